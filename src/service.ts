@@ -46,7 +46,7 @@ export function createService(options: ServiceOptions): Service {
   const storage = new Storage(root, config.cache.memory, log);
   const sites = new Sites(installation, options.plugins ?? [], storage);
   const pool = new Pool(config.pool, log);
-  const deriver = new Deriver(pool, storage);
+  const deriver = new Deriver(pool, storage, config.pool.jpeg_reader);
   const markup = { deriver, pending: storage.pending, previews: new Previews(storage.pending), exif: new ExifReader() };
   const reporting = { onWarning: options.onWarning, strict: options.strict };
   return {

@@ -25,6 +25,8 @@ export interface Canvas extends Size {
 
 export type Format = 'jpeg' | 'png' | 'webp' | 'avif' | 'gif' | 'mp4';
 
+export type Chroma = '4:2:0' | '4:4:4';
+
 /** Choices that hold for the whole chain, wherever they stand in it. The last one wins. */
 export interface Options {
   format?: Format | 'auto';
@@ -32,6 +34,7 @@ export interface Options {
   effort?: number;
   progressive?: boolean;
   lossless?: boolean;
+  chroma?: Chroma | 'auto';
   colours?: number;
   maxBytes?: number;
   kernel?: Kernel;

@@ -5,6 +5,7 @@ import * as param from './params.js';
 import { KERNELS } from './steps.js';
 
 const FORMATS = ['jpg', 'png', 'webp', 'avif', 'gif', 'mp4', 'auto'] as const;
+const CHROMA = { '420': '4:2:0', '444': '4:4:4', auto: 'auto' } as const;
 
 /** Stands for the actions of a preset, which replace it before planning. */
 export const preset: ActionDefinition = defineAction({
@@ -51,6 +52,14 @@ export const output: ActionDefinition[] = [
     example: 'format=webp&lossless',
     params: [param.on],
     options: ([on]) => ({ lossless: on === 1 }),
+  }),
+  defineAction({
+    name: 'chroma',
+    summary:
+      'Keeps the colours of a JPEG or AVIF at full resolution (`444`) or at half (`420`). `auto` is `444`, except for a JPEG below quality 90.',
+    example: 'quality=60&chroma=444',
+    params: [{ ...param.choice('subsampling', ['420', '444', 'auto']), type: "420 | 444 | 'auto'" }],
+    options: ([subsampling]) => ({ chroma: CHROMA[subsampling] }),
   }),
   defineAction({
     name: 'palette',

@@ -140,7 +140,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
 
 export function build(options: BuildOptions): Promise<void> {
   return withService(options, (service) => buildSite(service, options), {
-    thorough: true,
+    final: true,
     config: STATIC_CONFIG,
   });
 }

@@ -97,7 +97,7 @@ async function convertAll(inputs: Input[], query: string, options: CommonOptions
         }
       });
     },
-    { config },
+    { final: true, config },
   );
   const where = relative('.', resolve(options.outDir)) || '.';
   console.log(

@@ -81,6 +81,6 @@ async function convertOne(
       const size = medium.width ? `${medium.width}×${medium.height}, ` : '';
       console.log(`Wrote ${output}: ${size}${formatBytes(statSync(output).size)}, in ${elapsed()}`);
     },
-    { config: remembers ? {} : { cache: { disk: 0 } } },
+    { final: true, config: remembers ? {} : { cache: { disk: 0 } } },
   );
 }

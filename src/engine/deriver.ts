@@ -15,6 +15,7 @@ import { mimeOf } from '../formats/table.js';
 import { fuse } from '../plan/fuse.js';
 import { cacheKey } from '../plan/key.js';
 import { changesPixels } from '../plan/plan.js';
+import type { RouteName } from '../plan/route.js';
 import type { Answer, Plan, PlanInput, Preview, Task } from '../plan/types.js';
 import { pluginFailed } from '../site/plugins/load.js';
 import { type SourceFile, sourceChanged, unreadable } from '../site/storage/file.js';
@@ -28,7 +29,7 @@ import { inputOfBytes, StoredReductions } from './stored-reductions.js';
 const PREVIEW_SIDE = 100;
 const MAX_ATTEMPTS = 3;
 /** AVIF at a high effort takes some thirty times as long. */
-const THOROUGH_PATIENCE = 20;
+const FINAL_PATIENCE = 20;
 
 export interface Wishes {
   accepts?: PlanInput['accepts'];
@@ -37,8 +38,11 @@ export interface Wishes {
   timings?: Record<string, number>;
 }
 
+/** `route` is how the source was decoded, if that was done for this request. */
+type Derivative = Found & { key: string; route?: RouteName };
+
 /** The file itself, or something from the cache. */
-export type Delivery = { file: SourceFile } | (Found & { key: string; negotiated: boolean });
+export type Delivery = { file: SourceFile } | (Derivative & { negotiated: boolean });
 
 const inputOf = (file: SourceFile, facts?: Facts): Input => ({
   from: file.path,
@@ -103,8 +107,10 @@ export class Deriver {
   readonly #pool: Pool;
   readonly #storage: Storage;
   readonly #stored: StoredReductions;
+  readonly #draft: Partial<Task>;
 
-  constructor(pool: Pool, storage: Storage) {
+  constructor(pool: Pool, storage: Storage, jpegReader: boolean) {
+    this.#draft = jpegReader ? {} : { noJpegReader: true };
     this.#pool = pool;
     this.#stored = new StoredReductions(pool);
     this.#storage = storage;
@@ -193,10 +199,12 @@ export class Deriver {
   async #render(
     chain: Chain,
     source: Input,
-    task: Task,
+    planned: Task,
     { wanted = () => true, timings = {} }: Wishes,
-  ): Promise<Found & { key: string }> {
+  ): Promise<Derivative> {
     const { site } = chain;
+    const task: Task = { ...planned, ...(site.settings.final ? { final: true } : this.#draft) };
+    let route: RouteName | undefined;
     const key = cacheKey(source.hash, task);
     const labels = (): string[] => labelsOf(chain, source.hash);
     const render = async (stillWanted: Wanted): Promise<Entry> => {
@@ -206,20 +214,17 @@ export class Deriver {
       );
       const { tmp_path: tmp } = site.config.cache;
       const job = { source, task, overlays, modules, tmp: tmp && resolve(site.folders.at(-1) ?? '.', tmp) };
-      const deadline = site.config.limits.render_seconds * 1000 * (site.settings.thorough ? THOROUGH_PATIENCE : 1);
+      const deadline = site.config.limits.render_seconds * 1000 * (task.final ? FINAL_PATIENCE : 1);
       const run = (each: Job): Promise<Outcome> => this.#pool.run(each, deadline, stillWanted);
-      const { body, mime, queueMs, renderMs } = await this.#stored.run(
-        job,
-        { disk: site.cache.disk, deadlineMs: deadline, labels },
-        run,
-      );
-      timings.queue = (timings.queue ?? 0) + queueMs;
-      timings.render = (timings.render ?? 0) + renderMs;
-      return entryInSlices(body, mime);
+      const outcome = await this.#stored.run(job, { disk: site.cache.disk, deadlineMs: deadline, labels }, run);
+      route = outcome.route;
+      timings.queue = (timings.queue ?? 0) + outcome.queueMs;
+      timings.render = (timings.render ?? 0) + outcome.renderMs;
+      return entryInSlices(outcome.body, outcome.mime);
     };
     const found = await site.cache.get(key, render, wanted, labels);
     if (found.state === 'miss' && task.goal.kind === 'encode') await this.#announce(chain, key, found.entry);
-    return { ...found, key };
+    return { ...found, key, route };
   }
 
   async #announce({ site, source }: Chain, key: string, { mime, body }: Entry): Promise<void> {

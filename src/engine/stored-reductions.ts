@@ -5,7 +5,7 @@ import { entryInSlices } from '../cache/tier.js';
 import { bytesOfBuffer } from '../formats/bytes.js';
 import { probe } from '../formats/probe.js';
 import { cacheKey } from '../plan/key.js';
-import { storedReductionFor } from '../plan/reduction.js';
+import { storedTaskFor } from '../plan/route.js';
 import type { Pool } from './pool/pool.js';
 import type { Input, Job } from './pool/protocol.js';
 
@@ -36,7 +36,7 @@ export class StoredReductions {
   /** Runs a job, from the stored reduction if one serves it. One that is lacking is made after the answer. */
   async run<T>(job: Job, { disk, deadlineMs, labels }: Keeping, run: (job: Job) => Promise<T>): Promise<T> {
     const { source } = job;
-    const task = disk.isOn && source.facts ? storedReductionFor(job.task, source.facts) : undefined;
+    const task = disk.isOn && source.facts ? storedTaskFor(job.task, source.facts) : undefined;
     if (!task) return run(job);
     const key = cacheKey(source.hash, task);
     const entry = await disk.get(key);

@@ -1,6 +1,6 @@
 // What a format's folder says about it, and what a header tells of a file.
 import type { Sharp } from 'sharp';
-import type { Format } from '../actions/definition.js';
+import type { Chroma, Format } from '../actions/definition.js';
 import type { Rect, Size } from '../actions/steps.js';
 import type { Bytes } from './bytes.js';
 import type { Raster } from './raster.js';
@@ -15,6 +15,8 @@ export interface Header extends Size {
   colour?: ColourSpace;
   /** The entries of its palette, if it has one. */
   palette?: number;
+  /** It was saved without loss, in a format that is usually lossy. */
+  lossless?: boolean;
   /** It has more than 8 bits a channel. */
   deep?: boolean;
   /** The size of a vector before it is rounded. */
@@ -50,21 +52,23 @@ export interface Encoding {
   maxBytes?: number;
   effort?: number;
   lossless?: boolean;
+  /** Absent where the format and the quality decide. */
+  chroma?: Chroma;
   colours?: number;
   progressive?: boolean;
   mozjpeg?: boolean;
   keepCopyright?: boolean;
   keepProfile?: boolean;
-  /** The source has a palette, and the steps bring no new colours. */
+  /** The source has a palette, and the steps only crop, turn or resize. */
   keepPalette?: boolean;
   /** The result should not be much larger than its source. With `copy`, it may be the source less its metadata. */
   withinSource?: 'encode' | 'copy';
-  /** It is a reduction for the disk cache, which keeps its colour at full size. */
+  /** A resize has blended the source's colours, so a palette need not hold every one of them. */
+  resampled?: boolean;
+  /** It is a reduction for the disk cache. */
   stored?: boolean;
   /** For a JPEG: the standard's codes will do, which saves a second pass. Only the worker sets it. */
   standardCodes?: boolean;
-  /** For a palette: how far a colour may stray from the nearest, to save bytes. */
-  tolerance?: number;
 }
 
 /** A smaller copy of a whole picture, upright and in sRGB. */
@@ -72,30 +76,27 @@ export interface Reduced {
   raster: Raster;
   /** The part of the raster that the picture covers. An edge may fall inside a pixel. */
   window: Rect;
-  /** How much larger than a lossy result it must be, where that is not the usual. */
-  margin?: number;
 }
 
 export interface Frame {
   raster: Raster;
   /** Milliseconds. */
   delay: number;
-  /** Red, green and blue of the colours that the source draws this frame with. */
-  palette?: Uint8Array;
 }
 
 export interface Animation {
   /** The number of plays, or 0 for no end. */
   loop: number;
+  /** Those of all frames, known before they are decoded. */
+  delays: number[];
   /** A frame that changes nothing may have the raster of the one before. */
   frames: Iterable<Frame> | AsyncIterable<Frame>;
 }
 
 /** Takes frames one by one, and holds only their encoded bytes. */
 export interface FrameWriter {
-  readonly bytes: number;
   add(frame: Frame): Promise<void>;
-  finish(): Buffer;
+  finish(): Promise<Buffer>;
 }
 
 /** How an animation plays. */
@@ -112,8 +113,8 @@ export interface Codec {
   profile?(bytes: Buffer): Promise<Buffer | undefined>;
   /** A file that sharp shows as a browser shows this one. A vector is drawn at `size`. */
   prepare?(bytes: Buffer, facts: Facts, size: Size): Promise<Buffer>;
-  /** The picture at this scale or more, by a quicker way that is good enough for lossy results; nothing if there is none. */
-  reduce?(bytes: Buffer, facts: Facts, scale: number, tmp?: string): Promise<Reduced | undefined>;
+  /** The image at this size, by a quicker way that is good enough for lossy results; nothing if the file does not suit it. */
+  reduce?(bytes: Buffer, facts: Facts, size: Size, tmp?: string): Promise<Reduced | undefined>;
   /** A file that is quicker to decode, and as good for a small, lossy result. */
   coarse?(bytes: Buffer): Buffer | undefined;
   /** A file to decode leniently, where one that sharp finds damaged lacks too little to matter. */
@@ -160,6 +161,9 @@ export interface FileFormat {
 }
 
 export const jpegOrPng = ({ alpha }: Header): 'jpeg' | 'png' => (alpha ? 'png' : 'jpeg');
+
+/** Browsers show a frame of 10 ms or less for 100 ms. */
+export const shownDelay = (delay: number): number => (delay > 10 ? delay : 100);
 
 /** Ends the walk through a file that is nothing but tiny segments. Real files have far fewer. */
 export const MAX_SEGMENTS = 2_000_000;

@@ -23,6 +23,8 @@ export interface Exchange extends GuardedRequest {
 
   /** Milliseconds by stage. */
   timings: Record<string, number>;
+  /** How the source was decoded, if that was done for this request. */
+  decodeRoute?: string;
   /** The request headers that the answer depends on. */
   vary: Set<string>;
   /** The body of an answer from memory that may be repeated for a moment, without asking again. */

@@ -105,6 +105,7 @@ async function answer(service: Service, exchange: Exchange, chain: Chain, contro
       headers,
       slice: async (start, end) => body.subarray(start, end),
     };
+    exchange.decodeRoute = delivery.route;
     if (delivery.negotiated) exchange.vary.add('Accept');
     if (delivery.state === 'memory') exchange.repeatable = body;
   }

@@ -59,9 +59,13 @@ function addCommonHeaders(headers: Headers, exchange: Exchange | undefined): voi
   for (const name of exchange.vary) headers.append('Vary', name);
 }
 
-function serverTiming(cache: string, timings: Record<string, number>): string {
+function serverTiming(cache: string, route: string | undefined, timings: Record<string, number>): string {
   const stages = Object.entries(timings).map(([stage, ms]) => `${stage};dur=${ms.toFixed(1)}`);
-  return [...(cache === 'none' ? [] : [`cache;desc=${cache}`]), ...stages].join(', ');
+  return [
+    ...(cache === 'none' ? [] : [`cache;desc=${cache}`]),
+    ...(route ? [`route;desc=${route}`] : []),
+    ...stages,
+  ].join(', ');
 }
 
 export function createOrigin(service: Service, { standalone = false }: OriginOptions = {}): Origin {
@@ -145,7 +149,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
 
     const timings = { ...exchange?.timings, total: performance.now() - started };
     const cache = response.headers.get('X-Gravure-Cache') ?? 'none';
-    response.headers.set('Server-Timing', serverTiming(cache, timings));
+    response.headers.set('Server-Timing', serverTiming(cache, exchange?.decodeRoute, timings));
     response.headers.set('X-Request-Id', id);
     if (operational) return response;
     const [{ method, url }, { status }] = [context.req, response];

@@ -182,7 +182,7 @@ export class Project {
     if (known) return known;
     const { base, building, root: own } = this.options;
     const cache = process.env.GRAVURE_CACHE_PATH ?? join(own, 'node_modules/.cache/gravure');
-    const service = createService({ root, cache, thorough: building, config: { ...STATIC_CONFIG, layout: 'plain' } });
+    const service = createService({ root, cache, final: building, config: { ...STATIC_CONFIG, layout: 'plain' } });
     const locate = (reference: Reference): string => {
       const name = fileNameOf(reference);
       this.#files.set(name, { root, reference });

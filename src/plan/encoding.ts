@@ -35,8 +35,8 @@ const keepsColours = (step: Step): boolean =>
   step.op === 'orient' ||
   (step.op === 'pad' && step.background[3] === 0);
 
-/** What keeps a result as light as its source, where the request leaves the encoder's settings to us. */
-export function weightOf(
+/** What keeps a result as small a file as its source, where the request leaves the encoder's settings to us. */
+export function fileSizeRules(
   encoding: Encoding,
   options: Options,
   facts: Facts,
@@ -44,19 +44,18 @@ export function weightOf(
   mayCopy: boolean,
 ): Partial<Encoding> {
   const { format, keepCopyright } = encoding;
-  if (options.lossless || options.colours || options.maxBytes || !steps.every(keepsColours)) return {};
+  const blends = steps.some((step) => step.op === 'resize' && step.kernel !== 'nearest');
+  const resampled = (blends && (format === 'png' || format === 'gif')) || undefined;
+  if (options.lossless) return {};
+  if (options.colours || options.maxBytes || !steps.every(keepsColours)) return { resampled };
   const size = sizeAfterAll(facts, steps);
   const paletted = facts.palette !== undefined && (format === 'png' || (format === 'gif' && facts.format === 'gif'));
-  // Two or four colours cannot draw the edges that a resize leaves.
-  const least = steps.some(({ op }) => op === 'resize') ? 16 : 2;
-  const colours =
-    format === 'png' ? ([2, 4, 16].find((count) => count >= Math.max(least, facts.palette ?? 0)) ?? 256) : undefined;
-  const palette = paletted ? { keepPalette: true, colours } : {};
+  const palette = { resampled, keepPalette: paletted || undefined };
   const hasQuality = encoding.quality !== undefined || encoding.target !== undefined;
   if (format !== facts.format || area(size) > area(facts) || (hasQuality && options.quality !== undefined))
     return palette;
-  const copies =
-    mayCopy && steps.length === 0 && !keepCopyright && !encoding.progressive && options.progressive === undefined;
+  const asksForCoding = encoding.progressive || options.progressive !== undefined || encoding.chroma !== undefined;
+  const copies = mayCopy && steps.length === 0 && !keepCopyright && !asksForCoding;
   return { ...palette, withinSource: copies ? 'copy' : 'encode' };
 }
 
@@ -71,12 +70,13 @@ export function encodingOf(format: Format, options: Options, settings: PlanSetti
   if (format === 'png') return { ...encoding, progressive: options.progressive || undefined };
   if (format === 'jpeg') {
     encoding.progressive = (options.progressive ?? settings.progressive) || undefined;
-    encoding.effort = (options.effort ?? settings.thorough) ? 1 : undefined;
+    encoding.effort = (options.effort ?? settings.final) ? 1 : undefined;
     encoding.mozjpeg = settings.mozjpeg || undefined;
   } else {
     encoding.effort = Math.min(options.effort ?? settings.effort[format], format === 'webp' ? 6 : 9);
     if (options.lossless) return { ...encoding, lossless: true };
   }
+  if (format !== 'webp' && options.chroma !== 'auto') encoding.chroma = options.chroma;
   if (options.quality === 'auto') return { ...encoding, target: settings.qualityTarget };
   return { ...encoding, quality: Math.max(1, options.quality ?? settings.quality[format]) };
 }

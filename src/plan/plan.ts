@@ -4,7 +4,7 @@ import { area, pixels, type Size, type Step, scaled } from '../actions/steps.js'
 import { GravureError } from '../errors.js';
 import type { Facts } from '../formats/format.js';
 import { jpegOrPng } from '../formats/format.js';
-import { animates, chooseFormat, encodingOf, holdsAlpha, weightOf } from './encoding.js';
+import { animates, chooseFormat, encodingOf, fileSizeRules, holdsAlpha } from './encoding.js';
 import { fuse } from './fuse.js';
 import { sameSize, sizeAfter, sizeAfterAll } from './geometry.js';
 import { checkSize, checkSource, fitsFormat, tooLargeFor } from './limits.js';
@@ -20,8 +20,8 @@ export function optionsOf(actions: readonly Action[]): Options {
 
 /** Whether the actions ask for anything that the original bytes might not be. */
 export function changesPixels(actions: readonly Action[], options: Options = optionsOf(actions)): boolean {
-  const { format, quality, maxBytes, lossless, colours, upright, frame, page } = options;
-  const asked = [format, quality, maxBytes, colours, frame, page].some((choice) => choice !== undefined);
+  const { format, quality, maxBytes, lossless, colours, chroma, upright, frame, page } = options;
+  const asked = [format, quality, maxBytes, colours, chroma, frame, page].some((choice) => choice !== undefined);
   const draws = actions.some(({ definition }) => definition.steps && definition.name !== 'enlarge');
   return asked || draws || lossless === true || upright === true;
 }
@@ -143,7 +143,7 @@ function planIn(actions: readonly Action[], input: PlanInput, settings: PlanSett
   const task: Task = {
     steps,
     frames,
-    goal: { ...encoding, ...weightOf(encoding, options, facts, steps, !input.withheld) },
+    goal: { ...encoding, ...fileSizeRules(encoding, options, facts, steps, !input.withheld) },
   };
   const plugins = actions.flatMap(({ definition }) => definition.plugin ?? []);
   return { ...planned, task: plugins.length > 0 ? { ...task, plugins } : task };

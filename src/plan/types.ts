@@ -21,8 +21,8 @@ export interface PlanSettings {
   quality: Record<'jpeg' | 'webp' | 'avif', number>;
   qualityTarget: number;
   effort: Record<'webp' | 'avif', number>;
-  /** Nobody waits for the result, as in a build. */
-  thorough?: boolean;
+  /** Nobody waits for the results, as in a build, so they are finals and not drafts. */
+  final?: boolean;
   autoFormat: boolean;
   progressive: boolean;
   mozjpeg: boolean;
@@ -47,6 +47,10 @@ export interface Task {
   goal: Goal;
   /** The names and versions of the plugins that had a part in the steps. */
   plugins?: string[];
+  /** A final is decoded from the source alone, so its bytes do not depend on what was asked before. */
+  final?: true;
+  /** For a draft: `pool.jpeg_reader` is off. */
+  noJpegReader?: true;
 }
 
 export type Answer = Rect | Point;

@@ -89,10 +89,10 @@ function planSettings({ images, limits }: Config): PlanSettings {
 }
 
 /** The same pictures in fewer bytes, so the fingerprint does not change. An effort that is configured stays. */
-function thoroughly(settings: PlanSettings, { originOf }: SiteConfig): PlanSettings {
+function forFinals(settings: PlanSettings, { originOf }: SiteConfig): PlanSettings {
   const effort = (format: 'webp' | 'avif', high: number): number =>
     originOf(['images', 'effort', format]) === 'default' ? high : settings.effort[format];
-  return { ...settings, thorough: true, effort: { webp: effort('webp', 6), avif: effort('avif', 4) } };
+  return { ...settings, final: true, effort: { webp: effort('webp', 6), avif: effort('avif', 4) } };
 }
 
 /** The default filters of each list in `media.types`, checked at the start. */
@@ -152,7 +152,6 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
   }
   const [credentials, guards] = [new Credentials(name, config.security), new Guards(plugins)];
   const settings = planSettings(config);
-  const { thorough } = siteConfig;
   const drawing = plugins
     .filter(({ plugin }) => plugin.actions)
     .map((each) => [each.plugin.name, each.plugin.version, each.settings]);
@@ -168,7 +167,7 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     policy: new AccessPolicy({ locator, guards, pending, config, signs: credentials.hasSecret }),
     plugins,
     modules: workerModules(plugins),
-    settings: thorough ? thoroughly(settings, siteConfig) : settings,
+    settings: siteConfig.final ? forFinals(settings, siteConfig) : settings,
     fingerprint: digest([{ ...settings, limits: null }, config.presets, drawing]),
     cache: storage.cacheFor(config, cacheFolderOf(siteConfig)),
   };

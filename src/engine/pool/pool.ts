@@ -173,12 +173,7 @@ export class Pool {
     if (slot.worker) return slot.worker;
     const born = performance.now();
     const worker: WorkerProcess = new WorkerProcess(
-      {
-        reductions: this.#config.reductions,
-        jpegReader: this.#config.jpeg_reader,
-        memory: this.#memoryLimit,
-        server: process.pid,
-      },
+      { reductions: this.#config.reductions, memory: this.#memoryLimit, server: process.pid },
       {
         reply: (reply) => slot.worker === worker && this.#onReply(slot, reply),
         exit: (signal, overLimit) => {

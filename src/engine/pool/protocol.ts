@@ -1,6 +1,7 @@
 // The messages between the server and a worker.
 import type { ErrorCode, ErrorDetails } from '../../errors.js';
 import type { Facts } from '../../formats/format.js';
+import type { RouteName } from '../../plan/route.js';
 import type { Task } from '../../plan/types.js';
 
 /** A file as the server saw it. The worker refuses to use it if it has changed since. */
@@ -37,6 +38,7 @@ export interface Batch {
 export interface Rendered {
   body: Buffer;
   mime: string;
+  route?: RouteName;
 }
 
 export interface Reply {
@@ -55,7 +57,6 @@ export interface WorkerSettings {
   reductions: number;
   /** Resident bytes past which it is ended, also in the middle of a job. */
   memory: number;
-  jpegReader: boolean;
   /** The server's process id. */
   server: number;
 }

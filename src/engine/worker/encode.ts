@@ -26,7 +26,7 @@ async function firstWhere(min: number, max: number, holds: (value: number) => Pr
 }
 
 /** Encodes one and the same picture with other settings each time. */
-export type Write = (encoding: Encoding) => Promise<Buffer>;
+type Write = (encoding: Encoding) => Promise<Buffer>;
 
 /** The file of the highest quality below the encoding's that fits, if one does. */
 export async function bestQualityWithin(
@@ -54,7 +54,7 @@ export async function fitBytes(write: Write, encoding: Encoding): Promise<Buffer
   // A PNG or a GIF has no quality to lower, but it can have fewer colours.
   for (const colours of encoding.format === 'png' || encoding.format === 'gif' ? [256, 16, 4, 2] : []) {
     if (body.length > maxBytes && colours < (encoding.colours ?? Infinity)) {
-      body = await write({ ...encoding, colours, keepPalette: undefined });
+      body = await write({ ...encoding, colours });
     }
   }
   return withinBytes(body, maxBytes);

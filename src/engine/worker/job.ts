@@ -1,23 +1,22 @@
 // Runs one job: decode, steps, and its goal.
 import type { Sharp } from 'sharp';
-import type { Size, Step, StepOf } from '../../actions/steps.js';
-import { area } from '../../actions/steps.js';
+import type { Step, StepOf } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
 import type { Encoding } from '../../formats/format.js';
+import { suitsStandardCodes } from '../../formats/jpeg/standard-codes.js';
 import { tagged } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { mimeOf } from '../../formats/table.js';
 import { sizeAfterAll } from '../../plan/geometry.js';
-import type { OnLoad } from '../../plan/reduction.js';
-import { goesByFrames, splitOnLoad } from '../../plan/reduction.js';
+import { splitOnLoad } from '../../plan/on-load.js';
 import type { Job, Rendered } from '../pool/protocol.js';
-import { AnimationJob } from './animation.js';
-import type { Write } from './encode.js';
+import { renderAnimation } from './animation.js';
+import type { Decoded } from './decode.js';
 import { encode, encodeOnce } from './encode.js';
+import { outweighsSource, smallerFile, strippedSource, type WriteRaster } from './file-size.js';
 import { attention, contentBox, preview } from './inspect.js';
 import { SourceImage } from './source-image.js';
 import { runSteps, type StepContext } from './steps/index.js';
-import { keepWithinSource, outweighsSource } from './weight.js';
 
 const json = (value: unknown): Rendered => ({ body: Buffer.from(JSON.stringify(value)), mime: 'application/json' });
 
@@ -49,69 +48,44 @@ async function copyrightOf(image: SourceImage): Promise<Record<string, string>> 
   return Object.fromEntries(pick.flatMap((tag) => (typeof tags?.[tag] === 'string' ? [[tag, tags[tag]]] : [])));
 }
 
-/** JPEG's standard codes were made for busy photographs at a good quality. There they cost 1 to 3% more bytes. */
-const BUSY_PHOTO = { bytesPerPixel: 0.15, quality: { from: 75, to: 90 }, pixels: 50_000 };
-
-function suitsStandardCodes(encoding: Encoding, { facts, size }: SourceImage, result: Size): boolean {
-  const { format, quality = 0, effort, mozjpeg, progressive, maxBytes } = encoding;
-  if (format !== 'jpeg' || facts.format !== 'jpeg' || effort || mozjpeg || progressive || maxBytes) return false;
-  const { bytesPerPixel, quality: range, pixels } = BUSY_PHOTO;
-  const isReduced = area(result) >= pixels && area(result) < area(facts);
-  return isReduced && quality >= range.from && quality <= range.to && size >= bytesPerPixel * area(facts);
+/** The pixels after all steps. `loaded` is the result of the first of them, where a reduction gave that. */
+async function pixelsOf(job: Job, image: SourceImage, loaded?: Raster, keepProfile = false): Promise<Raster> {
+  const onLoad = splitOnLoad(job.task.steps);
+  return runSteps(loaded ?? (await image.load(onLoad, { keepProfile }, toRaster)), onLoad.rest, contextOf(job));
 }
 
-/** One job on one still picture, from the kept reduction if there is one. */
-class StillJob {
-  readonly #job: Job;
-  readonly #image: SourceImage;
-  /** The result of its first cut, resize and cut, where a reduction gave that. */
-  readonly #loaded: Raster | undefined;
-  readonly #onLoad: OnLoad & { rest: Step[] };
-
-  constructor(job: Job, image: SourceImage, loaded: Raster | undefined) {
-    this.#job = job;
-    this.#image = image;
-    this.#loaded = loaded;
-    this.#onLoad = splitOnLoad(job.task.steps);
+async function renderStill(job: Job, encoding: Encoding, image: SourceImage, loaded?: Raster): Promise<Buffer> {
+  const { target, maxBytes, keepCopyright, keepProfile, keepPalette } = encoding;
+  const profile = keepProfile ? await image.profile() : undefined;
+  const onLoad = splitOnLoad(job.task.steps);
+  let body: Buffer | undefined;
+  // With nothing between them, the decoder streams into the encoder and the image is never held whole.
+  if (onLoad.rest.length === 0 && !(target || maxBytes || keepCopyright || keepPalette || profile)) {
+    const standardCodes = suitsStandardCodes(encoding, image, sizeAfterAll(image.facts, job.task.steps));
+    const write = (picture: Sharp): Promise<Buffer> => encodeOnce(picture, { ...encoding, standardCodes });
+    body = await (loaded ? write(open(loaded)) : image.load(onLoad, {}, write));
+    if (!outweighsSource(body, encoding, image)) return body;
   }
-
-  async pixels(keepProfile = false): Promise<Raster> {
-    const loaded = this.#loaded ?? (await this.#image.load(this.#onLoad, { keepProfile }, toRaster));
-    return runSteps(loaded, this.#onLoad.rest, contextOf(this.#job));
-  }
-
-  async encoded(encoding: Encoding): Promise<Buffer> {
-    const profile = encoding.keepProfile ? await this.#image.profile() : undefined;
-    const searches = encoding.target || encoding.maxBytes;
-    let body: Buffer | undefined;
-    // With nothing between them, the decoder streams into the encoder and the picture is never held whole.
-    if (this.#onLoad.rest.length === 0 && !(searches || encoding.keepCopyright || profile)) {
-      const standardCodes = suitsStandardCodes(
-        encoding,
-        this.#image,
-        sizeAfterAll(this.#image.facts, this.#job.task.steps),
-      );
-      const write = (picture: Sharp): Promise<Buffer> => encodeOnce(picture, { ...encoding, standardCodes });
-      body = await (this.#loaded ? write(open(this.#loaded)) : this.#image.load(this.#onLoad, {}, write));
-      if (!outweighsSource(body, encoding, this.#image)) return body;
-    }
-    const raster = await this.pixels(profile !== undefined);
-    const copyright = encoding.keepCopyright ? await copyrightOf(this.#image) : {};
-    const withMetadata = async (): Promise<Sharp> => {
-      const pipeline = profile ? (await tagged(raster, profile)).keepIccProfile() : open(raster);
-      return Object.keys(copyright).length > 0 ? pipeline.withExif({ IFD0: copyright }) : pipeline;
-    };
-    const write: Write = async (each) => encodeOnce(await withMetadata(), each);
-    return keepWithinSource(body ?? (await encode(withMetadata, encoding)), write, encoding, this.#image);
-  }
+  const raster = await pixelsOf(job, image, loaded, profile !== undefined);
+  const copyright = keepCopyright ? await copyrightOf(image) : {};
+  const withMetadata = async (pixels: Raster): Promise<Sharp> => {
+    const pipeline = profile ? (await tagged(pixels, profile)).keepIccProfile() : open(pixels);
+    return Object.keys(copyright).length > 0 ? pipeline.withExif({ IFD0: copyright }) : pipeline;
+  };
+  const write: WriteRaster = async (pixels, each) => encodeOnce(await withMetadata(pixels), each);
+  body ??= await encode(() => withMetadata(raster), encoding);
+  return (
+    (await strippedSource(body, encoding, image)) ?? (await smallerFile(body, raster, write, encoding, image)) ?? body
+  );
 }
 
-export async function renderJob(job: Job, image: SourceImage, loaded: Raster | undefined): Promise<Rendered> {
+export async function renderJob(job: Job, image: SourceImage, { route, raster }: Decoded): Promise<Rendered> {
   const { goal } = job.task;
-  const still = new StillJob(job, image, loaded);
-  if (goal.kind === 'trim') return json(await contentBox(await still.pixels(), goal.tolerance));
-  if (goal.kind === 'attention') return json(await attention(await still.pixels()));
-  if (goal.kind !== 'encode') return json(await preview(await still.pixels()));
-  const body = await (goesByFrames(job.task) ? new AnimationJob(job, image, contextOf(job)) : still).encoded(goal);
-  return { body, mime: mimeOf(goal.format) };
+  if (goal.kind === 'trim') return json(await contentBox(await pixelsOf(job, image, raster), goal.tolerance));
+  if (goal.kind === 'attention') return json(await attention(await pixelsOf(job, image, raster)));
+  if (goal.kind !== 'encode') return json(await preview(await pixelsOf(job, image, raster)));
+  const mime = mimeOf(goal.format);
+  if (route !== 'frames') return { body: await renderStill(job, goal, image, raster), mime };
+  const body = await renderAnimation(job, goal, image, contextOf(job));
+  return { body: (await strippedSource(body, goal, image)) ?? body, mime };
 }

@@ -10,7 +10,7 @@ import { hasWasm } from '../../formats/wasm.js';
 import type { Batch, Reply, WorkerSettings } from '../pool/protocol.js';
 import { REPORT_DESCRIPTOR } from '../pool/protocol.js';
 import { runBatch } from './batch.js';
-import { Reductions } from './reductions.js';
+import { type KeptReductions, keptReductions } from './decode.js';
 
 /** Only the decoders of the formats that the server can check, and only from memory. */
 const LOADERS = FORMATS.flatMap(({ read }) => read?.loaders ?? []).map((name) => `VipsForeignLoad${name}Buffer`);
@@ -39,9 +39,9 @@ function setBusy(state: 0 | 1): void {
 
 let live = Infinity;
 
-function residentBytes(reductions: Reductions): number {
+function residentBytes(kept: KeptReductions): number {
   // Buffers are freed a moment after a collection, so the least that is seen from then on is what survived it.
-  const loose = getHeapStatistics().external_memory - reductions.bytes;
+  const loose = getHeapStatistics().external_memory - kept.calculatedSize;
   live = Math.min(live, loose);
   if (loose > live + COLLECT_AFTER_BYTES) {
     globalThis.gc?.();
@@ -52,15 +52,15 @@ function residentBytes(reductions: Reductions): number {
 
 /** The settings come first, and then the batches. */
 process.once('message', (settings: WorkerSettings) => {
-  const reductions = new Reductions(settings.reductions);
+  const kept = keptReductions(settings.reductions);
   watchdog.postMessage(settings);
   process.on('message', (batch: Batch) => {
     let left = batch.jobs.length;
     setBusy(1);
-    void runBatch(batch, { reductions, plainJpeg: !settings.jpegReader }, (answer) => {
+    void runBatch(batch, kept, (answer) => {
       if (left === 1) setBusy(0);
-      const memory = --left === 0 ? residentBytes(reductions) : undefined;
-      const reply: Reply = { ...answer, holds: reductions.holds, memory };
+      const memory = --left === 0 ? residentBytes(kept) : undefined;
+      const reply: Reply = { ...answer, holds: [...kept.keys()], memory };
       process.send?.(reply, undefined, undefined, () => undefined);
     });
   });

@@ -2,12 +2,13 @@
 import type { Sharp } from 'sharp';
 import type { Rect, Size, StepOf } from '../../actions/steps.js';
 import { scaleRect } from '../../plan/geometry.js';
-import type { OnLoad } from '../../plan/reduction.js';
+import type { OnLoad } from '../../plan/on-load.js';
 
 export const rectOf = ({ left, top, width, height }: Rect): Rect => ({ left, top, width, height });
 
+/** `fastShrinkOnLoad` lets JPEG and WebP decoders average boxes of pixels, which turns fine stripes into moiré. */
 export function resized(picture: Sharp, { width, height, kernel }: Size & Pick<StepOf<'resize'>, 'kernel'>): Sharp {
-  return picture.resize(width, height, { fit: 'fill', kernel, fastShrinkOnLoad: kernel === undefined });
+  return picture.resize(width, height, { fit: 'fill', kernel, fastShrinkOnLoad: false });
 }
 
 /** Applies the head to the source, which has the size `whole`, or to a reduction of it of the size `actual`. */

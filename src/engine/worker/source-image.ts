@@ -1,6 +1,6 @@
 // A source inside the worker: its bytes, and pipelines that decode them.
 import { createHash } from 'node:crypto';
-import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readFileSync } from 'node:fs';
 import sharp, { type Metadata, type Sharp, type SharpOptions } from 'sharp';
 import type { Size } from '../../actions/steps.js';
 import { area } from '../../actions/steps.js';
@@ -13,8 +13,7 @@ import { displayP3, isRgbProfile, tagged } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { codecOf, formatNamed } from '../../formats/table.js';
 import { conversionOf, convert, curveIn, SRGB, toSrgb } from '../../formats/to-srgb.js';
-import type { OnLoad } from '../../plan/reduction.js';
-import { isDecodedWhole } from '../../plan/reduction.js';
+import type { OnLoad } from '../../plan/on-load.js';
 import { sourceChanged, stampOf, unreadable } from '../../site/storage/file.js';
 import type { Input } from '../pool/protocol.js';
 import { applyOnLoad } from './scale-on-load.js';
@@ -25,26 +24,15 @@ const DAMAGE =
 /** libxml2 refuses a longer text or attribute, unless it is told to take any. */
 const LARGE_XML_BYTES = 9e6;
 
-export interface ReadOptions {
-  /** `pool.jpeg_reader` is off. */
-  plainJpeg?: boolean;
-  tmp?: string;
-  /** Memory to read the file into, which is its own until the batch ends. */
-  room?: Buffer;
-}
-
 export interface DecodeOptions {
   keepProfile?: boolean;
-  /** The result is small and will be encoded with loss, so a progressive JPEG may be read in part. */
-  coarse?: boolean;
 }
 
-/** A settled stamp changes with every write, so it proves the bytes as well as their hash does, at no cost. */
-function readUnchanged(path: string, { hash, stamp, settled, size }: Input, room: Buffer | undefined): Buffer {
+/** Skips the hash if `stat` is unchanged, and the file was old enough for any write to have changed that. */
+function readUnchanged(path: string, { hash, stamp, settled }: Input): Buffer {
   const descriptor = openSync(path, 'r');
   try {
-    const isInRoom = room !== undefined && size < room.length && readSync(descriptor, room, 0, room.length, 0) === size;
-    const bytes = isInRoom ? room.subarray(0, size) : readFileSync(descriptor);
+    const bytes = readFileSync(descriptor);
     if (settled && stampOf(fstatSync(descriptor)) === stamp) return bytes;
     if (createHash('sha256').update(bytes).digest('hex') === hash) return bytes;
     throw sourceChanged();
@@ -58,14 +46,13 @@ export class SourceImage {
   readonly hash: string;
   readonly facts: Facts;
   readonly #input: Input;
+  readonly #tmp: string | undefined;
   #bytes?: Buffer;
   #decoded?: Promise<Raster>;
   #prepared?: Promise<Buffer>;
 
-  readonly #options: ReadOptions;
-
-  constructor(input: Input, options: ReadOptions = {}) {
-    this.#options = options;
+  constructor(input: Input, tmp?: string) {
+    this.#tmp = tmp;
     const { hash, facts } = input;
     if (!facts) throw new GravureError('bad_source', 'The file is not a picture');
     this.#input = input;
@@ -80,20 +67,24 @@ export class SourceImage {
   get bytes(): Buffer {
     const { from } = this.#input;
     try {
-      this.#bytes ??= typeof from === 'string' ? readUnchanged(from, this.#input, this.#options.room) : from;
+      this.#bytes ??= typeof from === 'string' ? readUnchanged(from, this.#input) : from;
       return this.#bytes;
     } catch (error) {
       throw unreadable(error);
     }
   }
 
-  /** A copy for lossy results, by the format's quick way. With `orWhole`, the whole picture where there is none. */
-  async reduce(scale: number, orWhole = false): Promise<Reduced | undefined> {
-    const { format, width, height } = this.facts;
-    const { reduce } = format === 'jpeg' && this.#options.plainJpeg ? { reduce: undefined } : await codecOf(format);
-    const quick = await this.#naming(async () => reduce?.(this.bytes, this.facts, scale, this.#options.tmp));
-    if (quick || !orWhole) return quick;
-    return { raster: await this.load({}, {}, toRaster), window: { left: 0, top: 0, width, height } };
+  /** The image at this size, by its format's quick decoder; nothing if that declines. */
+  reduce(size: Size): Promise<Reduced | undefined> {
+    return this.#naming(async () =>
+      (await codecOf(this.facts.format)).reduce?.(this.bytes, this.facts, size, this.#tmp),
+    );
+  }
+
+  /** The image without the data that a small, lossy result does not need; nothing if it has none. */
+  async coarse(): Promise<SourceImage | undefined> {
+    const from = (await codecOf(this.facts.format)).coarse?.(this.bytes);
+    return from && new SourceImage({ ...this.#input, from });
   }
 
   /** The RGB colour profile, if there is one that a result can keep. */
@@ -117,8 +108,7 @@ export class SourceImage {
     return this.#naming(async () => {
       const codec = await codecOf(this.facts.format);
       if (codec.decode) return use(await this.#fromPixels(codec.decode, onLoad, options));
-      const whole = await this.#fileFor(codec, (!onLoad.region && onLoad.resize) || this.facts);
-      const file = (options.coarse && codec.coarse?.(whole)) || whole;
+      const file = await this.#fileFor(codec, (!onLoad.region && onLoad.resize) || this.facts);
       const attempt = async (bytes: Buffer, failOn: SharpOptions['failOn']): Promise<T> =>
         use(await this.#fromFile(bytes, failOn, onLoad, options));
       return attempt(file, 'warning').catch(async (error) => {
@@ -126,7 +116,7 @@ export class SourceImage {
         // Decoders also warn of what harms no pixel, such as an unknown tag.
         const second = DAMAGE.test(messageOf(error)) ? Promise.reject(error) : attempt(file, 'error');
         return second.catch(async (fault) => {
-          const repaired = await codec.repair?.(whole, messageOf(fault));
+          const repaired = await codec.repair?.(file, messageOf(fault));
           return repaired ? attempt(repaired, 'none') : Promise.reject(fault);
         });
       });
@@ -146,7 +136,7 @@ export class SourceImage {
           throw fault(error);
         }
       }
-      return { loop: read.loop, frames: frames(read.frames) };
+      return { ...read, frames: frames(read.frames) };
     });
   }
 
@@ -187,7 +177,8 @@ export class SourceImage {
     onLoad: OnLoad,
     { keepProfile }: DecodeOptions,
   ): Promise<Sharp> {
-    const { colour, deep } = isDecodedWhole(this.facts) ? probe(bytesOfBuffer(bytes)) : this.facts;
+    // A file that stands in for one of a format that sharp lacks has a header of its own.
+    const { colour, deep } = formatNamed(this.facts.format).read?.loaders ? this.facts : probe(bytesOfBuffer(bytes));
     const { icc, space } = deep ? await this.#open(bytes, { failOn }).metadata() : { icc: undefined, space: undefined };
     const curve = icc && space === 'grey16' ? curveIn(icc, 'kTRC') : undefined;
     const converts = !keepProfile && (colour !== undefined || curve !== undefined);

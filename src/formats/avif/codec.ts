@@ -2,8 +2,8 @@
 import type { Sharp } from 'sharp';
 import type { Encoding } from '../format.js';
 
-export function encode(picture: Sharp, { quality, effort, lossless }: Encoding): Promise<Buffer> {
-  return picture.avif({ quality, effort, lossless }).toBuffer();
+export function encode(picture: Sharp, { quality, effort, lossless, chroma }: Encoding): Promise<Buffer> {
+  return picture.avif({ quality, effort, lossless, chromaSubsampling: chroma ?? '4:4:4' }).toBuffer();
 }
 
 /** A sequence also holds its first frame as a still picture, which libvips reads once the file says that it is one. */

@@ -2,11 +2,18 @@
 import type { Sharp } from 'sharp';
 import { bytesOfBuffer } from '../bytes.js';
 import type { Animation, Encoding, Facts, FrameWriter } from '../format.js';
+import type { Raster } from '../raster.js';
 import { APPLICATION, blocksOf, CONTROL, headerBytes, IMAGE, joinedData, TRAILER } from './blocks.js';
 import { isLooping, readAnimation } from './frames.js';
 import { GifWriter } from './writer.js';
 
 export const animation = async (bytes: Buffer, facts: Facts): Promise<Animation> => readAnimation(bytes, facts);
+
+/** The first frame. libvips would paint the part of the screen that it leaves uncovered black. */
+export async function decode(bytes: Buffer, facts: Facts): Promise<Raster> {
+  for await (const { raster } of readAnimation(bytes, facts).frames) return raster;
+  throw new Error('it has no frame');
+}
 
 export const frameWriter = (encoding: Encoding, loop: number): FrameWriter => new GifWriter(encoding, loop);
 

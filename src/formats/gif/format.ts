@@ -1,5 +1,6 @@
 // GIF: its names and its header.
 
+import type { Size } from '../../actions/steps.js';
 import type { Bytes } from '../bytes.js';
 import type { FileFormat, Header } from '../format.js';
 import { blocksOf, CONTROL } from './blocks.js';
@@ -9,12 +10,20 @@ function probeGif(bytes: Bytes): Header {
   const { blocks, whole } = blocksOf(bytes);
   const images = blocks.flatMap(({ image }) => image ?? []);
   const { left = 0, top = 0, width = 0, height = 0 } = images[0] ?? {};
-  return {
-    // The first frame may reach past the stated screen, which decoders then widen.
+  // The first frame may reach past the stated screen, which decoders then widen.
+  const size = {
     width: Math.max(screen.readUInt16LE(0), left + width),
     height: Math.max(screen.readUInt16LE(2), top + height),
+  };
+  const controls = blocks.flatMap(({ label, data }) => (label === CONTROL ? (bytes.at(data + 1, 1)[0] ?? 0) : []));
+  const hasClearIndex = controls.some((flags) => (flags & 1) === 1);
+  const erases = controls.some((flags) => ((flags >> 2) & 7) > 1);
+  const covers = (image: Size): boolean => image.width >= size.width && image.height >= size.height;
+  return {
+    ...size,
     frames: images.length,
-    alpha: blocks.some(({ label, data }) => label === CONTROL && ((bytes.at(data + 1, 1)[0] ?? 0) & 1) === 1),
+    // Browsers leave transparent whatever no frame covers.
+    alpha: hasClearIndex || !covers({ width, height }) || (erases && !images.every(covers)),
     palette: 256,
     cutShort: !whole,
   };

@@ -99,11 +99,6 @@ function staysOpaque([first, ...rest]: Stored[], firstIndices: Uint8Array, scree
   return covers && !uncovers;
 }
 
-/** The palette without its clear entry, whose colour means nothing. */
-function visibleColours({ palette, clear }: Stored): Uint8Array {
-  return clear < 0 ? palette : Buffer.concat([palette.subarray(0, 3 * clear), palette.subarray(3 * clear + 3)]);
-}
-
 function* framesOf(bytes: Buffer, frames: Stored[], { width, height }: Size): Generator<Frame> {
   let screen: Raster | undefined;
   let shown: Raster | undefined;
@@ -115,7 +110,7 @@ function* framesOf(bytes: Buffer, frames: Stored[], { width, height }: Size): Ge
     }
     const before = frame.disposal === TO_PREVIOUS ? Buffer.from(screen.data) : undefined;
     if (draw(screen, frame, indices) || !shown) shown = { ...screen, data: Buffer.from(screen.data) };
-    yield { raster: shown, delay: frame.delay, palette: visibleColours(frame) };
+    yield { raster: shown, delay: frame.delay };
     if (before) screen.data = before;
     if (frame.disposal === TO_BACKGROUND) erase(screen, frame.rect);
     if (before || frame.disposal === TO_BACKGROUND) shown = undefined;
@@ -130,7 +125,9 @@ export function readAnimation(bytes: Buffer, screen: Size): Animation {
     .find((data) => isLooping(data) && data.length >= 14);
   // The file counts repeats, not plays.
   const repeats = looping?.readUInt16LE(12);
-  return { loop: repeats === 0 ? 0 : 1 + (repeats ?? 0), frames: framesOf(bytes, storedFrames(bytes, blocks), screen) };
+  const stored = storedFrames(bytes, blocks);
+  const loop = repeats === 0 ? 0 : 1 + (repeats ?? 0);
+  return { loop, delays: stored.map(({ delay }) => delay), frames: framesOf(bytes, stored, screen) };
 }
 
 export const isLooping = (data: Buffer): boolean => /^(NETSCAPE2.0|ANIMEXTS1.0)/.test(data.toString('latin1', 0, 11));

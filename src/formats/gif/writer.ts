@@ -1,15 +1,14 @@
 // Writes a GIF one frame at a time. Each frame holds only what has changed.
-import type { Rect } from '../../actions/steps.js';
+import { area, type Rect } from '../../actions/steps.js';
 import type { Encoding, Frame, FrameWriter } from '../format.js';
+import { colourAt, distance, type Palette } from '../palette.js';
 import { changedRect, type Raster } from '../raster.js';
 import { APPLICATION, CONTROL, EXTENSION, IMAGE, TRAILER } from './blocks.js';
+import { FramePalettes } from './frame-palettes.js';
 import { pack } from './lzw.js';
-import { coloursFor, Palette } from './palette.js';
 
 const [KEEP, ERASE] = [1, 2];
-const NOTHING = -1;
-/** How much worse than when it was chosen a palette may suit a frame. */
-const MISFIT = { factor: 1.3, margin: 2 };
+const TRANSPARENT = 0;
 
 /** A frame that waits for the next, which decides whether it has to be erased. */
 interface Held {
@@ -17,119 +16,117 @@ interface Held {
   indices: Uint8Array;
   rect: Rect;
   palette: Palette;
+  /** The index after the palette's colours, which draws nothing. It is 256 where there is no room for it. */
+  clear: number;
   delay: number;
 }
 
 const words = (...values: number[]): number[] => values.flatMap((value) => [value & 255, value >> 8]);
 
+const bitsFor = (entries: number): number => Math.min(8, Math.max(1, Math.ceil(Math.log2(entries))));
+
+function tableOf({ colours }: Palette, bits: number): Buffer {
+  const table = Buffer.alloc(3 << bits);
+  for (const [index, colour] of colours.slice(0, 1 << bits).entries())
+    table.writeUIntBE(colour & 0xffffff, 3 * index, 3);
+  return table;
+}
+
+/** A GIF's pixel is opaque or transparent. */
+function withHardEdges(raster: Raster): Raster {
+  if (raster.channels === 3) return raster;
+  const data = Buffer.from(raster.data);
+  for (let at = 3; at < data.length; at += 4) data[at] = (data[at] as number) < 128 ? 0 : 255;
+  return { ...raster, data };
+}
+
+/** The opaque pixels in `rect` that differ from the frame before. */
+function pixelsToDraw(raster: Raster, previous: Raster | undefined, rect: Rect): Uint32Array {
+  const pixels = new Uint32Array(area(rect));
+  let count = 0;
+  for (let row = rect.top; row < rect.top + rect.height; row++) {
+    for (let pixel = row * raster.width + rect.left, end = pixel + rect.width; pixel < end; pixel++) {
+      const colour = colourAt(raster, pixel);
+      if (colour !== TRANSPARENT && !(previous && colour === colourAt(previous, pixel))) pixels[count++] = pixel;
+    }
+  }
+  return pixels.subarray(0, count);
+}
+
 export class GifWriter implements FrameWriter {
-  bytes = 0;
-  readonly #encoding: Encoding;
+  readonly #room: number;
   readonly #loop: number;
+  readonly #palettes: FramePalettes;
   readonly #parts: Buffer[] = [];
-  #global?: Palette;
-  #chosen?: { palette: Palette; from?: Uint8Array; misfit: number };
   #previous?: Raster;
   #held?: Held;
-  /** The colour that the screen shows at each pixel, as 0xrrggbb. */
+  /** The colour that the screen shows at each pixel. */
   #shown = new Int32Array(0);
 
-  constructor(encoding: Encoding, loop: number) {
-    this.#encoding = encoding;
+  constructor({ colours = 256, resampled }: Encoding, loop: number) {
+    this.#room = [2, 4, 16].find((size) => size >= colours) ?? 256;
     this.#loop = loop;
+    this.#palettes = new FramePalettes(!resampled);
   }
 
-  async add({ raster, delay, palette: sourceColours }: Frame): Promise<void> {
-    const palette = await this.#paletteFor(raster, sourceColours);
-    if (!this.#global) this.#start(raster, palette);
+  async add({ raster: soft, delay }: Frame): Promise<void> {
+    const raster = withHardEdges(soft);
+    if (!this.#previous) this.#shown = new Int32Array(area(raster));
     const erases = this.#uncovers(raster);
     this.#flush(erases ? ERASE : KEEP);
-    if (erases) this.#shown.fill(NOTHING);
-    this.#held = { ...this.#draw(raster, erases ? undefined : this.#previous, palette), palette, delay };
+    if (erases) this.#shown.fill(TRANSPARENT);
+    const previous = erases ? undefined : this.#previous;
+    const rect = changedRect(previous, raster) ?? { left: 0, top: 0, width: 1, height: 1 };
+    const pixels = pixelsToDraw(raster, previous, rect);
+    const needsClear = raster.channels === 4 || (this.#room === 256 && pixels.length < area(rect));
+    const palette = await this.#palettes.choose(raster, pixels, this.#room - Number(needsClear));
+    const clear = palette.colours.length;
+    this.#held = { indices: this.#draw(raster, pixels, palette), rect, palette, clear, delay };
     this.#previous = raster;
   }
 
-  finish(): Buffer {
+  async finish(): Promise<Buffer> {
     this.#flush(KEEP);
-    return Buffer.concat([...this.#parts, Buffer.from([TRAILER])]);
-  }
-
-  async #paletteFor(raster: Raster, source: Uint8Array | undefined): Promise<Palette> {
-    const { keepPalette, colours = 256 } = this.#encoding;
-    const chosen = this.#chosen;
-    if (keepPalette && source) {
-      if (chosen?.from && Buffer.compare(chosen.from, source) === 0) return chosen.palette;
-      this.#chosen = { palette: new Palette(source, 256, raster.channels === 4), from: source, misfit: 0 };
-      return this.#chosen.palette;
-    }
-    const stillSuits =
-      raster === this.#previous ||
-      (chosen && chosen.palette.misfit(raster) <= chosen.misfit * MISFIT.factor + MISFIT.margin);
-    if (chosen && stillSuits) return chosen.palette;
-    const room = [2, 4, 16].find((size) => size >= colours) ?? 256;
-    const palette = new Palette(await coloursFor(raster, room), room, raster.channels === 4 || room === 256);
-    this.#chosen = { palette, misfit: palette.misfit(raster) };
-    return palette;
-  }
-
-  #start({ width, height }: Raster, palette: Palette): void {
-    this.#global = palette;
-    this.#shown = new Int32Array(width * height).fill(NOTHING);
-    this.#write(Buffer.from('GIF89a'), [...words(width, height), 0xf0 | (palette.bits - 1), 0, 0], palette.table);
-    if (this.#loop === 1) return;
-    this.#write([EXTENSION, APPLICATION, 11], Buffer.from('NETSCAPE2.0'), [
-      3,
-      1,
-      ...words(Math.max(0, this.#loop - 1)),
-      0,
+    const { width = 1, height = 1 } = this.#previous ?? {};
+    const { global } = this.#palettes;
+    const bits = bitsFor(global.colours.length + 1);
+    const repeats = words(Math.max(0, this.#loop - 1));
+    const looping =
+      this.#loop === 1 ? [] : [EXTENSION, APPLICATION, 11, ...Buffer.from('NETSCAPE2.0'), 3, 1, ...repeats, 0];
+    return Buffer.concat([
+      Buffer.from([...Buffer.from('GIF89a'), ...words(width, height), 0xf0 | (bits - 1), 0, 0]),
+      tableOf(global, bits),
+      Buffer.from(looping),
+      ...this.#parts,
+      Buffer.from([TRAILER]),
     ]);
   }
 
-  /** A frame can only paint, so where a pixel turns clear, the screen has to be erased first. */
+  /** A frame can only paint, so where a pixel turns transparent, the screen has to be erased first. */
   #uncovers({ data, channels }: Raster): boolean {
-    return channels === 4 && this.#shown.some((colour, at) => colour !== NOTHING && (data[4 * at + 3] as number) < 128);
+    return channels === 4 && this.#shown.some((colour, at) => colour !== TRANSPARENT && data[4 * at + 3] === 0);
   }
 
-  #draw(raster: Raster, previous: Raster | undefined, palette: Palette): Pick<Held, 'indices' | 'rect'> {
-    const { data, width, channels } = raster;
-    const { clear, colours } = palette;
-    const [shown, slack] = [this.#shown, (this.#encoding.tolerance ?? 0) ** 2];
-    const rect = changedRect(previous, raster) ?? { left: 0, top: 0, width: 1, height: 1 };
-    const indices = new Uint8Array(shown.length).fill(Math.max(0, clear));
-    let last = clear;
-    for (let row = rect.top; row < rect.top + rect.height; row++) {
-      for (let pixel = row * width + rect.left, end = pixel + rect.width; pixel < end; pixel++) {
-        const at = pixel * channels;
-        if (channels === 4 && (data[at + 3] as number) < 128) continue;
-        const r = data[at] as number;
-        const g = data[at + 1] as number;
-        const b = data[at + 2] as number;
-        let index = palette.nearest(r, g, b);
-        const allowed = palette.distance(index, r, g, b) + slack;
-        const there = shown[pixel] as number;
-        // Of the choices that are close enough, going on with the last index packs best, and then drawing nothing.
-        if (last !== clear && palette.distance(last, r, g, b) <= allowed) index = last;
-        else if (
-          clear >= 0 &&
-          there !== NOTHING &&
-          ((there >> 16) - r) ** 2 + (((there >> 8) & 255) - g) ** 2 + ((there & 255) - b) ** 2 <= allowed
-        )
-          index = clear;
-        indices[pixel] = index;
-        last = index;
-        if (index === clear) continue;
-        shown[pixel] =
-          ((colours[3 * index] as number) << 16) |
-          ((colours[3 * index + 1] as number) << 8) |
-          (colours[3 * index + 2] as number);
-      }
+  #draw(raster: Raster, pixels: Uint32Array, palette: Palette): Uint8Array {
+    const { colours } = palette;
+    const shown = this.#shown;
+    const indices = new Uint8Array(shown.length).fill(colours.length);
+    for (const pixel of pixels) {
+      const colour = colourAt(raster, pixel);
+      const index = palette.nearest(colour);
+      const [drawn, there] = [colours[index] as number, shown[pixel] as number];
+      const isAsGood = there !== TRANSPARENT && distance(there, colour) <= distance(drawn, colour);
+      // Going on with the same index packs best, and then drawing nothing.
+      if (isAsGood && colours.length < 256 && !(drawn === there && indices[pixel - 1] === index)) continue;
+      indices[pixel] = index;
+      shown[pixel] = drawn;
     }
-    return { indices, rect };
+    return indices;
   }
 
   #flush(disposal: number): void {
     if (!this.#held || !this.#previous) return;
-    const { indices, palette, delay } = this.#held;
+    const { indices, palette, clear, delay } = this.#held;
     const screen = this.#previous;
     // Erasing reaches only as far as the frame does.
     const { left, top, width, height } = disposal === ERASE ? { ...screen, left: 0, top: 0 } : this.#held.rect;
@@ -137,22 +134,16 @@ export class GifWriter implements FrameWriter {
     for (let row = 0, from = top * screen.width + left; row < height; row++, from += screen.width) {
       pixels.set(indices.subarray(from, from + width), row * width);
     }
-    const clears = palette.clear >= 0 && (screen.channels === 4 || pixels.includes(palette.clear));
-    const isGlobal = palette === this.#global || palette.table.equals(this.#global?.table ?? Buffer.alloc(0));
-    const minBits = Math.max(2, palette.bits);
+    const clears = clear < 256 && (screen.channels === 4 || pixels.includes(clear));
+    const isLocal = palette !== this.#palettes.global;
+    const bits = bitsFor(clear + Number(clears));
     const time = words(Math.min(65_535, Math.round(delay / 10)));
-    this.#write(
-      [EXTENSION, CONTROL, 4, (disposal << 2) | Number(clears), ...time, Math.max(0, palette.clear), 0],
-      [IMAGE, ...words(left, top, width, height), isGlobal ? 0 : 0x80 | (palette.bits - 1)],
-      isGlobal ? [] : palette.table,
-      [minBits],
-      pack(pixels, minBits),
+    this.#parts.push(
+      Buffer.from([EXTENSION, CONTROL, 4, (disposal << 2) | Number(clears), ...time, clears ? clear : 0, 0]),
+      Buffer.from([IMAGE, ...words(left, top, width, height), isLocal ? 0x80 | (bits - 1) : 0]),
+      isLocal ? tableOf(palette, bits) : Buffer.alloc(0),
+      Buffer.from([Math.max(2, bits)]),
+      pack(pixels, Math.max(2, bits)),
     );
-  }
-
-  #write(...parts: (Buffer | number[])[]): void {
-    const joined = Buffer.concat(parts.map((part) => (Array.isArray(part) ? Buffer.from(part) : part)));
-    this.#parts.push(joined);
-    this.bytes += joined.length;
   }
 }

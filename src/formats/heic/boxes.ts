@@ -6,12 +6,15 @@ import { colourOfCodes } from '../colour-codes.js';
 import type { Header } from '../format.js';
 
 const MAX_META = 4_000_000;
+/** Encoders leave out the matrix from RGB to luma and chroma only to lose nothing. */
+const RGB_MATRIX = 0;
+const BT601_MATRICES = [5, 6];
 
 /** The brands at the start of an ISO media file, or nothing for any other. */
 export const brandsOf = (head: string): string =>
   head.startsWith('ftyp', 4) ? head.slice(8, head.charCodeAt(3) || 256) : '';
 
-interface Box {
+export interface Box {
   type: string;
   start: number;
   end: number;
@@ -36,9 +39,9 @@ export function boxesOf(bytes: Bytes): Box[] {
   return boxes;
 }
 
-const inside = (body: Buffer): Box[] => boxesOf(bytesOfBuffer(body));
+export const inside = (body: Buffer): Box[] => boxesOf(bytesOfBuffer(body));
 
-function bodyOf(boxes: Box[], type: string): Buffer {
+export function bodyOf(boxes: Box[], type: string): Buffer {
   const box = boxes.find((each) => each.type === type);
   if (!box) throw new RangeError(`no ${type} box`);
   return box.body();
@@ -58,13 +61,19 @@ function propertiesOf(ipma: Buffer, item: number): number[] {
   return [];
 }
 
+export const metaIn = (top: Box[]): Box[] => inside(bodyOf(top, 'meta').subarray(4));
+
+export function primaryItem(meta: Box[]): number {
+  const pitm = bodyOf(meta, 'pitm');
+  return pitm.readUIntBE(4, pitm.readUInt8(0) === 0 ? 2 : 4);
+}
+
 /** A phone's file also holds tiles and thumbnails, so only the primary item's properties count. */
 function propertiesIn(top: Box[]): { own: Box[]; all: Box[] } {
-  const meta = inside(bodyOf(top, 'meta').subarray(4));
-  const pitm = bodyOf(meta, 'pitm');
+  const meta = metaIn(top);
   const iprp = inside(bodyOf(meta, 'iprp'));
   const all = inside(bodyOf(iprp, 'ipco'));
-  const numbers = propertiesOf(bodyOf(iprp, 'ipma'), pitm.readUIntBE(4, pitm.readUInt8(0) === 0 ? 2 : 4));
+  const numbers = propertiesOf(bodyOf(iprp, 'ipma'), primaryItem(meta));
   return { all, own: numbers.flatMap((number) => all[number - 1] ?? []) };
 }
 
@@ -83,14 +92,17 @@ const PROFILE = /prof|rICC/;
 
 export const heifProfile = (bytes: Bytes): Buffer | undefined => colourBox(propertiesIn(boxesOf(bytes)), PROFILE);
 
-/** How luma and chroma are coded, for a picture of 8 bits in 4:2:0 whose boxes say so. Phones with a profile use JPEG's way. */
-export function heifCoding(bytes: Bytes): { matrix: number; fullRange: boolean } | undefined {
+/** How an HEVC image of 8 bits in 4:2:0 is coded; nothing for any other. Without `nclx`, only the coded data has the matrix. */
+export function heifCoding(bytes: Bytes): { layout: 'single' | 'grid'; isFullRangeBt601: boolean } | undefined {
   const properties = propertiesIn(boxesOf(bytes));
-  const coded = [...properties.own, ...properties.all].find(({ type }) => type === 'hvcC')?.body();
-  if (!coded || ((coded[16] ?? 0) & 3) !== 1 || ((coded[17] ?? 1) & 7) !== 0) return undefined;
-  const codes = colourBox(properties, /nclx/);
-  if (codes && codes.length >= 7) return { matrix: codes.readUInt16BE(4), fullRange: codes.readUInt8(6) >= 128 };
-  return colourBox(properties, PROFILE) && { matrix: 6, fullRange: true };
+  const coded = [...properties.own, ...properties.all].find(({ type }) => type === 'hvcC');
+  const [chroma = 0, depth = 1] = coded?.body().subarray(16) ?? [];
+  if (!coded || (chroma & 3) !== 1 || (depth & 7) !== 0) return undefined;
+  const [, , , , , matrix = 0, range = 0] = colourBox(properties, /nclx/) ?? [];
+  return {
+    layout: properties.own.includes(coded) ? 'single' : 'grid',
+    isFullRangeBt601: BT601_MATRICES.includes(matrix) && range >= 128,
+  };
 }
 
 export function probeHeif(bytes: Bytes): Header {
@@ -114,6 +126,7 @@ export function probeHeif(bytes: Bytes): Header {
     frames: 1,
     alpha: properties.all.some(({ type, body }) => type === 'auxC' && /alpha|auxid:1/.test(body().toString('latin1'))),
     colour: codes && colourOfCodes(codes.readUInt16BE(0), codes.readUInt16BE(2), peak),
+    lossless: colourBox(properties, /nclx/)?.readUInt16BE(4) === RGB_MATRIX || undefined,
     cutShort: top.some(({ type, end }) => type === 'mdat' && end > bytes.size),
   };
 }

@@ -4,20 +4,27 @@ import { bytesOfBuffer } from '../bytes.js';
 import type { Facts } from '../format.js';
 import type { Raster } from '../raster.js';
 import { heifProfile } from './boxes.js';
+import { checkTiles } from './tiles.js';
 
-export async function decode(bytes: Buffer, facts: Facts): Promise<Raster> {
-  const { default: heic } = await import('heic-decode').catch(() => {
-    throw new GravureError('missing_program', 'HEIC needs the optional package heic-decode: npm install heic-decode');
+export async function decode(bytes: Buffer, { width, height }: Facts): Promise<Raster> {
+  const { default: libheif } = await import('libheif-js/wasm-bundle.js').catch(() => {
+    throw new GravureError('missing_program', 'HEIC needs the optional package libheif-js: npm install libheif-js');
   });
-  const images = await heic.all({ buffer: bytes });
+  checkTiles(bytes);
+  const file = new libheif.HeifDecoder();
+  const images = file.decode(bytes);
   try {
-    // Only the picture whose size was checked against the limits is decoded.
-    const image = images.find(({ width, height }) => width === facts.width && height === facts.height);
-    if (!image) throw new Error('its picture is not of the size that its header states');
-    const { data, width, height } = await image.decode();
-    return { data: Buffer.from(data.buffer, data.byteOffset, data.byteLength), width, height, channels: 4 };
+    const image = images.find((each) => each.is_primary());
+    if (!image) throw new Error('it has no primary image that libheif can read');
+    // The limits were checked against the header.
+    if (image.get_width() !== width || image.get_height() !== height)
+      throw new Error('its image is not of the size that its header states');
+    const data = Buffer.alloc(4 * width * height);
+    if (!(await new Promise((done) => image.display({ data }, done)))) throw new Error('its coded data is damaged');
+    return { data, width, height, channels: 4 };
   } finally {
-    images.dispose();
+    for (const image of images) image.free();
+    libheif.heif_context_free(file.decoder);
   }
 }
 

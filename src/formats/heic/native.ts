@@ -1,73 +1,84 @@
-// Decodes a phone's HEIC with libheif's own command, which uses all cores and is twice as quick as its WebAssembly build.
+// Decodes a HEIC with libheif's own command, which uses all cores and is twice as quick as its WebAssembly build.
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import sharp from 'sharp';
+import { area, type Size } from '../../actions/steps.js';
 import { bytesOfBuffer } from '../bytes.js';
 import type { Facts, Reduced } from '../format.js';
+import { packageFile } from '../package-files.js';
 import { isInstalled } from '../programs.js';
 import { inScratchFolder, runProgram } from '../run-program.js';
 import { conversionFor, conversionOf, convert } from '../to-srgb.js';
 import { heifCoding, heifProfile } from './boxes.js';
+import { checkTiles } from './tiles.js';
 
-/** The shares of red and blue in luma, by the matrix's code. */
-const MATRICES: Record<number, [number, number] | undefined> = {
-  1: [0.2126, 0.0722],
-  2: [0.299, 0.114],
-  5: [0.299, 0.114],
-  6: [0.299, 0.114],
-  9: [0.2627, 0.0593],
-};
+/** Two files of this one colour, in limited-range BT.709: `single.heic`, and `grid.heic` in four tiles. */
+const SAMPLE = { folder: 'assets/heic', size: { width: 128, height: 128 }, colour: [220, 30, 30] };
 
-/** One RGB pixel for each sample of colour, which is half the size of the picture. */
-function halfSize(planes: Buffer, { width, height }: Facts, [kr, kb]: [number, number], fullRange: boolean): Buffer {
-  const [black, luma, chroma] = fullRange ? [0, 1, 1] : [16, 255 / 219, 255 / 224];
-  const [red, blue] = [2 * (1 - kr) * chroma, 2 * (1 - kb) * chroma];
-  const [lessRed, lessBlue] = [(red * kr) / (1 - kr - kb), (blue * kb) / (1 - kr - kb)];
-  const samples = (width * height) / 4;
-  const out = Buffer.allocUnsafeSlow(3 * samples);
-  const clamped = new Uint8ClampedArray(out.buffer);
-  for (let row = 0, sample = 4 * samples, to = 0; row < height; row += 2) {
-    for (let at = row * width, end = at + width; at < end; at += 2, sample++, to += 3) {
-      const four =
-        (planes[at] as number) +
-        (planes[at + 1] as number) +
-        (planes[at + width] as number) +
-        (planes[at + width + 1] as number);
-      const y = (four / 4 - black) * luma;
-      const cb = (planes[sample] as number) - 128;
-      const cr = (planes[sample + samples] as number) - 128;
-      clamped[to] = y + red * cr;
-      clamped[to + 1] = y - lessRed * cr - lessBlue * cb;
-      clamped[to + 2] = y + blue * cb;
-    }
+const converts = new Map<string, boolean>();
+
+/** From planes of full-range BT.601, which is how JPEG codes colours. */
+function toRgb([luma, blue, red]: readonly [Buffer, Buffer, Buffer]): Buffer {
+  const rgb = new Uint8ClampedArray(3 * luma.length);
+  for (let at = 0, to = 0; at < luma.length; at++, to += 3) {
+    const y = luma[at] as number;
+    const cb = (blue[at] as number) - 128;
+    const cr = (red[at] as number) - 128;
+    rgb[to] = y + 1.402 * cr;
+    rgb[to + 1] = y - 0.714136 * cr - 0.344136 * cb;
+    rgb[to + 2] = y + 1.772 * cb;
   }
-  return out;
+  return Buffer.from(rgb.buffer);
 }
 
-/** The bare planes, or nothing where the command fails, or finds several pictures or another size. */
-function decodePlanes(bytes: Buffer, { width, height }: Facts, tmp: string | undefined): Promise<Buffer | undefined> {
-  return inScratchFolder(tmp, async (folder) => {
+/** RGB at `size`; nothing where the command fails, or finds several images or one that is not `whole`. */
+async function decodeAt(bytes: Buffer, whole: Size, size: Size, tmp?: string): Promise<Buffer | undefined> {
+  const file = await inScratchFolder(tmp, async (folder) => {
     const [from, to] = [join(folder, 'in.heic'), join(folder, 'out.y4m')];
     await writeFile(from, bytes);
-    if ((await runProgram('heif-convert', [from, to])).failure !== undefined) return undefined;
-    const file = await readFile(to).catch(() => Buffer.alloc(0));
-    const planes = file.subarray(file.indexOf('FRAME\n') + 6);
-    const isExpected =
-      file.toString('latin1', 0, 40).includes(` W${width} H${height} `) && planes.length === 1.5 * width * height;
-    return isExpected ? planes : undefined;
+    const { failure } = await runProgram('heif-convert', [from, to]);
+    return failure === undefined ? readFile(to).catch(() => undefined) : undefined;
   });
+  if (!file?.toString('latin1', 0, 40).includes(` W${whole.width} H${whole.height} `)) return undefined;
+  const planes = file.subarray(file.indexOf('FRAME\n') + 6);
+  const half = { width: Math.ceil(whole.width / 2), height: Math.ceil(whole.height / 2) };
+  if (planes.length !== area(whole) + 2 * area(half)) return undefined;
+  const resized = (start: number, { width, height }: Size): Promise<Buffer> =>
+    sharp(planes.subarray(start, start + width * height), {
+      raw: { width, height, channels: 1 },
+      limitInputPixels: false,
+    })
+      .resize(size.width, size.height, { fit: 'fill' })
+      .toColourspace('b-w')
+      .raw()
+      .toBuffer();
+  return toRgb(
+    await Promise.all([resized(0, whole), resized(area(whole), half), resized(area(whole) + area(half), half)]),
+  );
 }
 
-export async function reduce(bytes: Buffer, facts: Facts, scale: number, tmp?: string): Promise<Reduced | undefined> {
-  const { alpha, colour, width, height } = facts;
+/**
+ * A y4m file does not say how its colours are coded. Some versions of the command convert them to full-range BT.601,
+ * some only those of a grid, and some none. So the version at hand is tried on a sample of the same layout.
+ */
+async function convertsColours(layout: 'single' | 'grid', tmp?: string): Promise<boolean> {
+  if (!converts.has(layout)) {
+    const sample = await readFile(packageFile(SAMPLE.folder, `${layout}.heic`));
+    const rgb = await decodeAt(sample, SAMPLE.size, { width: 1, height: 1 }, tmp);
+    const isRight = (value: number, channel: number): boolean => Math.abs(value - (SAMPLE.colour[channel] ?? 0)) <= 3;
+    converts.set(layout, rgb?.every(isRight) ?? false);
+  }
+  return converts.get(layout) === true;
+}
+
+export async function reduce(bytes: Buffer, facts: Facts, size: Size, tmp?: string): Promise<Reduced | undefined> {
   const [coding, profile] = [heifCoding(bytesOfBuffer(bytes)), heifProfile(bytesOfBuffer(bytes))];
-  const matrix = coding && MATRICES[coding.matrix];
-  const conversion = colour ? conversionFor(colour, 255) : profile ? conversionOf(profile) : 'none';
-  const suits = scale <= 0.5 && !alpha && width % 2 === 0 && height % 2 === 0;
-  if (!suits || !matrix || !conversion || !isInstalled('heif-convert')) return undefined;
-  const planes = await decodePlanes(bytes, facts, tmp);
-  if (!planes) return undefined;
-  const data = halfSize(planes, facts, matrix, coding.fullRange);
+  const conversion = facts.colour ? conversionFor(facts.colour, 255) : profile ? conversionOf(profile) : 'none';
+  if (facts.alpha || !coding || !conversion || !isInstalled('heif-convert')) return undefined;
+  if (!coding.isFullRangeBt601 && !(await convertsColours(coding.layout, tmp))) return undefined;
+  checkTiles(bytes);
+  const data = await decodeAt(bytes, facts, size, tmp);
+  if (!data) return undefined;
   if (conversion !== 'none') convert(data, data, 3, conversion);
-  const size = { width: width / 2, height: height / 2 };
-  return { raster: { data, ...size, channels: 3 }, window: { left: 0, top: 0, ...size }, margin: 1 };
+  return { raster: { data, ...size, channels: 3 }, window: { left: 0, top: 0, ...size } };
 }

@@ -1,6 +1,6 @@
 // Decoding and encoding JPEG.
 import sharp, { type Sharp } from 'sharp';
-import { area } from '../../actions/steps.js';
+import { area, type Size } from '../../actions/steps.js';
 import type { Encoding, Facts, Reduced } from '../format.js';
 import { open, toRaster } from '../raster.js';
 import { conversionOf, convert } from '../to-srgb.js';
@@ -12,6 +12,8 @@ import { joinSegments, MARKER, segmentsOf } from './segments.js';
 
 export { coarseJpeg as coarse } from './scans.js';
 
+/** At such a quality, smeared red text would be the only fault that shows. */
+const FULL_CHROMA_FROM = 90;
 const END_OF_JPEG = Buffer.from([0xff, MARKER.end]);
 /** How much of a baseline JPEG may be missing: this share of its blocks, or else this many. */
 const MAY_LACK = { share: 0.01, blocks: 32 };
@@ -59,8 +61,6 @@ const UPRIGHT: Record<number, [boolean, number] | undefined> = {
   7: [true, 1],
   8: [false, 3],
 };
-/** How much larger than the result each scale must be, from an eighth up. An eighth is only the mean of each block. */
-const MARGINS = [1.2, 1.05, 1.02, 1.02];
 
 async function upright({ raster, window }: Reduced, orientation: number): Promise<Reduced> {
   const [mirror = false, turns = 0] = UPRIGHT[orientation] ?? [];
@@ -80,16 +80,17 @@ async function upright({ raster, window }: Reduced, orientation: number): Promis
   };
 }
 
-export async function reduce(bytes: Buffer, facts: Facts, scale: number): Promise<Reduced | undefined> {
-  const eighths = 1 + MARGINS.findIndex((margin, index) => scale * margin <= (index + 1) / 8);
-  const jpeg = eighths > 0 && hasWasm() ? baselineOf(bytes) : undefined;
+/** `size` is one to four eighths of the image's. */
+export async function reduce(bytes: Buffer, facts: Facts, size: Size): Promise<Reduced | undefined> {
+  const eighths = Math.round((8 * size.width) / facts.width);
+  const jpeg = hasWasm() ? baselineOf(bytes) : undefined;
   const conversion = jpeg?.profile ? conversionOf(jpeg.profile) : 'none';
   if (!jpeg || !conversion || area(jpeg) !== area(facts)) return undefined;
   const raster = readScaled(jpeg, eighths);
   if (!raster) return undefined;
   if (conversion !== 'none') convert(raster.data, raster.data, 3, conversion);
   const window = { left: 0, top: 0, width: (jpeg.width * eighths) / 8, height: (jpeg.height * eighths) / 8 };
-  return { ...(await upright({ raster, window }, jpeg.orientation)), margin: MARGINS[eighths - 1] };
+  return upright({ raster, window }, jpeg.orientation);
 }
 
 /** JFIF, the colour profile and Adobe's colour flags stay. All else goes, also what follows the end marker. */
@@ -100,8 +101,8 @@ export function strip(bytes: Buffer): Buffer | undefined {
 }
 
 export function encode(picture: Sharp, encoding: Encoding): Promise<Buffer> {
-  const { quality, progressive, mozjpeg, stored, standardCodes } = encoding;
-  const chromaSubsampling = stored ? '4:4:4' : '4:2:0';
+  const { quality = 0, progressive, mozjpeg, chroma, standardCodes } = encoding;
+  const chromaSubsampling = chroma ?? (quality >= FULL_CHROMA_FROM ? '4:4:4' : '4:2:0');
   return picture
     .flatten({ background: 'white' })
     .jpeg({ quality, progressive, mozjpeg, chromaSubsampling, optimiseCoding: !standardCodes })

@@ -1,39 +1,38 @@
 // Encoding MP4, with ffmpeg.
-import { readFile, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Size } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
-import { bytesOfBuffer } from '../bytes.js';
-import { blocksOf, CONTROL } from '../gif/blocks.js';
+import { type Animation, shownDelay } from '../format.js';
 import { FFMPEG, inScratchFolder, runProgram } from '../run-program.js';
 
-/** Enough for the shortest frame. ffmpeg would repeat frames up to a hundred times a second. */
-function frameRate(gif: Buffer): string {
-  const delays = blocksOf(bytesOfBuffer(gif)).blocks.flatMap(({ label, data }) =>
-    label === CONTROL ? gif.readUInt16LE(data + 2) : [],
-  );
-  // Browsers show a frame of a hundredth of a second or less for a tenth.
-  return `100/${delays.reduce((least, delay) => (delay > 1 ? Math.min(least, delay) : least), 10)}`;
+/** The longest that a frame of the video lasts, in milliseconds. */
+const LONGEST_TICK = 100;
+
+/** The frames at a constant rate. Each is repeated for as long as it shows, the last one too. */
+async function* atRate({ frames }: Animation, tick: number): AsyncGenerator<Buffer> {
+  let [time, ticks] = [0, 0];
+  for await (const { raster, delay } of frames) {
+    for (time += shownDelay(delay); ticks < Math.round(time / tick); ticks++) yield raster.data;
+  }
 }
 
-/** Through files, because an MP4 that starts playing at once has its index moved to the front afterwards. */
-export function gifToMp4(gif: Buffer, tmp?: string): Promise<Buffer> {
+/** The frames are opaque. It writes a file, because an MP4 that starts playing at once has its index moved to the front. */
+export function toMp4(animation: Animation, { width, height }: Size, tmp?: string): Promise<Buffer> {
+  const tick = animation.delays.reduce((least, delay) => Math.min(least, shownDelay(delay)), LONGEST_TICK);
+  const filters = [
+    'scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd',
+    'format=yuv420p',
+    // From version 7.1 on, ffmpeg takes the colour tags from the frames, and ignores the options for them.
+    'setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1:range=tv',
+  ];
+  const options = [
+    `-protocol_whitelist pipe -f rawvideo -pix_fmt rgb24 -s ${width}x${height} -framerate 1000/${tick} -i pipe:0`,
+    `-vf ${filters.join(',')} -c:v libx264 -preset veryfast -movflags +faststart+write_colr -map_metadata -1`,
+  ].flatMap((line) => line.split(' '));
   return inScratchFolder(tmp, async (folder) => {
-    const [from, to] = [join(folder, 'in.gif'), join(folder, 'out.mp4')];
-    await writeFile(from, gif);
-    const video = [
-      `-vf scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd -r ${frameRate(gif)} -pix_fmt yuv420p`,
-      '-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv',
-      '-c:v libx264 -preset veryfast -movflags +faststart+write_colr -map_metadata -1',
-    ].flatMap((line) => line.split(' '));
-    const { failure } = await runProgram('ffmpeg', [
-      ...FFMPEG,
-      '-f',
-      'gif',
-      '-i',
-      `file:${from}`,
-      ...video,
-      `file:${to}`,
-    ]);
+    const to = join(folder, 'out.mp4');
+    const { failure } = await runProgram('ffmpeg', [...FFMPEG, ...options, `file:${to}`], atRate(animation, tick));
     if (failure?.includes('libx264') && /unknown encoder|not found/i.test(failure)) {
       throw new GravureError('missing_program', 'MP4 output needs an ffmpeg that has libx264');
     }

@@ -6,15 +6,18 @@ import { PIXEL_CHUNKS, withChunks } from './chunks.js';
 import { photographAsPng } from './photograph.js';
 
 export async function encode(picture: Sharp, encoding: Encoding): Promise<Buffer> {
-  const { colours, progressive, keepPalette, quality, keepProfile, keepCopyright } = encoding;
+  const { colours, progressive, keepPalette, keepProfile, keepCopyright } = encoding;
   if (!(colours || progressive || keepProfile || keepCopyright)) {
     const raster = await toRaster(picture);
     return (await photographAsPng(raster)) ?? open(raster).png({ adaptiveFiltering: true }).toBuffer();
   }
-  // Dithering would fill the flat areas of a drawing with noise.
-  const flat = keepPalette ? { dither: 0, compressionLevel: 9, quality } : {};
+  // The colours have been chosen by now, and libimagequant keeps those that fit as they are.
+  const flat = keepPalette ? { dither: 0, compressionLevel: 9 } : {};
   return picture
-    .png({ progressive, ...(colours ? { colours, effort: 4, ...flat } : { adaptiveFiltering: true }) })
+    .png({
+      progressive,
+      ...(colours ? { colours: Math.max(2, colours), effort: 4, ...flat } : { adaptiveFiltering: true }),
+    })
     .toBuffer();
 }
 

@@ -4,6 +4,7 @@ import type { Rect } from '../../actions/steps.js';
 import { area } from '../../actions/steps.js';
 import { bytesOfBuffer } from '../bytes.js';
 import type { Animation, Encoding, Facts, Frame, FrameWriter, Timing } from '../format.js';
+import { shownDelay } from '../format.js';
 import type { Raster } from '../raster.js';
 import { changedRect, open, toRaster } from '../raster.js';
 import { riffChunk, riffChunksOf, webpOf } from './chunks.js';
@@ -31,6 +32,7 @@ export function strip(bytes: Buffer): Buffer {
 export async function animation(bytes: Buffer, facts: Facts): Promise<Animation> {
   const options = { failOn: 'error', limitInputPixels: area(facts) * facts.frames } as const;
   const { delay = [], loop = 0 } = await sharp(bytes, options).metadata();
+  const delays = Array.from({ length: facts.frames }, (_, page) => delay[page] ?? 100);
   const run = Math.max(1, Math.floor(RUN_PIXELS / area(facts)));
   async function* frames(): AsyncGenerator<Frame> {
     for (let page = 0; page < facts.frames; page += run) {
@@ -43,11 +45,11 @@ export async function animation(bytes: Buffer, facts: Facts): Promise<Animation>
           height: strip.height / pages,
           data: strip.data.subarray(index * length, (index + 1) * length),
         };
-        yield { raster, delay: delay[page + index] ?? 100 };
+        yield { raster, delay: delays[page + index] as number };
       }
     }
   }
-  return { loop, frames: frames() };
+  return { loop, delays, frames: frames() };
 }
 
 function triples(...values: number[]): Buffer {
@@ -59,14 +61,10 @@ function triples(...values: number[]): Buffer {
 /** Each frame is the rectangle that has changed, encoded by itself. One that changes nothing lengthens the last. */
 export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
   const frames: { rect: Rect; delay: number; image: Buffer[] }[] = [];
-  let [previous, bytes]: [Raster | undefined, number] = [undefined, 0];
+  let previous: Raster | undefined;
   return {
-    get bytes() {
-      return bytes;
-    },
     async add({ raster, delay: stated }) {
-      // Browsers show a frame of 10 ms or less for 100 ms.
-      const [changed, last, delay] = [changedRect(previous, raster), frames.at(-1), stated > 10 ? stated : 100];
+      const [changed, last, delay] = [changedRect(previous, raster), frames.at(-1), shownDelay(stated)];
       previous = raster;
       if (!changed && last) last.delay += delay;
       if (!changed) return;
@@ -80,9 +78,8 @@ export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
       };
       const file = await encode(open(raster).extract(rect), encoding, {});
       frames.push({ rect, delay, image: chunksNamed(file, /^(VP8[ L]|ALPH)$/) });
-      bytes += file.length;
     },
-    finish() {
+    async finish() {
       const { width = 1, height = 1, channels } = previous ?? {};
       const flags = Buffer.from([ANIMATED | (channels === 4 ? HAS_ALPHA : 0), 0, 0, 0]);
       return webpOf([

@@ -18,17 +18,20 @@ function probeWebp(bytes: Bytes): Header {
       width: (bits & 0x3fff) + 1,
       height: ((bits >> 14) & 0x3fff) + 1,
       alpha: ((bits >> 28) & 1) === 1,
+      lossless: true,
     };
   }
   let frames = 0;
   let orientation: number | undefined;
+  let lossless: true | undefined;
   for (const { type, start, length } of riffChunksOf(bytes)) {
     if (type === 'ANMF') frames++;
+    if (type === 'VP8L') lossless = true;
     if (type === 'EXIF') orientation = exifOrientation(bytes.at(start + 8, Math.min(length, MAX_EXIF)));
   }
   const size = { width: head.readUIntLE(4, 3) + 1, height: head.readUIntLE(7, 3) + 1 };
   const alpha = (head.readUInt8(0) & 0x10) !== 0;
-  return { ...upright(size, frames > 1 ? 1 : orientation), frames: Math.max(1, frames), alpha };
+  return { ...upright(size, frames > 1 ? 1 : orientation), frames: Math.max(1, frames), alpha, lossless };
 }
 
 export default {
@@ -37,6 +40,7 @@ export default {
   mime: 'image/webp',
   extensions: ['webp'],
   kind: 'image',
+  notes: 'Its EXIF orientation is applied, though Chromium ignores it.',
   read: {
     recognises: (head) => head.startsWith('RIFF') && head.startsWith('WEBP', 8),
     probe: probeWebp,

@@ -17,8 +17,8 @@ export interface InstallationOptions {
   config?: unknown;
   env?: string;
   variables?: Variables;
-  /** Encode with a high effort, unless one is configured. */
-  thorough?: boolean;
+  /** Render finals, and not drafts. */
+  final?: boolean;
 }
 
 export interface SiteConfig extends LoadedConfig {
@@ -26,7 +26,7 @@ export interface SiteConfig extends LoadedConfig {
   name: string;
   /** The folders that `user://` means: the site's own, then the root. */
   folders: string[];
-  thorough?: boolean;
+  final?: boolean;
 }
 
 export interface Installation {
@@ -87,7 +87,7 @@ export function loadInstallation(options: InstallationOptions): Installation {
     // A site that has a secret of its own keeps it; the variable is for all the others.
     if (!own.some(({ path }) => path.join('.') === 'security.secret')) settings.push(...secret);
     const folders = folder ? [folder, root] : [root];
-    return { name, folders, thorough: options.thorough, ...withParentThemes(settings, folders) };
+    return { name, folders, final: options.final, ...withParentThemes(settings, folders) };
   };
 
   const { GRAVURE_ENVIRONMENTS_PATH: custom, GRAVURE_ENVIRONMENT_PATH: single } = variables;

@@ -1,0 +1,124 @@
+// Carries out the routes that `plan/route.ts` chooses, and keeps the reductions that they make.
+import { LRUCache } from 'lru-cache';
+import type { Size } from '../../actions/steps.js';
+import type { Reduced } from '../../formats/format.js';
+import { open, type Raster, toRaster } from '../../formats/raster.js';
+import { resample } from '../../formats/resample.js';
+import { hasWasm } from '../../formats/wasm.js';
+import { sameSize } from '../../plan/geometry.js';
+import { type OnLoad, splitOnLoad } from '../../plan/on-load.js';
+import { chooseRoute, type Reduction, type Route, type RouteName } from '../../plan/route.js';
+import type { Task } from '../../plan/types.js';
+import { applyOnLoad } from './scale-on-load.js';
+import type { SourceImage } from './source-image.js';
+
+type Kept = Reduced & Reduction;
+
+/** A worker's reductions, by the hash of their source. */
+export type KeptReductions = LRUCache<string, Kept[]>;
+
+export interface Decoded {
+  route: RouteName;
+  /** The result of the task's first crop, resize and crop. Absent where those are left to the source's decoder. */
+  raster?: Raster;
+}
+
+/** One reduction may take a quarter of the store, at three bytes a pixel. */
+const BYTES_PER_PIXEL_KEPT = 12;
+
+export function keptReductions(bytes: number): KeptReductions {
+  const sizeCalculation = (all: Kept[]): number => all.reduce((sum, { raster }) => sum + raster.data.length, 0);
+  return new LRUCache({ max: 256, maxSize: Math.max(1, bytes), sizeCalculation });
+}
+
+const whole = (raster: Raster): Reduced => ({
+  raster,
+  window: { left: 0, top: 0, width: raster.width, height: raster.height },
+});
+
+const canResample = ({ channels }: Raster): boolean => channels === 3 && hasWasm();
+
+async function resizeKept({ raster, window }: Kept, onLoad: OnLoad, source: Size): Promise<Raster> {
+  const { region, resize, cut } = onLoad;
+  if (region || !resize || resize.kernel || !canResample(raster))
+    return toRaster(applyOnLoad(open(raster), onLoad, source, raster));
+  const { left, top, width, height } = cut ?? { left: 0, top: 0, ...resize };
+  if (!cut && sameSize(window, resize) && sameSize(raster, resize)) return raster;
+  const [across, down] = [window.width / resize.width, window.height / resize.height];
+  const corner = { left: window.left + left * across, top: window.top + top * down };
+  return resample(raster, { ...corner, width: width * across, height: height * down }, { width, height });
+}
+
+/** Decodes one source for a batch of tasks. */
+export class Decoder {
+  readonly #image: SourceImage;
+  readonly #tasks: readonly Task[];
+  readonly #store: KeptReductions;
+  readonly #stored: SourceImage | undefined;
+  readonly #declined = new Set<RouteName>();
+  /** The store may drop these at any time, and the batch must not decode again. */
+  #kept: Kept[];
+  #turn: Promise<unknown> = Promise.resolve();
+
+  /** `stored` is the source's reduction from the disk cache. */
+  constructor(image: SourceImage, tasks: readonly Task[], store: KeptReductions, stored?: SourceImage) {
+    [this.#image, this.#tasks, this.#store, this.#stored] = [image, tasks, store, stored];
+    this.#kept = store.get(image.hash) ?? [];
+  }
+
+  async decode(task: Task): Promise<Decoded> {
+    // Tasks take turns, so that each finds the reduction that the one before has made.
+    const turn = this.#turn.then(() => this.#follow(task));
+    this.#turn = turn.catch(() => undefined);
+    const { route, from } = await turn;
+    return { route, raster: from && (await resizeKept(from, splitOnLoad(task.steps), this.#image.facts)) };
+  }
+
+  /** Makes reductions until one serves the task or none will. The route that made the first one gives the name. */
+  async #follow(task: Task, taken?: RouteName): Promise<{ route: RouteName; from?: Kept }> {
+    const route = chooseRoute(this.#image.facts, task, {
+      tasks: this.#tasks,
+      kept: this.#kept,
+      stored: this.#stored !== undefined,
+      maxPixels: this.#store.maxSize / BYTES_PER_PIXEL_KEPT,
+      declined: this.#declined,
+    });
+    if (route.name === 'kept') return { route: taken ?? 'kept', from: route.from };
+    if (!('size' in route)) return { route: route.name };
+    const made = await this.#reduce(route, task);
+    if (made) this.#keep({ ...made, size: route.size, margin: route.margin });
+    else this.#declined.add(route.name);
+    return this.#follow(task, taken ?? (made && route.name));
+  }
+
+  async #reduce(route: Extract<Route<Kept>, Reduction>, task: Task): Promise<Reduced | undefined> {
+    const { size } = route;
+    const resized = async (image: SourceImage | undefined): Promise<Reduced | undefined> =>
+      image && whole(await image.load({ resize: size }, {}, toRaster));
+    switch (route.name) {
+      case 'halve':
+        return canResample(route.from.raster) ? whole(resample(route.from.raster, route.from.window, size)) : undefined;
+      case 'stored': {
+        const smaller: Task = { ...task, steps: [{ op: 'resize', ...size }] };
+        const decoder = this.#stored && new Decoder(this.#stored, [smaller], keptReductions(this.#store.maxSize));
+        const raster = (await decoder?.decode(smaller))?.raster;
+        return raster ? whole(raster) : resized(this.#stored);
+      }
+      case 'reader':
+      case 'native':
+        return this.#image.reduce(size);
+      case 'coarse':
+        return resized(await this.#image.coarse());
+      case 'reduce':
+        return resized(this.#image);
+    }
+  }
+
+  /** The new reduction replaces smaller ones, except those that serve lossless results where it does not. */
+  #keep(made: Kept): void {
+    const stays = ({ size, margin }: Kept): boolean =>
+      size.width > made.size.width || (margin === undefined && made.margin !== undefined);
+    this.#kept = [made, ...this.#kept.filter(stays)];
+    this.#store.set(this.#image.hash, this.#kept);
+  }
+}

@@ -1,0 +1,64 @@
+// Keeps a result that has no more pixels than its source from being a larger file, where that does the image no harm.
+import sharp from 'sharp';
+import { regionErrors } from '../../formats/difference.js';
+import type { Encoding } from '../../formats/format.js';
+import { withFewColours } from '../../formats/palette.js';
+import { type Raster, toRaster } from '../../formats/raster.js';
+import { codecOf } from '../../formats/table.js';
+import { bestQualityWithin } from './encode.js';
+import type { SourceImage } from './source-image.js';
+
+/** How much larger than its source a result may be before a smaller file is looked for. */
+const ALLOWED = { any: 1.02, png: 1.25 };
+const LOWEST_QUALITY = 10;
+/** The levels that a lower quality may add to a region's error: few where it was clean, and never many. */
+const ADDED_ERROR = { least: 3, most: 8 };
+const REGION_SIDE = 8;
+
+/** Encodes these pixels with the result's metadata. */
+export type WriteRaster = (raster: Raster, encoding: Encoding) => Promise<Buffer>;
+
+export const outweighsSource = (body: Buffer, { withinSource }: Encoding, image: SourceImage): boolean =>
+  withinSource !== undefined && body.length > image.size * ALLOWED.any;
+
+/** The source less its metadata, where the task changes nothing and `body` is larger. */
+export async function strippedSource(
+  body: Buffer,
+  encoding: Encoding,
+  image: SourceImage,
+): Promise<Buffer | undefined> {
+  if (encoding.withinSource !== 'copy' || !outweighsSource(body, encoding, image)) return undefined;
+  const isUpright = ((await image.metadata()).orientation ?? 1) === 1;
+  return isUpright ? (await codecOf(encoding.format)).strip?.(image.bytes) : undefined;
+}
+
+/** Whether any region of `lower` is visibly further from the pixels than it is in `usual`. */
+async function isHarmed(raster: Raster, usual: Buffer, lower: Buffer): Promise<boolean> {
+  const errorsOf = async (file: Buffer): Promise<Float32Array> =>
+    regionErrors(raster, await toRaster(sharp(file, { limitInputPixels: false, ignoreIcc: true })), REGION_SIDE);
+  const [before, after] = [await errorsOf(usual), await errorsOf(lower)];
+  return before.some((error, region) => {
+    return (after[region] as number) - error > Math.min(ADDED_ERROR.most, ADDED_ERROR.least + error);
+  });
+}
+
+/** A smaller file than `body`, which is the result at the usual settings, if there is one that looks the same. */
+export async function smallerFile(
+  body: Buffer,
+  raster: Raster,
+  write: WriteRaster,
+  encoding: Encoding,
+  image: SourceImage,
+): Promise<Buffer | undefined> {
+  const isLarger = outweighsSource(body, encoding, image);
+  if (encoding.format === 'png') {
+    const wantsPalette = encoding.keepPalette || (isLarger && body.length > image.size * ALLOWED.png);
+    const few = wantsPalette ? withFewColours(raster, !encoding.resampled) : undefined;
+    const paletted = few && (await write(few.raster, { ...encoding, keepPalette: true, colours: few.colours }));
+    return paletted && paletted.length < body.length ? paletted : undefined;
+  }
+  if (!isLarger || encoding.quality === undefined || image.facts.lossless) return undefined;
+  const budget = image.size * ALLOWED.any;
+  const lower = await bestQualityWithin((each) => write(raster, each), encoding, budget, LOWEST_QUALITY);
+  return lower && !(await isHarmed(raster, body, lower)) ? lower : undefined;
+}

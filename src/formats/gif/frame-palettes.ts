@@ -1,0 +1,59 @@
+// Chooses the palette for each frame of a GIF.
+import { colourAt, distance, Palette } from '../palette.js';
+import { dataOf } from '../png/chunks.js';
+import { open, type Raster } from '../raster.js';
+
+/** How much worse than when it was chosen a photograph's palette may suit the worst region of a frame. */
+const MISFIT = { factor: 1.25, margin: 2 };
+
+/** The root mean square distance from the palette, in the worst square of 8 pixels. Only these pixels count. */
+function worstMisfit(palette: Palette, raster: Raster, pixels: Uint32Array): number {
+  const across = Math.ceil(raster.width / 8);
+  const sums = new Float32Array(across * Math.ceil(raster.height / 8));
+  for (const pixel of pixels) {
+    const colour = colourAt(raster, pixel);
+    const y = Math.floor(pixel / raster.width);
+    const square = (y >> 3) * across + ((pixel - y * raster.width) >> 3);
+    sums[square] = (sums[square] as number) + distance(colour, palette.colours[palette.nearest(colour)] as number);
+  }
+  return Math.sqrt(sums.reduce((worst, sum) => Math.max(worst, sum)) / 64);
+}
+
+/** The colours that libimagequant chooses for these pixels, the most used first. */
+async function quantised(raster: Raster, pixels: Uint32Array, room: number): Promise<Palette> {
+  const data = Buffer.allocUnsafe(3 * pixels.length);
+  for (const [index, pixel] of pixels.entries()) data.writeUIntBE(colourAt(raster, pixel) & 0xffffff, 3 * index, 3);
+  const png = await open({ data, width: pixels.length, height: 1, channels: 3 })
+    .png({ colours: Math.max(2, room), effort: 1, dither: 0, compressionLevel: 0 })
+    .toBuffer();
+  const table = dataOf(png, 'PLTE') ?? Buffer.alloc(3);
+  const length = Math.min(room, table.length / 3);
+  return new Palette(Array.from({ length }, (_, index) => table.readUIntBE(3 * index, 3) | (255 << 24)));
+}
+
+export class FramePalettes {
+  /** That of the first frame. It grows with later ones for as long as it has room. */
+  global = new Palette();
+  readonly #exact: boolean;
+  /** The last palette for a frame with too many colours to keep them all, with its misfit there. */
+  #photo?: { palette: Palette; misfit: number };
+
+  /** With `exact`, colours are merged only where there is no room for them. */
+  constructor(exact: boolean) {
+    this.#exact = exact;
+  }
+
+  /** A palette of at most `room` colours for these pixels of a frame, which are opaque. */
+  async choose(raster: Raster, pixels: Uint32Array, room: number): Promise<Palette> {
+    const holdsAll = [this.global, new Palette()].find((each) => each.growFor(raster, pixels, room, this.#exact));
+    if (holdsAll) return holdsAll;
+    const last = this.#photo;
+    const allowed = (last?.misfit ?? 0) * MISFIT.factor + MISFIT.margin;
+    if (last && last.palette.colours.length <= room && worstMisfit(last.palette, raster, pixels) <= allowed)
+      return last.palette;
+    const palette = await quantised(raster, pixels, room);
+    this.#photo = { palette, misfit: worstMisfit(palette, raster, pixels) };
+    if (this.global.colours.length === 0) this.global = palette;
+    return palette;
+  }
+}

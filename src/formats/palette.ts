@@ -1,0 +1,133 @@
+// A palette that grows until every pixel has a colour close enough, for GIF and PNG.
+//
+// libimagequant minimises the mean error, so it merges the colours of thin lines and small marks. This bounds each pixel's.
+import type { Raster } from './raster.js';
+
+/** The distance that a pixel may move: none in a flat area, and more at an edge, where the eye cannot tell. */
+const TOLERANCE = { least: 2.5, perContrast: 0.4, most: 20 };
+const [UNKNOWN, CROWDED] = [-1, -2];
+
+/** A pixel as 0xaarrggbb. All transparent pixels are 0. */
+export function colourAt({ data, channels }: Raster, pixel: number): number {
+  const at = pixel * channels;
+  const alpha = channels === 4 ? (data[at + 3] as number) : 255;
+  if (alpha === 0) return 0;
+  return (alpha << 24) | ((data[at] as number) << 16) | ((data[at + 1] as number) << 8) | (data[at + 2] as number);
+}
+
+/** The square of the distance between two colours, on a black or a white page, whichever shows it more. */
+export function distance(a: number, b: number): number {
+  const [alphaA, alphaB] = [a >>> 24, b >>> 24];
+  const red = (((a >> 16) & 255) * alphaA - ((b >> 16) & 255) * alphaB) / 255;
+  const green = (((a >> 8) & 255) * alphaA - ((b >> 8) & 255) * alphaB) / 255;
+  const blue = ((a & 255) * alphaA - (b & 255) * alphaB) / 255;
+  const onBlack = red * red + green * green + blue * blue;
+  const gap = alphaA - alphaB;
+  return gap === 0 ? onBlack : Math.max(onBlack, (red - gap) ** 2 + (green - gap) ** 2 + (blue - gap) ** 2);
+}
+
+/** The square of a pixel's tolerance, from its contrast with its four neighbours. */
+function toleranceAt(raster: Raster, pixel: number): number {
+  const { width, height } = raster;
+  const own = colourAt(raster, pixel);
+  const x = pixel % width;
+  const contrast = Math.max(
+    x > 0 ? distance(own, colourAt(raster, pixel - 1)) : 0,
+    x + 1 < width ? distance(own, colourAt(raster, pixel + 1)) : 0,
+    pixel >= width ? distance(own, colourAt(raster, pixel - width)) : 0,
+    pixel + width < width * height ? distance(own, colourAt(raster, pixel + width)) : 0,
+  );
+  if (contrast === 0) return 0;
+  return Math.min(TOLERANCE.most, TOLERANCE.least + TOLERANCE.perContrast * Math.sqrt(contrast)) ** 2;
+}
+
+const cellOf = (colour: number): number => ((colour >> 6) & 0x3f000) | ((colour >> 4) & 0xfc0) | ((colour >> 2) & 0x3f);
+
+export class Palette {
+  /** As 0xaarrggbb. They are only added to, so an index stays good. */
+  readonly colours: number[];
+  /** The nearest colour for each cell of 4×4×4 opaque ones, once it is known. */
+  #cells?: Int16Array;
+
+  constructor(colours: number[] = []) {
+    this.colours = colours;
+  }
+
+  /**
+   * Adds what these pixels lack, and tells whether that fits in `room` colours. If not, it adds nothing.
+   * With `exact`, no pixel may change at all.
+   */
+  growFor(raster: Raster, pixels: Iterable<number>, room: number, exact: boolean): boolean {
+    const { colours } = this;
+    const before = colours.length;
+    /** For each colour that was met, the distance to one in the palette. */
+    const gaps = new Map(colours.map((colour) => [colour, 0]));
+    let last: number | undefined;
+    for (const pixel of pixels) {
+      const colour = colourAt(raster, pixel);
+      if (colour === last) continue;
+      const known = gaps.get(colour) ?? Infinity;
+      last = known === 0 ? colour : undefined;
+      const allowed = exact || known === 0 ? 0 : toleranceAt(raster, pixel);
+      if (known <= allowed) continue;
+      const gap = exact || colours.length === 0 ? Infinity : distance(colour, colours[this.#search(colour)] as number);
+      gaps.set(colour, gap <= allowed ? gap : 0);
+      if (gap > allowed && colours.push(colour) > room) break;
+    }
+    const fits = colours.length <= room;
+    if (!fits) colours.length = before;
+    if (colours.length > before) this.#cells = undefined;
+    return fits;
+  }
+
+  /** The index of the nearest colour. It is exact for the palette's own colours, and within a cell for others. */
+  nearest(colour: number): number {
+    this.#cells ??= this.#markCells();
+    const known = colour >>> 24 === 255 ? (this.#cells[cellOf(colour)] as number) : CROWDED;
+    if (known >= 0) return known;
+    if (known === CROWDED) return this.#search(colour);
+    this.#cells[cellOf(colour)] = this.#search((colour & ~0x030303) | 0x020202);
+    return this.#cells[cellOf(colour)] as number;
+  }
+
+  #markCells(): Int16Array {
+    const cells = new Int16Array(1 << 18).fill(UNKNOWN);
+    for (const [index, colour] of this.colours.entries()) {
+      if (colour >>> 24 === 255) cells[cellOf(colour)] = cells[cellOf(colour)] === UNKNOWN ? index : CROWDED;
+    }
+    return cells;
+  }
+
+  #search(colour: number): number {
+    let [best, least] = [0, Infinity];
+    for (let index = 0; index < this.colours.length && least > 0; index++) {
+      const gap = distance(colour, this.colours[index] as number);
+      if (gap >= least) continue;
+      best = index;
+      least = gap;
+    }
+    return best;
+  }
+}
+
+/** The image in as few colours as leave it unharmed, and their number; nothing if 256 are too few. */
+export function withFewColours(raster: Raster, exact: boolean): { raster: Raster; colours: number } | undefined {
+  const { width, height, channels } = raster;
+  const palette = new Palette();
+  if (!palette.growFor(raster, new Uint8Array(width * height).keys(), 256, exact)) return undefined;
+  const data = Buffer.allocUnsafe(raster.data.length);
+  const chosen = new Map<number, number>();
+  for (let pixel = 0, at = 0, last: number | undefined, colour = 0; at < data.length; pixel++, at += channels) {
+    const own = colourAt(raster, pixel);
+    if (own !== last) {
+      colour = chosen.get(own) ?? (palette.colours[palette.nearest(own)] as number);
+      chosen.set(own, colour);
+      last = own;
+    }
+    data[at] = colour >> 16;
+    data[at + 1] = colour >> 8;
+    data[at + 2] = colour;
+    if (channels === 4) data[at + 3] = colour >> 24;
+  }
+  return { raster: { ...raster, data }, colours: palette.colours.length };
+}

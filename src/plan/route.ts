@@ -1,0 +1,178 @@
+// Decides how a source is decoded for a task. `engine/worker/decode.ts` carries the decision out.
+import { area, type Size, type Step, scaled } from '../actions/steps.js';
+import type { Facts } from '../formats/format.js';
+import { formatNamed } from '../formats/table.js';
+import { fitsIn, sameSize } from './geometry.js';
+import { splitOnLoad } from './on-load.js';
+import type { Task } from './types.js';
+
+/** How many times as wide as a result its reduction must be. A lossy encoder hides far more than a second resize adds. */
+const MARGIN = { lossy: 1.15, lossless: 3, halved: 1.5 };
+/** The same for the JPEG reader, at 1 to 4 eighths of the source's size. An eighth is only the mean of each block. */
+const READER_MARGINS = [1.2, 1.05, 1.02, 1.02];
+/** Above this quality, an encoder no longer hides a shortcut. */
+const MAX_LOSSY_QUALITY = 90;
+/** A narrower reduction is quick to resize as it is. */
+const MIN_HALVED_WIDTH = 200;
+/** A source of this many pixels is slow to decode, whatever its format. */
+const VERY_LARGE = 40e6;
+const STORED = { side: 2600, quality: 95 };
+/** Steps that do not magnify a small error. */
+const KEEPS_DETAIL = new Set(['colour', 'orient', 'pad', 'composite']);
+
+/** A decoded copy of a whole source, usually a smaller one. Its size may have fractions. */
+export interface Reduction {
+  size: Size;
+  /** It was made by a shortcut. It then serves only lossy results, and must be this many times as wide as they. */
+  margin?: number;
+}
+
+export type Route<Kept extends Reduction = Reduction> =
+  | { name: 'frames' | 'source' }
+  | { name: 'kept'; from: Kept }
+  | ({ name: 'halve'; from: Kept } & Reduction)
+  | ({ name: 'stored' | 'reader' | 'native' | 'coarse' | 'reduce' } & Reduction);
+
+export type RouteName = Route['name'];
+
+export interface AtHand<Kept extends Reduction> {
+  /** All tasks that wait for this source. One decode should serve them together. */
+  tasks: readonly Task[];
+  /** The source's reductions in memory. */
+  kept: readonly Kept[];
+  /** The disk cache has the source's reduction. */
+  stored: boolean;
+  /** The most pixels that a new reduction may have. */
+  maxPixels: number;
+  /** Routes that cannot run here, or have found that they do not suit this file. */
+  declined: ReadonlySet<RouteName>;
+}
+
+/** What a task needs of a reduction. */
+interface Need {
+  /** The scale of the result. */
+  scale: number;
+  /** The task starts by resizing the whole source to this size. */
+  size?: Size;
+  lossy: boolean;
+}
+
+/**
+ * The first route of the table that applies. After `frames`, `source` and `kept` the task has its pixels. Every other
+ * route makes a reduction or declines, and then the caller asks again.
+ */
+export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, atHand: AtHand<Kept>): Route<Kept> {
+  if (goesByFrames(task)) return { name: 'frames' };
+  const need = needOf(task, facts);
+  if (!need) return { name: 'source' };
+
+  const keptFor = (each: Need): Kept | undefined =>
+    atHand.kept.filter((kept) => serves(kept, each, facts)).sort((a, b) => a.size.width - b.size.width)[0];
+  const isOpen = ({ name }: Route): boolean => !atHand.declined.has(name);
+  const from = keptFor(need);
+  if (from) {
+    const halve = { name: 'halve', from, size: scaled(from.size, 0.5), margin: MARGIN.halved } as const;
+    const isWorthHalving = from.size.width >= MIN_HALVED_WIDTH && !facts.alpha && serves(halve, need, facts);
+    return isWorthHalving && isOpen(halve) ? halve : { name: 'kept', from };
+  }
+
+  const fits = (each: Need): boolean => area(facts) * leastScale(each) ** 2 <= atHand.maxPixels;
+  if (!fits(need)) return { name: 'source' };
+  const others = atHand.tasks
+    .flatMap((each) => (each === task ? [] : (needOf(each, facts) ?? [])))
+    .filter((each) => each.lossy === need.lossy && fits(each) && !keptFor(each));
+  const scale = Math.max(need.scale, ...others.map((each) => each.scale));
+  const needs = [need, ...others];
+  const size = sizeFor(needs, facts, isDecodedWhole(facts) ? [storedSize(facts) ?? facts] : [], atHand.maxPixels);
+  const shortcut = { size, margin: MARGIN.lossy };
+  const isLossyJpeg = need.lossy && facts.format === 'jpeg';
+  // A lone lossy result costs nothing more as a reduction, and may serve the next size.
+  const isWorthKeeping = others.length > 0 || isDecodedWhole(facts) || (need.lossy && need.size !== undefined);
+
+  const table: (Route<Kept> | false | undefined)[] = [
+    need.lossy &&
+      atHand.stored &&
+      storedServes(facts, scale) && { name: 'stored', ...shortcut, size: sizeFor(needs, facts) },
+    isLossyJpeg && !facts.interlaced && !task.noJpegReader && readerFor(facts, scale),
+    isLossyJpeg && facts.interlaced && size.width <= facts.width / 4 && { name: 'coarse', ...shortcut },
+    need.lossy && facts.format === 'heic' && scale <= 1 / 2 && { name: 'native', ...shortcut },
+    isWorthKeeping && { name: 'reduce', size },
+  ];
+  return table.find((route) => route && isOpen(route)) || { name: 'source' };
+}
+
+/** The task that makes the source's reduction for the disk cache, if that would serve this task. */
+export function storedTaskFor(task: Task, facts: Facts): Task | undefined {
+  const [size, need] = [storedSize(facts), needOf(task, facts)];
+  if (!size || !need?.lossy || !storedServes(facts, need.scale)) return undefined;
+  const goal = { kind: 'encode', format: 'jpeg', quality: STORED.quality, stored: true } as const;
+  return { steps: [{ op: 'resize', ...size }], frames: 1, goal, noJpegReader: task.noJpegReader };
+}
+
+/** A still GIF goes frame by frame too, for the sake of its palette. */
+const goesByFrames = ({ frames, goal }: Task): boolean =>
+  goal.kind === 'encode' && (frames > 1 || (goal.format === 'gif' && goal.keepPalette === true));
+
+/** Formats that sharp's binary lacks are decoded whole, by other libraries. */
+const isDecodedWhole = ({ format }: Facts): boolean => formatNamed(format).read?.loaders === undefined;
+
+/** Nothing, where only the source itself will do. */
+function needOf(task: Task, facts: Facts): Need | undefined {
+  const { region, resize } = splitOnLoad(task.steps);
+  const keepsProfile = task.goal.kind === 'encode' && task.goal.keepProfile;
+  if (task.final || goesByFrames(task) || facts.exact || keepsProfile) return undefined;
+  if (!resize || resize.kernel) return isDecodedWhole(facts) ? { scale: 1, lossy: false } : undefined;
+  const from = region ?? facts;
+  const [across, down] = [resize.width / from.width, resize.height / from.height];
+  const keepsRatio = Math.abs(across - down) * Math.min(from.width, from.height) <= 1;
+  const size = !region && keepsRatio && across < 1 ? { width: resize.width, height: resize.height } : undefined;
+  return { scale: Math.max(across, down), size, lossy: isLossy(task) };
+}
+
+/** Whether the encoder will hide more than a shortcut adds. */
+function isLossy({ steps, goal }: Task): boolean {
+  const { region, resize, cut, rest } = splitOnLoad(steps);
+  const loaded = cut ?? resize;
+  const keepsDetail = (step: Step): boolean =>
+    step.op === 'resize' ? loaded !== undefined && fitsIn(step, loaded) : KEEPS_DETAIL.has(step.op);
+  const losesDetail =
+    goal.kind === 'encode' ? (goal.quality ?? 100) <= MAX_LOSSY_QUALITY || goal.stored === true : goal.kind !== 'trim';
+  return !region && rest.every(keepsDetail) && losesDetail;
+}
+
+/** The scale of the smallest reduction that serves. */
+const leastScale = ({ scale, lossy }: Need, margin = MARGIN.lossy): number =>
+  Math.min(1, scale * (lossy ? margin : MARGIN.lossless));
+
+function serves({ size, margin }: Reduction, need: Need, source: Size): boolean {
+  if (margin !== undefined && !need.lossy) return false;
+  const isResult = need.size !== undefined && sameSize(size, need.size);
+  return isResult || size.width + 1 > source.width * leastScale(need, margin);
+}
+
+/** A size that serves all needs. It is one that is made anyway, if that will do: one of `decoded`, or a result's own. */
+function sizeFor(needs: Need[], source: Size, decoded: Size[] = [], maxPixels = Infinity): Size {
+  const suits = (size: Size): boolean =>
+    area(size) <= maxPixels && needs.every((need) => serves({ size }, need, source));
+  const { width, height } =
+    [...decoded, ...needs.flatMap(({ size }) => size ?? [])].find(suits) ??
+    scaled(source, Math.max(...needs.map((need) => leastScale(need))));
+  return { width, height };
+}
+
+/** The JPEG reader at the fewest eighths that serve a result of this scale, if any do. */
+function readerFor({ width, height }: Size, scale: number): ({ name: 'reader' } & Reduction) | undefined {
+  const eighths = 1 + READER_MARGINS.findIndex((margin, index) => scale * margin <= (index + 1) / 8);
+  const size = { width: (width * eighths) / 8, height: (height * eighths) / 8 };
+  return eighths > 0 ? { name: 'reader', size, margin: READER_MARGINS[eighths - 1] } : undefined;
+}
+
+/** The size at which a source that is slow to decode is kept on disk: a half, a quarter and so on. */
+function storedSize(facts: Facts): Size | undefined {
+  const isSlow = formatNamed(facts.format).read?.slow || area(facts) >= VERY_LARGE;
+  const halvings = Math.ceil(Math.log2(Math.max(facts.width, facts.height) / STORED.side));
+  return isSlow && !facts.alpha && halvings > 0 ? scaled(facts, 2 ** -halvings) : undefined;
+}
+
+const storedServes = (facts: Facts, scale: number): boolean =>
+  facts.width * scale * MARGIN.lossy <= (storedSize(facts)?.width ?? 0);
