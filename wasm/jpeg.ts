@@ -1,13 +1,14 @@
 // Decodes the scan of a baseline JPEG at 1 to 4 eighths of its size. src/formats/jpeg/reader.ts prepares its tables.
 //
 // Only the low frequencies of each block are decoded. The others are skipped, several codes at a time.
+// That would turn fine stripes into moiré, so it notes each block's strongest frequency, and gives up where it finds stripes.
 // Every loop is bounded by the picture's size or the input's length, whatever the data holds.
 
-// A Huffman table: entries of 16 bits. A code's entry is its symbol and length; 0 is no code.
+// A Huffman table. A code's entry has 16 bits: its symbol and length, or 0 for no code. A skip's has 32.
 const SHORT_BITS: u64 = 10;
 const SKIPS: usize = 2048;
 const SKIP_BITS: u64 = 12;
-const LONG_CODES: usize = SKIPS + 8192;
+const LONG_CODES: usize = SKIPS + 16384;
 
 // A component: its running DC value, its last wanted position, its block's size, and the inverse transform.
 const DC: usize = 0;
@@ -21,15 +22,20 @@ const WAVES: usize = 80;
 /** For each row of pixels, eight floats: the weight of each row of sums. */
 const WEIGHTS: usize = WAVES + 2048;
 
-/** For each position, a float: its quantisation step, or 0 if it is no fine detail. */
-const FINE: usize = WEIGHTS + 256;
+/** For each position, a word: 64 times the strength of a value of 1. */
+const STRENGTHS: usize = WEIGHTS + 256;
+/** For each position, two words: 64 times the strength from which a block counts towards each kind of stripes. */
+const THRESHOLDS: usize = STRENGTHS + 256;
+/** The distances to the block on the left and the block above, in the map of stripes. */
+const TO_LEFT: usize = THRESHOLDS + 512;
+const TO_ABOVE: usize = TO_LEFT + 4;
 
-/** Every so many units, one block is measured. Its fine detail is harsh if it swings by 30 levels on average. */
-const SAMPLE_EVERY = 29;
-const HARSH_ENERGY: f32 = 64 * 30 * 30;
+/** The side of the square of blocks that makes a patch of each kind. src/formats/jpeg/stripes.ts describes the kinds. */
+const FINE_SIDE = 3;
+const WIDE_SIDE = 7;
 
-/** A block of a coding unit is four words: its component, its two tables, and its place in the planes. */
-const BLOCK_BYTES: usize = 16;
+/** A block of a coding unit is five words: its component, its two tables, and its places in the planes and the map. */
+const BLOCK_BYTES: usize = 20;
 
 const sums = memory.data(256, 16);
 
@@ -116,8 +122,24 @@ let heldBits: u64 = 0;
 let heldCount: u64 = 0;
 let heldFrom: usize = 0;
 
-/** Decodes one block into the planes. Tells whether its codes were sound. */
-function readBlock(block: usize, offset: usize, stride: usize): bool {
+/** Marks a block in the map with the side of the largest marked square that ends in it, and gives that. */
+function markSquare(component: usize, cell: usize): i32 {
+  const left = <usize>load<u32>(component, TO_LEFT);
+  const above = cell - <usize>load<u32>(component, TO_ABOVE);
+  const side = 1 + min(min(<i32>load<u8>(cell - left), <i32>load<u8>(above)), <i32>load<u8>(above - left));
+  store<u8>(cell, side);
+  return side;
+}
+
+/** `strongest` is 64 times a coefficient's strength, plus its position. A block has a cell for each kind of stripes. */
+function completesStripes(component: usize, cell: usize, strongest: u32): bool {
+  const thresholds = component + (strongest & 63) * 8;
+  if (strongest >= load<u32>(thresholds, THRESHOLDS) && markSquare(component, cell) >= FINE_SIDE) return true;
+  return strongest >= load<u32>(thresholds, THRESHOLDS + 4) && markSquare(component, cell + 1) >= WIDE_SIDE;
+}
+
+/** Decodes one block into the planes. Tells whether its codes were sound, and it ends no patch of stripes. */
+function readBlock(block: usize, offset: usize, stride: usize, mapOffset: usize): bool {
   const component = <usize>load<u32>(block);
   const dcTable = <usize>load<u32>(block, 4);
   const acTable = <usize>load<u32>(block, 8);
@@ -149,6 +171,7 @@ function readBlock(block: usize, offset: usize, stride: usize): bool {
   const wide = load<u32>(component, ACROSS) > 4;
   let lastRow: usize = 0;
   let position = 1;
+  let strongest: u32 = 0;
   while (position <= last) {
     bits |= load<u64>(from) >>> count;
     from -= <usize>((63 - count) >> 3);
@@ -167,6 +190,7 @@ function readBlock(block: usize, offset: usize, stride: usize): bool {
     if (position > 63) return false;
     const whole = <i32>((bits >>> 1) >>> (63 - size)) - (<i32>(~(<i64>bits) >> 63) & ((1 << (<i32>size)) - 1));
     bits <<= size;
+    strongest = max(strongest, <u32>abs(whole) * load<u32>(component + position * 4, STRENGTHS) + position);
     const value = f32x4.splat(<f32>whole);
     const row = <usize>load<u8>(component + position, ROW_OF);
     const wave = component + <usize>position * 32;
@@ -178,21 +202,27 @@ function readBlock(block: usize, offset: usize, stride: usize): bool {
   }
 
   // A skip's entry has the bits to drop, the positions that it needs, and 128 more positions if it ends the block.
+  // Its upper half has the place and the size of the largest value among them.
   while (position < 64) {
     bits |= load<u64>(from) >>> count;
     from -= <usize>((63 - count) >> 3);
     count |= 56;
-    entry = <u64>load<u16>(acTable + <usize>(bits >>> (64 - SKIP_BITS)) * 2, SKIPS);
+    entry = <u64>load<u32>(acTable + <usize>(bits >>> (64 - SKIP_BITS)) * 4, SKIPS);
     if (position + (<i32>(entry >> 8) & 127) <= 64) {
       bits <<= entry;
       count -= entry & 63;
-      position += <i32>(entry >> 8);
+      const largest = position + (<i32>(entry >> 16) & 63);
+      strongest = max(strongest, <u32>(entry >> 22) * load<u32>(component + largest * 4, STRENGTHS) + largest);
+      position += <i32>(entry >> 8) & 255;
       continue;
     }
     entry = <u64>load<u16>(acTable + <usize>(bits >>> 48) * 2, LONG_CODES);
     position += entry < 256 ? 128 : <i32>(entry >> 12) + 1;
     if (entry === 0 || (position > 64 && position < 128)) return false;
-    size = (entry & 31) + ((entry >> 8) & 15);
+    size = (entry >> 8) & 15;
+    const found = (position - 1) & 63;
+    strongest = max(strongest, (((<u32>3) << (<u32>size)) >> 2) * load<u32>(component + found * 4, STRENGTHS) + found);
+    size += entry & 31;
     bits <<= size;
     count -= size;
   }
@@ -203,39 +233,13 @@ function readBlock(block: usize, offset: usize, stride: usize): bool {
   const place = <usize>load<u32>(block, 12) + offset;
   if (last === 0) v128.store8_lane(place, toBytes(level), 0);
   else writeBlock(component, lastRow, place, stride);
-  return true;
-}
-
-/** Looks ahead at the next block, and tells whether its fine detail is harsh, as in text and stripes. */
-function isHarsh(block: usize): bool {
-  const component = <usize>load<u32>(block);
-  let bits = heldBits;
-  let count = heldCount;
-  let from = heldFrom;
-  let energy: f32 = 0;
-  for (let position: usize = 0; position < 64; position++) {
-    bits |= load<u64>(from) >>> count;
-    from -= <usize>((63 - count) >> 3);
-    count |= 56;
-    const table = <usize>load<u32>(block + (position === 0 ? 4 : 8));
-    const entry = <u64>load<u16>(table + <usize>(bits >>> 48) * 2, LONG_CODES);
-    if (position > 0 && entry < 256) break;
-    const size = (entry >> 8) & 15;
-    position = min<usize>(63, position + <usize>(entry >> 12));
-    bits <<= entry & 31;
-    const whole = <i32>((bits >>> 1) >>> (63 - size)) - (<i32>(~(<i64>bits) >> 63) & ((1 << (<i32>size)) - 1));
-    const value = <f32>whole * load<f32>(component + position * 4, FINE);
-    energy += value * value;
-    bits <<= size;
-    count -= (entry & 31) + size;
-  }
-  return energy > HARSH_ENERGY;
+  return !completesStripes(component, <usize>load<u32>(block, 16) + mapOffset, strongest);
 }
 
 /**
  * Decodes the data that `unstuff` left below `data` into RGB at `out`. Tells whether all was sound: every interval has to
  * end exactly where its marker is. A unit reads at most 2 kB past its interval before that is noticed.
- * It also gives up once more than `harshUnits` seem to be harsh: cutting off their high frequencies would leave moiré.
+ * It also gives up at stripes. In their map, which starts as zeros, units are `mapAcross` and `mapDown` bytes apart.
  */
 export function readScan(
   data: usize,
@@ -250,10 +254,9 @@ export function readScan(
   out: usize,
   width: usize,
   height: usize,
-  harshUnits: i32,
+  mapAcross: usize,
+  mapDown: usize,
 ): bool {
-  let harsh = 0;
-  let untilSample = 0;
   const blocksEnd = blocks + blockCount * BLOCK_BYTES;
   let nextEnd = ends;
   let end: usize = 0;
@@ -261,6 +264,7 @@ export function readScan(
   let used: usize = 0;
   memory.fill(sums, 0, 256);
   for (let top: usize = 0; top < height; top += unitHeight) {
+    let cell = (top / unitHeight) * mapDown;
     for (let x: usize = 0; x < width; x += unitWidth) {
       if (left === 0) {
         if (used !== end) return false;
@@ -272,15 +276,12 @@ export function readScan(
         left = unitsPerInterval;
         for (let block = blocks; block < blocksEnd; block += BLOCK_BYTES) store<i32>(<usize>load<u32>(block), 0, DC);
       }
-      if (untilSample-- === 0) {
-        untilSample = SAMPLE_EVERY - 1;
-        if (isHarsh(blocks)) harsh += SAMPLE_EVERY;
-        if (harsh > harshUnits) return false;
-      }
-      for (let block = blocks; block < blocksEnd; block += BLOCK_BYTES) if (!readBlock(block, x, stride)) return false;
+      for (let block = blocks; block < blocksEnd; block += BLOCK_BYTES)
+        if (!readBlock(block, x, stride, cell)) return false;
       used = data - 8 - heldFrom - <usize>(heldCount >> 3);
       if (used > end) return false;
       left--;
+      cell += mapAcross;
     }
     for (let y: usize = 0; y < unitHeight && top + y < height; y++) {
       writeRow(planes + y * stride, stride * unitHeight, width, out + (top + y) * width * 3);

@@ -8,8 +8,8 @@ import type { Task } from './types.js';
 
 /** How many times as wide as a result its reduction must be. A lossy encoder hides far more than a second resize adds. */
 const MARGIN = { lossy: 1.15, lossless: 3, halved: 1.5 };
-/** The same for the JPEG reader, at 1 to 4 eighths of the source's size. An eighth is only the mean of each block. */
-const READER_MARGINS = [1.2, 1.05, 1.02, 1.02];
+/** The same for the JPEG reader, at 1 to 4 eighths of the source's size. Any closer, it would show more moiré than sharp. */
+const READER_MARGINS = [1.2, 1.25, 1.35, 1.02];
 /** Above this quality, an encoder no longer hides a shortcut. */
 const MAX_LOSSY_QUALITY = 90;
 /** A narrower reduction is quick to resize as it is. */

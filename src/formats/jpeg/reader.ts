@@ -1,12 +1,22 @@
 // Reads a baseline JPEG at a few eighths of its size, with `wasm/jpeg.ts`, whose comments describe these tables.
+import type { Size } from '../../actions/steps.js';
 import type { Raster } from '../raster.js';
 import { layOut } from '../wasm.js';
 import type { Baseline, Component } from './baseline.js';
+import { stripeRule } from './stripes.js';
 
-const TABLE = { short: 0, skips: 1024, long: 5120, entries: 5120 + 65_536 };
-const COMPONENT = { rowOf: 16, waves: 80, weights: 2128, fine: 2384, bytes: 2640 };
-/** A picture with a larger share of text or stripes is left to sharp. */
-const HARSH_SHARE = 0.02;
+const TABLE = { short: 0, skips: 1024, long: 9216, entries: 9216 + 65_536 };
+const COMPONENT = {
+  rowOf: 16,
+  waves: 80,
+  weights: 2128,
+  strengths: 2384,
+  thresholds: 2640,
+  neighbours: 3152,
+  bytes: 3168,
+};
+/** In the map of stripes. */
+const CELL_BYTES = 2;
 const SKIP_BITS = 12;
 /** A skip that needs more positions than a block has is never taken. */
 const NO_SKIP = 127 << 8;
@@ -38,25 +48,40 @@ function fillCodes(entries: Uint16Array, table: Buffer, isDc: boolean): boolean 
 /** For each run of 12 bits: what all the whole codes in it come to. The last one's value may lie past them. */
 function fillSkips(entries: Uint16Array): void {
   for (let run = 0; run < 1 << SKIP_BITS; run++) {
-    let [bits, positions] = [0, 0];
+    let [bits, positions, largest, largestAt] = [0, 0, 0, 0];
     while (bits < SKIP_BITS && positions < 48) {
       const entry = entries[TABLE.long + ((run << (16 - SKIP_BITS + bits)) & 0xffff)] as number;
       if (entry === 0 || bits + (entry & 31) > SKIP_BITS) break;
-      bits += (entry & 31) + ((entry >> 8) & 15);
+      const valueBits = (entry >> 8) & 15;
+      bits += (entry & 31) + valueBits;
       positions += entry < 256 ? 129 : (entry >> 12) + 1;
+      // A value is taken to be in the middle of those that have its number of bits.
+      if (valueBits === 0 || (3 << valueBits) >> 2 < largest) continue;
+      largest = (3 << valueBits) >> 2;
+      largestAt = positions - 1;
     }
-    entries[TABLE.skips + run] = bits === 0 ? NO_SKIP : (positions << 8) | bits;
+    entries[TABLE.skips + 2 * run] = bits === 0 ? NO_SKIP : (positions << 8) | bits;
+    entries[TABLE.skips + 2 * run + 1] = (largest << 6) | largestAt;
   }
 }
 
 /** The inverse transform of a block's lowest frequencies, straight to `across` by `down` pixels. */
-function fillComponent(memory: Buffer, at: number, { steps }: Component, across: number, down: number): void {
+function fillComponent(
+  memory: Buffer,
+  at: number,
+  { steps }: Component,
+  { width: across, height: down }: Size,
+  eighths: number,
+): void {
   const wave = (frequency: number, pixel: number, pixels: number): number =>
     frequency === 0 ? 1 : Math.SQRT2 * Math.cos(((2 * pixel + 1) * frequency * Math.PI) / (2 * pixels));
   const floats = new Float32Array(memory.fill(0, at, at + COMPONENT.bytes).buffer, at, COMPONENT.bytes / 4);
+  const words = new Uint32Array(memory.buffer, at, COMPONENT.bytes / 4);
   let last = 0;
   for (const [position, { u, v }] of ZIGZAG.entries()) {
-    if (u > 3 || v > 3) floats[COMPONENT.fine / 4 + position] = steps[position] as number;
+    const { weight, fine, wide } = stripeRule(Math.max(u, v), eighths);
+    words[COMPONENT.strengths / 4 + position] = 64 * weight * (steps[position] as number);
+    words.set([64 * weight * fine, 64 * weight * wide], COMPONENT.thresholds / 4 + 2 * position);
     if (u >= across || v >= down) continue;
     last = position;
     memory[at + COMPONENT.rowOf + position] = 32 * v;
@@ -65,7 +90,7 @@ function fillComponent(memory: Buffer, at: number, { steps }: Component, across:
   }
   for (let y = 0; y < down; y++)
     for (let v = 0; v < down; v++) floats[COMPONENT.weights / 4 + 8 * y + v] = wave(v, y, down);
-  new Uint32Array(memory.buffer, at, 4).set([0, last, across, down]);
+  words.set([0, last, across, down]);
 }
 
 /** The picture as it is stored, its sides rounded up; nothing if there is any doubt about the data or the result. */
@@ -81,10 +106,16 @@ export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined 
   const intervals = Math.ceil(units / interval);
   const stride = width + 32;
   const tables = [...new Set(components.flatMap(({ dc, ac }) => [dc, ac]))];
+  // The map has a unit's room above and to the left of the image. Each component has one.
+  const mapAcross = luma.across * CELL_BYTES;
+  const mapStride = (1 + Math.ceil(width / unit.width)) * mapAcross;
+  const mapDown = luma.down * mapStride;
+  const mapBytes = (1 + Math.ceil(height / unit.height)) * mapDown;
   const { at, memory, routines } = layOut({
     tables: tables.length * TABLE.entries * 2,
     components: 3 * COMPONENT.bytes,
-    blocks: 6 * 16,
+    blocks: 6 * 20,
+    maps: components.length * mapBytes,
     planes: 3 * stride * unit.height,
     ends: 4 * intervals,
     data: coded.length,
@@ -105,13 +136,23 @@ export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined 
     const [own, plane] = [at.components + index * COMPONENT.bytes, at.planes + index * stride * unit.height];
     // Subsampled colour is decoded at a larger scale, so that all planes come out alike.
     const [across, down] = [unit.width / component.across, unit.height / component.down];
-    fillComponent(memory, own, component, across, down);
+    fillComponent(memory, own, component, { width: across, height: down }, eighths);
+    const [toLeft, toAbove] = [mapAcross / component.across, mapDown / component.down];
+    new Uint32Array(memory.buffer, own + COMPONENT.neighbours, 2).set([toLeft, toAbove]);
+    const map = at.maps + index * mapBytes + mapDown + mapAcross;
     return Array.from({ length: component.across * component.down }, (_, block) => {
-      const place = plane + Math.floor(block / component.across) * down * stride + (block % component.across) * across;
-      return [own, tableAt(component.dc), tableAt(component.ac), place];
+      const [x, y] = [block % component.across, Math.floor(block / component.across)];
+      return [
+        own,
+        tableAt(component.dc),
+        tableAt(component.ac),
+        plane + y * down * stride + x * across,
+        map + y * toAbove + x * toLeft,
+      ];
     });
   });
   new Uint32Array(memory.buffer, at.blocks).set(blocks.flat());
+  memory.fill(0, at.maps, at.maps + components.length * mapBytes);
   // Grey leaves the planes of colour as they are.
   memory.fill(128, at.planes, at.planes + 3 * stride * unit.height);
 
@@ -119,7 +160,7 @@ export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined 
   const data = at.data + coded.length;
   if (routines.unstuff(at.out, at.out + coded.length, data, at.ends, intervals) !== intervals) return undefined;
   const planes = [at.planes, stride, unit.width, unit.height];
-  const picture = [at.out, width, height, Math.floor(units * HARSH_SHARE)];
+  const picture = [at.out, width, height, mapAcross, mapDown];
   if (!routines.readScan(data, at.ends, interval, at.blocks, blocks.length, ...planes, ...picture)) return undefined;
   return { data: Buffer.from(memory.subarray(at.out, at.out + width * height * 3)), width, height, channels: 3 };
 }

@@ -1,0 +1,27 @@
+// What the JPEG reader takes for stripes, which it would turn into moiré.
+//
+// It looks at the strongest coefficient of each block. Fine stripes count from 3×3 blocks on. Wide stripes count from
+// 7×7 blocks on, because most photographs have smaller patches of them, which sharp's shrink-on-load treats no better.
+
+/** A stripe of about 8 levels. The moiré of a weaker one does not show. */
+const VISIBLE = 40;
+/** A stripe of about 60 levels, as in text and black on white. Its overtones are fine stripes too. */
+const HARSH = 300;
+const NEVER = 1e6;
+
+export interface StripeRule {
+  /** How much this frequency counts when the strongest of a block is looked for. */
+  weight: number;
+  /** The least coefficients that make a block part of fine and of wide stripes. */
+  fine: number;
+  wide: number;
+}
+
+/** `frequency` is in half cycles a block, and `eighths` is the scale that is read. */
+export function stripeRule(frequency: number, eighths: number): StripeRule {
+  // At a quarter of the size or less, overtones leave no more moiré than they do in sharp.
+  const harsh = eighths > 2 ? HARSH : NEVER;
+  // Edges and textures are strongest at the lowest frequency, so stripes have to stand well above it.
+  if (frequency < 2) return { weight: 2, fine: harsh, wide: NEVER };
+  return { weight: 1, fine: frequency === 2 ? harsh : VISIBLE, wide: VISIBLE };
+}
