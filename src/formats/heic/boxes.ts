@@ -93,15 +93,13 @@ const PROFILE = /prof|rICC/;
 export const heifProfile = (bytes: Bytes): Buffer | undefined => colourBox(propertiesIn(boxesOf(bytes)), PROFILE);
 
 /** How an HEVC image of 8 bits in 4:2:0 is coded; nothing for any other. Without `nclx`, only the coded data has the matrix. */
-export function heifCoding(bytes: Bytes): { layout: 'single' | 'grid'; isFullRangeBt601: boolean } | undefined {
+export function heifCoding(bytes: Bytes): { isFullRangeBt601: boolean } | undefined {
   const properties = propertiesIn(boxesOf(bytes));
   const coded = [...properties.own, ...properties.all].find(({ type }) => type === 'hvcC');
   const [chroma = 0, depth = 1] = coded?.body().subarray(16) ?? [];
   if (!coded || (chroma & 3) !== 1 || (depth & 7) !== 0) return undefined;
   const [, , , , , matrix = 0, range = 0] = colourBox(properties, /nclx/) ?? [];
-  return {
-    layout: properties.own.includes(coded) ? 'single' : 'grid',
-    isFullRangeBt601: BT601_MATRICES.includes(matrix) && range >= 128,
+  return { isFullRangeBt601: BT601_MATRICES.includes(matrix) && range >= 128,
   };
 }
 

@@ -12,10 +12,10 @@ import { conversionFor, conversionOf, convert } from '../to-srgb.js';
 import { heifCoding, heifProfile } from './boxes.js';
 import { checkTiles } from './tiles.js';
 
-/** Two files of this one colour, in limited-range BT.709: `single.heic`, and `grid.heic` in four tiles. */
-const SAMPLE = { folder: 'assets/heic', size: { width: 128, height: 128 }, colour: [220, 30, 30] };
+/** A file of this one colour, coded as limited-range BT.709. */
+const SAMPLE = { file: 'assets/bt709.heic', size: { width: 128, height: 128 }, colour: [220, 30, 30] };
 
-const converts = new Map<string, boolean>();
+let converts: boolean | undefined;
 
 /** From planes of full-range BT.601, which is how JPEG codes colours. */
 function toRgb([luma, blue, red]: readonly [Buffer, Buffer, Buffer]): Buffer {
@@ -58,24 +58,20 @@ async function decodeAt(bytes: Buffer, whole: Size, size: Size, tmp?: string): P
 }
 
 /**
- * A y4m file does not say how its colours are coded. Some versions of the command convert them to full-range BT.601,
- * some only those of a grid, and some none. So the version at hand is tried on a sample of the same layout.
+ * A y4m file does not say how its colours are coded. libheif 1.15, 1.17 and 1.23 convert them to full-range BT.601, and
+ * 1.19 leaves them as they were, so the version at hand is tried on a sample.
  */
-async function convertsColours(layout: 'single' | 'grid', tmp?: string): Promise<boolean> {
-  if (!converts.has(layout)) {
-    const sample = await readFile(packageFile(SAMPLE.folder, `${layout}.heic`));
-    const rgb = await decodeAt(sample, SAMPLE.size, { width: 1, height: 1 }, tmp);
-    const isRight = (value: number, channel: number): boolean => Math.abs(value - (SAMPLE.colour[channel] ?? 0)) <= 3;
-    converts.set(layout, rgb?.every(isRight) ?? false);
-  }
-  return converts.get(layout) === true;
+async function convertsColours(tmp?: string): Promise<boolean> {
+  const rgb = await decodeAt(await readFile(packageFile(SAMPLE.file)), SAMPLE.size, { width: 1, height: 1 }, tmp);
+  return rgb?.every((value, channel) => Math.abs(value - (SAMPLE.colour[channel] ?? 0)) <= 3) ?? false;
 }
 
 export async function reduce(bytes: Buffer, facts: Facts, size: Size, tmp?: string): Promise<Reduced | undefined> {
   const [coding, profile] = [heifCoding(bytesOfBuffer(bytes)), heifProfile(bytesOfBuffer(bytes))];
   const conversion = facts.colour ? conversionFor(facts.colour, 255) : profile ? conversionOf(profile) : 'none';
   if (facts.alpha || !coding || !conversion || !isInstalled('heif-convert')) return undefined;
-  if (!coding.isFullRangeBt601 && !(await convertsColours(coding.layout, tmp))) return undefined;
+  converts ??= await convertsColours(tmp);
+  if (!converts && !coding.isFullRangeBt601) return undefined;
   checkTiles(bytes);
   const data = await decodeAt(bytes, facts, size, tmp);
   if (!data) return undefined;

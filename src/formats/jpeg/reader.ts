@@ -80,7 +80,7 @@ function fillComponent(
   let last = 0;
   for (const [position, { u, v }] of ZIGZAG.entries()) {
     const { weight, fine, wide } = stripeRule(Math.max(u, v), eighths);
-    words[COMPONENT.strengths / 4 + position] = 64 * weight * (steps[position] as number);
+    words[COMPONENT.strengths / 4 + position] = 64 * Math.round(weight * (steps[position] as number));
     words.set([64 * weight * fine, 64 * weight * wide], COMPONENT.thresholds / 4 + 2 * position);
     if (u >= across || v >= down) continue;
     last = position;
