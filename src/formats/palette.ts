@@ -5,6 +5,8 @@ import type { Raster } from './raster.js';
 
 /** The distance that a pixel may move: none in a flat area, and more at an edge, where the eye cannot tell. */
 const TOLERANCE = { least: 2.5, perContrast: 0.4, most: 20 };
+/** Errors in brightness cancel out along a letter or a line, but errors in hue add up to another colour. */
+const HUE_WEIGHT = 5;
 const [UNKNOWN, CROWDED] = [-1, -2];
 
 /** A pixel as 0xaarrggbb. All transparent pixels are 0. */
@@ -15,15 +17,17 @@ export function colourAt({ data, channels }: Raster, pixel: number): number {
   return (alpha << 24) | ((data[at] as number) << 16) | ((data[at + 1] as number) << 8) | (data[at + 2] as number);
 }
 
-/** The square of the distance between two colours, on a black or a white page, whichever shows it more. */
+/** The square of the distance between two colours. Alpha counts on a black or a white page, whichever shows it more. */
 export function distance(a: number, b: number): number {
-  const [alphaA, alphaB] = [a >>> 24, b >>> 24];
-  const red = (((a >> 16) & 255) * alphaA - ((b >> 16) & 255) * alphaB) / 255;
-  const green = (((a >> 8) & 255) * alphaA - ((b >> 8) & 255) * alphaB) / 255;
-  const blue = ((a & 255) * alphaA - (b & 255) * alphaB) / 255;
-  const onBlack = red * red + green * green + blue * blue;
-  const gap = alphaA - alphaB;
-  return gap === 0 ? onBlack : Math.max(onBlack, (red - gap) ** 2 + (green - gap) ** 2 + (blue - gap) ** 2);
+  const alphaA = a >>> 24;
+  const alphaB = b >>> 24;
+  const red = ((a >> 16) & 255) * alphaA - ((b >> 16) & 255) * alphaB;
+  const green = ((a >> 8) & 255) * alphaA - ((b >> 8) & 255) * alphaB;
+  const blue = (a & 255) * alphaA - (b & 255) * alphaB;
+  const onBlack = red + green + blue;
+  const onWhite = onBlack - 3 * 255 * (alphaA - alphaB);
+  const hue = 3 * (red * red + green * green + blue * blue) - onBlack * onBlack;
+  return (HUE_WEIGHT * hue + Math.max(onBlack * onBlack, onWhite * onWhite)) * (1 / (3 * 255 * 255));
 }
 
 /** The square of a pixel's tolerance, from its contrast with its four neighbours. */
@@ -48,6 +52,8 @@ export class Palette {
   readonly colours: number[];
   /** The nearest colour for each cell of 4×4×4 opaque ones, once it is known. */
   #cells?: Int16Array;
+  /** The same for single colours: those that are translucent, or in a cell with several of the palette's. */
+  readonly #singles = new Map<number, number>();
 
   constructor(colours: number[] = []) {
     this.colours = colours;
@@ -85,12 +91,17 @@ export class Palette {
     this.#cells ??= this.#markCells();
     const known = colour >>> 24 === 255 ? (this.#cells[cellOf(colour)] as number) : CROWDED;
     if (known >= 0) return known;
-    if (known === CROWDED) return this.#search(colour);
+    if (known === CROWDED) {
+      const index = this.#singles.get(colour) ?? this.#search(colour);
+      this.#singles.set(colour, index);
+      return index;
+    }
     this.#cells[cellOf(colour)] = this.#search((colour & ~0x030303) | 0x020202);
     return this.#cells[cellOf(colour)] as number;
   }
 
   #markCells(): Int16Array {
+    this.#singles.clear();
     const cells = new Int16Array(1 << 18).fill(UNKNOWN);
     for (const [index, colour] of this.colours.entries()) {
       if (colour >>> 24 === 255) cells[cellOf(colour)] = cells[cellOf(colour)] === UNKNOWN ? index : CROWDED;
@@ -116,14 +127,8 @@ export function withFewColours(raster: Raster, exact: boolean): { raster: Raster
   const palette = new Palette();
   if (!palette.growFor(raster, new Uint8Array(width * height).keys(), 256, exact)) return undefined;
   const data = Buffer.allocUnsafe(raster.data.length);
-  const chosen = new Map<number, number>();
-  for (let pixel = 0, at = 0, last: number | undefined, colour = 0; at < data.length; pixel++, at += channels) {
-    const own = colourAt(raster, pixel);
-    if (own !== last) {
-      colour = chosen.get(own) ?? (palette.colours[palette.nearest(own)] as number);
-      chosen.set(own, colour);
-      last = own;
-    }
+  for (let pixel = 0, at = 0; at < data.length; pixel++, at += channels) {
+    const colour = palette.colours[palette.nearest(colourAt(raster, pixel))] as number;
     data[at] = colour >> 16;
     data[at + 1] = colour >> 8;
     data[at + 2] = colour;

@@ -4,7 +4,7 @@ import { dataOf } from '../png/chunks.js';
 import { open, type Raster } from '../raster.js';
 
 /** How much worse than when it was chosen a photograph's palette may suit the worst region of a frame. */
-const MISFIT = { factor: 1.25, margin: 2 };
+const MISFIT = { factor: 1.1, margin: 1 };
 
 /** The root mean square distance from the palette, in the worst square of 8 pixels. Only these pixels count. */
 function worstMisfit(palette: Palette, raster: Raster, pixels: Uint32Array): number {
@@ -19,12 +19,26 @@ function worstMisfit(palette: Palette, raster: Raster, pixels: Uint32Array): num
   return Math.sqrt(sums.reduce((worst, sum) => Math.max(worst, sum)) / 64);
 }
 
+/** Of `n` pixels of nearly one colour it takes √n, so that a small mark keeps its colours beside a large area. */
+function sampleOf(raster: Raster, pixels: Uint32Array): Raster {
+  const [seen, taken] = [new Uint32Array(1 << 15), new Uint32Array(1 << 15)];
+  const data = Buffer.allocUnsafe(3 * pixels.length);
+  let width = 0;
+  for (const pixel of pixels) {
+    const colour = colourAt(raster, pixel) & 0xffffff;
+    const cell = ((colour >> 9) & 0x7c00) | ((colour >> 6) & 0x3e0) | ((colour >> 3) & 0x1f);
+    seen[cell] = (seen[cell] as number) + 1;
+    if ((seen[cell] as number) <= (taken[cell] as number) ** 2) continue;
+    taken[cell] = (taken[cell] as number) + 1;
+    data.writeUIntBE(colour, 3 * width++, 3);
+  }
+  return { data: data.subarray(0, 3 * width), width, height: 1, channels: 3 };
+}
+
 /** The colours that libimagequant chooses for these pixels, the most used first. */
 async function quantised(raster: Raster, pixels: Uint32Array, room: number): Promise<Palette> {
-  const data = Buffer.allocUnsafe(3 * pixels.length);
-  for (const [index, pixel] of pixels.entries()) data.writeUIntBE(colourAt(raster, pixel) & 0xffffff, 3 * index, 3);
-  const png = await open({ data, width: pixels.length, height: 1, channels: 3 })
-    .png({ colours: Math.max(2, room), effort: 1, dither: 0, compressionLevel: 0 })
+  const png = await open(sampleOf(raster, pixels))
+    .png({ colours: Math.max(2, room), effort: 4, dither: 0, compressionLevel: 0 })
     .toBuffer();
   const table = dataOf(png, 'PLTE') ?? Buffer.alloc(3);
   const length = Math.min(room, table.length / 3);

@@ -99,8 +99,7 @@ export function heifCoding(bytes: Bytes): { isFullRangeBt601: boolean } | undefi
   const [chroma = 0, depth = 1] = coded?.body().subarray(16) ?? [];
   if (!coded || (chroma & 3) !== 1 || (depth & 7) !== 0) return undefined;
   const [, , , , , matrix = 0, range = 0] = colourBox(properties, /nclx/) ?? [];
-  return { isFullRangeBt601: BT601_MATRICES.includes(matrix) && range >= 128,
-  };
+  return { isFullRangeBt601: BT601_MATRICES.includes(matrix) && range >= 128 };
 }
 
 export function probeHeif(bytes: Bytes): Header {
