@@ -16,6 +16,7 @@ const STRIKES = { limit: 4, crash: 2, kill: 1, killAtStart: 0.25 };
 const HEALTHY_AFTER_MS = 2000;
 
 const OTHERS_AFTER_MS = 200;
+const MAX_THREADS = 4;
 
 export type RestartCause = 'died' | 'deadline' | 'memory' | 'limit';
 
@@ -153,7 +154,8 @@ export class Pool {
       slot.run = { tickets: new Map(jobs.entries()), started: performance.now(), end };
       slot.busyWith = jobs[0]?.source;
       slot.memory = Math.max(...jobs.map(({ cost }) => cost.memory));
-      const threads = this.#waiting.length > 0 ? 1 : Math.min(4, 1 + this.size - this.busy);
+      // With nothing left to wait, the other cores are idle or soon will be.
+      const threads = this.#waiting.length > 0 ? 1 : Math.min(MAX_THREADS, this.size);
       this.#armDeadline(slot);
       this.#workerOf(slot).send({ jobs: jobs.map(({ job }) => job), threads });
       queueMicrotask(() => this.#feed());

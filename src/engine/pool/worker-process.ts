@@ -11,10 +11,9 @@ const WORKER = packageFile('dist/engine/worker/main.js');
 const ALLOCATOR = {
   // One arena does not fragment.
   MALLOC_ARENA_MAX: '1',
-  // A decoder's large buffers are reused, and come in huge pages: page faults would cost a quarter of a thumbnail's time.
+  // A decoder's large buffers are reused, which saves their page faults.
   MALLOC_MMAP_THRESHOLD_: '16777216',
   MALLOC_TRIM_THRESHOLD_: '41943040',
-  GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
 };
 
 /** A decoder that has been taken over must find no secret in its environment. */

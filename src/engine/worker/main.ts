@@ -39,7 +39,7 @@ function setBusy(state: 0 | 1): void {
 
 let live = Infinity;
 
-function residentBytes(kept: KeptReductions): number {
+function collectGarbage(kept: KeptReductions): void {
   // Buffers are freed a moment after a collection, so the least that is seen from then on is what survived it.
   const loose = getHeapStatistics().external_memory - kept.calculatedSize;
   live = Math.min(live, loose);
@@ -47,7 +47,6 @@ function residentBytes(kept: KeptReductions): number {
     globalThis.gc?.();
     live = loose;
   }
-  return process.memoryUsage.rss();
 }
 
 /** The settings come first, and then the batches. */
@@ -59,9 +58,9 @@ process.once('message', (settings: WorkerSettings) => {
     setBusy(1);
     void runBatch(batch, kept, (answer) => {
       if (left === 1) setBusy(0);
-      const memory = --left === 0 ? residentBytes(kept) : undefined;
+      const memory = --left === 0 ? process.memoryUsage.rss() : undefined;
       const reply: Reply = { ...answer, holds: [...kept.keys()], memory };
-      process.send?.(reply, undefined, undefined, () => undefined);
+      process.send?.(reply, undefined, undefined, () => memory && collectGarbage(kept));
     });
   });
   process.send?.('ready', undefined, undefined, () => undefined);
