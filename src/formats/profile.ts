@@ -1,8 +1,9 @@
 // Attaches ICC profiles to decoded pixels.
 import { deflateSync } from 'node:zlib';
-import sharp, { type Sharp } from 'sharp';
+import type { Sharp } from 'sharp';
 import { makeChunk, PIXEL_CHUNKS, withChunks } from './png/chunks.js';
 import { open, type Raster } from './raster.js';
+import { sharp } from './sharp.js';
 
 export const isRgbProfile = (profile: Buffer | undefined): profile is Buffer =>
   profile?.toString('latin1', 16, 20) === 'RGB ';

@@ -1,6 +1,7 @@
 // Runs the jobs of one source on one decode.
-import sharp from 'sharp';
+
 import { GravureError, messageOf } from '../../errors.js';
+import { sharp } from '../../formats/sharp.js';
 import type { Batch, Job, Rendered, Reply } from '../pool/protocol.js';
 import { Decoder, type KeptReductions } from './decode.js';
 import { renderJob } from './job.js';
@@ -38,6 +39,8 @@ export async function runBatch(
   // Spare cores go to the jobs side by side, or to the one picture.
   const lanes = Math.min(threads, jobs.length);
   sharp.concurrency(Math.floor(threads / lanes));
+  // No operation comes twice, so libvips' cache only takes memory. A plugin that imports sharp turns it on again.
+  sharp.cache(false);
   const pending = jobs.entries();
   const lane = async (): Promise<void> => {
     for (const [index, job] of pending) {

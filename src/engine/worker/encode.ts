@@ -1,7 +1,8 @@
 // Encodes a result, searching for a quality where that is asked for.
-import sharp, { type Sharp } from 'sharp';
+import type { Sharp } from 'sharp';
 import { badArgument } from '../../errors.js';
 import type { Encoding, Timing } from '../../formats/format.js';
+import { sharp } from '../../formats/sharp.js';
 import { codecOf } from '../../formats/table.js';
 import { lumaOf, similarity } from './similarity.js';
 

@@ -1,9 +1,10 @@
 // Keeps a result that has no more pixels than its source from being a larger file, where that does the image no harm.
-import sharp from 'sharp';
+
 import { regionErrors } from '../../formats/difference.js';
 import type { Encoding } from '../../formats/format.js';
 import { withFewColours } from '../../formats/palette.js';
 import { type Raster, toRaster } from '../../formats/raster.js';
+import { sharp } from '../../formats/sharp.js';
 import { codecOf } from '../../formats/table.js';
 import { bestQualityWithin } from './encode.js';
 import type { SourceImage } from './source-image.js';

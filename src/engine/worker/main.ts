@@ -3,8 +3,8 @@
 import { writeFile } from 'node:fs/promises';
 import { getHeapStatistics } from 'node:v8';
 import { Worker } from 'node:worker_threads';
-import sharp from 'sharp';
 import { packageFile } from '../../formats/package-files.js';
+import { sharp } from '../../formats/sharp.js';
 import { codecOf, FORMATS } from '../../formats/table.js';
 import { hasWasm } from '../../formats/wasm.js';
 import type { Batch, Reply, WorkerSettings } from '../pool/protocol.js';
@@ -19,8 +19,6 @@ const COLLECT_AFTER_BYTES = 32e6;
 
 sharp.block({ operation: ['VipsForeignLoad'] });
 sharp.unblock({ operation: LOADERS });
-// libvips' cache is by operation, and no operation comes twice.
-sharp.cache(false);
 
 const busy = new Int32Array(new SharedArrayBuffer(4));
 const watchdog = new Worker(packageFile('dist/engine/worker/watchdog.js'), {

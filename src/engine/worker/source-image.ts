@@ -1,7 +1,7 @@
 // A source inside the worker: its bytes, and pipelines that decode them.
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readFileSync } from 'node:fs';
-import sharp, { type Metadata, type Sharp, type SharpOptions } from 'sharp';
+import type { Metadata, Sharp, SharpOptions } from 'sharp';
 import type { Size } from '../../actions/steps.js';
 import { area } from '../../actions/steps.js';
 import { GravureError, messageOf } from '../../errors.js';
@@ -11,6 +11,7 @@ import type { Animation, Codec, Facts, Frame, Reduced } from '../../formats/form
 import { probe } from '../../formats/probe.js';
 import { displayP3, isRgbProfile, tagged } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
+import { sharp } from '../../formats/sharp.js';
 import { codecOf, formatNamed } from '../../formats/table.js';
 import { conversionOf, convert, curveIn, SRGB, toSrgb } from '../../formats/to-srgb.js';
 import type { OnLoad } from '../../plan/on-load.js';

@@ -1,13 +1,13 @@
 // Decodes a HEIC with libheif's own command, which uses all cores and is twice as quick as its WebAssembly build.
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import sharp from 'sharp';
 import { area, type Size } from '../../actions/steps.js';
 import { bytesOfBuffer } from '../bytes.js';
 import type { Facts, Reduced } from '../format.js';
 import { packageFile } from '../package-files.js';
 import { isInstalled } from '../programs.js';
 import { inScratchFolder, runProgram } from '../run-program.js';
+import { sharp } from '../sharp.js';
 import { conversionFor, conversionOf, convert } from '../to-srgb.js';
 import { heifCoding, heifProfile } from './boxes.js';
 import { checkTiles } from './tiles.js';

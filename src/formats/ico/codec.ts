@@ -1,8 +1,9 @@
 // Decoding ICO: a PNG, or a bitmap with a mask of one bit.
-import sharp from 'sharp';
+
 import { area } from '../../actions/steps.js';
 import { bytesOfBuffer } from '../bytes.js';
 import { type Raster, toRaster } from '../raster.js';
+import { sharp } from '../sharp.js';
 import { type Icon, largestIcon } from './directory.js';
 
 function decodeBitmap(bitmap: Buffer, { width, height, bits }: Icon): Raster {

@@ -1,8 +1,9 @@
 // Decoding and encoding JPEG.
-import sharp, { type Sharp } from 'sharp';
+import type { Sharp } from 'sharp';
 import { area, type Size } from '../../actions/steps.js';
 import type { Encoding, Facts, Reduced } from '../format.js';
 import { open, toRaster } from '../raster.js';
+import { sharp } from '../sharp.js';
 import { conversionOf, convert } from '../to-srgb.js';
 import { hasWasm } from '../wasm.js';
 import { baselineOf } from './baseline.js';

@@ -1,7 +1,8 @@
 // Rewrites an SVG so that librsvg draws it as a browser does, at the size that is wanted.
-import sharp from 'sharp';
+
 import type { Size } from '../../actions/steps.js';
 import type { Facts } from '../format.js';
+import { sharp } from '../sharp.js';
 import { type RootElement, rootOf, sizeOf, svgText, unpackSvg, viewBoxOf } from './document.js';
 
 const DATA_URL = /(href\s*=\s*["']\s*)data:[^,"']*;base64,([^"']*)/g;

@@ -1,5 +1,5 @@
 // Encoding WebP, and reading and writing its animations in parts.
-import sharp, { type Sharp } from 'sharp';
+import type { Sharp } from 'sharp';
 import type { Rect } from '../../actions/steps.js';
 import { area } from '../../actions/steps.js';
 import { bytesOfBuffer } from '../bytes.js';
@@ -7,6 +7,7 @@ import type { Animation, Encoding, Facts, Frame, FrameWriter, Timing } from '../
 import { shownDelay } from '../format.js';
 import type { Raster } from '../raster.js';
 import { changedRect, open, toRaster } from '../raster.js';
+import { sharp } from '../sharp.js';
 import { riffChunk, riffChunksOf, webpOf } from './chunks.js';
 
 export function encode(picture: Sharp, { quality, effort, lossless }: Encoding, timing: Timing): Promise<Buffer> {
