@@ -142,6 +142,9 @@ return [
     'lossless' => ['name' => 'lossless', 'pixels' => true, 'params' => [
         ['optional' => true, 'words' => '/^(0|1|true|false|on|off|yes|no)$/'],
     ]],
+    'chroma' => ['name' => 'chroma', 'pixels' => true, 'params' => [
+        ['optional' => false, 'words' => '/^(420|444|auto)$/'],
+    ]],
     'palette' => ['name' => 'palette', 'pixels' => true, 'params' => [
         ['optional' => true, 'words' => '/^()$/', 'min' => 2, 'max' => 256, 'fractions' => false],
     ]],

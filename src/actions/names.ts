@@ -45,6 +45,7 @@ export const URL_ACTIONS = {
   format: 'format',
   maxBytes: 'maxBytes',
   lossless: 'lossless',
+  chroma: 'chroma',
   palette: 'palette',
   effort: 'effort',
   enableProgressive: 'enableProgressive',

@@ -314,6 +314,11 @@ export interface ActionMethods<Medium> {
    */
   lossless(on?: boolean | 0 | 1): Medium;
   /**
+   * Keeps the colours of a JPEG or AVIF at full resolution (`444`) or at half (`420`). `auto` is `444`, except for a JPEG below quality 90.
+   * In a URL: `quality=60&chroma=444`
+   */
+  chroma(subsampling: 420 | 444 | 'auto'): Medium;
+  /**
    * Limits a PNG or GIF to a palette of 2, 4, 16 or 256 colours: the next of these at or above the number.
    * In a URL: `format=png&palette=16`
    * @param colours a whole number from 2 to 256

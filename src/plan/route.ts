@@ -8,8 +8,12 @@ import type { Task } from './types.js';
 
 /** How many times as wide as a result its reduction must be. A lossy encoder hides far more than a second resize adds. */
 const MARGIN = { lossy: 1.15, lossless: 3, halved: 1.5 };
-/** The same for the JPEG reader, at 1 to 4 eighths of the source's size. Any closer, it would show more moiré than sharp. */
-const READER_MARGINS = [1.2, 1.25, 1.35, 1.02];
+/** The scales that the JPEG reader gives. With less margin than these, it would show more moiré than sharp's shrink-on-load. */
+const READER_SCALES = [
+  { scale: 1 / 8, margin: 1.2 },
+  { scale: 1 / 4, margin: 1.25 },
+  { scale: 1 / 2, margin: 1.5 },
+];
 /** Above this quality, an encoder no longer hides a shortcut. */
 const MAX_LOSSY_QUALITY = 90;
 /** A narrower reduction is quick to resize as it is. */
@@ -160,11 +164,12 @@ function sizeFor(needs: Need[], source: Size, decoded: Size[] = [], maxPixels = 
   return { width, height };
 }
 
-/** The JPEG reader at the fewest eighths that serve a result of this scale, if any do. */
+/** The JPEG reader at the smallest of its scales that serves a result of this one, if any does. */
 function readerFor({ width, height }: Size, scale: number): ({ name: 'reader' } & Reduction) | undefined {
-  const eighths = 1 + READER_MARGINS.findIndex((margin, index) => scale * margin <= (index + 1) / 8);
-  const size = { width: (width * eighths) / 8, height: (height * eighths) / 8 };
-  return eighths > 0 ? { name: 'reader', size, margin: READER_MARGINS[eighths - 1] } : undefined;
+  const read = READER_SCALES.find((each) => scale * each.margin <= each.scale);
+  return (
+    read && { name: 'reader', size: { width: width * read.scale, height: height * read.scale }, margin: read.margin }
+  );
 }
 
 /** The size at which a source that is slow to decode is kept on disk: a half, a quarter and so on. */

@@ -71,6 +71,23 @@ describe('encoding', () => {
     expect(new Set(new Uint32Array(new Uint8Array(data).buffer)).size).toBeLessThanOrEqual(16);
   });
 
+  test.each([
+    ['quality=89', '4:2:0'],
+    ['quality=90', '4:4:4'],
+    ['quality=90&chroma=420', '4:2:0'],
+    ['chroma=444', '4:4:4'],
+    ['chroma=444&chroma=auto', '4:2:0'],
+  ])('a JPEG with %s has its colours in %s', async (query, subsampling) => {
+    expect((await picture(`/a.jpg?${query}`)).meta.chromaSubsampling).toBe(subsampling);
+  });
+
+  test('an AVIF has its colours in 4:4:4, unless chroma says otherwise', async () => {
+    // The third byte of `av1C` has a bit for each direction that is halved.
+    const halved = (file) => file[file.indexOf('av1C') + 6] & 0x0c;
+    const made = await Promise.all(['', '&chroma=420'].map((more) => bytes(`/a.jpg?resize=90&format=avif${more}`)));
+    expect(made.map(halved)).toEqual([0, 0x0c]);
+  });
+
   test('maxBytes takes the best quality that fits, or says what would', async () => {
     const [fitting, above] = [await bytes('/a.jpg?quality=40'), await bytes('/a.jpg?quality=41')];
     expect((await bytes(`/a.jpg?maxBytes=${above.length - 1}`)).equals(fitting)).toBe(true);

@@ -82,3 +82,21 @@ export function expectColour(actual, wanted, tolerance = 8) {
 export function expectCorners(picture, wanted = [RED, GREEN, BLUE, YELLOW], tolerance = 12) {
   for (const [index, colour] of picture.corners().entries()) expectColour(colour, wanted[index], tolerance);
 }
+
+/** The largest mean difference of a channel in any 8×8 block, of decoded images or rasters. Frames may lie below each other. */
+export function worstBlock(a, b) {
+  const rowsOf = ({ data, width, channels = 4 }) => data.length / width / channels;
+  expect([a.width, rowsOf(a)]).toEqual([b.width, rowsOf(b)]);
+  const shown = ({ data, channels = 4 }, pixel, channel) => {
+    const alpha = channels === 4 ? data[4 * pixel + 3] / 255 : 1;
+    return data[channels * pixel + channel] * alpha + 128 * (1 - alpha);
+  };
+  const across = Math.ceil(a.width / 8);
+  const sums = new Float32Array(3 * across * Math.ceil(rowsOf(a) / 8));
+  for (let pixel = 0, end = a.width * rowsOf(a); pixel < end; pixel++) {
+    const block = Math.floor(pixel / a.width / 8) * across + ((pixel % a.width) >> 3);
+    for (let channel = 0; channel < 3; channel++)
+      sums[3 * block + channel] += Math.abs(shown(a, pixel, channel) - shown(b, pixel, channel));
+  }
+  return sums.reduce((worst, sum) => Math.max(worst, sum)) / 64;
+}

@@ -1,38 +1,88 @@
-// libheif's own command gives the picture that its WebAssembly build gives.
+// libheif's own command gives the image that its WebAssembly build gives.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { bytesOfBuffer } from '../../src/formats/bytes.js';
-import { reduce } from '../../src/formats/heic/native.js';
-import { probe } from '../../src/formats/probe.js';
 import { ADOBE_RGB, withProfile } from '../support/formats.js';
-import { expectColour, jpeg, meanError, png, waves } from '../support/pictures.js';
-import { must } from '../support/processes.js';
-import { folder, PROJECT, site } from '../support/site.js';
+import { BLUE, decode, expectColour, jpeg, png, RED, solid, waves, worstBlock } from '../support/pictures.js';
+import { must, serve } from '../support/processes.js';
+import { folder, PROJECT, site, write } from '../support/site.js';
+import { subject } from '../support/subjects.js';
 
+const fixture = (name) => readFileSync(join(PROJECT, 'test/fixtures', name));
 const root = folder({
   'plain.png': await png(waves(640, 480)),
+  'odd.png': await png(waves(641, 479)),
+  'stripes.png': await png(subject('stripes', 2, 640, 480).greyscale().toColourspace('srgb')),
   'adobe.jpg': withProfile(await jpeg(waves(640, 480)), ADOBE_RGB),
   'turned.jpg': await jpeg(waves(640, 480).withMetadata({ orientation: 6 })),
+  'red.png': await png(solid(RED, 128, 128)),
+  'blue.png': await png(solid(BLUE, 128, 128)),
+  'linear.heic': fixture('linear.heic'),
+  'bt709.heic': fixture('bt709-grid.heic'),
 });
-const { picture } = site({}, { root });
+const origin = site({}, { root });
+const encode = (name, args) => must('heif-enc', ['-q', '80', ...args.split(' '), '-o', `${name}.heic`], { cwd: root });
 
-// A file that does not say how its colours are coded is left to the WebAssembly build.
+async function rendered({ get }, url) {
+  const response = await get(url);
+  const [, route] = /route;desc=(\w+)/.exec(response.headers.get('server-timing'));
+  return { route, ...(await decode(Buffer.from(await response.arrayBuffer()))) };
+}
+
 test.each([
-  ['plain', 'plain.png', undefined],
-  ['adobe', 'adobe.jpg', 320],
-  ['tagged', 'turned.jpg', 320],
-])('%s', async (name, source, width) => {
-  await must('heif-enc', ['-q', '80', source, '-o', `${name}.heic`], { cwd: root });
-  const bytes = readFileSync(join(root, `${name}.heic`));
-  const facts = probe(bytesOfBuffer(bytes));
-  expect((await reduce(bytes, facts, 0.25))?.raster.width).toBe(width);
-  const native = await picture(`/${name}.heic?resize=160&quality=90`);
-  expect(meanError(native, await picture(`/${name}.heic?resize=160&format=png`))).toBeLessThan(2.5);
+  ['plain', 'plain.png'],
+  ['odd', 'odd.png'],
+  ['stripes', 'stripes.png'],
+  ['adobe', 'adobe.jpg'],
+  ['turned', 'turned.jpg'],
+])('%s', async (name, args) => {
+  await encode(name, args);
+  const native = await rendered(origin, `/${name}.heic?resize=200&quality=90`);
+  const exact = await rendered(origin, `/${name}.heic?resize=200&format=png`);
+  expect([native.route, exact.route]).toEqual(['native', 'reduce']);
+  expect(worstBlock(native, exact)).toBeLessThan(6);
+});
+
+test('BT.709 has the same colours on both routes', async () => {
+  const made = [await rendered(origin, '/bt709.heic?resize=100'), await rendered(origin, '/bt709.heic?format=png')];
+  expect(made.map(({ route }) => route)).toEqual(['native', 'reduce']);
+  for (const each of made) expectCorners(each, undefined, 5);
 });
 
 test('colours that are stated by codes', async () => {
-  const bytes = readFileSync(join(PROJECT, 'test/fixtures/linear.heic'));
-  const { raster } = await reduce(bytes, probe(bytesOfBuffer(bytes)), 0.25);
-  expectColour([...raster.data.subarray(0, 3)], [128, 128, 128], 4);
+  const made = await rendered(origin, '/linear.heic?resize=16');
+  expect(made.route).toBe('native');
+  expectColour(made.at(0, 0), [128, 128, 128], 4);
+});
+
+test('a command that codes its colours in another way is used only for files that have that way already', async () => {
+  const real = (await must('sh', ['-c', 'command -v heif-convert'])).trim();
+  // It stands in for such a version by shifting every sample of the trial.
+  const shift = `tr '\\127' '\\137' < "$2" > "$2.new" && mv "$2.new" "$2"`;
+  const bin = folder({ 'heif-convert': `#!/bin/sh\n${real} "$@" && if grep -q W128 "$2"; then ${shift}; fi\n` });
+  await must('chmod', ['+x', join(bin, 'heif-convert')]);
+  const server = await serve(root, { env: { PATH: `${bin}:${process.env.PATH}` } });
+  const routes = [await rendered(server, '/bt709.heic?resize=99'), await rendered(server, '/linear.heic?resize=16')];
+  expect(routes.map(({ route }) => route)).toEqual(['reduce', 'native']);
+});
+
+test('of several images, the primary one is the image', async () => {
+  await encode('pair', 'red.png blue.png');
+  const bytes = readFileSync(join(root, 'pair.heic'));
+  bytes.writeUInt16BE(2, bytes.indexOf('pitm') + 8);
+  write(root, { 'second.heic': bytes });
+  for (const query of ['resize=40', 'format=png']) {
+    expectColour((await origin.picture(`/pair.heic?${query}`)).at(9, 9), RED);
+    expectColour((await origin.picture(`/second.heic?${query}`)).at(9, 9), BLUE);
+  }
+});
+
+test('a grid with a blank tile is refused on both routes', async () => {
+  const bytes = fixture('bt709-grid.heic');
+  write(root, { 'blank.heic': bytes.fill(0, bytes.length - 120, bytes.length - 70) });
+  for (const query of ['resize=100', 'format=png'])
+    expect(await origin.json(`/blank.heic?${query}`)).toMatchObject({
+      status: 422,
+      message: expect.stringContaining('zeros'),
+    });
 });

@@ -56,7 +56,7 @@ describe('ffmpeg', () => {
       height: '42',
     });
     write(root, { 'made.mp4': await bytes(find(html, 'source').src) });
-    const last = await picture('/made.mp4?frame=0.9');
+    const last = await picture('/made.mp4?frame=1.2');
     expect(last.size).toEqual([62, 42]);
     expectColour(last.at(9, 9), BLUE, 16);
   });
@@ -120,6 +120,21 @@ describe('ffmpeg', () => {
     ]);
     expect(said).toContain('bt709,iec61966-2-1,bt709');
     expectColour((await picture('/made.mp4?frame=0&format=png')).at(9, 9), RED, 4);
+  });
+
+  test('shows each frame of an MP4 for its delay, the last one too', async () => {
+    write(root, { 'pause.gif': await animation('gif', [RED, GREEN, BLUE], { delay: [40, 0, 2500] }) });
+    write(root, { 'paused.mp4': await bytes('/pause.gif?format=mp4') });
+    const probing = '-v error -show_entries format=duration -of csv=p=0 paused.mp4'.split(' ');
+    expect(Number(await must('ffprobe', probing, { cwd: root }))).toBeCloseTo(2.64, 1);
+    expectColour((await picture('/paused.mp4?frame=0.08&format=png')).at(9, 9), GREEN, 6);
+    expectColour((await picture('/paused.mp4?frame=2.5&format=png')).at(9, 9), BLUE, 6);
+  });
+
+  test('makes no MP4 of the first frames of a garbled GIF', async () => {
+    const gif = await animation('gif', [RED, GREEN, BLUE]);
+    write(root, { 'garbled.gif': gif.fill(0xff, gif.length - 20, gif.length - 6) });
+    expect(await json('/garbled.gif?format=mp4')).toMatchObject({ status: 422, error: 'bad_source' });
   });
 
   test('follows no playlist to another file', async () => {

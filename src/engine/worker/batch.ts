@@ -38,7 +38,8 @@ export async function runBatch(
 
   // Spare cores go to the jobs side by side, or to the one picture.
   const lanes = Math.min(threads, jobs.length);
-  sharp.concurrency(Math.floor(threads / lanes));
+  // AVIF's bytes depend on the number of threads, and a final's must not depend on what else is running.
+  sharp.concurrency(tasks.some(({ final }) => final) ? 1 : Math.floor(threads / lanes));
   // No operation comes twice, so libvips' cache only takes memory. A plugin that imports sharp turns it on again.
   sharp.cache(false);
   const pending = jobs.entries();

@@ -81,7 +81,7 @@ async function upright({ raster, window }: Reduced, orientation: number): Promis
   };
 }
 
-/** `size` is one to four eighths of the image's. */
+/** `size` is an eighth, a quarter or a half of the image's. */
 export async function reduce(bytes: Buffer, facts: Facts, size: Size): Promise<Reduced | undefined> {
   const eighths = Math.round((8 * size.width) / facts.width);
   const jpeg = hasWasm() ? baselineOf(bytes) : undefined;

@@ -1,5 +1,4 @@
 // Reads a baseline JPEG at a few eighths of its size, with `wasm/jpeg.ts`, whose comments describe these tables.
-import type { Size } from '../../actions/steps.js';
 import type { Raster } from '../raster.js';
 import { layOut } from '../wasm.js';
 import type { Baseline, Component } from './baseline.js';
@@ -66,22 +65,16 @@ function fillSkips(entries: Uint16Array): void {
 }
 
 /** The inverse transform of a block's lowest frequencies, straight to `across` by `down` pixels. */
-function fillComponent(
-  memory: Buffer,
-  at: number,
-  { steps }: Component,
-  { width: across, height: down }: Size,
-  eighths: number,
-): void {
+function fillComponent(memory: Buffer, at: number, { steps }: Component, across: number, down: number): void {
   const wave = (frequency: number, pixel: number, pixels: number): number =>
     frequency === 0 ? 1 : Math.SQRT2 * Math.cos(((2 * pixel + 1) * frequency * Math.PI) / (2 * pixels));
   const floats = new Float32Array(memory.fill(0, at, at + COMPONENT.bytes).buffer, at, COMPONENT.bytes / 4);
   const words = new Uint32Array(memory.buffer, at, COMPONENT.bytes / 4);
   let last = 0;
   for (const [position, { u, v }] of ZIGZAG.entries()) {
-    const { weight, fine, wide } = stripeRule(Math.max(u, v), eighths);
+    const { weight, fine, wide } = stripeRule(Math.max(u, v));
     words[COMPONENT.strengths / 4 + position] = 64 * Math.round(weight * (steps[position] as number));
-    words.set([64 * weight * fine, 64 * weight * wide], COMPONENT.thresholds / 4 + 2 * position);
+    words.set([64 * fine, 64 * wide], COMPONENT.thresholds / 4 + 2 * position);
     if (u >= across || v >= down) continue;
     last = position;
     memory[at + COMPONENT.rowOf + position] = 32 * v;
@@ -136,7 +129,7 @@ export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined 
     const [own, plane] = [at.components + index * COMPONENT.bytes, at.planes + index * stride * unit.height];
     // Subsampled colour is decoded at a larger scale, so that all planes come out alike.
     const [across, down] = [unit.width / component.across, unit.height / component.down];
-    fillComponent(memory, own, component, { width: across, height: down }, eighths);
+    fillComponent(memory, own, component, across, down);
     const [toLeft, toAbove] = [mapAcross / component.across, mapDown / component.down];
     new Uint32Array(memory.buffer, own + COMPONENT.neighbours, 2).set([toLeft, toAbove]);
     const map = at.maps + index * mapBytes + mapDown + mapAcross;

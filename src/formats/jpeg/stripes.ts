@@ -5,8 +5,6 @@
 
 /** A stripe of about 8 levels. The moiré of a weaker one does not show. */
 const VISIBLE = 40;
-/** A stripe of about 60 levels, as in text and black on white. Its overtones are fine stripes too. */
-const HARSH = 350;
 const NEVER = 1e6;
 
 export interface StripeRule {
@@ -17,11 +15,9 @@ export interface StripeRule {
   wide: number;
 }
 
-/** `frequency` is in half cycles a block, and `eighths` is the scale that is read. */
-export function stripeRule(frequency: number, eighths: number): StripeRule {
-  // At a quarter of the size or less, overtones leave no more moiré than they do in sharp.
-  const harsh = eighths > 2 ? HARSH : NEVER;
+/** `frequency` is in half cycles a block: 2 is a stripe every 8 pixels, and 4 is one every 4. */
+export function stripeRule(frequency: number): StripeRule {
   // Edges and textures are strongest at the lowest frequency, so stripes have to stand well above it.
-  if (frequency < 2) return { weight: 1.5, fine: harsh, wide: NEVER };
-  return { weight: 1, fine: frequency === 2 ? harsh : VISIBLE, wide: VISIBLE };
+  if (frequency < 2) return { weight: 1.5, fine: NEVER, wide: NEVER };
+  return { weight: 1, fine: frequency === 2 ? NEVER : VISIBLE, wide: VISIBLE };
 }

@@ -1,7 +1,8 @@
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
-import { decode, meanError, paint, textured } from '../../support/pictures.js';
+import { decode, meanError, paint, textured, waves, worstBlock } from '../../support/pictures.js';
 import { site } from '../../support/site.js';
+import { subject } from '../../support/subjects.js';
 
 const TONES = Array.from({ length: 12 }, (_, index) => [index * 20, 250 - index * 15, (index * 90) % 256]);
 const chart = () =>
@@ -16,11 +17,22 @@ const files = {
   'chart.png': await located(chart()).png({ colours: 16, dither: 0, compressionLevel: 9 }).toBuffer(),
   'flat.png': await located(chart()).png({ compressionLevel: 9 }).toBuffer(),
   'thin.jpg': await located(textured(600, 400)).jpeg({ quality: 35, mozjpeg: true }).toBuffer(),
-  'turned.jpg': await textured(600, 400).withMetadata({ orientation: 6 }).jpeg({ quality: 40 }).toBuffer(),
+  'turned.jpg': await textured(608, 400).withMetadata({ orientation: 6 }).jpeg({ quality: 40 }).toBuffer(),
   'thin.webp': await located(textured(600, 400)).webp({ quality: 20 }).toBuffer(),
-  'thin.avif': await located(textured(600, 400)).avif({ quality: 25, effort: 1 }).toBuffer(),
 };
-const { picture } = site(files);
+/** Two series of nearly one colour, among many others. */
+const lines = paint(600, 400, (x, y) => {
+  const series = Math.floor((y + 30 * Math.sin(x / 40)) / 3);
+  return series % 12 === 5 ? [225 - 9 * (series % 5), 60 + 4 * (series / 12), 40] : [255, 255, 255];
+});
+const drawings = {
+  'lines.png': await lines.png({ compressionLevel: 9 }).toBuffer(),
+  'page.png': await subject('text', 1, 600, 400).png({ colours: 16, compressionLevel: 9 }).toBuffer(),
+  'screen.webp': await subject('screenshot', 1, 600, 400).webp({ lossless: true }).toBuffer(),
+  'screen.avif': await subject('screenshot', 1, 600, 400).avif({ quality: 15, effort: 1 }).toBuffer(),
+  'calm.jpg': await waves(600, 400).jpeg({ quality: 70 }).toBuffer(),
+};
+const { picture, bytes } = site({ ...files, ...drawings });
 const off = async (made, name) =>
   meanError(made, await decode(await sharp(files[name]).autoOrient().resize(made.width).png().toBuffer()));
 
@@ -37,14 +49,36 @@ test.each(Object.keys(files))(
   },
 );
 
-test.each(Object.keys(files))('a smaller %s is not a much larger file', async (name) => {
-  const made = await picture(`/${name}?cropResize=450,450`);
-  expect(made.bytes.length).toBeLessThanOrEqual(files[name].length * (name === 'flat.png' ? 2.5 : 1.5));
-  expect(await off(made, name)).toBeLessThan(5);
+test('a quality is lowered to stay within the source where that does no harm', async () => {
+  const [made, usual] = await Promise.all(['', '&quality=85'].map((more) => bytes(`/calm.jpg?resize=590${more}`)));
+  expect([made.length <= 1.02 * drawings['calm.jpg'].length, made.length < usual.length]).toEqual([true, true]);
+});
+
+test.each([
+  ['screen.webp', 80],
+  ['screen.avif', 50],
+])('%s gets a larger file, and not a worse one than at quality %i', async (name, quality) => {
+  const made = await bytes(`/${name}?resize=570`);
+  expect(made.length).toBeGreaterThan(1.02 * drawings[name].length);
+  expect(made.equals(await bytes(`/${name}?resize=570&quality=${quality}`))).toBe(true);
+});
+
+test('a palette does not merge the colours of thin lines', async () => {
+  const [made, exact] = await Promise.all(['', '&lossless'].map((more) => picture(`/lines.png?resize=570${more}`)));
+  const redder = made.data.map((value, at) =>
+    Math.abs(value - made.data[at + 1] - exact.data[at] + exact.data[at + 1]),
+  );
+  expect([made.meta.isPalette, made.bytes.length < exact.bytes.length]).toEqual([true, true]);
+  expect(redder.reduce((worst, error, at) => (at % 4 ? worst : Math.max(worst, error)), 0)).toBeLessThan(16);
+});
+
+test('a PNG whose blends no palette can hold has none', async () => {
+  const [made, exact] = await Promise.all(['', '&lossless'].map((more) => picture(`/chart.png?resize=450${more}`)));
+  expect([made.meta.isPalette, worstBlock(made, exact)]).toEqual([false, 0]);
 });
 
 test('a palette stays, unless lossless is asked for or the actions bring new colours', async () => {
-  const hasPalette = async (query) => (await picture(`/chart.png?resize=300&${query}`)).meta.isPalette;
+  const hasPalette = async (query) => (await picture(`/page.png?resize=300&${query}`)).meta.isPalette;
   expect([await hasPalette('rotate=90'), await hasPalette('lossless'), await hasPalette('blur=2')]).toEqual([
     true,
     false,

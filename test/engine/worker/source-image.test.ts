@@ -79,6 +79,12 @@ test.each([{ compression: 'lzw' }, { compression: 'deflate', tile: true }])(
   },
 );
 
+test('a HEIC whose coded data has a run of zeros is no grey picture', async () => {
+  const bytes = fixture('quadrants.heic');
+  const url = await put('zeros.heic', bytes.fill(0, bytes.length - 60, bytes.length - 20));
+  expect(await json(`${url}?format=png`)).toMatchObject({ status: 422, message: expect.stringContaining('zeros') });
+});
+
 test('what cannot be read is refused by its name', async () => {
   const tiff = await quadrants().tiff({ compression: 'lzw' }).toBuffer();
   tiff.writeUInt16LE(50_000, tiff.lastIndexOf(Buffer.from('0301030001000000', 'hex')) + 8);

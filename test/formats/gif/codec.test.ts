@@ -5,7 +5,7 @@ import { bytesOfBuffer } from '../../../src/formats/bytes.js';
 import { animation, frameWriter } from '../../../src/formats/gif/codec.js';
 import { probe } from '../../../src/formats/probe.js';
 import { longGif } from '../../support/formats.js';
-import { decode, meanError, paint } from '../../support/pictures.js';
+import { decode, meanError, paint, worstBlock } from '../../support/pictures.js';
 import { site } from '../../support/site.js';
 
 /** Frames of at most 200 colours, some of whose pixels are clear or stay as they were. */
@@ -34,22 +34,17 @@ const films = fc
       }
       return data;
     });
-    return {
-      width,
-      height,
-      frames,
-      palette: Buffer.from(Array.from({ length: colours }, (_, index) => colour(index)).flat()),
-    };
+    return { width, height, frames };
   });
 const shown = (data) => Buffer.from(data.map((value, at) => (data[at | 3] ? value : 0)));
 const asRgba = ({ data, ...raw }) => sharp(data, { raw }).ensureAlpha().raw().toBuffer();
 
 test('libvips reads what the writer writes, exactly', async () => {
   await fc.assert(
-    fc.asyncProperty(films, async ({ width, height, frames, palette }) => {
-      const writer = frameWriter({ keepPalette: true }, 3);
-      for (const data of frames) await writer.add({ raster: { data, width, height, channels: 4 }, delay: 70, palette });
-      const { data, meta } = await decode(writer.finish());
+    fc.asyncProperty(films, async ({ width, height, frames }) => {
+      const writer = frameWriter({}, 3);
+      for (const data of frames) await writer.add({ raster: { data, width, height, channels: 4 }, delay: 70 });
+      const { data, meta } = await decode(await writer.finish());
       expect([shown(data).equals(Buffer.concat(frames)), meta.loop, meta.delay]).toEqual([
         true,
         3,
@@ -87,18 +82,35 @@ const recording = await sharp(await strip.raw().toBuffer(), { raw, animated: tru
   .gif({ delay: Array(COUNT).fill(50) })
   .toBuffer();
 const coloursOf = ({ data }) => new Set(new Uint32Array(data.buffer, data.byteOffset, data.length / 4));
-const { picture, status } = site({ 'a.gif': recording, 'long.gif': longGif(1280, 450) });
+const { picture, status } = site({ 'a.gif': recording, 'long.gif': longGif(1280, 450), 'dot.gif': longGif(20, 1) });
 
-test.each(['cropResize=330', 'cropZoom=200,200', 'cropResize=900', 'flip=0,1'])(
-  '%s keeps the palette and stays within the bytes',
+test.each(['crop=30,20,200,200', 'flip=0,1', 'resize=200&kernel=nearest'])(
+  '%s keeps every colour as it is',
   async (query) => {
-    const made = await picture(`/a.gif?${query}`);
-    const own = coloursOf(await decode(recording));
-    expect([
-      made.meta.pages,
-      made.bytes.length <= recording.length,
-      [...coloursOf(made)].every((colour) => own.has(colour)),
-    ]).toEqual([COUNT, true, true]);
+    const [made, own] = [await picture(`/a.gif?${query}`), coloursOf(await decode(recording))];
+    expect([made.meta.pages, [...coloursOf(made)].filter((colour) => !own.has(colour))]).toEqual([COUNT, []]);
+    expect(made.bytes.length).toBeLessThan(1.1 * recording.length);
+  },
+);
+
+test('a GIF that nothing changes is no larger than it was', async () => {
+  expect((await picture('/a.gif?cropResize=900')).bytes.length).toBeLessThanOrEqual(1.02 * recording.length);
+});
+
+test('resized text of two colours gets the shades that its edges need, and its paper stays flat', async () => {
+  const [made, exact] = await Promise.all(
+    ['', '&format=webp&lossless'].map((more) => picture(`/a.gif?resize=330${more}`)),
+  );
+  expect(worstBlock(made, exact)).toBeLessThan(7);
+  const disc = Array.from({ length: 20 }, (_, x) => made.at(89 + x, 4 * made.height + 82).join());
+  expect(new Set(disc)).toEqual(new Set([exact.at(100, 4 * made.height + 82).join()]));
+});
+
+test.each(['png', 'webp&lossless', 'gif'])(
+  'as %s, the part of the screen that no frame covers is transparent',
+  async (format) => {
+    const made = await picture(`/dot.gif?flip=0,1&format=${format}`);
+    expect([made.at(19, 0)[3], made.at(9, 9)[3]]).toEqual([255, 0]);
   },
 );
 

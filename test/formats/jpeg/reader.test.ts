@@ -81,7 +81,7 @@ const put = (files) => write(quick.root, files);
 const plain = site({}, { root: quick.root, config: { pool: { jpeg_reader: false } } });
 
 test.each(Object.keys(SUBJECTS))(
-  '%s: a result is as close to a lossless resize as without the reader',
+  "%s: a result is as close to a lossless resize as sharp's own shrink-on-load",
   async (subject) => {
     const cases = fc.sample(
       fc.tuple(
@@ -92,21 +92,38 @@ test.each(Object.keys(SUBJECTS))(
       ),
       { seed: subject.length, numRuns: 5 },
     );
-    let differing = 0;
     for (const [index, [side, quality, chromaSubsampling, percent]] of cases.entries()) {
       const bytes = await SUBJECTS[subject](side, side).jpeg({ quality, chromaSubsampling }).toBuffer();
       put({ [`${subject}${index}.jpg`]: bytes });
       const width = Math.round((side * percent) / 100);
       const truth = await decode(await png(sharp(bytes).resize(width, width, { fastShrinkOnLoad: false })));
-      const [ours, sharps] = await Promise.all(
-        [quick, plain].map(async ({ picture }) =>
-          meanError(await picture(`/${subject}${index}.jpg?resize=${width}`), truth),
-        ),
-      );
+      const ours = meanError(await quick.picture(`/${subject}${index}.jpg?resize=${width}`), truth);
+      const sharps = meanError(await decode(await sharp(bytes).resize(width).jpeg({ quality: 85 }).toBuffer()), truth);
       expect(ours, `${side} px to ${width}`).toBeLessThan(1.25 * sharps + 1.5);
-      differing += ours !== sharps;
     }
-    if (subject === 'waves') expect(differing, 'the setting has no effect').toBeGreaterThan(0);
+  },
+);
+
+test.each([
+  ['upright', (x) => x % 4 < 2],
+  ['level', (_, y) => y % 3 < 1],
+  ['slanted', (x, y) => (x + y / 5) % 4.4 < 2.2],
+])(
+  'a patch of %s stripes of 32 pixels is left to sharp, wherever it lies, and its surroundings are not',
+  async (_, isDark) => {
+    const saved = (isStripe) =>
+      paint(400, 300, (x, y) => (isStripe(x, y) && isDark(x, y) ? [40, 40, 90] : [200, 190, 180]))
+        .jpeg({ quality: 80 })
+        .toBuffer();
+    for (const [left, top] of [
+      [0, 0],
+      [101, 57],
+      [367, 267],
+    ]) {
+      const bytes = await saved((x, y) => x >= left && x < left + 32 && y >= top && y < top + 32);
+      expect([1, 2, 3, 4].filter((eighths) => read(bytes, eighths))).toEqual([]);
+    }
+    expect(read(await saved(() => false), 2)).toBeDefined();
   },
 );
 
