@@ -3,8 +3,8 @@
 // libimagequant minimises the mean error, so it merges the colours of thin lines and small marks. This bounds each pixel's.
 import type { Raster } from './raster.js';
 
-/** The distance that a pixel may move: none in a flat area, and more at an edge, where the eye cannot tell. */
-const TOLERANCE = { least: 2.5, perContrast: 0.4, most: 20 };
+/** The share of its tolerance that a pixel gets: none in a flat area, and all at an edge, where the eye cannot tell. */
+const SHARE = { least: 1 / 8, perContrast: 1 / 50 };
 /** Errors in brightness cancel out along a letter or a line, but errors in hue add up to another colour. */
 const HUE_WEIGHT = 5;
 const [UNKNOWN, CROWDED] = [-1, -2];
@@ -30,8 +30,8 @@ export function distance(a: number, b: number): number {
   return (HUE_WEIGHT * hue + Math.max(onBlack * onBlack, onWhite * onWhite)) * (1 / (3 * 255 * 255));
 }
 
-/** The square of a pixel's tolerance, from its contrast with its four neighbours. */
-function toleranceAt(raster: Raster, pixel: number): number {
+/** The square of the distance that a pixel may move, from its contrast with its four neighbours. */
+function allowedAt(raster: Raster, pixel: number, tolerance: number): number {
   const { width, height } = raster;
   const own = colourAt(raster, pixel);
   const x = pixel % width;
@@ -42,7 +42,7 @@ function toleranceAt(raster: Raster, pixel: number): number {
     pixel + width < width * height ? distance(own, colourAt(raster, pixel + width)) : 0,
   );
   if (contrast === 0) return 0;
-  return Math.min(TOLERANCE.most, TOLERANCE.least + TOLERANCE.perContrast * Math.sqrt(contrast)) ** 2;
+  return (tolerance * Math.min(1, SHARE.least + SHARE.perContrast * Math.sqrt(contrast))) ** 2;
 }
 
 const cellOf = (colour: number): number => ((colour >> 6) & 0x3f000) | ((colour >> 4) & 0xfc0) | ((colour >> 2) & 0x3f);
@@ -61,9 +61,9 @@ export class Palette {
 
   /**
    * Adds what these pixels lack, and tells whether that fits in `room` colours. If not, it adds nothing.
-   * With `exact`, no pixel may change at all.
+   * `tolerance` is the distance that a pixel at an edge may move. A grey that is one level off is √3 away.
    */
-  growFor(raster: Raster, pixels: Iterable<number>, room: number, exact: boolean): boolean {
+  growFor(raster: Raster, pixels: Iterable<number>, room: number, tolerance: number): boolean {
     const { colours } = this;
     const before = colours.length;
     /** For each colour that was met, the distance to one in the palette. */
@@ -74,9 +74,10 @@ export class Palette {
       if (colour === last) continue;
       const known = gaps.get(colour) ?? Infinity;
       last = known === 0 ? colour : undefined;
-      const allowed = exact || known === 0 ? 0 : toleranceAt(raster, pixel);
+      const allowed = known === 0 || tolerance === 0 ? 0 : allowedAt(raster, pixel, tolerance);
       if (known <= allowed) continue;
-      const gap = exact || colours.length === 0 ? Infinity : distance(colour, colours[this.#search(colour)] as number);
+      const gap =
+        allowed === 0 || colours.length === 0 ? Infinity : distance(colour, colours[this.#search(colour)] as number);
       gaps.set(colour, gap <= allowed ? gap : 0);
       if (gap > allowed && colours.push(colour) > room) break;
     }
@@ -122,10 +123,10 @@ export class Palette {
 }
 
 /** The image in as few colours as leave it unharmed, and their number; nothing if 256 are too few. */
-export function withFewColours(raster: Raster, exact: boolean): { raster: Raster; colours: number } | undefined {
+export function withFewColours(raster: Raster, tolerance: number): { raster: Raster; colours: number } | undefined {
   const { width, height, channels } = raster;
   const palette = new Palette();
-  if (!palette.growFor(raster, new Uint8Array(width * height).keys(), 256, exact)) return undefined;
+  if (!palette.growFor(raster, new Uint8Array(width * height).keys(), 256, tolerance)) return undefined;
   const data = Buffer.allocUnsafe(raster.data.length);
   for (let pixel = 0, at = 0; at < data.length; pixel++, at += channels) {
     const colour = palette.colours[palette.nearest(colourAt(raster, pixel))] as number;

@@ -70,9 +70,9 @@ export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, at
   const need = needOf(task, facts);
   if (!need) return { name: 'source' };
 
+  const isOpen = ({ name }: Route): boolean => !atHand.declined.has(name);
   const keptFor = (each: Need): Kept | undefined =>
     atHand.kept.filter((kept) => serves(kept, each, facts)).sort((a, b) => a.size.width - b.size.width)[0];
-  const isOpen = ({ name }: Route): boolean => !atHand.declined.has(name);
   const from = keptFor(need);
   if (from) {
     const halve = { name: 'halve', from, size: scaled(from.size, 0.5), margin: MARGIN.halved } as const;
@@ -85,21 +85,22 @@ export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, at
   const others = atHand.tasks
     .flatMap((each) => (each === task ? [] : (needOf(each, facts) ?? [])))
     .filter((each) => each.lossy === need.lossy && fits(each) && !keptFor(each));
-  const scale = Math.max(need.scale, ...others.map((each) => each.scale));
   const needs = [need, ...others];
+  const scale = Math.max(...needs.map((each) => each.scale));
   const size = sizeFor(needs, facts, isDecodedWhole(facts) ? [storedSize(facts) ?? facts] : [], atHand.maxPixels);
-  const shortcut = { size, margin: MARGIN.lossy };
-  const isLossyJpeg = need.lossy && facts.format === 'jpeg';
+  const { lossy } = need;
+  const margin = MARGIN.lossy;
+  const isBaseline = facts.format === 'jpeg' && !facts.interlaced;
+  const isProgressive = facts.format === 'jpeg' && facts.interlaced;
+  const isStored = atHand.stored && storedServes(facts, scale);
   // A lone lossy result costs nothing more as a reduction, and may serve the next size.
-  const isWorthKeeping = others.length > 0 || isDecodedWhole(facts) || (need.lossy && need.size !== undefined);
+  const isWorthKeeping = others.length > 0 || isDecodedWhole(facts) || (lossy && need.size !== undefined);
 
   const table: (Route<Kept> | false | undefined)[] = [
-    need.lossy &&
-      atHand.stored &&
-      storedServes(facts, scale) && { name: 'stored', ...shortcut, size: sizeFor(needs, facts) },
-    isLossyJpeg && !facts.interlaced && !task.noJpegReader && readerFor(facts, scale),
-    isLossyJpeg && facts.interlaced && size.width <= facts.width / 4 && { name: 'coarse', ...shortcut },
-    need.lossy && facts.format === 'heic' && scale <= 1 / 2 && { name: 'native', ...shortcut },
+    lossy && isStored && { name: 'stored', size: sizeFor(needs, facts), margin },
+    lossy && isBaseline && !task.noJpegReader && readerFor(facts, scale),
+    lossy && isProgressive && size.width <= facts.width / 4 && { name: 'coarse', size, margin },
+    lossy && facts.format === 'heic' && scale <= 1 / 2 && { name: 'native', size, margin },
     isWorthKeeping && { name: 'reduce', size },
   ];
   return table.find((route) => route && isOpen(route)) || { name: 'source' };

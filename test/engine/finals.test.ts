@@ -31,9 +31,9 @@ test("with the JPEG reader off, the reader's results in the cache are not served
 test.each(['jpg', 'avif'])(
   'convert and build give the same %s, whatever was rendered before or beside it',
   async (format) => {
-    const [cache, out, query] = [folder(), folder(), `resize=640&format=${format}&effort=1`];
+    const [cache, out, query] = [folder(), folder(), `resize=400&format=${format}&effort=1`];
     const origin = site({}, { root, cache });
-    await origin.bytes(`/a.jpg?resize=700`);
+    await origin.bytes(`/a.jpg?resize=500`);
     const draft = await origin.bytes(`/a.jpg?${query}`);
     await origin.gravure.close();
 
@@ -41,7 +41,7 @@ test.each(['jpg', 'avif'])(
     await gravure('convert', join(root, 'a.jpg'), query, '--cache', cache, '-o', join(out, `one.${format}`));
     const pages = folder({
       'a.jpg': readFileSync(join(root, 'a.jpg')),
-      'index.md': `![](a.jpg?${query}) ![](a.jpg?resize=760) ![](a.jpg?resize=200)`,
+      'index.md': `![](a.jpg?${query}) ![](a.jpg?resize=520) ![](a.jpg?resize=200)`,
       'config/gravure.yaml': 'pool: { workers: 1 }',
     });
     await gravure('build', '--root', pages, '--cache', folder(), '--out', join(out, 'site'));

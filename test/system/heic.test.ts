@@ -3,7 +3,18 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ADOBE_RGB, withProfile } from '../support/formats.js';
-import { BLUE, decode, expectColour, jpeg, png, RED, solid, waves, worstBlock } from '../support/pictures.js';
+import {
+  BLUE,
+  decode,
+  expectColour,
+  expectCorners,
+  jpeg,
+  png,
+  RED,
+  solid,
+  waves,
+  worstBlock,
+} from '../support/pictures.js';
 import { must, serve } from '../support/processes.js';
 import { folder, PROJECT, site, write } from '../support/site.js';
 import { subject } from '../support/subjects.js';

@@ -15,6 +15,8 @@ const LOWEST_QUALITY = 10;
 /** The levels that a lower quality may add to a region's error: few where it was clean, and never many. */
 const ADDED_ERROR = { least: 3, most: 8 };
 const REGION_SIDE = 8;
+/** For the blends that a resize leaves at edges: about eleven levels of grey. With less, few PNGs would fit a palette. */
+const PALETTE_TOLERANCE = 20;
 
 /** Encodes these pixels with the result's metadata. */
 export type WriteRaster = (raster: Raster, encoding: Encoding) => Promise<Buffer>;
@@ -54,7 +56,7 @@ export async function smallerFile(
   const isLarger = outweighsSource(body, encoding, image);
   if (encoding.format === 'png') {
     const wantsPalette = encoding.keepPalette || (isLarger && body.length > image.size * ALLOWED.png);
-    const few = wantsPalette ? withFewColours(raster, !encoding.resampled) : undefined;
+    const few = wantsPalette ? withFewColours(raster, encoding.resampled ? PALETTE_TOLERANCE : 0) : undefined;
     const paletted = few && (await write(few.raster, { ...encoding, keepPalette: true, colours: few.colours }));
     return paletted && paletted.length < body.length ? paletted : undefined;
   }

@@ -3,6 +3,8 @@ import { colourAt, distance, Palette } from '../palette.js';
 import { dataOf } from '../png/chunks.js';
 import { open, type Raster } from '../raster.js';
 
+/** For the blends that a resize leaves at edges: about six levels of grey. */
+const TOLERANCE = 11;
 /** How much worse than when it was chosen a photograph's palette may suit the worst region of a frame. */
 const MISFIT = { factor: 1.1, margin: 1 };
 
@@ -48,18 +50,18 @@ async function quantised(raster: Raster, pixels: Uint32Array, room: number): Pro
 export class FramePalettes {
   /** That of the first frame. It grows with later ones for as long as it has room. */
   global = new Palette();
-  readonly #exact: boolean;
+  readonly #tolerance: number;
   /** The last palette for a frame with too many colours to keep them all, with its misfit there. */
   #photo?: { palette: Palette; misfit: number };
 
-  /** With `exact`, colours are merged only where there is no room for them. */
-  constructor(exact: boolean) {
-    this.#exact = exact;
+  /** Unless the frames were resampled, colours are merged only where there is no room for them. */
+  constructor(resampled: boolean) {
+    this.#tolerance = resampled ? TOLERANCE : 0;
   }
 
   /** A palette of at most `room` colours for these pixels of a frame, which are opaque. */
   async choose(raster: Raster, pixels: Uint32Array, room: number): Promise<Palette> {
-    const holdsAll = [this.global, new Palette()].find((each) => each.growFor(raster, pixels, room, this.#exact));
+    const holdsAll = [this.global, new Palette()].find((each) => each.growFor(raster, pixels, room, this.#tolerance));
     if (holdsAll) return holdsAll;
     const last = this.#photo;
     const allowed = (last?.misfit ?? 0) * MISFIT.factor + MISFIT.margin;

@@ -63,10 +63,10 @@ export class GifWriter implements FrameWriter {
   /** The colour that the screen shows at each pixel. */
   #shown = new Int32Array(0);
 
-  constructor({ colours = 256, resampled }: Encoding, loop: number) {
+  constructor({ colours = 256, resampled = false }: Encoding, loop: number) {
     this.#room = [2, 4, 16].find((size) => size >= colours) ?? 256;
     this.#loop = loop;
-    this.#palettes = new FramePalettes(!resampled);
+    this.#palettes = new FramePalettes(resampled);
   }
 
   async add({ raster: soft, delay }: Frame): Promise<void> {

@@ -5,12 +5,14 @@
 
 /** A stripe of about 8 levels. The moiré of a weaker one does not show. */
 const VISIBLE = 40;
+/** At the lowest frequency, with its weight: a stripe of about 50 levels. Its overtones are fine stripes. */
+const HARSH = 400;
 const NEVER = 1e6;
 
 export interface StripeRule {
   /** How much this frequency counts when the strongest of a block is looked for. */
   weight: number;
-  /** The least coefficients that make a block part of fine and of wide stripes. */
+  /** The least weighted coefficients that make a block part of fine and of wide stripes. */
   fine: number;
   wide: number;
 }
@@ -18,6 +20,6 @@ export interface StripeRule {
 /** `frequency` is in half cycles a block: 2 is a stripe every 8 pixels, and 4 is one every 4. */
 export function stripeRule(frequency: number): StripeRule {
   // Edges and textures are strongest at the lowest frequency, so stripes have to stand well above it.
-  if (frequency < 2) return { weight: 1.5, fine: NEVER, wide: NEVER };
+  if (frequency < 2) return { weight: 1.5, fine: NEVER, wide: HARSH };
   return { weight: 1, fine: frequency === 2 ? NEVER : VISIBLE, wide: VISIBLE };
 }
