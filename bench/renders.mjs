@@ -1,10 +1,10 @@
-// Renders beside IPX, nginx's image_filter and a direct call of sharp. The sides take turns in each round.
+// Renders beside IPX, Bun, nginx's image_filter and a direct call of sharp. The sides take turns in each round.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { batch, errorOf, median, megabytes, ms, range, sum, table, times, watchMemory } from './measure.mjs';
 import { folder, kindsOf, unseen } from './photos.mjs';
-import { gravure, imageFilter, peer } from './servers.mjs';
+import { bun, gravure, imageFilter, peer } from './servers.mjs';
 
 const THUMBNAIL = { width: 300, height: 200 };
 const widths = (...all) => all.map((width) => ({ width }));
@@ -14,7 +14,9 @@ const SET = [THUMBNAIL, ...widths(320, 640, 960, 1280, 1500)];
 /** `before` is asked for first, and not timed. */
 const WORKLOADS = {
   'baseline JPEGs: a first 300×200': { of: 'baseline', copies: 24, sizes: [THUMBNAIL] },
+  'baseline JPEGs: a first 300 px': { of: 'baseline', copies: 12, sizes: widths(300) },
   'baseline JPEGs: 640 px, one at a time': { of: 'baseline', copies: 9, sizes: widths(640), serial: true },
+  'baseline JPEGs: five widths': { of: 'baseline', copies: 6, sizes: SET.slice(1) },
   'baseline JPEGs: six sizes': { of: 'baseline', copies: 6, sizes: SET },
   'baseline JPEGs: 640 px WebP': { of: 'baseline', copies: 12, sizes: [{ width: 640, format: 'webp' }] },
   'progressive JPEGs: a first 300×200': { of: 'progressive', copies: 6, sizes: [THUMBNAIL] },
@@ -33,6 +35,7 @@ const PATHS = {
   'no reader': (name, size) => !size.format && ours(name, size),
   IPX: (name, { width, height, format }) =>
     `/${height ? `s_${width}x${height}` : `w_${width}`},${format === 'gif' ? 'animated' : format ? `f_${format}` : 'q_85'}/${name}`,
+  Bun: (name, { width, height, format }) => !format && !height && `/${width}/${name}`,
   image_filter: (name, { width, height, format }) =>
     !format && `/${height ? 'crop' : 'resize'}/${name}?w=${width}&h=${height ?? '-'}`,
   sharp: (name, { width, height = 0, format = 'jpeg' }) => format !== 'gif' && `/${width}/${height}/${format}/${name}`,
@@ -63,6 +66,7 @@ export async function renders({ photos: given, rounds, match }) {
     Gravure: await gravure(root),
     'no reader': await gravure(root, { pool: { jpeg_reader: false } }),
     IPX: await peer('ipx', root),
+    Bun: await bun(root),
     image_filter: await imageFilter(root),
     sharp: await peer('sharp', root),
   };
@@ -72,7 +76,9 @@ export async function renders({ photos: given, rounds, match }) {
   for (const [title, workload] of Object.entries(WORKLOADS).filter(([name]) => match.test(name))) {
     const photos = kinds[workload.of];
     if (photos.length === 0) continue;
-    const sides = servers.filter(([side]) => PATHS[side]('', workload.sizes[0]));
+    const sides = servers.filter(([side]) =>
+      [...(workload.before ?? []), ...workload.sizes].every((size) => PATHS[side]('', size)),
+    );
     const results = Object.fromEntries(sides.map(([side]) => [side, { times: [] }]));
     // The first round warms up, and gives the pictures that are compared.
     for (const round of range(rounds + 1)) {
@@ -91,7 +97,7 @@ export async function renders({ photos: given, rounds, match }) {
     rows.push([
       title,
       ms(median(own.times)),
-      ...['IPX', 'image_filter', 'sharp', 'no reader'].map(against),
+      ...['IPX', 'Bun', 'image_filter', 'sharp', 'no reader'].map(against),
       `${(own.bytes / 1000).toFixed(1)} kB, ${times(own.bytes / ipx.bytes)}`,
       ['png', 'gif'].includes(workload.of) ? '–' : `${own.error.toFixed(2)}, ${times(own.error / ipx.error)}`,
     ]);
@@ -101,6 +107,7 @@ export async function renders({ photos: given, rounds, match }) {
       'workload',
       'batch',
       'speed against IPX',
+      'Bun',
       'image_filter',
       'direct sharp',
       '`jpeg_reader` off',

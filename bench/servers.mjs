@@ -64,6 +64,12 @@ export function gravure(root, config = {}, cache = folder()) {
 export const peer = (kind, path) =>
   start(process.execPath, (port) => [join(import.meta.dirname, 'peer.mjs'), kind, port, path]);
 
+/** Where a Bun that has `Bun.Image` is on the PATH. */
+export async function bun(path) {
+  if (spawnSync('bun', ['-e', 'process.exit(Bun.Image ? 0 : 1)']).status !== 0) return undefined;
+  return start('bun', (port) => [join(import.meta.dirname, 'bun-peer.mjs'), port, path]);
+}
+
 export const nginx = (options) => start('nginx', (port) => layOutNginx(folder(), { port, nodes: [1], ...options }));
 
 /** nginx's own resizing, by GD, where that is installed. */
