@@ -184,7 +184,7 @@ pool:
   worker_memory: 270MB
   # Decoded reductions that each worker keeps.
   reductions: 64MB
-  # Make small, lossy results of baseline JPEGs with Gravure's own reader, and not with sharp's.
+  # Make small, lossy drafts of baseline JPEGs with Gravure's own reader, and not with sharp's.
   jpeg_reader: true
 
 cache:
@@ -198,7 +198,7 @@ cache:
   # shared:
   # Seconds to wait for the shared tier before rendering instead.
   shared_timeout: 1
-  # Where ffmpeg's files go. The default is the system's folder.
+  # Where the files of ffmpeg and heif-convert go. The default is the system's folder.
   # tmp_path:
 
 remote:

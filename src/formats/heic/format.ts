@@ -10,7 +10,7 @@ export default {
   mime: 'image/heic',
   extensions: ['heic', 'heif', 'hif'],
   notes:
-    'It needs the optional package `libheif-js`. Where `heif-convert` is installed, small results take half the time.',
+    'It needs the optional package `libheif-js`. Where `heif-convert` is installed, small drafts take less than half the time.',
   kind: 'image',
   notInBrowsers: true,
   read: {

@@ -210,7 +210,7 @@ export const schema = z.object({
     reductions: bytes('64MB', 'Decoded reductions that each worker keeps.'),
     jpeg_reader: flag(
       true,
-      "Make small, lossy results of baseline JPEGs with Gravure's own reader, and not with sharp's.",
+      "Make small, lossy drafts of baseline JPEGs with Gravure's own reader, and not with sharp's.",
     ),
   }),
   cache: section({
@@ -223,7 +223,7 @@ export const schema = z.object({
       .optional()
       .describe('A tier that several nodes share: `s3://bucket/prefix`.'),
     shared_timeout: seconds(1, 0.01, 'Seconds to wait for the shared tier before rendering instead.'),
-    tmp_path: text("Where ffmpeg's files go. The default is the system's folder."),
+    tmp_path: text("Where the files of ffmpeg and heif-convert go. The default is the system's folder."),
   }),
   remote: section({
     revalidate_seconds: seconds(1, 0, 'How long a remote source counts as unchanged.'),
