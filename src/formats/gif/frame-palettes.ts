@@ -7,6 +7,22 @@ import { open, type Raster } from '../raster.js';
 const TOLERANCE = 11;
 /** How much worse than when it was chosen a photograph's palette may suit the worst region of a frame. */
 const MISFIT = { factor: 1.1, margin: 1 };
+/** A colour is flat if so many pixels have it, in runs of this length. The largest few such areas count. */
+const FLAT = { pixels: 256, run: 16, colours: 16 };
+
+/** The colours of backgrounds and panels. If one were a level off, whatever moves across it would leave a trail. */
+function flatColours(raster: Raster, pixels: Uint32Array): number[] {
+  const areas = new Map<number, number>();
+  let [last, run] = [0, 0];
+  for (const pixel of pixels) {
+    const colour = colourAt(raster, pixel);
+    run = colour === last ? run + 1 : 1;
+    last = colour;
+    if (run % FLAT.run === 0) areas.set(colour, (areas.get(colour) ?? 0) + FLAT.run);
+  }
+  const large = [...areas].filter(([, area]) => area >= FLAT.pixels).sort((a, b) => b[1] - a[1]);
+  return large.slice(0, FLAT.colours).map(([colour]) => colour);
+}
 
 /** The root mean square distance from the palette, in the worst square of 8 pixels. Only these pixels count. */
 function worstMisfit(palette: Palette, raster: Raster, pixels: Uint32Array): number {
@@ -37,22 +53,29 @@ function sampleOf(raster: Raster, pixels: Uint32Array): Raster {
   return { data: data.subarray(0, 3 * width), width, height: 1, channels: 3 };
 }
 
-/** The colours that libimagequant chooses for these pixels, the most used first. */
-async function quantised(raster: Raster, pixels: Uint32Array, room: number): Promise<Palette> {
+/** The colours that libimagequant chooses for these pixels. Each flat colour takes the place of the nearest. */
+async function quantised(raster: Raster, pixels: Uint32Array, room: number, flat: number[]): Promise<Palette> {
   const png = await open(sampleOf(raster, pixels))
     .png({ colours: Math.max(2, room), effort: 4, dither: 0, compressionLevel: 0 })
     .toBuffer();
   const table = dataOf(png, 'PLTE') ?? Buffer.alloc(3);
   const length = Math.min(room, table.length / 3);
-  return new Palette(Array.from({ length }, (_, index) => table.readUIntBE(3 * index, 3) | (255 << 24)));
+  const chosen = Array.from({ length }, (_, index) => table.readUIntBE(3 * index, 3) | (255 << 24));
+  for (const colour of flat) chosen.sort((a, b) => distance(a, colour) - distance(b, colour)).shift();
+  return new Palette([...flat, ...chosen]);
+}
+
+/** The palette of a frame with too many colours to keep them all, and its misfit there. */
+interface PhotoPalette {
+  palette: Palette;
+  misfit: number;
 }
 
 export class FramePalettes {
   /** That of the first frame. It grows with later ones for as long as it has room. */
   global = new Palette();
   readonly #tolerance: number;
-  /** The last palette for a frame with too many colours to keep them all, with its misfit there. */
-  #photo?: { palette: Palette; misfit: number };
+  #photo?: PhotoPalette;
 
   /** Unless the frames were resampled, colours are merged only where there is no room for them. */
   constructor(resampled: boolean) {
@@ -63,11 +86,13 @@ export class FramePalettes {
   async choose(raster: Raster, pixels: Uint32Array, room: number): Promise<Palette> {
     const holdsAll = [this.global, new Palette()].find((each) => each.growFor(raster, pixels, room, this.#tolerance));
     if (holdsAll) return holdsAll;
-    const last = this.#photo;
-    const allowed = (last?.misfit ?? 0) * MISFIT.factor + MISFIT.margin;
-    if (last && last.palette.colours.length <= room && worstMisfit(last.palette, raster, pixels) <= allowed)
-      return last.palette;
-    const palette = await quantised(raster, pixels, room);
+    const flat = flatColours(raster, pixels).slice(0, room >> 1);
+    const suits = ({ palette, misfit }: PhotoPalette): boolean =>
+      palette.colours.length <= room &&
+      flat.every((colour) => palette.colours.includes(colour)) &&
+      worstMisfit(palette, raster, pixels) <= misfit * MISFIT.factor + MISFIT.margin;
+    if (this.#photo && suits(this.#photo)) return this.#photo.palette;
+    const palette = await quantised(raster, pixels, room, flat);
     this.#photo = { palette, misfit: worstMisfit(palette, raster, pixels) };
     if (this.global.colours.length === 0) this.global = palette;
     return palette;

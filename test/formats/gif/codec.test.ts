@@ -4,8 +4,9 @@ import { expect, test } from 'vitest';
 import { bytesOfBuffer } from '../../../src/formats/bytes.js';
 import { animation, frameWriter } from '../../../src/formats/gif/codec.js';
 import { probe } from '../../../src/formats/probe.js';
+import { toRaster } from '../../../src/formats/raster.js';
 import { longGif } from '../../support/formats.js';
-import { decode, meanError, paint, worstBlock } from '../../support/pictures.js';
+import { decode, meanError, paint, png, solid, textured, worstBlock } from '../../support/pictures.js';
 import { site } from '../../support/site.js';
 
 /** Frames of at most 200 colours, some of whose pixels are clear or stay as they were. */
@@ -129,4 +130,24 @@ test('a WebP that is too long to hold is written frame by frame, to the same pic
 
 test('an animation of more pixels than one picture may have is served, and its still counts one frame', async () => {
   expect([await status('/long.gif?cropResize=64'), await status('/long.gif?format=jpg')]).toEqual([200, 200]);
+});
+
+test('a flat background keeps its exact colour beside a photograph that needs more than 256', async () => {
+  const papers = [
+    [255, 255, 255],
+    [255, 255, 255],
+    [200, 215, 190],
+  ];
+  const writer = frameWriter({ resampled: true }, 0);
+  const rasters = await Promise.all(
+    papers.map(async (paper, frame) => {
+      const input = await png(textured(200, 150).linear(1.5, 20));
+      return toRaster(solid(paper, 400, 200).composite([{ input, left: 90 * frame, top: 20 }]));
+    }),
+  );
+  for (const raster of rasters) await writer.add({ raster, delay: 100 });
+  const made = await decode(await writer.finish());
+  // The second frame's point has just been uncovered by the photograph.
+  const seen = [made.at(300, 90), made.at(40, 290), made.at(40, 490)];
+  expect(seen).toEqual(papers.map((paper) => [...paper, 255]));
 });
