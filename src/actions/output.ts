@@ -41,7 +41,8 @@ export const output: ActionDefinition[] = [
   }),
   defineAction({
     name: 'maxBytes',
-    summary: 'Lowers the quality just enough for the file to fit in this many bytes.',
+    summary:
+      'Lowers the quality just enough for the file to fit in this many bytes. A PNG or GIF gets 256, 16, 4 or 2 colours instead, and an MP4 is only checked.',
     example: 'maxBytes=2500',
     params: [param.integer('bytes', 1, 1_000_000_000)],
     options: ([maxBytes]) => ({ maxBytes }),

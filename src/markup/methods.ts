@@ -303,7 +303,7 @@ export interface ActionMethods<Medium> {
    */
   format(format: 'jpg' | 'png' | 'webp' | 'avif' | 'gif' | 'mp4' | 'auto' | 'jpeg'): Medium;
   /**
-   * Lowers the quality just enough for the file to fit in this many bytes.
+   * Lowers the quality just enough for the file to fit in this many bytes. A PNG or GIF gets 256, 16, 4 or 2 colours instead, and an MP4 is only checked.
    * In a URL: `maxBytes=2500`
    * @param bytes a whole number from 1 to 1000000000
    */

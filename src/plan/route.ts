@@ -63,7 +63,7 @@ interface Need {
 
 /**
  * The first route of the table that applies. After `frames`, `source` and `kept` the task has its pixels. Every other
- * route makes a reduction or declines, and then the caller asks again.
+ * route makes a reduction or declines, and then the caller asks again. A final uses its reduction once, and keeps none.
  */
 export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, atHand: AtHand<Kept>): Route<Kept> {
   if (goesByFrames(task)) return { name: 'frames' };
@@ -71,6 +71,13 @@ export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, at
   if (!need) return { name: 'source' };
 
   const isOpen = ({ name }: Route): boolean => !atHand.declined.has(name);
+  if (task.final) {
+    // The HEIC decoder in WebAssembly would run out of memory.
+    const needsNative = suitsNative(facts, need) && area(facts) >= VERY_LARGE;
+    const native = { name: 'native', size: sizeFor([need], facts) } as const;
+    return needsNative && isOpen(native) ? native : { name: 'source' };
+  }
+
   const keptFor = (each: Need): Kept | undefined =>
     atHand.kept.filter((kept) => serves(kept, each, facts)).sort((a, b) => a.size.width - b.size.width)[0];
   const from = keptFor(need);
@@ -83,7 +90,7 @@ export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, at
   const fits = (each: Need): boolean => area(facts) * leastScale(each) ** 2 <= atHand.maxPixels;
   if (!fits(need)) return { name: 'source' };
   const others = atHand.tasks
-    .flatMap((each) => (each === task ? [] : (needOf(each, facts) ?? [])))
+    .flatMap((each) => (each === task || each.final ? [] : (needOf(each, facts) ?? [])))
     .filter((each) => each.lossy === need.lossy && fits(each) && !keptFor(each));
   const needs = [need, ...others];
   const scale = Math.max(...needs.map((each) => each.scale));
@@ -100,7 +107,7 @@ export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, at
     lossy && isStored && { name: 'stored', size: sizeFor(needs, facts), margin },
     lossy && isBaseline && !task.noJpegReader && readerFor(facts, scale),
     lossy && isProgressive && size.width <= facts.width / 4 && { name: 'coarse', size, margin },
-    lossy && facts.format === 'heic' && scale <= 1 / 2 && { name: 'native', size, margin },
+    suitsNative(facts, { scale, lossy }) && { name: 'native', size, margin },
     isWorthKeeping && { name: 'reduce', size },
   ];
   return table.find((route) => route && isOpen(route)) || { name: 'source' };
@@ -109,7 +116,7 @@ export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, at
 /** The task that makes the source's reduction for the disk cache, if that would serve this task. */
 export function storedTaskFor(task: Task, facts: Facts): Task | undefined {
   const [size, need] = [storedSize(facts), needOf(task, facts)];
-  if (!size || !need?.lossy || !storedServes(facts, need.scale)) return undefined;
+  if (task.final || !size || !need?.lossy || !storedServes(facts, need.scale)) return undefined;
   const goal = { kind: 'encode', format: 'jpeg', quality: STORED.quality, stored: true } as const;
   return { steps: [{ op: 'resize', ...size }], frames: 1, goal, noJpegReader: task.noJpegReader };
 }
@@ -121,11 +128,14 @@ const goesByFrames = ({ frames, goal }: Task): boolean =>
 /** Formats that sharp's binary lacks are decoded whole, by other libraries. */
 const isDecodedWhole = ({ format }: Facts): boolean => formatNamed(format).read?.loaders === undefined;
 
+const suitsNative = ({ format }: Facts, { scale, lossy }: Need): boolean =>
+  format === 'heic' && lossy && scale <= 1 / 2;
+
 /** Nothing, where only the source itself will do. */
 function needOf(task: Task, facts: Facts): Need | undefined {
   const { region, resize } = splitOnLoad(task.steps);
   const keepsProfile = task.goal.kind === 'encode' && task.goal.keepProfile;
-  if (task.final || goesByFrames(task) || facts.exact || keepsProfile) return undefined;
+  if (goesByFrames(task) || facts.exact || keepsProfile) return undefined;
   if (!resize || resize.kernel) return isDecodedWhole(facts) ? { scale: 1, lossy: false } : undefined;
   const from = region ?? facts;
   const [across, down] = [resize.width / from.width, resize.height / from.height];

@@ -78,6 +78,12 @@ test('the reduction on disk serves the small, lossy drafts of a slow source', ()
   ]);
 });
 
+test('a final of a very large HEIC goes through heif-convert, at its own size, whatever is at hand', () => {
+  const [vast, task] = [{ ...HEIC, ...sized(16_000) }, lossy(300, { final: true })];
+  expect(routeOf(vast, task, { tasks: [lossy(900)], kept: [{ size: sized(300) }], stored: true })).toBe('native 300');
+  expect(routeOf(vast, task, { declined: new Set(['native']) })).toBe('source');
+});
+
 test.each([JPEG, PROGRESSIVE, PNG, HEIC])(
   'a final of a $format comes from the source, whatever is at hand',
   (facts) => {

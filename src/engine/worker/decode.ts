@@ -86,6 +86,7 @@ export class Decoder {
     if (route.name === 'kept') return { route: taken ?? 'kept', from: route.from };
     if (!('size' in route)) return { route: route.name };
     const made = await this.#reduce(route, task);
+    if (made && task.final) return { route: route.name, from: { ...made, size: route.size } };
     if (made) this.#keep({ ...made, size: route.size, margin: route.margin });
     else this.#declined.add(route.name);
     return this.#follow(task, taken ?? (made && route.name));

@@ -87,7 +87,7 @@ export function withinBytes(body: Buffer, maxBytes = Infinity): Buffer {
   throw badArgument(
     'maxBytes',
     'bytes',
-    `at least ${body.length}, the smallest that this picture gets,`,
+    `at least ${body.length} (the smallest file that it can make)`,
     String(maxBytes),
   );
 }

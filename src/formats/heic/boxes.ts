@@ -109,7 +109,9 @@ export function probeHeif(bytes: Bytes): Header {
   }
   const properties = propertiesIn(top);
   let [width, height, peak] = [0, 0, 0];
-  for (const { type, body } of properties.own) {
+  // Crops and turns apply in their order, to the coded size wherever that is listed.
+  const isSize = ({ type }: Box): number => Number(type === 'ispe');
+  for (const { type, body } of properties.own.toSorted((a, b) => isSize(b) - isSize(a))) {
     const word = (index: number): number => body().readUInt32BE(4 * index);
     if (type === 'ispe') [width, height] = [word(1), word(2)];
     if (type === 'clap') [width, height] = [Math.round(word(0) / word(1)), Math.round(word(2) / word(3))];

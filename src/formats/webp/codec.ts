@@ -16,7 +16,12 @@ export function encode(picture: Sharp, { quality, effort, lossless }: Encoding, 
 
 /** The pixels that are decoded at once. Each run decodes the frames before it again. */
 const RUN_PIXELS = 12e6;
-const [HAS_XMP, HAS_EXIF, HAS_ALPHA, ANIMATED, REPLACES] = [0x04, 0x08, 0x10, 0x02, 0x02];
+const [HAS_XMP, HAS_EXIF, HAS_ALPHA, ANIMATED] = [0x04, 0x08, 0x10, 0x02];
+const [BLENDS, REPLACES] = [0, 0x02];
+/** A lossy encoder works in blocks, so smaller holes would save nothing. */
+const HOLE_SIDE = 8;
+/** At 6, libwebp takes some twenty times as long over a frame that has alpha. */
+const MAX_FRAME_EFFORT = 5;
 
 function chunksNamed(bytes: Buffer, types: RegExp): Buffer[] {
   const wanted = [...riffChunksOf(bytesOfBuffer(bytes))].filter(({ type }) => types.test(type));
@@ -59,6 +64,27 @@ function triples(...values: number[]): Buffer {
   return bytes;
 }
 
+/** An opaque frame, made transparent in every square of `side` pixels that is as it was in the frame before. */
+function withHoles(before: Raster, { data, width, height }: Raster, side: number): Raster {
+  const out = Buffer.alloc(4 * width * height);
+  const differs = (start: number, end: number): boolean => data.compare(before.data, start, end, start, end) !== 0;
+  const fill = (left: number, top: number): void => {
+    for (let y = top; y < Math.min(height, top + side); y++) {
+      for (let pixel = y * width + left, end = y * width + Math.min(width, left + side); pixel < end; pixel++)
+        out.writeUInt32BE(data.readUIntBE(3 * pixel, 3) * 256 + 255, 4 * pixel);
+    }
+  };
+  for (let y = 0, row = 0; y < height; y++, row += width) {
+    if (!differs(3 * row, 3 * (row + width))) continue;
+    for (let x = 0, at = 3 * row; x < width; x++, at += 3) {
+      const isSame =
+        data[at] === before.data[at] && data[at + 1] === before.data[at + 1] && data[at + 2] === before.data[at + 2];
+      if (!isSame && out[4 * (row + x) + 3] === 0) fill(x - (x % side), y - (y % side));
+    }
+  }
+  return { data: out, width, height, channels: 4 };
+}
+
 /** Each frame is the rectangle that has changed, encoded by itself. One that changes nothing lengthens the last. */
 export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
   const frames: { rect: Rect; delay: number; image: Buffer[] }[] = [];
@@ -66,6 +92,7 @@ export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
   return {
     async add({ raster, delay: stated }) {
       const [changed, last, delay] = [changedRect(previous, raster), frames.at(-1), shownDelay(stated)];
+      const before = previous;
       previous = raster;
       if (!changed && last) last.delay += delay;
       if (!changed) return;
@@ -77,18 +104,21 @@ export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
         width: changed.width + changed.left - left,
         height: changed.height + changed.top - top,
       };
-      const file = await encode(open(raster).extract(rect), encoding, {});
+      const isOpaque = raster.channels === 3;
+      const patch = before && isOpaque ? withHoles(before, raster, encoding.lossless ? 1 : HOLE_SIDE) : raster;
+      const effort = Math.min(encoding.effort ?? 0, MAX_FRAME_EFFORT);
+      const file = await encode(open(patch).extract(rect), { ...encoding, effort }, {});
       frames.push({ rect, delay, image: chunksNamed(file, /^(VP8[ L]|ALPH)$/) });
     },
     async finish() {
       const { width = 1, height = 1, channels } = previous ?? {};
-      const flags = Buffer.from([ANIMATED | (channels === 4 ? HAS_ALPHA : 0), 0, 0, 0]);
+      const flags = Buffer.from([ANIMATED | HAS_ALPHA, 0, 0, 0]);
       return webpOf([
         riffChunk('VP8X', flags, triples(width - 1, height - 1)),
         riffChunk('ANIM', Buffer.from([0, 0, 0, 0, Math.min(loop, 65_535) & 255, Math.min(loop, 65_535) >> 8])),
         ...frames.map(({ rect, delay, image }) => {
           const place = triples(rect.left / 2, rect.top / 2, rect.width - 1, rect.height - 1, delay);
-          return riffChunk('ANMF', place, Buffer.from([REPLACES]), ...image);
+          return riffChunk('ANMF', place, Buffer.from([channels === 3 ? BLENDS : REPLACES]), ...image);
         }),
       ]);
     },

@@ -110,6 +110,14 @@ test('JPEG XL is sent as itself, and markup asks for a JPEG of its upright size'
   expectCorners(made);
 });
 
+test('an AVIF that lists its turn before its size is not stretched', async () => {
+  const bytes = await quadrants(120, 80).withMetadata({ orientation: 6 }).avif({ effort: 0 }).toBuffer();
+  // In `ipma`, the first item's number of properties comes after the version, the count of items and its id.
+  const count = bytes.indexOf('ipma') + 14;
+  bytes.subarray(count + 1, count + 1 + bytes[count]).reverse();
+  expect((await picture(`${await put('turned.avif', bytes)}?format=png`)).size).toEqual([80, 120]);
+});
+
 test('an animated AVIF gives its first frame, and an .apng is a PNG', async () => {
   expectCorners(await picture(`${await put('moving.avif', fixture('moving.avif'))}?format=png`));
   expectCorners(await picture(`${await put('a.apng', png(quadrants()))}?resize=60`));

@@ -5,6 +5,7 @@ import { bytesOfBuffer } from '../../../src/formats/bytes.js';
 import { animation, frameWriter } from '../../../src/formats/gif/codec.js';
 import { probe } from '../../../src/formats/probe.js';
 import { toRaster } from '../../../src/formats/raster.js';
+import { frameWriter as webpWriter } from '../../../src/formats/webp/codec.js';
 import { longGif } from '../../support/formats.js';
 import { decode, meanError, paint, png, solid, textured, worstBlock } from '../../support/pictures.js';
 import { site } from '../../support/site.js';
@@ -127,6 +128,31 @@ test('a WebP that is too long to hold is written frame by frame, to the same pic
   const [webp, gif] = await Promise.all([picture(`/a.gif?${query}&format=webp&lossless`), picture(`/a.gif?${query}`)]);
   expect([meanError(webp, gif), webp.meta.delay, webp.meta.loop]).toEqual([0, Array(COUNT).fill(50), 0]);
 });
+
+test.each([{ lossless: true }, { quality: 80 }])(
+  'a streamed WebP (%j) does not code again what lies between changes',
+  async (encoding) => {
+    const frames = await Promise.all(
+      [0, 1, 2, 3, 4, 5].map(async (frame) => {
+        const input = await png(solid([40 * frame, 90, 90], 8, 8));
+        const corners = [
+          { input, left: 0, top: 0 },
+          { input, left: 392, top: 232 },
+        ];
+        return toRaster(sharp(await png(textured(400, 240).composite(corners))).removeAlpha());
+      }),
+    );
+    const written = async (count) => {
+      const writer = webpWriter({ ...encoding, effort: 2 }, 0);
+      for (const raster of frames.slice(0, count)) await writer.add({ raster, delay: 100 });
+      return writer.finish();
+    };
+    const [first, all] = [await written(1), await written(6)];
+    expect(all.length).toBeLessThan(1.5 * first.length);
+    const last = await toRaster(sharp(all, { page: 5 }));
+    expect(worstBlock(last, frames[5])).toBeLessThan(worstBlock(await decode(first), frames[0]) + 3);
+  },
+);
 
 test('an animation of more pixels than one picture may have is served, and its still counts one frame', async () => {
   expect([await status('/long.gif?cropResize=64'), await status('/long.gif?format=jpg')]).toEqual([200, 200]);
