@@ -31,7 +31,7 @@ async function source(photo, factor) {
   const root = folder();
   const server = await gravure(root);
   const [stop, taken] = [watchMemory(server.pid), []];
-  for (const { name } of unseen(root, [{ bytes }], 7))
+  for (const { name } of unseen(root, [{ name: 'tiled.jpg', bytes }], 7))
     taken.push((await batch([`${server.address}/${name}?cropZoom=300,200`])).ms);
   const peak = Math.max(...stop());
   await server.stop();

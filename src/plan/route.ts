@@ -105,7 +105,7 @@ export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, at
 
   const table: (Route<Kept> | false | undefined)[] = [
     lossy && isStored && { name: 'stored', size: sizeFor(needs, facts), margin },
-    lossy && isBaseline && !task.noJpegReader && readerFor(facts, scale),
+    lossy && isBaseline && !task.noJpegReader && readerFor(facts, scale, atHand.maxPixels),
     lossy && isProgressive && size.width <= facts.width / 4 && { name: 'coarse', size, margin },
     suitsNative(facts, { scale, lossy }) && { name: 'native', size, margin },
     isWorthKeeping && { name: 'reduce', size },
@@ -176,11 +176,12 @@ function sizeFor(needs: Need[], source: Size, decoded: Size[] = [], maxPixels = 
 }
 
 /** The JPEG reader at the smallest of its scales that serves a result of this one, if any does. */
-function readerFor({ width, height }: Size, scale: number): ({ name: 'reader' } & Reduction) | undefined {
+function readerFor(source: Size, scale: number, maxPixels: number): ({ name: 'reader' } & Reduction) | undefined {
   const read = READER_SCALES.find((each) => scale * each.margin <= each.scale);
-  return (
-    read && { name: 'reader', size: { width: width * read.scale, height: height * read.scale }, margin: read.margin }
-  );
+  if (!read) return undefined;
+  const size = { width: source.width * read.scale, height: source.height * read.scale };
+  // Its scales are far apart, so it may go somewhat past the limit.
+  return area(size) <= 2 * maxPixels ? { name: 'reader', size, margin: read.margin } : undefined;
 }
 
 /** The size at which a source that is slow to decode is kept on disk: a half, a quarter and so on. */

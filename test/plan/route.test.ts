@@ -28,6 +28,7 @@ test.each([
   ['a little more', JPEG, lossy(820), 'reader 2000'],
   ['a third', JPEG, lossy(1330), 'reader 2000'],
   ['more than a third', JPEG, lossy(1340), 'reduce 1340'],
+  ['too much for the reader to hold', { ...JPEG, ...sized(8000) }, lossy(1800), 'reduce 1800'],
   ['too much to keep', JPEG, lossy(3000), 'source'],
   ['with the reader off', JPEG, lossy(300, { noJpegReader: true }), 'reduce 300'],
   ['a high quality', JPEG, lossy(300, {}, { quality: 95 }), 'source'],
