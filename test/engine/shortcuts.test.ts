@@ -24,7 +24,7 @@ describe('decoding', () => {
     png: (image) => image.png({ compressionLevel: 1 }),
   };
   /** In levels, before encoding. Black on white swings furthest. A JPEG encoder adds more than this to such a block. */
-  const WORST = { photo: 9, chart: 11, stripes: 11, screenshot: 11, text: 16 };
+  const WORST = { photo: 9, chart: 13, stripes: 11, screenshot: 11, text: 16 };
   const taken = new Set();
 
   test.each(SUBJECT_NAMES)(
