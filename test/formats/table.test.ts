@@ -226,8 +226,10 @@ describe('damaged files', async () => {
   ])('a JPEG with %s is shown', async (name, content) => {
     await put(`${name}.jpg`, content);
     await put('whole.jpg', whole);
-    const [made, wanted] = [await picture(`/${name}.jpg?resize=100`), await picture('/whole.jpg?resize=100')];
-    expectColour(made.at(99, 74), wanted.at(99, 74), 2);
+    const corner = async (file, format) => (await picture(`/${file}.jpg?resize=100&format=${format}`)).at(99, 74);
+    expectColour(await corner(name, 'png'), await corner('whole', 'png'), 0);
+    // The whole file's draft comes from the JPEG reader, which leaves these files to sharp.
+    expectColour(await corner(name, 'jpg'), await corner('whole', 'jpg'), 5);
   });
 
   test.each([
