@@ -3,8 +3,8 @@ import { colourAt, distance, Palette } from '../palette.js';
 import { dataOf } from '../png/chunks.js';
 import { open, type Raster } from '../raster.js';
 
-/** For the blends that a resize leaves at edges: about six levels of grey. */
-const TOLERANCE = 11;
+/** For the blends that a resize leaves at edges: about eight levels of grey. */
+const TOLERANCE = 13;
 /** How much worse than when it was chosen a photograph's palette may suit the worst region of a frame. */
 const MISFIT = { factor: 1.1, margin: 1 };
 /** A colour is flat if so many pixels have it, in runs of this length. The largest few such areas count. */
