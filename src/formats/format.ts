@@ -96,7 +96,7 @@ export interface Animation {
 /** Takes frames one by one, and holds only their encoded bytes. */
 export interface FrameWriter {
   add(frame: Frame): Promise<void>;
-  finish(): Promise<Buffer>;
+  finish(): Buffer;
 }
 
 /** How an animation plays. */

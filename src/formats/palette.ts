@@ -66,6 +66,7 @@ export class Palette {
   growFor(raster: Raster, pixels: Iterable<number>, room: number, tolerance: number): boolean {
     const { colours } = this;
     const before = colours.length;
+    if (before > room) return false;
     /** For each colour that was met, the distance to one in the palette. */
     const gaps = new Map(colours.map((colour) => [colour, 0]));
     let last: number | undefined;

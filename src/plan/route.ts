@@ -1,7 +1,7 @@
 // Decides how a source is decoded for a task. `engine/worker/decode.ts` carries the decision out.
 import { area, type Size, type Step, scaled } from '../actions/steps.js';
 import type { Facts } from '../formats/format.js';
-import { formatNamed } from '../formats/table.js';
+import { formatNamed, isDecodedWhole } from '../formats/table.js';
 import { fitsIn, sameSize } from './geometry.js';
 import { splitOnLoad } from './on-load.js';
 import type { Task } from './types.js';
@@ -124,9 +124,6 @@ export function storedTaskFor(task: Task, facts: Facts): Task | undefined {
 /** A still GIF goes frame by frame too, for the sake of its palette. */
 const goesByFrames = ({ frames, goal }: Task): boolean =>
   goal.kind === 'encode' && (frames > 1 || (goal.format === 'gif' && goal.keepPalette === true));
-
-/** Formats that sharp's binary lacks are decoded whole, by other libraries. */
-const isDecodedWhole = ({ format }: Facts): boolean => formatNamed(format).read?.loaders === undefined;
 
 const suitsNative = ({ format }: Facts, { scale, lossy }: Need): boolean =>
   format === 'heic' && lossy && scale <= 1 / 2;

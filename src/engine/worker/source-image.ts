@@ -12,7 +12,7 @@ import { probe } from '../../formats/probe.js';
 import { displayP3, isRgbProfile, tagged } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { sharp } from '../../formats/sharp.js';
-import { codecOf, formatNamed } from '../../formats/table.js';
+import { codecOf, formatNamed, isDecodedWhole } from '../../formats/table.js';
 import { conversionOf, convert, curveIn, SRGB, toSrgb } from '../../formats/to-srgb.js';
 import type { OnLoad } from '../../plan/on-load.js';
 import { sourceChanged, stampOf, unreadable } from '../../site/storage/file.js';
@@ -179,7 +179,7 @@ export class SourceImage {
     { keepProfile }: DecodeOptions,
   ): Promise<Sharp> {
     // A file that stands in for one of a format that sharp lacks has a header of its own.
-    const { colour, deep } = formatNamed(this.facts.format).read?.loaders ? this.facts : probe(bytesOfBuffer(bytes));
+    const { colour, deep } = isDecodedWhole(this.facts) ? probe(bytesOfBuffer(bytes)) : this.facts;
     const { icc, space } = deep ? await this.#open(bytes, { failOn }).metadata() : { icc: undefined, space: undefined };
     const curve = icc && space === 'grey16' ? curveIn(icc, 'kTRC') : undefined;
     const converts = !keepProfile && (colour !== undefined || curve !== undefined);

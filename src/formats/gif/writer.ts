@@ -85,7 +85,7 @@ export class GifWriter implements FrameWriter {
     this.#previous = raster;
   }
 
-  async finish(): Promise<Buffer> {
+  finish(): Buffer {
     this.#flush(KEEP);
     const { width = 1, height = 1 } = this.#previous ?? {};
     const { global } = this.#palettes;

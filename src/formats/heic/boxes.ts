@@ -118,14 +118,15 @@ export function probeHeif(bytes: Bytes): Header {
     if (type === 'irot' && body().readUInt8(0) % 2 === 1) [width, height] = [height, width];
     if (type === 'clli') peak = body().readUInt16BE(0);
   }
-  const codes = colourBox(properties, PROFILE) ? undefined : colourBox(properties, /nclx/);
+  const nclx = colourBox(properties, /nclx/);
+  const codes = colourBox(properties, PROFILE) ? undefined : nclx;
   return {
     width,
     height,
     frames: 1,
     alpha: properties.all.some(({ type, body }) => type === 'auxC' && /alpha|auxid:1/.test(body().toString('latin1'))),
     colour: codes && colourOfCodes(codes.readUInt16BE(0), codes.readUInt16BE(2), peak),
-    lossless: colourBox(properties, /nclx/)?.readUInt16BE(4) === RGB_MATRIX || undefined,
+    lossless: nclx?.readUInt16BE(4) === RGB_MATRIX || undefined,
     cutShort: top.some(({ type, end }) => type === 'mdat' && end > bytes.size),
   };
 }

@@ -15,6 +15,7 @@ import { checkTiles } from './tiles.js';
 /** A file of this one colour, coded as limited-range BT.709. */
 const SAMPLE = { file: 'assets/bt709.heic', size: { width: 128, height: 128 }, colour: [220, 30, 30] };
 
+/** What the trial on the sample has shown. */
 let converts: boolean | undefined;
 
 /** From planes of full-range BT.601, which is how JPEG codes colours. */
@@ -70,8 +71,10 @@ export async function reduce(bytes: Buffer, facts: Facts, size: Size, tmp?: stri
   const [coding, profile] = [heifCoding(bytesOfBuffer(bytes)), heifProfile(bytesOfBuffer(bytes))];
   const conversion = facts.colour ? conversionFor(facts.colour, 255) : profile ? conversionOf(profile) : 'none';
   if (facts.alpha || !coding || !conversion || !isInstalled('heif-convert')) return undefined;
-  converts ??= await convertsColours(tmp);
-  if (!converts && !coding.isFullRangeBt601) return undefined;
+  if (!coding.isFullRangeBt601) {
+    converts ??= await convertsColours(tmp);
+    if (!converts) return undefined;
+  }
   checkTiles(bytes);
   const data = await decodeAt(bytes, facts, size, tmp);
   if (!data) return undefined;

@@ -110,7 +110,7 @@ export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
       const file = await encode(open(patch).extract(rect), { ...encoding, effort }, {});
       frames.push({ rect, delay, image: chunksNamed(file, /^(VP8[ L]|ALPH)$/) });
     },
-    async finish() {
+    finish() {
       const { width = 1, height = 1, channels } = previous ?? {};
       const flags = Buffer.from([ANIMATED | HAS_ALPHA, 0, 0, 0]);
       return webpOf([

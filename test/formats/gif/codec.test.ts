@@ -46,7 +46,7 @@ test('libvips reads what the writer writes, exactly', async () => {
     fc.asyncProperty(films, async ({ width, height, frames }) => {
       const writer = frameWriter({}, 3);
       for (const data of frames) await writer.add({ raster: { data, width, height, channels: 4 }, delay: 70 });
-      const { data, meta } = await decode(await writer.finish());
+      const { data, meta } = await decode(writer.finish());
       expect([shown(data).equals(Buffer.concat(frames)), meta.loop, meta.delay]).toEqual([
         true,
         3,
@@ -172,7 +172,7 @@ test('a flat background keeps its exact colour beside a photograph that needs mo
     }),
   );
   for (const raster of rasters) await writer.add({ raster, delay: 100 });
-  const made = await decode(await writer.finish());
+  const made = await decode(writer.finish());
   // The second frame's point has just been uncovered by the photograph.
   const seen = [made.at(300, 90), made.at(40, 290), made.at(40, 490)];
   expect(seen).toEqual(papers.map((paper) => [...paper, 255]));
