@@ -4,9 +4,11 @@ import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { inputOfBytes } from '../../src/engine/stored-reductions.js';
 import { Decoder, keptReductions } from '../../src/engine/worker/decode.js';
+import { encodeOnce } from '../../src/engine/worker/encode.js';
 import { SourceImage } from '../../src/engine/worker/source-image.js';
 import { toRaster } from '../../src/formats/raster.js';
 import { splitOnLoad } from '../../src/plan/on-load.js';
+import { storedTaskFor } from '../../src/plan/route.js';
 import { decode, png, worstBlock } from '../support/pictures.js';
 import { site, write } from '../support/site.js';
 import { SUBJECT_NAMES, subject } from '../support/subjects.js';
@@ -52,6 +54,31 @@ describe('decoding', () => {
           const why = `${kind} ${seed} to ${percent}% by ${route} q${quality}`;
           expect(worst, why).toBeLessThan(WORST[name] * (lossy ? 1 : 0.7));
         }
+      }
+    },
+    LONG,
+  );
+
+  test.each(SUBJECT_NAMES)(
+    '%s: the reduction on disk gives what the source does',
+    async (name) => {
+      for (const { seed, percent } of sample(name.length, { percent: between(6, 43) }, RUNS / 3)) {
+        const exact = new SourceImage(inputOfBytes(await png(subject(name, seed, 2700, 300)), 'exact'));
+        // It is said to be a HEIC, which has such a reduction from this width on. That route never reads the source.
+        const slow = new SourceImage({
+          from: Buffer.alloc(0),
+          hash: 'slow',
+          facts: { ...exact.facts, format: 'heic' },
+        });
+        const steps = [{ op: 'resize', width: 27 * percent, height: 3 * percent }];
+        const task = { steps, frames: 1, goal: { kind: 'encode', format: 'jpeg', quality: 85 } };
+        const keeping = storedTaskFor(task, slow.facts);
+        const file = await exact.load(splitOnLoad(keeping.steps), {}, (image) => encodeOnce(image, keeping.goal));
+        const stored = new SourceImage(inputOfBytes(file, 'stored'));
+        const { route, raster } = await new Decoder(slow, [task], keptReductions(64e6), stored).decode(task);
+        expect(route).toBe('stored');
+        const worst = worstBlock(raster, await exact.load(splitOnLoad(steps), {}, toRaster));
+        expect(worst, `${seed} to ${percent}%`).toBeLessThan(WORST[name]);
       }
     },
     LONG,

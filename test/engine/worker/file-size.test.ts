@@ -1,5 +1,7 @@
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
+import { bytesOfBuffer } from '../../../src/formats/bytes.js';
+import { probe } from '../../../src/formats/probe.js';
 import { decode, meanError, paint, textured, waves, worstBlock } from '../../support/pictures.js';
 import { site } from '../../support/site.js';
 import { subject } from '../../support/subjects.js';
@@ -61,6 +63,12 @@ test.each([
   const made = await bytes(`/${name}?resize=570`);
   expect(made.length).toBeGreaterThan(1.02 * drawings[name].length);
   expect(made.equals(await bytes(`/${name}?resize=570&quality=${quality}`))).toBe(true);
+});
+
+test.each(['webp', 'avif'])('a lossless %s is known as one, so that its quality is never lowered', async (format) => {
+  const saved = (lossless) => waves(60, 40)[format]({ lossless, effort: 0 }).toBuffer();
+  const known = async (lossless) => probe(bytesOfBuffer(await saved(lossless))).lossless;
+  expect([await known(true), await known(false)]).toEqual([true, undefined]);
 });
 
 test('a palette does not merge the colours of thin lines', async () => {
