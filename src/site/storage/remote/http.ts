@@ -11,6 +11,11 @@ const UNCLEAR = new Set([204, 400, 405, 406, 415, 422, 451]);
 /** What `fetch` unpacks on every version of Node. */
 const UNPACKED = /^(x-gzip|gzip|deflate|br)$/;
 
+/** It holds on to the response. Once that is collected, `fetch` cancels an unread body, which then reads as empty. */
+async function* chunksOf(response: Response): AsyncGenerator<Uint8Array> {
+  yield* response.body ?? [];
+}
+
 function fileOf(response: Response): RemoteFile {
   const header = (name: string): string | undefined => response.headers.get(name) ?? undefined;
   const encodings = (
@@ -22,7 +27,7 @@ function fileOf(response: Response): RemoteFile {
   if (unknown) throw unknownEncoding(unknown);
   const modified = header('last-modified');
   return {
-    body: response.body ?? [],
+    body: chunksOf(response),
     version: header('etag') ?? (modified && BY_DATE + modified),
     // The stated length is that of the packed bytes.
     size: (encodings.length === 0 && Number(header('content-length'))) || undefined,

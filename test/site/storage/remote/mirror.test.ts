@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { measure } from '../../../../src/cache/sweep.js';
@@ -36,6 +39,13 @@ describe('the HTTP driver', () => {
   driverSuite(async () => {
     const { base, files } = await origin();
     return { driver: httpDriver(base), put: (path, content) => Object.assign(files, { [path]: content }) };
+  });
+
+  test('keeps a body that is not read until after a garbage collection', async () => {
+    setFlagsFromString('--expose-gc');
+    const { body } = await httpDriver((await origin({ 'a.png': red })).base).read('a.png', {});
+    for (const _ of [1, 2, 3, 4]) await sleep(20).then(runInNewContext('gc'));
+    expect(Buffer.concat(await Readable.from(body).toArray())).toEqual(red);
   });
 });
 
