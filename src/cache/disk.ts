@@ -158,9 +158,11 @@ export class DiskTier implements Tier {
 
   async #makeFolders(path: string): Promise<void> {
     const existed = this.#existed;
+    const cache = dirname(this.folder);
+    // Only in a folder that is made here. One of the user's may hold files that belong in git.
+    const isNew = !existsSync(cache);
     const first = await mkdir(this.folder, { recursive: true });
-    // Only a folder that was made here. One of the user's may hold files that belong in git.
-    if (first !== undefined && first !== this.folder) await writeFile(join(dirname(this.folder), '.gitignore'), '*\n');
+    if (isNew) await writeFile(join(cache, '.gitignore'), '*\n', { flag: 'wx' }).catch(() => undefined);
     if (first !== undefined && existed) {
       this.#deletedAt = performance.now();
       this.bytes = 0;

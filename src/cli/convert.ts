@@ -1,6 +1,6 @@
 // `gravure convert`: applies actions to files.
-import { existsSync, statSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { existsSync } from 'node:fs';
+import { constants } from 'node:os';
 import { parseOnlyActions } from '../actions/parse.js';
 import { badArgument, GravureError, quote } from '../errors.js';
 import { extensionOf, FORMATS } from '../formats/table.js';
@@ -9,8 +9,10 @@ import { optionsOf } from '../plan/plan.js';
 import { relativeTo } from '../site/access/privacy.js';
 import { realPath } from '../site/storage/local.js';
 import { endingOf } from '../site/storage/volume.js';
-import { convertMany, withPiped } from './convert-many.js';
-import { type CommonOptions, withService } from './options.js';
+import { fileOfPiped, withFiles } from './convert-inputs.js';
+import { convertMany } from './convert-many.js';
+import { Outputs } from './convert-outputs.js';
+import type { CommonOptions } from './options.js';
 import { readInput } from './render.js';
 import { elapsed, formatBytes } from './terminal.js';
 
@@ -30,57 +32,55 @@ export interface ConvertOptions extends CommonOptions {
   output?: string;
   outDir?: string;
   actions?: string;
+  force?: boolean;
+}
+
+/** A handler runs only between two writes, which are synchronous. Without one, a signal could cut a write short. */
+function exitBetweenWrites(): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+    process.once(signal, () => process.exit(128 + constants.signals[signal]));
 }
 
 export async function convert(
   written: string[],
-  { output, outDir, actions, ...common }: ConvertOptions,
+  { output, outDir, actions, force, ...flags }: ConvertOptions,
 ): Promise<void> {
-  if (outDir !== undefined && output === undefined) return convertMany(written, actions ?? '', { ...common, outDir });
+  exitBetweenWrites();
+  const [outputs, common] = [new Outputs(force), { ...flags, root: flags.root ?? process.env.GRAVURE_USER_PATH }];
+  const bare = (query = ''): string => query.replace(/^\?/, '');
+  if (outDir !== undefined && output === undefined)
+    return convertMany(written, bare(actions), outputs, { ...common, outDir });
   const [input = '', query = actions, ...others] = written;
   if (output === undefined || outDir !== undefined)
     throw new GravureError('bad_request', 'Expected either --output for one file, or --out-dir for many');
   if (others.length > 0 || (actions !== undefined && written.length > 1))
     throw new GravureError('bad_request', 'Expected one file for --output; use --out-dir for many');
-  const run = (file: string): Promise<void> => convertOne(file, query, { ...common, output });
-  return input === '-' ? withPiped(await readInput('-'), run) : run(input);
+  const file = input === '-' ? fileOfPiped(await readInput('-')) : input;
+  return convertOne(file, bare(query), outputs, { ...common, output });
 }
 
-async function convertOne(
+function convertOne(
   input: string,
-  query: string | undefined,
-  options: CommonOptions & { output: string },
+  query: string,
+  outputs: Outputs,
+  { output, root, ...options }: CommonOptions & { output: string },
 ): Promise<void> {
-  const { output } = options;
   const onDisk = existsSync(input);
-  const given = options.root ?? process.env.GRAVURE_USER_PATH;
+  if (onDisk) outputs.protect({ file: input });
   // A file outside the root is its own little site.
-  const inRoot = onDisk ? relativeTo(realPath(given ?? '.'), realPath(input)) : undefined;
-  const root = onDisk && (inRoot === undefined || !given) ? dirname(realPath(input)) : given;
-  const reference = onDisk ? `user://${root === given ? inRoot : basename(realPath(input))}` : input;
-  const remembers = options.cache || process.env.GRAVURE_CACHE_PATH;
+  const isOutside = onDisk && relativeTo(realPath(root ?? '.'), realPath(input)) === undefined;
 
-  await withService(
-    { ...options, root },
-    async ({ sites, view }) => {
-      const { format } = optionsOf(parseOnlyActions(query?.replace(/^\?/, '') ?? '', sites.main.catalogue));
-      const site = view(sites.main);
-      const source = await site.ready(() => site.media[reference]);
-      if (!source)
-        throw onDisk
-          ? new GravureError('bad_source', `${input} is not a media file of this site`)
-          : missingMedium(input);
-      const medium = source.with(
-        withFormat(query ?? '', format && (format === 'auto' ? format : extensionOf(format)), output),
-      );
-      if (output === '-') {
-        process.stdout.write(await medium.toBuffer());
-        return;
-      }
-      await medium.toFile(output);
-      const size = medium.width ? `${medium.width}×${medium.height}, ` : '';
-      console.log(`Wrote ${output}: ${size}${formatBytes(statSync(output).size)}, in ${elapsed()}`);
-    },
-    { final: true, config: remembers ? {} : { cache: { disk: 0 } } },
-  );
+  return withFiles([input], { ...options, root: isOutside ? undefined : root }, async (open, { sites }) => {
+    const { format } = optionsOf(parseOnlyActions(query, sites.main.catalogue));
+    const source = await open(input);
+    if (!source) throw onDisk ? new GravureError('bad_source', `${input} is not a media file`) : missingMedium(input);
+    const medium = source.with(withFormat(query, format && (format === 'auto' ? format : extensionOf(format)), output));
+    if (output === '-') {
+      process.stdout.write(await medium.toBuffer());
+      return;
+    }
+    const bytes = await outputs.write(input, medium, output);
+    const size = medium.width ? `${medium.width}×${medium.height}, ` : '';
+    console.log(`Wrote ${output}: ${size}${formatBytes(bytes)}, in ${elapsed()}`);
+  });
 }

@@ -1,19 +1,10 @@
 // The folder of a static build, and the manifest of what builds wrote there.
-import {
-  appendFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs';
 import { dirname, join, posix, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { GravureError } from '../errors.js';
 import { isPlainPath } from '../site/access/privacy.js';
+import { writeWhole } from './write-whole.js';
 
 /** One path a line. A path is added before its file is written, so that a build that is cut short loses track of none. */
 export const MANIFEST = '.gravure-build-v1';
@@ -76,10 +67,7 @@ export class OutputFolder {
   /** An unchanged file keeps its time, so that a sync to a host skips it. */
   write(path: string, bytes: Buffer): void {
     const target = this.pathOf(path);
-    if (this.claim(path) && readFileSync(target).equals(bytes)) return;
-    mkdirSync(dirname(target), { recursive: true });
-    writeFileSync(`${target}.${process.pid}.tmp`, bytes);
-    renameSync(`${target}.${process.pid}.tmp`, target);
+    if (!this.claim(path) || !readFileSync(target).equals(bytes)) writeWhole(target, bytes);
   }
 
   /** Puts a `.gz` beside a text file, for nginx's `gzip_static`. */
@@ -98,7 +86,7 @@ export class OutputFolder {
         // The folder holds other files.
       }
     }
-    writeFileSync(
+    writeWhole(
       join(this.#folder, MANIFEST),
       [...this.#current]
         .sort()

@@ -47,6 +47,7 @@ const commands = [
     )
     .option('--actions <query>', "a query string, such as 'cropZoom=300,200&sepia'")
     .option('--out-dir <dir>', 'for many files: the folder to write to')
+    .option('--force', 'replace files among the sources that convert did not write; a source itself is never replaced')
     .action(async (files, options) => (await import('./convert.js')).convert(files, options)),
   subcommand('check', 'list missing files, bad actions, broken or orphaned sidecars and missing alt text')
     .option('--no-alt', 'do not ask for alt text')

@@ -119,6 +119,7 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
   const privacy = new Privacy({
     folders,
     reserved,
+    given: new Set(siteConfig.givenFolders),
     grav,
     streams,
     followSymlinks: config.security.follow_symlinks,

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
-import { readdirSync, readlinkSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { DiskTier } from '../../src/cache/disk.js';
 import { BLUE, expectColour, jpeg, png, RED, solid, textured } from '../support/pictures.js';
 import { serve } from '../support/processes.js';
 import { eventually, folder, write } from '../support/site.js';
@@ -116,3 +117,13 @@ test.runIf(process.platform === 'linux')(
     });
   },
 );
+
+test('a .gitignore is written only into a cache folder that is new', async () => {
+  const top = folder({ 'mine/.gitignore': 'own', 'tracked/a.txt': '' });
+  for (const name of ['mine', 'tracked', 'new/cache']) await new DiskTier(join(top, name, 'v1'), 1e6, console).check();
+  const ignores = filesIn(top).filter((path) => path.endsWith('.gitignore'));
+  expect(ignores.sort().map((path) => [path.slice(top.length), readFileSync(path, 'utf8')])).toEqual([
+    ['/mine/.gitignore', 'own'],
+    ['/new/cache/.gitignore', '*\n'],
+  ]);
+});

@@ -95,11 +95,11 @@ describe('convert', () => {
       '300×200',
     );
     expect(await decode(readFileSync(join(cwd, 'out.webp')))).toMatchObject({ format: 'webp', size: [300, 200] });
-    expect(readdirSync(cwd)).toEqual(['a.jpg', 'out.webp']);
+    expect(readdirSync(cwd)).toEqual(['.gravure-convert-v1', 'a.jpg', 'out.webp']);
   });
 
   test.each([
-    [['a.jpg', 'sepia', '-o', 'a.jpg'], /another file than the source/],
+    [['a.jpg', 'sepia', '-o', 'a.jpg'], /would overwrite the source a.jpg/],
     [['a.jpg', 'cropzom=1,1', '-o', 'b.jpg'], /Did you mean cropZoom/],
     [['a.jpg', 'vignette', '-o', 'b.jpg'], /"vignette" is not an action/],
     [['a.jpg', 'format=png', '-o', 'b.jpg'], /like the output's name/],

@@ -1,6 +1,6 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { parseFragment } from 'parse5';
 import { expect, vi } from 'vitest';
 import { createGravure } from '../../src/index.js';
@@ -22,6 +22,13 @@ export function folder(files = {}) {
   write(root, files);
   return root;
 }
+
+/** The paths of the files below a folder, sorted, from that folder. */
+export const filesIn = (top) =>
+  readdirSync(top, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => relative(top, join(entry.parentPath, entry.name)))
+    .sort();
 
 /** Requests as a client makes them. `picture` also checks the status and decodes the answer. */
 export function client(send) {

@@ -18,6 +18,8 @@ export interface PrivacyRules {
   folders: readonly string[];
   /** Other sites, the cache, logs, plugins and the configuration file. */
   reserved: ReadonlySet<string>;
+  /** Folders that the user has named to a command. No rule about folders holds for their files. */
+  given: ReadonlySet<string>;
   grav: boolean;
   followSymlinks: boolean;
   streams: Streams;
@@ -54,7 +56,7 @@ export class Privacy {
 
   /** Whether the file is one that the site may read at all: not behind a stray link, and not another site's. */
   contains(file: SourceFile, volume: Volume): boolean {
-    if (volume.remote) return true;
+    if (volume.remote || this.#isGiven(file)) return true;
     if (this.#isReserved(this.#rules.root.asConfigured(file.path))) return false;
     const { followSymlinks } = this.#rules;
     return followSymlinks || this.treePath(file.path) !== undefined || relativeTo(volume.base, file.path) !== undefined;
@@ -67,6 +69,7 @@ export class Privacy {
     // A file that was asked for without an extension has shown itself to be a picture.
     const type = types.get(endingOf(file.path) || (isBare ? 'png' : ''));
     if (!type || !this.contains(file, volume)) return false;
+    if (this.#isGiven(file)) return true;
     const path = this.treePath(file.path);
     const inner = path ?? relativeTo(volume.base, file.path);
     if (inner !== undefined && !isPlainPath(inner)) return false;
@@ -81,9 +84,8 @@ export class Privacy {
   /** Whether the file may be read as a sidecar, whose keys and faults show in answers. */
   allowsSidecar(file: SourceFile, volume: Volume): boolean {
     if (volume.remote) return true;
-    return (
-      this.contains(file, volume) && /\.ya?ml$/i.test(file.path) && !PRIVATE_FOLDER.test(this.treePath(file.path) ?? '')
-    );
+    const isInOpenFolder = this.#isGiven(file) || !PRIVATE_FOLDER.test(this.treePath(file.path) ?? '');
+    return isInOpenFolder && this.contains(file, volume) && /\.ya?ml$/i.test(file.path);
   }
 
   /** Whether a path under the root has a URL of its own. */
@@ -94,10 +96,11 @@ export class Privacy {
   /** Whether anyone may ask for the medium, and not only the site's own pages and signed URLs. */
   isPublic({ scheme, members }: { scheme: string; members: readonly { file: SourceFile }[] }): boolean {
     const { streams } = this.#rules;
-    const isOpen = ({ remote, path: real }: SourceFile): boolean => {
-      const path = remote ? undefined : this.treePath(real);
-      if (remote || (path !== undefined && this.isPublicTree(path))) return true;
-      const over = this.streamsOver(real);
+    const isOpen = (file: SourceFile): boolean => {
+      if (file.remote || this.#isGiven(file)) return true;
+      const path = this.treePath(file.path);
+      if (path !== undefined && this.isPublicTree(path)) return true;
+      const over = this.streamsOver(file.path);
       return (path === undefined && over.length === 0) || over.some((alias) => streams.isPublic(alias.scheme));
     };
     return streams.isPublic(scheme) && members.every(({ file }) => isOpen(file));
@@ -124,6 +127,10 @@ export class Privacy {
         }),
       ),
     );
+  }
+
+  #isGiven({ path }: SourceFile): boolean {
+    return this.#rules.given.has(dirname(path));
   }
 
   /** A site's own folder is reserved against the others, not against itself. */
