@@ -1,6 +1,6 @@
 // `gravure check`: lists the problems of a site.
 import { chainOf, isPicture, planChain } from '../engine/chain.js';
-import { GravureError } from '../errors.js';
+import { GravureError, quote } from '../errors.js';
 import { undrawnFeatures } from '../formats/svg/document.js';
 import type { MarkupRules, Warning } from '../markup/context.js';
 import { describeWarning } from '../markup/warnings.js';
@@ -11,6 +11,7 @@ import type { Markup } from '../text/element.js';
 import { documentsOf, foldersOf, nameOf, renderWhole, withoutClashes } from './documents.js';
 import { cmsNotes } from './layout.js';
 import { type CommonOptions, withService } from './options.js';
+import { positionsIn } from './positions.js';
 import { count, elapsed, withProgress } from './terminal.js';
 
 const SIDECAR = /\.meta\.ya?ml$/i;
@@ -91,9 +92,15 @@ export function check(options: CommonOptions & { alt: boolean; plain?: boolean }
         },
       );
     });
+    const located: string[] = [];
     await withProgress('Folders', folders, 1, async (folder) => {
       for (const problem of await storage.pending.ready(() => checkFolder(site, folder))) problems.add(problem);
+      located.push(...(await positionsIn(site, folder, storage.pending)));
     });
+    if (located.length > 0) {
+      const what = `an origin would serve ${count(located.length, 'original')} with a GPS position, such as ${quote(located[0] ?? '')}`;
+      console.error(`warning: ${what}. Set "security.originals: false" to withhold originals.`);
+    }
     for (const problem of problems) console.log(problem);
     console.log(
       `Checked ${count(documents.length, 'page')} and ${count(folders.length, 'folder')} in ${elapsed()}: ${count(problems.size, 'problem')}`,

@@ -34,6 +34,8 @@ const FINAL_PATIENCE = 20;
 export interface Wishes {
   accepts?: PlanInput['accepts'];
   wanted?: Wanted;
+  /** A raster image that would be sent as it is loses its metadata, unless it is a download. */
+  withoutMetadata?: boolean;
   /** Milliseconds by stage. They are added to. */
   timings?: Record<string, number>;
 }
@@ -143,10 +145,19 @@ export class Deriver {
   /** The plan has no task, because a file of the source is already what was asked for. */
   async #deliverOriginal(chain: Chain, planned: Plan, wishes: Wishes): Promise<Delivery> {
     const { site, source, actions, options } = chain;
-    const withheld = !site.config.security.originals && planned.format !== 'svg';
+    const isRaster = planned.format !== 'svg';
+    const rendered = (): Promise<Delivery> =>
+      this.deliver({ ...chain, actions: [...actions, ...actionsOf('fixOrientation')] }, wishes);
+    const withheld = isRaster && !site.config.security.originals;
     if (withheld && !asksForSize(options)) throw new GravureError('not_found', 'Originals are withheld');
-    if (withheld) return this.deliver({ ...chain, actions: [...actions, ...actionsOf('fixOrientation')] }, wishes);
+    if (withheld) return rendered();
     const { file } = source.members[planned.variant] ?? source.members[0];
+    if (isRaster && wishes.withoutMetadata && options.download === undefined) {
+      await checkBytes(site, file).prepare();
+      const task: Task = { steps: [], frames: 1, goal: { kind: 'strip', keepCopyright: site.settings.keepCopyright } };
+      const stripped = await this.#render(chain, inputOf(file, file.facts), task, wishes);
+      return stripped.entry.body.length > 0 ? { ...stripped, negotiated: false } : rendered();
+    }
     return planned.cache ? throughCache(chain, file, mimeOf(planned.format)) : { file };
   }
 

@@ -119,8 +119,8 @@ export interface Codec {
   coarse?(bytes: Buffer): Buffer | undefined;
   /** A file to decode leniently, where one that sharp finds damaged lacks too little to matter. */
   repair?(bytes: Buffer, message: string): Promise<Buffer | undefined>;
-  /** The same picture, byte for byte, without its metadata. */
-  strip?(bytes: Buffer): Buffer | undefined;
+  /** The same coded pixels and colours, with `exif` in the place of all metadata; nothing if the file does not allow it. */
+  strip?(bytes: Buffer, exif?: Buffer): Buffer | undefined;
   animation?(bytes: Buffer, facts: Facts): Promise<Animation>;
   encode?(picture: Sharp, encoding: Encoding, timing: Timing): Promise<Buffer>;
   frameWriter?(encoding: Encoding, loop: number): FrameWriter;
@@ -143,6 +143,8 @@ export interface FileFormat {
     recognises(head: string): boolean;
     /** It may throw a `RangeError` for a header that is cut short, or a `GravureError` for what cannot be decoded. */
     probe(bytes: Bytes): Header | undefined;
+    /** The file's EXIF block from its TIFF header on, for a format in which exifr does not always find it. */
+    exif?(file: Buffer): Buffer | undefined;
     /** The libvips loaders that it needs. Workers block all others. */
     loaders?: string[];
     /** The decoder holds only some rows at a time, unless the file is interlaced. */

@@ -42,6 +42,8 @@ export interface MarkupServices {
 export interface MarkupRules {
   /** Sees every URL, and gives the one to write. */
   locate?(reference: Reference): string;
+  /** The bytes of a raster image are to be published, so even an original has no metadata. */
+  withoutMetadata?: boolean;
   /** Who names the media. The default is an author of the site. */
   caller?: Caller;
   /** Sees all markup that is made, and may throw to have it reported as a fault. */

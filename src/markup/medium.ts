@@ -246,10 +246,10 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
   }
 
   #deliver(): Promise<Delivery> {
-    const { deriver } = this.#state.context;
+    const { deriver, withoutMetadata } = this.#state.context;
     return deriver.withFresh(
       () => this.#chain(),
-      (chain) => deriver.deliver(chain),
+      (chain) => deriver.deliver(chain, { withoutMetadata }),
     );
   }
 }

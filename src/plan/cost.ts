@@ -27,6 +27,7 @@ function decoderBytes({ format, interlaced, height }: Facts): number {
 
 export function costOf(facts: Facts | undefined, bytes: number, { steps, frames, goal }: Task): Cost {
   if (!facts) return EXTERNAL;
+  if (goal.kind === 'strip') return { decode: 0, work: 1 + bytes / 1e5, memory: 3 * bytes };
   let size: Size = facts;
   let [largest, passes] = [steps[0]?.op === 'resize' || steps[0]?.op === 'extract' ? 0 : area(facts), 0];
   for (const step of steps) {

@@ -34,6 +34,8 @@ export interface PlanSettings {
 /** What a worker makes of the pixels: a file, a measurement, or a still from a video or a PDF. */
 export type Goal =
   | Encoding
+  /** The source without its metadata, or no bytes where it cannot be stripped. Nothing is decoded. */
+  | { kind: 'strip'; keepCopyright: boolean }
   | { kind: 'trim'; tolerance: number }
   | { kind: 'attention' }
   | { kind: 'preview' }

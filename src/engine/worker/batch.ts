@@ -2,9 +2,11 @@
 
 import { GravureError, messageOf } from '../../errors.js';
 import { sharp } from '../../formats/sharp.js';
+import { mimeOf } from '../../formats/table.js';
 import type { Batch, Job, Rendered, Reply } from '../pool/protocol.js';
 import { Decoder, type KeptReductions } from './decode.js';
 import { renderJob } from './job.js';
+import { withoutMetadata } from './metadata.js';
 import { SourceImage } from './source-image.js';
 import { pdfPage, videoFrame } from './stills.js';
 
@@ -31,6 +33,10 @@ export async function runBatch(
     if (goal.kind === 'frame') return { body: await videoFrame(job.source, goal.seconds), mime: 'image/png' };
     if (goal.kind === 'page') return { body: await pdfPage(job.source, goal.number), mime: 'image/png' };
     image ??= new SourceImage(job.source, job.tmp);
+    if (goal.kind === 'strip') {
+      const body = (await withoutMetadata(image, goal.keepCopyright)) ?? Buffer.alloc(0);
+      return { body, mime: mimeOf(image.facts.format) };
+    }
     decoder ??= new Decoder(image, tasks, kept, stored && new SourceImage(stored));
     const decoded = await decoder.decode(job.task);
     return { ...(await renderJob(job, image, decoded)), route: decoded.route };

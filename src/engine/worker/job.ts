@@ -15,6 +15,7 @@ import type { Decoded } from './decode.js';
 import { encode, encodeOnce } from './encode.js';
 import { outweighsSource, smallerFile, strippedSource, type WriteRaster } from './file-size.js';
 import { attention, contentBox, preview } from './inspect.js';
+import { copyrightOf } from './metadata.js';
 import { SourceImage } from './source-image.js';
 import { runSteps, type StepContext } from './steps/index.js';
 
@@ -35,17 +36,6 @@ function contextOf({ overlays, modules }: Job): StepContext {
       return raster;
     },
   };
-}
-
-async function copyrightOf(image: SourceImage): Promise<Record<string, string>> {
-  const { default: exifr } = await import('exifr');
-  const pick = ['Copyright', 'Artist'];
-  // exifr reads no WebP, but it reads the bare block that sharp finds there.
-  const block = (await image.metadata()).exif;
-  const tags = await exifr
-    .parse(block?.subarray(block.includes('Exif\0\0') ? 6 : 0) ?? image.bytes, { pick })
-    .catch(() => undefined);
-  return Object.fromEntries(pick.flatMap((tag) => (typeof tags?.[tag] === 'string' ? [[tag, tags[tag]]] : [])));
 }
 
 /** The pixels after all steps. `loaded` is the result of the first of them, where a reduction gave that. */

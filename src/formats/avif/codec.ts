@@ -2,6 +2,8 @@
 import type { Sharp } from 'sharp';
 import type { Encoding } from '../format.js';
 
+export { strip } from './strip.js';
+
 export function encode(picture: Sharp, { quality, effort, lossless, chroma }: Encoding): Promise<Buffer> {
   return picture.avif({ quality, effort, lossless, chromaSubsampling: chroma ?? '4:4:4' }).toBuffer();
 }

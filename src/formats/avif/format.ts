@@ -2,6 +2,7 @@
 
 import type { FileFormat } from '../format.js';
 import { brandsOf, probeHeif } from '../heic/boxes.js';
+import { exifOfHeif } from '../heic/items.js';
 
 export default {
   name: 'avif',
@@ -10,7 +11,7 @@ export default {
   extensions: ['avif'],
   kind: 'image',
   notes: 'An animated AVIF gives its first frame.',
-  read: { recognises: (head) => /avi[fs]/.test(brandsOf(head)), probe: probeHeif, loaders: ['Heif'] },
+  read: { recognises: (head) => /avi[fs]/.test(brandsOf(head)), probe: probeHeif, exif: exifOfHeif, loaders: ['Heif'] },
   write: { alpha: true, animation: false, maxSide: 16_384, msPerMegapixel: 120 },
   codec: () => import('./codec.js'),
 } satisfies FileFormat;

@@ -12,3 +12,6 @@ export async function decode(bytes: Buffer, facts: Facts): Promise<Raster> {
   }
   return { data, width, height, channels: 4 };
 }
+
+/** A BMP has no place for metadata. */
+export const strip = (bytes: Buffer): Buffer => bytes;

@@ -7,6 +7,9 @@ import { APPLICATION, blocksOf, CONTROL, headerBytes, IMAGE, joinedData, TRAILER
 import { isLooping, readAnimation } from './frames.js';
 import { GifWriter } from './writer.js';
 
+/** The name of the extension that holds an ICC profile. */
+const PROFILE = 'ICCRGBG1';
+
 export const animation = async (bytes: Buffer, facts: Facts): Promise<Animation> => readAnimation(bytes, facts);
 
 /** The first frame. libvips would paint the part of the screen that it leaves uncovered black. */
@@ -23,11 +26,12 @@ export function encode(picture: Sharp, { colours }: Encoding): Promise<Buffer> {
 
 export function strip(bytes: Buffer): Buffer {
   const file = bytesOfBuffer(bytes);
+  const isKept = (extension: Buffer): boolean => isLooping(extension) || extension.toString('latin1', 0, 8) === PROFILE;
   const kept = blocksOf(file).blocks.filter(
     (block) =>
       block.label === IMAGE ||
       block.label === CONTROL ||
-      (block.label === APPLICATION && isLooping(joinedData(bytes, block))),
+      (block.label === APPLICATION && isKept(joinedData(bytes, block))),
   );
   const parts = kept.map(({ start, end }) => bytes.subarray(start, end));
   return Buffer.concat([bytes.subarray(0, headerBytes(file)), ...parts, Buffer.from([TRAILER])]);

@@ -16,6 +16,8 @@ export const brandsOf = (head: string): string =>
 
 export interface Box {
   type: string;
+  /** Where its header is. Its body runs from `start` to `end`. */
+  offset: number;
   start: number;
   end: number;
   body(): Buffer;
@@ -30,6 +32,7 @@ export function boxesOf(bytes: Bytes): Box[] {
     if (end < start) break;
     boxes.push({
       type: ascii(bytes, offset + 4, 4),
+      offset,
       start,
       end,
       body: () => bytes.at(start, Math.min(end - start, MAX_META)),

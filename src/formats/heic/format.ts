@@ -3,6 +3,7 @@
 import type { FileFormat } from '../format.js';
 import { jpegOrPng } from '../format.js';
 import { brandsOf, probeHeif } from './boxes.js';
+import { exifOfHeif } from './items.js';
 
 export default {
   name: 'heic',
@@ -16,6 +17,7 @@ export default {
   read: {
     recognises: (head) => /heic|heix|hevc|mif1|msf1/.test(brandsOf(head)),
     probe: probeHeif,
+    exif: exifOfHeif,
     bytesPerPixel: 12,
     slow: true,
     resultFormat: jpegOrPng,

@@ -2,9 +2,10 @@
 
 import { area } from '../../actions/steps.js';
 import { bytesOfBuffer } from '../bytes.js';
+import { strip as stripPng } from '../png/chunks.js';
 import { type Raster, toRaster } from '../raster.js';
 import { sharp } from '../sharp.js';
-import { type Icon, largestIcon } from './directory.js';
+import { entriesOf, type Icon, isPngAt, largestIcon } from './directory.js';
 
 function decodeBitmap(bitmap: Buffer, { width, height, bits }: Icon): Raster {
   if (![1, 4, 8, 24, 32].includes(bits)) throw new Error(`bitmaps of ${bits} bits are not read`);
@@ -36,4 +37,20 @@ export async function decode(bytes: Buffer): Promise<Raster> {
   const icon = largestIcon(bytesOfBuffer(bytes));
   const own = bytes.subarray(icon.start, icon.start + icon.length);
   return icon.isPng ? toRaster(sharp(own, { failOn: 'error', limitInputPixels: area(icon) })) : decodeBitmap(own, icon);
+}
+
+/** Only the PNGs among its pictures can have metadata. */
+export function strip(bytes: Buffer): Buffer {
+  const file = bytesOfBuffer(bytes);
+  const pictures = entriesOf(file).map(({ start, length }) =>
+    isPngAt(file, start) ? stripPng(file.at(start, length)) : file.at(start, length),
+  );
+  const directory = Buffer.from(file.at(0, 6 + 16 * pictures.length));
+  let start = directory.length;
+  for (const [index, { length }] of pictures.entries()) {
+    directory.writeUInt32LE(length, 14 + 16 * index);
+    directory.writeUInt32LE(start, 18 + 16 * index);
+    start += length;
+  }
+  return Buffer.concat([directory, ...pictures]);
 }

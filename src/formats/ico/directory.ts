@@ -9,18 +9,23 @@ export interface Icon extends Size {
   isPng: boolean;
 }
 
-/** The largest, and of those the one with most colours. */
-export function largestIcon(bytes: Bytes): Icon {
-  const entries = Array.from({ length: bytes.at(4, 2).readUInt16LE() }, (_, index) => {
+export function entriesOf(bytes: Bytes): Omit<Icon, 'isPng'>[] {
+  return Array.from({ length: bytes.at(4, 2).readUInt16LE() }, (_, index) => {
     const entry = bytes.at(6 + 16 * index, 16);
     const size = { width: entry.readUInt8(0) || 256, height: entry.readUInt8(1) || 256 };
     return { ...size, bits: entry.readUInt16LE(6), length: entry.readUInt32LE(8), start: entry.readUInt32LE(12) };
   });
-  const [best] = entries.sort((a, b) => area(b) - area(a) || b.bits - a.bits);
+}
+
+export const isPngAt = (bytes: Bytes, start: number): boolean => ascii(bytes, start + 1, 3) === 'PNG';
+
+/** The largest, and of those the one with most colours. */
+export function largestIcon(bytes: Bytes): Icon {
+  const [best] = entriesOf(bytes).sort((a, b) => area(b) - area(a) || b.bits - a.bits);
   if (!best) throw new RangeError('no picture');
   // The directory cannot state more than 256 pixels, and often states no depth.
   const head = bytes.at(best.start, 24);
-  if (ascii(bytes, best.start + 1, 3) === 'PNG')
+  if (isPngAt(bytes, best.start))
     return { ...best, width: head.readUInt32BE(16), height: head.readUInt32BE(20), isPng: true };
   return {
     ...best,

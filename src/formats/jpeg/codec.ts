@@ -9,9 +9,10 @@ import { hasWasm } from '../wasm.js';
 import { baselineOf } from './baseline.js';
 import { readScaled } from './reader.js';
 import { reachesLastScan } from './scans.js';
-import { joinSegments, MARKER, segmentsOf } from './segments.js';
+import { MARKER, segmentsOf } from './segments.js';
 
 export { coarseJpeg as coarse } from './scans.js';
+export { strip } from './strip.js';
 
 /** At such a quality, smeared red text would be the only fault that shows. */
 const FULL_CHROMA_FROM = 90;
@@ -92,13 +93,6 @@ export async function reduce(bytes: Buffer, facts: Facts, size: Size): Promise<R
   if (conversion !== 'none') convert(raster.data, raster.data, 3, conversion);
   const window = { left: 0, top: 0, width: (jpeg.width * eighths) / 8, height: (jpeg.height * eighths) / 8 };
   return upright({ raster, window }, jpeg.orientation);
-}
-
-/** JFIF, the colour profile and Adobe's colour flags stay. All else goes, also what follows the end marker. */
-export function strip(bytes: Buffer): Buffer | undefined {
-  const isMetadata = (marker: number, data: Buffer): boolean =>
-    marker >= 0xe0 && !/^(JFIF\0|ICC_PROFILE\0|Adobe)/.test(data.toString('latin1', 0, 12));
-  return joinSegments(segmentsOf(bytes).filter(({ marker, data }) => !isMetadata(marker, data)));
 }
 
 export function encode(picture: Sharp, encoding: Encoding): Promise<Buffer> {

@@ -42,3 +42,10 @@ export function withChunks(png: Buffer, kept: readonly string[], added: Buffer[]
     .map(({ start, length }) => png.subarray(start, start + 12 + length));
   return Buffer.concat([png.subarray(0, 8), header, ...added, ...rest]);
 }
+
+const COLOUR_CHUNKS = ['cICP', 'cLLI', 'cLLi', 'mDCV', 'iCCP', 'sRGB', 'gAMA', 'cHRM', 'sBIT'];
+const ANIMATION_CHUNKS = ['acTL', 'fcTL', 'fdAT'];
+
+export function strip(png: Buffer, exif?: Buffer): Buffer {
+  return withChunks(png, [...PIXEL_CHUNKS, ...COLOUR_CHUNKS, ...ANIMATION_CHUNKS], exif && [makeChunk('eXIf', exif)]);
+}

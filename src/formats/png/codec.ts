@@ -2,8 +2,9 @@
 import type { Sharp } from 'sharp';
 import type { Encoding } from '../format.js';
 import { open, toRaster } from '../raster.js';
-import { PIXEL_CHUNKS, withChunks } from './chunks.js';
 import { photographAsPng } from './photograph.js';
+
+export { strip } from './chunks.js';
 
 export async function encode(picture: Sharp, encoding: Encoding): Promise<Buffer> {
   const { colours, progressive, keepPalette, keepProfile, keepCopyright } = encoding;
@@ -19,8 +20,4 @@ export async function encode(picture: Sharp, encoding: Encoding): Promise<Buffer
       ...(colours ? { colours: Math.max(2, colours), effort: 4, ...flat } : { adaptiveFiltering: true }),
     })
     .toBuffer();
-}
-
-export function strip(bytes: Buffer): Buffer {
-  return withChunks(bytes, [...PIXEL_CHUNKS, 'cICP', 'cLLI', 'iCCP', 'sRGB', 'gAMA', 'cHRM']);
 }

@@ -27,11 +27,14 @@ export function readTags(bytes: Bytes): Map<number, number> {
   return tags;
 }
 
+/** An EXIF block without the `Exif` that some files put before its TIFF header. */
+export const tiffOf = (block: Buffer): Buffer =>
+  block.toString('latin1', 0, 4) === 'Exif' ? block.subarray(6) : block;
+
 /** The orientation in an EXIF block. A damaged block counts as upright, as it does for the decoder. */
 export function exifOrientation(block: Buffer): number | undefined {
   try {
-    const tiff = block.toString('latin1', 0, 4) === 'Exif' ? block.subarray(6) : block;
-    return readTags(bytesOfBuffer(tiff)).get(TAG.orientation);
+    return readTags(bytesOfBuffer(tiffOf(block))).get(TAG.orientation);
   } catch {
     return undefined;
   }

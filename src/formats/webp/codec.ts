@@ -28,11 +28,13 @@ function chunksNamed(bytes: Buffer, types: RegExp): Buffer[] {
   return wanted.map(({ type, start, length }) => riffChunk(type, bytes.subarray(start + 8, start + 8 + length)));
 }
 
-export function strip(bytes: Buffer): Buffer {
+export function strip(bytes: Buffer, exif?: Buffer): Buffer {
   const chunks = chunksNamed(bytes, /^(VP8.|ALPH|ICCP|ANIM|ANMF)$/);
   const [first] = chunks;
-  if (first?.toString('latin1', 0, 4) === 'VP8X') first[8] = (first[8] ?? 0) & ~(HAS_XMP | HAS_EXIF);
-  return webpOf(chunks);
+  // Only the extended form has metadata.
+  if (first?.toString('latin1', 0, 4) !== 'VP8X') return webpOf(chunks);
+  first[8] = ((first[8] ?? 0) & ~(HAS_XMP | HAS_EXIF)) | (exif ? HAS_EXIF : 0);
+  return webpOf(exif ? [...chunks, riffChunk('EXIF', exif)] : chunks);
 }
 
 export async function animation(bytes: Buffer, facts: Facts): Promise<Animation> {

@@ -1,9 +1,9 @@
 // WebP: its names and its header.
 
 import type { Bytes } from '../bytes.js';
-import { ascii } from '../bytes.js';
+import { ascii, bytesOfBuffer } from '../bytes.js';
 import type { FileFormat, Header } from '../format.js';
-import { exifOrientation, MAX_EXIF, upright } from '../tiff/tags.js';
+import { exifOrientation, MAX_EXIF, tiffOf, upright } from '../tiff/tags.js';
 import { riffChunksOf } from './chunks.js';
 
 function probeWebp(bytes: Bytes): Header {
@@ -34,6 +34,11 @@ function probeWebp(bytes: Bytes): Header {
   return { ...upright(size, frames > 1 ? 1 : orientation), frames: Math.max(1, frames), alpha, lossless };
 }
 
+function exifOfWebp(file: Buffer): Buffer | undefined {
+  const chunk = [...riffChunksOf(bytesOfBuffer(file))].find(({ type }) => type === 'EXIF');
+  return chunk && tiffOf(file.subarray(chunk.start + 8, chunk.end));
+}
+
 export default {
   name: 'webp',
   title: 'WebP',
@@ -44,6 +49,7 @@ export default {
   read: {
     recognises: (head) => head.startsWith('RIFF') && head.startsWith('WEBP', 8),
     probe: probeWebp,
+    exif: exifOfWebp,
     loaders: ['Webp'],
   },
   write: { alpha: true, animation: true, maxSide: 16_383, msPerMegapixel: 40 },

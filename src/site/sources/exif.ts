@@ -14,14 +14,17 @@ const THREAD = `
   const { workerData: { port, done, library } } = require('node:worker_threads');
   const exifr = require(library);
   port.on('message', async (path) => {
-    port.postMessage(await exifr.parse(require('node:fs').readFileSync(path), { iptc: true }).catch(() => ({})));
+    const read = require('node:fs/promises').readFile(path);
+    port.postMessage(await read.then((bytes) => exifr.parse(bytes, { iptc: true })).catch(() => ({})));
     Atomics.store(done, 0, 1);
     Atomics.notify(done, 0);
   });`;
 
+/** A file that has gone has no tags. */
 export async function parseExif(path: string): Promise<Data> {
   const { default: exifr } = await import('exifr');
-  return (await exifr.parse(await readFile(path), { iptc: true }).catch(() => undefined)) ?? {};
+  const tags = readFile(path).then((bytes) => exifr.parse(bytes, { iptc: true }));
+  return (await tags.catch(() => undefined)) ?? {};
 }
 
 /** Templates are synchronous and exifr is not, so it runs on a thread that is waited for. That starts on first use. */

@@ -1,0 +1,51 @@
+// Finds the originals that would tell any visitor where a photo was taken.
+import { chainOf, isPicture, planChain } from '../engine/chain.js';
+import { GravureError } from '../errors.js';
+import { formatNamed } from '../formats/table.js';
+import { ANYONE } from '../site/access/policy.js';
+import type { Site } from '../site/site.js';
+import type { SourceFile } from '../site/storage/file.js';
+import type { PendingWork } from '../site/storage/pending-work.js';
+import { joinPath, listAll } from '../site/storage/volume.js';
+
+/** A JPEG has its metadata before its pixels, so the rest need not be read. */
+const JPEG_HEAD = 512_000;
+
+/** The file that anyone gets for this path without actions, if that is an image as it was uploaded. */
+function originalAt(site: Site, path: string): SourceFile | undefined {
+  try {
+    const source = site.policy.find([{ scheme: 'user', path, language: site.locator.languages.default }], ANYONE);
+    if (!source || !isPicture(source)) return undefined;
+    const { task, question, variant } = planChain(chainOf(site, source, [], ANYONE));
+    return task || question ? undefined : source.members[variant]?.file;
+  } catch (error) {
+    // It is not served, and `check` lists why.
+    if (error instanceof GravureError) return undefined;
+    throw error;
+  }
+}
+
+async function hasPosition(file: SourceFile): Promise<boolean> {
+  const { default: exifr } = await import('exifr');
+  const { format } = file.facts;
+  const bytes = format === 'jpeg' ? file.head(JPEG_HEAD) : file.read();
+  try {
+    const tags = await exifr.parse(formatNamed(format).read?.exif?.(bytes) ?? bytes, { xmp: true });
+    return tags?.GPSLatitude !== undefined;
+  } catch {
+    // It has no metadata that can be read.
+    return false;
+  }
+}
+
+/** The paths of a folder's originals that hold a GPS position, and that an origin would serve. */
+export async function positionsIn(site: Site, folder: string, pending: PendingWork): Promise<string[]> {
+  if (!site.config.security.originals) return [];
+  const { files } = await pending.ready(() => listAll(site.locator.streams.places('user', folder)));
+  const found: string[] = [];
+  for (const path of files.toSorted().map((name) => joinPath(folder, name))) {
+    const file = await pending.ready(() => originalAt(site, path));
+    if (file && (await hasPosition(file))) found.push(path);
+  }
+  return found;
+}

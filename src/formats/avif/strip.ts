@@ -1,0 +1,46 @@
+// Takes the metadata out of an AVIF. Its boxes refer to places in the file, so what goes is blanked and nothing moves.
+import { type Box, inside } from '../heic/boxes.js';
+import { extentsOf, itemsOf } from '../heic/items.js';
+
+/** The boxes that stay, by the box that holds them. */
+const KEPT_BOXES = new Map([
+  ['', /ftyp|meta|mdat|moov/],
+  ['meta', /hdlr|pitm|iloc|iinf|iref|iprp|idat|dinf|grpl/],
+  ['iprp', /ipco|ipma/],
+  ['ipco', /av1C|ispe|pixi|pasp|clap|irot|imir|auxC|colr|clli|mdcv|cclv|amve|reve|ndwt|a1op|a1lx|lsel/],
+  ['moov', /mvhd|trak/],
+  ['trak', /tkhd|tref|edts|mdia|meta/],
+]);
+/** Coded images, and those that are put together from others. */
+const KEPT_ITEMS = /av01|grid|iovl|iden|tmap|sato/;
+/** Decoders pass over a box of this type, and an item of any type that they do not know. */
+const BLANK = 'free';
+
+function blankItems(file: Buffer, meta: Box[]): void {
+  if (!meta.some(({ type }) => type === 'iloc')) return;
+  const others = itemsOf(meta).filter(({ type }) => !KEPT_ITEMS.test(type.toString('latin1')));
+  for (const { type } of others) type.write(BLANK, 'latin1');
+  for (const data of extentsOf(file, meta, new Set(others.map(({ item }) => item)))) data.fill(0);
+}
+
+function blankBoxes(file: Buffer, parent: string, body: Buffer): void {
+  const boxes = inside(body);
+  if (parent === 'meta') blankItems(file, boxes);
+  for (const { type, offset, start, end } of boxes) {
+    if (!KEPT_BOXES.get(parent)?.test(type)) {
+      body.write(BLANK, offset + 4, 'latin1');
+      body.subarray(start, end).fill(0);
+    }
+    // `meta` has a version and flags before its boxes.
+    else if (KEPT_BOXES.has(type)) blankBoxes(file, type, body.subarray(type === 'meta' ? start + 4 : start, end));
+  }
+}
+
+/** There is no room to add an EXIF block. The orientation needs none, since it is a box. */
+export function strip(bytes: Buffer, exif?: Buffer): Buffer | undefined {
+  if (exif) return undefined;
+  const last = inside(bytes).findLast(({ type }) => KEPT_BOXES.get('')?.test(type));
+  const file = Buffer.from(bytes.subarray(0, last?.end));
+  blankBoxes(file, '', file);
+  return file;
+}

@@ -1,0 +1,45 @@
+// Finds the items of a HEIF file, and where their data is.
+import { type Box, bodyOf, inside, metaIn } from './boxes.js';
+
+/** Reads big-endian numbers of any length, one after the other. */
+export function numbersIn(body: Buffer, start: number): (length: number) => number {
+  let at = start;
+  return (length) => {
+    at += length;
+    if (at > body.length) throw new RangeError('a box is cut short');
+    return body.subarray(at - length, at).reduce((value, byte) => 256 * value + byte, 0);
+  };
+}
+
+/** Each item's number, and the four bytes in the file that name its type. */
+export function itemsOf(meta: Box[]): { item: number; type: Buffer }[] {
+  const iinf = bodyOf(meta, 'iinf');
+  return inside(iinf.subarray(iinf.readUInt8(0) === 0 ? 6 : 8)).map(({ body }) => {
+    const idBytes = body().readUInt8(0) < 3 ? 2 : 4;
+    return { item: body().readUIntBE(4, idBytes), type: body().subarray(6 + idBytes, 10 + idBytes) };
+  });
+}
+
+/** The data of these items, as parts of the file. */
+export function* extentsOf(bytes: Buffer, meta: Box[], items: ReadonlySet<number>): Generator<Buffer> {
+  const iloc = bodyOf(meta, 'iloc');
+  const [version = 0, , , , sizes = 0, moreSizes = 0] = iloc;
+  const [next, idBytes] = [numbersIn(iloc, 6), version < 2 ? 2 : 4];
+  const holders = [bytes, meta.find(({ type }) => type === 'idat')?.body()];
+  for (let count = next(idBytes); count > 0; count--) {
+    const [item, method, , base] = [next(idBytes), version > 0 ? next(2) & 15 : 0, next(2), next(moreSizes >> 4)];
+    for (let extents = next(2); extents > 0; extents--) {
+      const [, offset, length] = [next(version > 0 ? moreSizes & 15 : 0), next(sizes >> 4), next(sizes & 15)];
+      const holder = items.has(item) ? holders[method] : undefined;
+      if (holder) yield holder.subarray(base + offset, base + offset + length);
+    }
+  }
+}
+
+export function exifOfHeif(file: Buffer): Buffer | undefined {
+  const meta = metaIn(inside(file));
+  const items = itemsOf(meta).filter(({ type }) => type.toString('latin1') === 'Exif');
+  const [data] = extentsOf(file, meta, new Set(items.map(({ item }) => item)));
+  // It starts with the number of bytes that stand before its TIFF header.
+  return data?.subarray(4 + data.readUInt32BE());
+}

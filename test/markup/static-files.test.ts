@@ -1,0 +1,143 @@
+// What a build publishes of an image that needs no rendering.
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import exifr from 'exifr';
+import sharp from 'sharp';
+import { describe, expect, test, vi } from 'vitest';
+import { Project } from '../../src/integrations/project.js';
+import { ADOBE_RGB, bmp, ico, withPngChunks, withProfile } from '../support/formats.js';
+import { animation, BLUE, decode, jpeg, meanError, png, quadrants, RED, waves } from '../support/pictures.js';
+import { run } from '../support/processes.js';
+import { candidates, elements, filesIn, folder, site } from '../support/site.js';
+
+const SECRET = 'Hidden-Camera';
+const EXIF = {
+  IFD0: { Make: SECRET, Artist: 'Al', Copyright: 'The owner' },
+  IFD3: { GPSLatitudeRef: 'N', GPSLatitude: '10/1 20/1 0/1' },
+};
+const XMP = `<x:xmpmeta xmlns:x="adobe:ns:meta/"><note>${SECRET}</note></x:xmpmeta>`;
+const tagged = (format, orientation = 6) =>
+  waves(120, 80)
+    .withMetadata({ orientation })
+    .withExifMerge(EXIF)
+    .withXmp(XMP)
+    .withIccProfile('p3')
+    [format]()
+    .toBuffer();
+const segment = (marker, text) => Buffer.concat([Buffer.from([255, marker, 0, text.length + 2]), Buffer.from(text)]);
+const plain = await jpeg(quadrants());
+const afterStart = (...parts) => Buffer.concat([plain.subarray(0, 2), ...parts, plain.subarray(2)]);
+const gif = await animation('gif', [RED, BLUE]);
+const comment = Buffer.concat([Buffer.from([0x21, 0xfe, SECRET.length]), Buffer.from(`${SECRET}\0;`)]);
+const noted = withPngChunks(await png(quadrants(32, 32)), { tEXt: Buffer.from(`Make\0${SECRET}`) });
+
+const FILES = {
+  'turned.jpg': await tagged('jpeg'),
+  'turned.png': await tagged('png'),
+  'turned.webp': await tagged('webp'),
+  'turned.avif': await tagged('avif'),
+  'wide.jpg': withProfile(await tagged('jpeg', 1), ADOBE_RGB),
+  'thumbnail.jpg': afterStart(segment(0xe0, `JFIF\0\x01\x02\0\0\x01\0\x01\x02\x02${SECRET}`)),
+  'comment.jpg': afterStart(segment(0xfe, `Adobe ${SECRET}`), segment(0xee, `Adobe\0d\0\0\0\0\x01${SECRET}`)),
+  'trailer.jpg': Buffer.concat([plain, Buffer.from(SECRET)]),
+  'trailer.avif': Buffer.concat([await tagged('avif', 1), Buffer.from(`\0\0\0\x15mpvd${SECRET}`)]),
+  'moving.gif': Buffer.concat([gif.subarray(0, -1), comment]),
+  'moving.webp': await sharp(gif, { animated: true }).withExif(EXIF).webp().toBuffer(),
+};
+
+/** The file that a build writes for each of the names. */
+async function built(files, page = (name) => `![](${name})`, more = {}) {
+  const [names, out] = [Object.keys(files), folder()];
+  const root = folder({ ...files, ...more, 'index.md': names.map(page).join('\n\n') });
+  expect(await run(['build', '--root', root, '--out', out])).toMatchObject({ code: 0, err: '' });
+  const all = elements(readFileSync(join(out, 'index.html'), 'utf8'));
+  const sources = all.filter(({ tag }) => tag === 'img').map(({ src }) => readFileSync(join(out, src)));
+  return { out, all, written: Object.fromEntries(names.map((name, index) => [name, sources[index]])) };
+}
+
+describe('an original', async () => {
+  const { written } = await built(FILES);
+  test.each(Object.keys(FILES))('%s loses its metadata, and keeps pixels, colours and orientation', async (name) => {
+    const [before, after] = [await decode(FILES[name]), await decode(written[name])];
+    expect([before.bytes.includes(SECRET), after.bytes.includes(SECRET)]).toEqual([true, false]);
+    expect(after.data.equals(before.data)).toBe(true);
+    const looks = ({ meta: { orientation = 1, icc, delay, loop } }) => ({ orientation, icc, delay, loop });
+    expect(looks(after)).toEqual(looks(before));
+    expect(after.meta.exif?.length ?? 0).toBeLessThanOrEqual(32);
+  });
+});
+
+test('an icon stays an icon, an APNG animated, and files with nothing to lose stay as they are', async () => {
+  const same = {
+    'a.bmp': bmp(await decode(plain)),
+    'a.avif': readFileSync(join(import.meta.dirname, '../fixtures/moving.avif')),
+  };
+  const { written } = await built({
+    ...same,
+    'a.png': withPngChunks(noted, { acTL: [1, 0] }),
+    'a.ico': ico([[32, noted]]),
+  });
+  for (const name of Object.keys(same)) expect(written[name].equals(same[name]), name).toBe(true);
+  expect([written['a.png'].includes('acTL'), written['a.ico'].includes(SECRET)]).toEqual([true, false]);
+  const { picture } = site({ 'a.ico': written['a.ico'] });
+  expect(meanError(await picture('/a.ico?format=png'), await decode(noted))).toBe(0);
+});
+
+test('a file that cannot be stripped is rendered', async () => {
+  const { written } = await built({ 'a.jpg': afterStart(Buffer.from([255]), segment(0xfe, SECRET)) });
+  expect(written['a.jpg'].includes(SECRET)).toBe(false);
+  expect(meanError(await decode(written['a.jpg']), await decode(plain))).toBeLessThan(3);
+});
+
+test("the widest candidate and a lightbox's target are stripped too, and a download is not", async () => {
+  const photo = FILES['wide.jpg'];
+  const page = () => '![](a.jpg?resize=60&derivatives=[120]) ![](a.jpg?lightbox&resize=9) [Save](a.jpg?download)';
+  const { out, all } = await built({ 'a.jpg': photo }, page);
+  const [lightbox, download] = all.filter(({ tag }) => tag === 'a').map(({ href }) => readFileSync(join(out, href)));
+  expect(candidates(all.find(({ srcset }) => srcset).srcset).at(-1).width).toBe(120);
+  expect([(await decode(lightbox)).width, download.equals(photo)]).toEqual([120, true]);
+  expect(filesIn(out).filter((name) => readFileSync(join(out, name)).includes(SECRET))).toHaveLength(1);
+});
+
+test('keep_copyright keeps the copyright and the artist', async () => {
+  const config = { 'config/gravure.yaml': 'images: { keep_copyright: true }' };
+  const { written } = await built({ 'a.jpg': FILES['turned.jpg'] }, undefined, config);
+  expect(await exifr.parse(written['a.jpg'], { translateValues: false })).toMatchObject({
+    Orientation: 6,
+    Artist: 'Al',
+    Copyright: 'The owner',
+  });
+  expect(written['a.jpg'].includes(SECRET)).toBe(false);
+});
+
+test("a site generator's files are stripped in the same way", async () => {
+  const [root, out] = [folder({ 'a.jpg': FILES['turned.jpg'] }), folder()];
+  const project = new Project({ root, tops: [root], base: '/', building: true, takesPlain: true });
+  const url = project.pageOf(join(root, 'index.md')).medium('a.jpg').url();
+  await project.writeTo(out);
+  const published = readFileSync(join(out, url));
+  expect([published.includes(SECRET), (await decode(published)).meta.orientation]).toEqual([false, 6]);
+});
+
+test('check warns once of the originals with a position that an origin would serve', async () => {
+  const located = Object.fromEntries(Object.entries(FILES).filter(([name]) => name.startsWith('turned')));
+  const root = folder({
+    ...located,
+    'plain.jpg': plain,
+    'small.jpg': FILES['turned.jpg'],
+    'small.jpg.meta.yaml': 'image: { filters: { default: [[cropResize, 20, 20]] } }',
+  });
+  const check = (env) => run(['check', '--root', root], { env });
+  const { code, err } = await check();
+  expect([code, err]).toEqual([0, expect.stringMatching(/^warning: .* 4 originals with a GPS .*turned.avif.*\n$/)]);
+  expect((await check({ GRAVURE_CONFIG__security__originals: 'false' })).err).toBe('');
+});
+
+test('the EXIF data of a file that has just gone is empty, and later reads go on', () => {
+  const files = { 'a.jpg': FILES['turned.jpg'], 'b.jpg': FILES['turned.jpg'] };
+  const { gravure, root } = site(files, { config: { media: { auto_metadata_exif: true } } });
+  const [medium, wait] = [gravure.media['a.jpg'], vi.spyOn(Atomics, 'wait')];
+  rmSync(join(root, 'a.jpg'));
+  expect([medium.meta.exif, gravure.media['b.jpg'].meta.exif.Make]).toEqual([{}, SECRET]);
+  expect(wait.mock.results.map(({ value }) => value)).not.toContain('timed-out');
+});
