@@ -51,8 +51,12 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
   const { grav, pages: tree } = site.locator;
   const isPublished = ({ folder, language }: SiteDocument): boolean =>
     !grav || tree.headerOf(folder, language).published !== false;
-  const { kept: documents, clashes } = withoutClashes(documentsOf(site, [target]).filter(isPublished));
-  if (documents.length === 0) console.error(`Nothing to build: ${whyNoPages(site)}`);
+  const published = documentsOf(site, [target]).filter(isPublished);
+  const open = published.filter(({ folder, language }) => !site.login.needsLogin(folder, language));
+  const { kept: documents, clashes } = withoutClashes(open);
+  if (open.length < published.length)
+    console.error(`note: left out ${count(published.length - open.length, 'page')} that Grav asks a login for`);
+  else if (documents.length === 0) console.error(`Nothing to build: ${whyNoPages(site)}`);
   const media = new Map<string, Reference>();
   const tally = { warnings: 0, errors: 0, written: 0 };
   const noteOnce = cmsNotes();
@@ -80,7 +84,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
 
   const [pages, lacks] = [new Map<string, Buffer>(), new Map<SiteDocument, string>()];
   await withProgress('Pages', documents, 4, (document) =>
-    renderWhole(service.view(site, document.language, { locate }), document, {
+    renderWhole(service.view(site, document.language, { locate, forGuests: true }), document, {
       strict,
       onWarning,
       plain,

@@ -1,5 +1,5 @@
 // The pages around a page, and the collections that Grav's headers describe.
-import { withoutOrder } from '../site/pages/pages.js';
+import { isModule, withoutOrder } from '../site/pages/pages.js';
 import { naturalOrder } from '../site/sources/names.js';
 import { splitPath } from '../site/storage/volume.js';
 import { type Data, isData } from '../text/yaml.js';
@@ -17,7 +17,8 @@ export function childrenOf(page: FolderPage): FolderPage[] {
   const children = site.locator.pages
     .childrenOf(page.folder)
     .filter((path) => site.locator.privacy.isBrowsable(folder.scheme === 'page' ? `pages/${path}` : path))
-    .map((path) => page.inFolder(path));
+    .map((path) => page.inFolder(path))
+    .filter((child) => !child.isWithheld);
   const { order_by: by, order_dir: dir, order_manual: custom } = page.stated;
   return ordered(children, { by, dir, custom });
 }
@@ -31,7 +32,7 @@ export function dateOf(page: FolderPage): number {
 
 export const TRAITS = {
   published: (page: FolderPage) => page.stated.published !== false,
-  module: (page: FolderPage) => withoutOrder(nameOf(page)).startsWith('_'),
+  module: (page: FolderPage) => isModule(page.folder),
   visible: (page: FolderPage) => Boolean(page.stated.visible ?? /^\d+\./.test(nameOf(page))),
   routable: (page: FolderPage): boolean =>
     page.stated.routable !== false && page.source !== undefined && !TRAITS.module(page),

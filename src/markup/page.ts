@@ -81,6 +81,12 @@ export class FolderPage implements Page {
     return this.#header ?? this.#host.context.site.locator.pages.headerOf(this.#folder, this.language);
   }
 
+  /** It needs a login, and is asked for by a page that anyone will see. */
+  get isWithheld(): boolean {
+    const { site, forGuests = false } = this.#host.context;
+    return forGuests && site.login.needsLogin(this.#folder, this.language);
+  }
+
   inFolder(folder: string): FolderPage {
     return this.#host.pageIn(folder);
   }
@@ -92,7 +98,7 @@ export class FolderPage implements Page {
 
   get content(): string {
     const { source } = this;
-    return this.#content ?? (source ? this.#host.contentOf(this, source) : '');
+    return this.#content ?? (source && !this.isWithheld ? this.#host.contentOf(this, source) : '');
   }
 
   get media(): Media {

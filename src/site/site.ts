@@ -9,6 +9,7 @@ import { digest } from '../plan/key.js';
 import type { PlanSettings } from '../plan/types.js';
 import { Credentials } from './access/credentials.js';
 import { Guards } from './access/guards.js';
+import { LoginRules } from './access/login.js';
 import { AccessPolicy } from './access/policy.js';
 import { Privacy, relativeTo } from './access/privacy.js';
 import type { SiteConfig } from './config/installation.js';
@@ -35,6 +36,7 @@ export interface Site extends SiteConfig {
   presets: Presets;
   credentials: Credentials;
   guards: Guards;
+  login: LoginRules;
   policy: AccessPolicy;
   plugins: readonly ActivePlugin[];
   modules: ReadonlyMap<string, string>;
@@ -123,6 +125,7 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     grav,
     streams,
     followSymlinks: config.security.follow_symlinks,
+    isBehindLogin: (source): boolean => login.hidesMedium(source),
     root: storage.root,
     types,
     servesHtml: Object.keys(config.media.types).some((ending) => /^html?$/i.test(ending)),
@@ -146,6 +149,7 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
       tags: languages.supported.flatMap((tag) => languages.fallbacks(tag)).map((tag) => tag.toLowerCase()),
     },
   });
+  const login = new LoginRules(locator, config.login);
   const closed = config.security.sidecar_streams.find((scheme) => !streams.has(scheme.toLowerCase()));
   if (closed !== undefined) {
     const path = ['security', 'sidecar_streams'];
@@ -165,7 +169,8 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     presets: new Presets(siteConfig, catalogue),
     credentials,
     guards,
-    policy: new AccessPolicy({ locator, guards, pending, config, signs: credentials.hasSecret }),
+    login,
+    policy: new AccessPolicy({ locator, guards, login, pending, config, signs: credentials.hasSecret }),
     plugins,
     modules: workerModules(plugins),
     settings: siteConfig.final ? forFinals(settings, siteConfig) : settings,

@@ -56,7 +56,12 @@ final class Origin
     /** `v` is not the origin's own version, but it gives a changed file another URL. */
     public static function url(string $file, array $actions): string
     {
-        $url = self::$client->url(self::pathOf($file), Actions::query($actions));
+        $path = self::pathOf($file);
+        // The origin may hold a page's media private, and a stream address is signed even without actions.
+        if (Grav::instance()['config']->get('plugins.login.protect_protected_page_media')) {
+            $path = preg_replace('~^/user/pages/~', 'page://', $path);
+        }
+        $url = self::$client->url($path, Actions::query($actions));
         return $url . (str_contains($url, '?') ? '&' : '?') . 'v=' . sprintf('%012x', filemtime($file));
     }
 

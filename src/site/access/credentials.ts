@@ -2,6 +2,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { download } from '../../actions/output.js';
 import { parseAction, type Query, type Written } from '../../actions/parse.js';
+import { type Size, scaled } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
 import type { Config } from '../config/schema.js';
 import { isSignedBy, type Signable, sign } from './signature.js';
@@ -13,6 +14,14 @@ const sha256 = (text: string): Buffer => createHash('sha256').update(text).diges
 /** `download` sets only a header, so anyone may add it. */
 const rendering = (written: readonly Written[]): Written[] =>
   written.filter(({ definition }) => definition !== download);
+
+/** What a dialect that does not enlarge makes of a listed box: the largest of its shape that the source covers. */
+function cutDownTo(source: Size, size: string): string {
+  const [width, height] = size.split('x').map(Number);
+  if (!width || !height) return size;
+  const box = scaled({ width, height }, 1 / Math.max(1, width / source.width, height / source.height));
+  return `${box.width}x${box.height}`;
+}
 
 function requireValid(matches: boolean, expires: string | undefined): true {
   if (!matches) throw new GravureError('forbidden', 'The signature does not match this URL');
@@ -68,10 +77,10 @@ export class Credentials {
     return requireValid(/^[\da-f]{32}$/.test(signature) && this.#secrets.some(matches), expires);
   }
 
-  /** Throws unless the actions are allowed without a signature. */
-  requireOpen(asked: readonly Written[]): void {
+  /** Throws unless the actions are allowed without a signature. With a `source`, a listed size may be cut down to it. */
+  requireOpen(asked: readonly Written[], source?: Size): void {
     const written = rendering(asked);
-    if (written.length === 0 || !this.locked || this.#isListed(written)) return;
+    if (written.length === 0 || !this.locked || this.#isListed(written, source)) return;
     const { unsigned, sizes, qualities } = this.#config;
     const open = {
       default: '',
@@ -91,7 +100,7 @@ export class Credentials {
   }
 
   /** One preset or one listed size, and no chains: the number of possible renders must stay small. */
-  #isListed(written: readonly Written[]): boolean {
+  #isListed(written: readonly Written[], source: Size | undefined): boolean {
     const { unsigned, sizes, qualities } = this.#config;
     const format = written.find(({ definition }) => definition.name === 'format');
     const quality = written.find(
@@ -102,6 +111,7 @@ export class Credentials {
     if (only.definition.name === 'preset') return true;
     if (unsigned !== 'sizes' || !SIZING.has(only.definition.name)) return false;
     const [width = '', height, background] = parseAction(only).args;
-    return background === undefined && sizes.includes(height === undefined ? `${width}` : `${width}x${height}`);
+    const listed = source ? sizes.flatMap((size) => [size, cutDownTo(source, size)]) : sizes;
+    return background === undefined && listed.includes(height === undefined ? `${width}` : `${width}x${height}`);
   }
 }

@@ -10,12 +10,13 @@ import { deferred, mustNotBlock, type PendingWork } from '../storage/pending-wor
 import { joinPath } from '../storage/volume.js';
 import { GuardedPaths } from './guarded-paths.js';
 import type { GuardedRequest, Guards } from './guards.js';
+import type { LoginRules } from './login.js';
 import { isPlainPath, relativeTo } from './privacy.js';
 
 /**
  * Who names a file.
  *
- * | kind | private streams | guarded files | any picture as a watermark |
+ * | kind | private streams, and media behind a login | guarded files | any picture as a watermark |
  * | --- | --- | --- | --- |
  * | `configuration` | yes | yes | yes |
  * | `author`: a page, a program, or a request with the API token | yes | yes | if its URLs get signed |
@@ -50,6 +51,7 @@ export interface Named {
 export interface PolicyParts {
   locator: SourceLocator;
   guards: Guards;
+  login: LoginRules;
   pending: PendingWork;
   config: Config;
   /** The site has a secret, so that the URLs of its pages are signed. */
@@ -108,6 +110,8 @@ export class AccessPolicy {
     });
     const inside = (folder: string): string[] =>
       this.#paths.ofName({ scheme: 'user', path: joinPath(folder, '-'), language: languages.default });
+    const isHidden = (folder: string): boolean => this.#parts.login.hidesFolder({ scheme: 'user', path: folder });
+    if (caller.kind === 'anyone' && [tree, ...reals].some(isHidden)) return false;
     return privacy.isBrowsable(tree) && this.#passes(() => [tree, ...reals].flatMap(inside), caller);
   }
 

@@ -12,6 +12,13 @@ const GRAV_PUBLIC = /^(pages|images|themes)\//;
 
 const PAGE_SOURCE = /\.html?$/i;
 
+/** A medium: the address that it was found by, and its files. */
+export interface Located {
+  scheme: string;
+  path: string;
+  members: readonly { file: SourceFile }[];
+}
+
 export interface PrivacyRules {
   root: Root;
   /** The site's own folder, then the root. */
@@ -22,6 +29,7 @@ export interface PrivacyRules {
   given: ReadonlySet<string>;
   grav: boolean;
   followSymlinks: boolean;
+  isBehindLogin(source: Located): boolean;
   streams: Streams;
   types: ReadonlyMap<string, MediaType>;
   /** The configuration lists HTML as a media type. */
@@ -94,8 +102,8 @@ export class Privacy {
   }
 
   /** Whether anyone may ask for the medium, and not only the site's own pages and signed URLs. */
-  isPublic({ scheme, members }: { scheme: string; members: readonly { file: SourceFile }[] }): boolean {
-    const { streams } = this.#rules;
+  isPublic(source: Located): boolean {
+    const { streams, isBehindLogin } = this.#rules;
     const isOpen = (file: SourceFile): boolean => {
       if (file.remote || this.#isGiven(file)) return true;
       const path = this.treePath(file.path);
@@ -103,7 +111,9 @@ export class Privacy {
       const over = this.streamsOver(file.path);
       return (path === undefined && over.length === 0) || over.some((alias) => streams.isPublic(alias.scheme));
     };
-    return streams.isPublic(scheme) && members.every(({ file }) => isOpen(file));
+    return (
+      streams.isPublic(source.scheme) && source.members.every(({ file }) => isOpen(file)) && !isBehindLogin(source)
+    );
   }
 
   /** Whether a folder under the root may be listed. */

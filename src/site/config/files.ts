@@ -27,14 +27,17 @@ export function fileLayer(file: string, lenient = false, under?: string): Layer 
   };
 }
 
+/** The files in `config/`, each with the key that its content stands under. */
+const FILES = [['system'], ['media', 'media'], ['streams', 'streams'], ['plugins/login', 'login'], ['gravure']];
+
 /** The layers in the `config/` of a root or of a site. */
 export function folderLayers(folder: string): Layer[] {
-  return ['system', 'media', 'streams', 'gravure'].flatMap((name) => {
+  return FILES.flatMap(([name, under]) => {
     const [file, twin] = ['yaml', 'yml']
       .map((ending) => join(folder, 'config', `${name}.${ending}`))
       .filter(existsSync);
     if (twin) throw new GravureError('bad_config', `${file}: ${name}.yml stands beside it; keep one of the two`);
-    return file ? fileLayer(file, name !== 'gravure', name === 'media' || name === 'streams' ? name : undefined) : [];
+    return file ? fileLayer(file, name !== 'gravure', under) : [];
   });
 }
 

@@ -14,7 +14,8 @@ export interface LoadedConfig {
 const SECRET_NAME = /secret|token|password|key$/i;
 
 /** With the default in the place of one of these, a picture could lose its watermark or a file its privacy. */
-const PROTECTS = /^(security|limits|streams|plugins|presets|sites|images\.watermark|media\.types\..*\bimage)(\.|$)/;
+const PROTECTS =
+  /^(security|login|limits|streams|plugins|presets|sites|images\.watermark|media\.types\..*\bimage)(\.|$)/;
 
 export const isSecret = (path: KeyPath): boolean =>
   path.some((_, end) => shapeAt(path.slice(0, end + 1))?.secret) ||

@@ -157,6 +157,13 @@ export const schema = z.object({
     }),
   }),
   home: section({ alias: z.string().default('/home').describe('The route of the page at `/`.') }),
+  login: section({
+    parent_acl: flag(
+      false,
+      "A page without `access` in its header has that of the pages above it. From Grav's login plugin.",
+    ),
+    protect_protected_page_media: flag(false, 'The media of a page that needs a login are private. From the same.'),
+  }),
   streams: section({ schemes: z.record(z.string(), stream).default({}).describe('Streams by name.') }),
   languages: section({
     supported: z

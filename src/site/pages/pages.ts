@@ -46,6 +46,8 @@ interface SlugIndex {
 
 export const withoutOrder = (folder: string): string => folder.replace(/^\d+\./, '');
 
+export const isModule = (folder: string): boolean => withoutOrder(splitPath(folder)[1]).startsWith('_');
+
 /** The page tree. A page is named by its folder: under `page://` in a Grav folder, else under the root. */
 export class Pages {
   readonly #streams: Streams;
@@ -154,17 +156,27 @@ export class Pages {
 
   /** The Markdown file of a page in a language, falling back as media do. */
   source(folder: string, language: string): PageSource | undefined {
+    const [first] = this.sources(folder, language);
+    return first;
+  }
+
+  /** That file, and any others that its folder has in the same language. */
+  *sources(folder: string, language: string): Generator<PageSource> {
+    let found = false;
     for (const suffix of this.#languages.suffixes(language)) {
       for (const { volume, path } of this.places(folder)) {
-        const name = this.#markdownIn(volume.list(path)).find((each) => {
-          const stem = each.replace(/\.md$/i, '');
-          return stem === this.#languages.strip(stem) + suffix && (this.#grav || /^(index|default)\b/.test(stem));
-        });
-        const file = name && volume.file(joinPath(path, name));
-        if (file && this.#privacy.contains(file, volume)) return this.#read(file, joinPath(path, name));
+        for (const name of this.#markdownIn(volume.list(path))) {
+          const stem = name.replace(/\.md$/i, '');
+          const suits =
+            stem === this.#languages.strip(stem) + suffix && (this.#grav || /^(index|default)\b/.test(stem));
+          const file = suits && volume.file(joinPath(path, name));
+          if (!file || !this.#privacy.contains(file, volume)) continue;
+          found = true;
+          yield this.#read(file, joinPath(path, name));
+        }
+        if (found) return;
       }
     }
-    return undefined;
   }
 
   #read(file: SourceFile, path: string): PageSource {

@@ -1,0 +1,88 @@
+// The pages that Grav's login plugin asks a login for, and the media that it protects with them.
+import { dirname } from 'node:path';
+import { GravureError } from '../../errors.js';
+import { readText } from '../../text/decode.js';
+import { type Header, parseHeader } from '../../text/front-matter.js';
+import { isData } from '../../text/yaml.js';
+import type { Config } from '../config/schema.js';
+import { isModule } from '../pages/pages.js';
+import type { Folder, SourceLocator } from '../sources/locator.js';
+import type { SourceFile } from '../storage/file.js';
+import { TtlCache } from '../storage/ttl-cache.js';
+import { firstFile, splitPath } from '../storage/volume.js';
+import type { Located } from './privacy.js';
+
+/** A header that cannot be parsed counts if it names the key at all, so that a slip in it publishes nothing. */
+function hasAccessRules({ header: { access }, fault }: Header, file: SourceFile): boolean {
+  if (fault) return /^\s*["']?access\b/m.test(readText(file.read(), ''));
+  return access !== undefined && access !== null && !(typeof access === 'object' && Object.keys(access).length === 0);
+}
+
+export class LoginRules {
+  readonly #locator: SourceLocator;
+  readonly #config: Config['login'];
+  readonly #known = new TtlCache<boolean>();
+
+  constructor(locator: SourceLocator, config: Config['login']) {
+    this.#locator = locator;
+    this.#config = config;
+  }
+
+  get protectsMedia(): boolean {
+    return this.#locator.grav && this.#config.protect_protected_page_media;
+  }
+
+  /** `inherits` says that the rules of every page above count, as they do under `parent_acl`. */
+  needsLogin(folder: string, language: string, inherits?: boolean): boolean {
+    const { grav, pages } = this.#locator;
+    if (!grav) return false;
+    const { hasRules, isPage } = this.#ownRules(folder, language);
+    if (hasRules || !folder) return hasRules;
+    // As with any of Grav's plugins, a page's header may override the setting.
+    const { login } = pages.headerOf(folder, language);
+    const fromAbove = inherits || this.#config.parent_acl || (isData(login) && Boolean(login.parent_acl));
+    // A module, or a folder of files, is a part of the page above it.
+    const isPart = !isPage || isModule(folder);
+    return (fromAbove || isPart) && this.needsLogin(splitPath(folder)[0], language, fromAbove);
+  }
+
+  /** By the name that it was asked for by, and by where its files really are. */
+  hidesMedium({ scheme, path, members }: Located): boolean {
+    if (!this.protectsMedia) return false;
+    const locator = this.#locator;
+    const hidesFile = ({ path: real }: SourceFile): boolean => {
+      const [inPages, tree] = [locator.pageFolderOf(dirname(real)), locator.privacy.treePath(dirname(real))];
+      if (inPages !== undefined) return this.hidesFolder({ scheme: 'page', path: inPages });
+      return tree !== undefined && this.hidesFolder({ scheme: 'user', path: tree });
+    };
+    return this.hidesFolder({ scheme, path: splitPath(path)[0] }) || members.some(({ file }) => hidesFile(file));
+  }
+
+  /** All languages share a folder's files, so a login in any of them protects those. */
+  hidesFolder({ scheme, path }: Folder): boolean {
+    if (!this.protectsMedia) return false;
+    const { streams, languages } = this.#locator;
+    const folders = streams.aliases(scheme, path).flatMap((alias) => {
+      if (alias.scheme === 'page') return alias.path;
+      return alias.scheme === 'user' && /^pages(\/|$)/.test(alias.path) ? alias.path.slice('pages/'.length) : [];
+    });
+    const tags = languages.default ? languages.supported : [''];
+    return folders.some((folder) => this.#known.get(folder, () => tags.some((tag) => this.needsLogin(folder, tag))));
+  }
+
+  /** Grav merges a folder's `frontmatter.yaml` into the header of each of its languages. */
+  #ownRules(folder: string, language: string): { hasRules: boolean; isPage: boolean } {
+    const { pages } = this.#locator;
+    try {
+      const sources = [...pages.sources(folder, language)];
+      const shared = firstFile(pages.places(folder), 'frontmatter.yaml');
+      const hasShared = shared !== undefined && hasAccessRules(parseHeader(readText(shared.read(), ''), 1), shared);
+      const hasRules = hasShared || sources.some((source) => hasAccessRules(source, source.file));
+      return { hasRules, isPage: sources.length > 0 };
+    } catch (error) {
+      // It is no text, which is reported where the page is rendered.
+      if (error instanceof GravureError && error.code === 'bad_text') return { hasRules: false, isPage: false };
+      throw error;
+    }
+  }
+}
