@@ -14,7 +14,7 @@ import type { Source } from '../site/sources/source.js';
 import type { Exchange } from './exchange.js';
 import { acceptedFormats } from './negotiate.js';
 
-/** Stands in before the picture is known. It is so large that no size is cut down to it. */
+/** Stands in where there is no picture to measure. It is so large that no size is cut down to it. */
 const ANY_PICTURE: Size = { width: 100_000, height: 100_000 };
 
 export interface Asked {
@@ -22,7 +22,7 @@ export interface Asked {
   signed: boolean;
   /** Our own actions. */
   actions: Action[];
-  /** Those of a dialect, which go before them. */
+  /** Those of a dialect, which go before them. Throws unless they are allowed on a picture of this size. */
   translated?(size: Size): Action[];
 }
 
@@ -55,7 +55,7 @@ function writtenBy(translation: Translation, size: Size, { site, request, vary }
   });
 }
 
-/** Throws unless the request is signed, or may do without. */
+/** Throws unless the request is signed, or may do without. For a dialect, that may show only in `translated`. */
 export function readAsked(exchange: Exchange, log: Logger): Asked {
   const { site, ipx } = exchange;
   const { credentials, catalogue, config } = site;
@@ -67,13 +67,22 @@ export function readAsked(exchange: Exchange, log: Logger): Asked {
   checkCount(query.written.length, site.settings.limits);
   const signed = imgix ? isSignedForImgix(exchange, query) : credentials.check(exchange.path, query);
   const translation = imgix?.translation ?? ipx;
-  if (translation && !signed && credentials.locked)
-    credentials.requireOpen([...writtenBy(translation, ANY_PICTURE, exchange), ...query.written]);
+  const translated =
+    translation &&
+    ((size: Size): Action[] => {
+      const written = writtenBy(translation, size, exchange);
+      // A dialect adds `enlarge` to reach the size that was asked for.
+      const asked = written.filter(({ definition }) => definition.name !== 'enlarge');
+      if (!signed) credentials.requireOpen([...asked, ...query.written], size);
+      return written.map(parseAction);
+    });
+  // Only a list of sizes needs the picture. Any other lock refuses before a file is looked for.
+  if (credentials.locked && !signed && config.security.unsigned !== 'sizes') translated?.(ANY_PICTURE);
   return {
     query,
     signed,
     actions: query.written.filter(({ definition }) => !definition.present).map(parseAction),
-    translated: translation && ((size) => writtenBy(translation, size, exchange).map(parseAction)),
+    translated,
   };
 }
 

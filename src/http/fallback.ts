@@ -55,7 +55,8 @@ export async function serveFallback(
     return new Response(request.method === 'HEAD' ? null : body, { status: 404, headers });
   } catch (fault) {
     if (!(fault instanceof GravureError)) throw fault;
-    if (fault.code !== 'bad_action') log.warn({ cause: fault.message }, 'the fallback picture cannot be sent');
+    if (fault.code !== 'bad_action' && fault.code !== 'forbidden')
+      log.warn({ cause: fault.message }, 'the fallback picture cannot be sent');
     throw error;
   }
 }

@@ -198,3 +198,22 @@ test('with no dialect, w= is ignored, and the log says once what would read it',
   for (const width of [10, 20]) expect((await plain.picture(`/q.png?w=${width}`)).size).toEqual([300, 200]);
   expect(plain.logs.filter(({ message }) => message.includes('dialects: [imgix]'))).toHaveLength(1);
 });
+
+test.each([
+  ['/_ipx/s_64x63,fit_outside/wide.png', 403],
+  ['/_ipx/s_64x9999,fit_outside/wide.png', 403],
+  ['/wide.png?w=0.00064', 403],
+  ['/_ipx/s_63x64,fit_outside/tall.png', 403],
+  ['/_ipx/s_64x65,fit_outside/tall.png', [64, 384]],
+  // A listed size stays open on a smaller image, whether it is reached or cut down.
+  ['/tiny.png?w=64', [64, 32]],
+  ['/_ipx/s_60x40/tiny.png', [15, 10]],
+  ['/_ipx/s_61x20/tiny.png', 403],
+  ['/tiny.png?enlarge&resize=64', 403],
+])('a list of sizes judges %s by the real image: %j', async (url, wanted) => {
+  const sizes = { wide: [600, 100], tall: [100, 600], tiny: [20, 10] };
+  const name = /\w+(?=\.png)/.exec(url)[0];
+  const config = { dialects: ['imgix', 'ipx'], security: { unsigned: 'sizes', sizes: ['64', '60x40'] } };
+  const { status, picture } = site({ [`${name}.png`]: await png(quadrants(...sizes[name])) }, { config });
+  expect(wanted === 403 ? await status(url) : (await picture(url)).size).toEqual(wanted);
+});
