@@ -1,5 +1,6 @@
 // Looks a key up through the tiers, and renders it once if none has it.
 import type { DiskTier } from './disk.js';
+import type { Naming } from './labels.js';
 import type { MemoryTier } from './memory.js';
 import type { Entry, Tier } from './tier.js';
 
@@ -13,6 +14,8 @@ export interface Found {
 
 /** Whether anyone still waits for the result. */
 export type Wanted = () => boolean;
+
+type Render = (wanted: Wanted) => Promise<Entry>;
 
 const LULL_WITHIN_MS = 200;
 
@@ -31,12 +34,13 @@ export class Cache {
     this.shared = shared;
   }
 
-  async get(
-    key: string,
-    render: (wanted: Wanted) => Promise<Entry>,
-    wanted: Wanted,
-    labels?: () => string[],
-  ): Promise<Found> {
+  async get(key: string, render: Render, wanted: Wanted, naming?: Naming): Promise<Found> {
+    const found = await this.#find(key, render, wanted, naming?.labels);
+    if (naming && found.state !== 'miss') this.disk.label(key, naming);
+    return found;
+  }
+
+  async #find(key: string, render: Render, wanted: Wanted, labels?: () => string[]): Promise<Found> {
     const entry = this.memory.lookUp(key);
     if (entry) {
       this.disk.touch(key);

@@ -7,13 +7,17 @@ import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { codeOf, messageOf } from '../errors.js';
 import type { Logger } from '../log.js';
-import { pathIn, SUM_BYTES, sweep } from './sweep.js';
+import type { Naming } from './labels.js';
+import { labelsIn, pathIn, SUM_BYTES, sweep } from './sweep.js';
 import { type Entry, type Tier, verified } from './tier.js';
 
 /** The version of the layout. Another layout gets another folder, so that releases can share a cache. */
 const FORMAT = 'v1';
 const MAX_WRITES = 256;
 const TOUCH_EVERY_MS = 10_000;
+/** Bounds the `.sum` file of a content that has very many names. */
+const MAX_LABELS = 2000;
+const LABEL_EVERY_MS = 60_000;
 const DELETION_SHOWS_MS = 60_000;
 const PROBE_BYTES = { least: 4096, most: 8e6 };
 
@@ -32,6 +36,8 @@ export class DiskTier implements Tier {
   readonly #log: Logger;
   readonly #writes = new Map<string, Promise<void>>();
   readonly #touched = new LRUCache<string, true>({ maxSize: 20_000, sizeCalculation: () => 1, ttl: TOUCH_EVERY_MS });
+  /** Keys with the names by which they were asked for, as far as those are known to be in their labels. */
+  readonly #named = new LRUCache<string, true>({ maxSize: 20_000, sizeCalculation: () => 1, ttl: LABEL_EVERY_MS });
   #sinceSweep = Infinity;
   #sweeping?: Promise<void>;
   #existed = false;
@@ -83,13 +89,35 @@ export class DiskTier implements Tier {
     if (this.#limit > 0 && !this.#touched.has(key)) this.#markUsed(key);
   }
 
+  /** Adds the labels of a name that has come to an entry later: that of a copy, or of a file that was renamed. */
+  label(key: string, { name, labels }: Naming): void {
+    const id = `${key} ${name}`;
+    if (this.#limit === 0 || this.#named.has(id) || this.#writes.size >= MAX_WRITES) return;
+    this.#named.set(id, true);
+    const path = `${this.pathOf(key)}.sum`;
+    const add = async (): Promise<void> => {
+      const text = await readFile(path, 'latin1');
+      const known = labelsIn(text);
+      const added = labels().filter((label) => !known.includes(label));
+      if (added.length > 0 && known.length < MAX_LABELS)
+        await this.#replace(path, `${[text.trimEnd(), ...added].join(' ')}\n`);
+    };
+    // An entry that is only in memory has no file to label.
+    this.#track(
+      key,
+      Promise.resolve(this.#writes.get(key))
+        .then(add)
+        .catch(() => undefined),
+    );
+  }
+
   /** The write counts as under way at once, and begins `after` that. */
   set(key: string, entry: Entry, after = Promise.resolve()): Promise<void> {
     if (entry.body.length >= this.#limit * 0.9 || this.#writes.size >= MAX_WRITES) return Promise.resolve();
-    const write =
-      this.#writes.get(key) ?? after.then(() => this.#write(key, entry)).finally(() => this.#writes.delete(key));
-    this.#writes.set(key, write);
-    return write;
+    return this.#track(
+      key,
+      Promise.all([after, this.#writes.get(key)]).then(() => this.#write(key, entry)),
+    );
   }
 
   /** Stores a stream under its own hash, which is the result. Unlike `set`, it throws where that fails. */
@@ -144,6 +172,13 @@ export class DiskTier implements Tier {
   async close(): Promise<void> {
     this.#closed = true;
     await this.idle();
+  }
+
+  /** The writes of one key follow each other, and the last one stands for all. */
+  #track(key: string, work: Promise<void>): Promise<void> {
+    const write = work.finally(() => this.#writes.get(key) === write && this.#writes.delete(key));
+    this.#writes.set(key, write);
+    return write;
   }
 
   #markUsed(key: string): void {

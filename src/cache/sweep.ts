@@ -25,6 +25,8 @@ interface Stored {
 
 export const pathIn = (folder: string, key: string): string => join(folder, key.slice(0, 2), key);
 
+const always = (): boolean => true;
+
 const remove = (path: string): Promise<void> => unlink(path).catch(() => undefined);
 
 function isRunning(pid: number): boolean {
@@ -79,34 +81,37 @@ async function cutoff(stored: readonly Stored[], bytes: number): Promise<number>
   return late;
 }
 
-/** Removes the entries for whose key and labels `isDoomed` holds. */
-export async function purge(folder: string, isDoomed: (key: string, labels: string[]) => boolean): Promise<Usage> {
-  const removed: Stored[] = [];
-  await inTurns(
-    await survey(folder, 'none', () => true),
-    () => true,
-    async (stored) => {
-      const path = pathIn(folder, stored.key);
-      const line = await readFile(`${path}.sum`, 'latin1').catch(() => '');
-      if (!isDoomed(stored.key, line.trimEnd().split(' ').slice(3))) return;
-      // Unlike an eviction, this must not fail in silence.
-      await Promise.all([rm(path, { force: true }), rm(`${path}.sum`, { force: true })]);
-      removed.push(stored);
-    },
+/** The labels in the text of a `.sum` file. */
+export const labelsIn = (sum: string): string[] => sum.trimEnd().split(' ').slice(3);
+
+export interface Labelled extends Stored {
+  path: string;
+  labels: string[];
+}
+
+export async function labelledIn(folder: string): Promise<Labelled[]> {
+  const labelled: Labelled[] = [];
+  await inTurns(await survey(folder, 'none', always), always, async (stored) => {
+    const path = pathIn(folder, stored.key);
+    labelled.push({ ...stored, path, labels: labelsIn(await readFile(`${path}.sum`, 'latin1').catch(() => '')) });
+  });
+  return labelled;
+}
+
+/** Unlike an eviction, this must not fail in silence. */
+export async function purge(entries: readonly Labelled[]): Promise<Usage> {
+  await inTurns(entries, always, ({ path }) =>
+    Promise.all([path, `${path}.sum`].map((each) => rm(each, { force: true }))),
   );
-  return usageOf(removed);
+  return usageOf(entries);
 }
 
 export async function measure(folder: string): Promise<Usage> {
-  return usageOf(await survey(folder, 'none', () => true));
+  return usageOf(await survey(folder, 'none', always));
 }
 
 /** Removes leftovers and, if more than `limit` bytes are stored, the least recently used down to nine tenths of it. */
-export async function sweep(
-  folder: string,
-  limit: number,
-  go = (): boolean => true,
-): Promise<{ kept: Usage; removed: Usage }> {
+export async function sweep(folder: string, limit: number, go = always): Promise<{ kept: Usage; removed: Usage }> {
   const stored = await survey(folder, limit === 0 ? 'all' : 'abandoned', go);
   const from = usageOf(stored).bytes > limit ? await cutoff(stored, limit * 0.9) : 0;
   const doomed = stored.filter(({ used }) => used < from);

@@ -1,83 +1,128 @@
 // `gravure cache purge`: removes all that the cache folder holds of some sources.
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { unescape as percentDecode } from 'node:querystring';
+import { withoutIpx } from '../actions/dialects/ipx.js';
 import { derivativesIn, remoteCopiesIn } from '../cache/disk.js';
-import { labelOf } from '../cache/labels.js';
-import { pathIn, purge } from '../cache/sweep.js';
+import { asOverlay, labelOf } from '../cache/labels.js';
+import { labelledIn, pathIn, purge } from '../cache/sweep.js';
+import { namesOfAddress } from '../engine/source-labels.js';
 import { GravureError, quote } from '../errors.js';
 import type { Site } from '../site/site.js';
+import type { Sites } from '../site/sites.js';
 import { DENSITIES, parseName, spellings } from '../site/sources/names.js';
 import { hashSoon } from '../site/storage/hash.js';
 import { realPath } from '../site/storage/local.js';
 import { recordKey } from '../site/storage/remote/mirror.js';
+import { parseAddress } from '../site/storage/streams.js';
 import { joinPath, type Place, splitPath } from '../site/storage/volume.js';
+import { mountOf } from '../site/url.js';
 import { type CommonOptions, withService } from './options.js';
 import { count, formatBytes } from './terminal.js';
 
-/** Each place where one of a medium's files may be: every density and translation. */
-function placesNamed({ locator }: Site, written: string): Place[] {
-  const { languages, streams } = locator;
-  const reference = /^[a-z][a-z\d+.-]*:\/\//i.test(written)
-    ? (streams.addressOfUrl(written) ?? written)
-    : `/${written}`;
-  const tree = locator.privacy.treePath(realPath(written)) ?? written.replace(/^\//, '');
-  const addresses = [
-    ...locator.addressesOf(reference, { scheme: 'user', path: '' }, languages.default),
-    { scheme: 'user', path: tree },
-  ];
-  const suffixes = [...new Set(['', ...languages.supported.flatMap((tag) => languages.suffixes(tag))])];
+/** What is known of a source: its names and content hashes, and the keys of its copies if it is remote. */
+interface Trace {
+  names: string[];
+  remoteKeys: string[];
+}
+
+/** Text in a site: a stream address, or a path without its leading slash. */
+interface Reading {
+  site: Site;
+  path: string;
+}
+
+/** As it is written, since a file's name may hold `%` or `?`, and as the URL of a request. */
+function readingsOf(sites: Sites, written: string): Reading[] {
+  const { main } = sites;
+  const { locator } = main;
+  const asFile = locator.privacy.treePath(realPath(written)) ?? locator.streams.addressOfUrl(written) ?? written;
+  const [, host, target = ''] = /^(?:https?:\/\/([^/]*))?([^?#]*)/is.exec(written) ?? [];
+  const [url, mount] = [percentDecode(target).replace(/^\/?/, '/'), percentDecode(mountOf(main))];
+  const unmounted = url.startsWith(`${mount}/`) ? url.slice(mount.length) : url;
+  const { site, path } = sites.choose(unmounted, { host }) ?? { site: main, path: unmounted };
+  const [, first = '', ...rest] = withoutIpx(path).split('/');
+  return [
+    { site: main, path: asFile.replace(/^\//, '') },
+    { site, path: [first, ...rest].join('/') },
+    ...(site.locator.languages.match(first) ? [{ site, path: rest.join('/') }] : []),
+  ].filter((each) => each.site.locator.isMediaName(each.path, schemeOf(each)));
+}
+
+const schemeOf = ({ path }: Reading): string =>
+  parseAddress(path)?.scheme ?? /^_gravure\/media\/([^/]+)/.exec(path)?.[1] ?? 'user';
+
+/** Each address that one of a medium's files may have: every density and translation. */
+function addressesOf({ site: { locator }, path: written }: Reading): { scheme: string; path: string }[] {
+  const { languages } = locator;
+  const tags = languages.default ? languages.supported : [''];
+  const stated = parseAddress(written);
+  const addresses = stated
+    ? [stated]
+    : [{ scheme: 'user', path: written }, ...tags.flatMap((tag) => [...locator.addressesAt(written, tag)])];
+  const suffixes = [...new Set(tags.flatMap((tag) => languages.suffixes(tag)))];
   return addresses.flatMap(({ scheme, path }) => {
     const [folder, name] = splitPath(path);
-    const names = suffixes.flatMap((language) =>
-      DENSITIES.flatMap((density) => spellings({ ...parseName(name, languages), language, density })),
-    );
-    return locator.isMediaName(name, scheme)
-      ? names.flatMap((each) => streams.places(scheme, joinPath(folder, each)))
-      : [];
+    return suffixes
+      .flatMap((language) =>
+        DENSITIES.flatMap((density) => spellings({ ...parseName(name, languages), language, density })),
+      )
+      .map((each) => ({ scheme, path: joinPath(folder, each) }));
   });
 }
 
 /** It asks no remote store, so it works for a file that has been taken down there. */
-async function traceOf(cache: string, { volume, path }: Place): Promise<{ names: string[]; remoteKeys: string[] }> {
-  const place = `${volume.base}/${path}`;
+async function traceOfPlace(cache: string, { volume, path }: Place): Promise<Trace> {
   if (!volume.remote) {
-    const stats = statSync(join(volume.base, path), { throwIfNoEntry: false });
-    return {
-      names: [place, realPath(place), ...(stats?.isFile() ? [await hashSoon(place, stats.size)] : [])],
-      remoteKeys: [],
-    };
+    const real = realPath(join(volume.base, path));
+    const stats = existsSync(real) ? statSync(real) : undefined;
+    return { names: [real, ...(stats?.isFile() ? [await hashSoon(real, stats.size)] : [])], remoteKeys: [] };
   }
   const records = ['', '.meta.yaml', '.meta.yml'].map((ending) => recordKey(volume.base, path + ending));
   const files = records.map((key) => pathIn(remoteCopiesIn(cache), key)).filter(existsSync);
   const hashes = files.flatMap((file) => /"hash":"([\da-f]{64})"/.exec(readFileSync(file, 'utf8'))?.[1] ?? []);
-  return { names: [place, ...hashes], remoteKeys: [...records, ...hashes] };
+  return { names: hashes, remoteKeys: [...records, ...hashes] };
+}
+
+async function traceOf(cache: string, sites: Sites, written: string): Promise<Trace> {
+  const readings = readingsOf(sites, written);
+  if (readings.length === 0)
+    throw new GravureError('bad_request', `Expected the path of a medium, but received ${quote(written)}`);
+  const traces: Trace[] = [{ names: [realPath(written), ...readings.map(({ path }) => `/${path}`)], remoteKeys: [] }];
+  for (const reading of readings) {
+    for (const address of addressesOf(reading)) {
+      traces.push({ names: namesOfAddress(reading.site, address), remoteKeys: [] });
+      for (const place of reading.site.locator.streams.places(address.scheme, address.path))
+        traces.push(await traceOfPlace(cache, place));
+    }
+  }
+  return { names: traces.flatMap(({ names }) => names), remoteKeys: traces.flatMap(({ remoteKeys }) => remoteKeys) };
 }
 
 export function purgeSources(paths: string[], options: CommonOptions): Promise<void> {
-  return withService(options, async ({ sites: { main: site } }) => {
+  return withService(options, async ({ sites }) => {
     if (paths.length === 0) throw new GravureError('bad_request', 'Expected the paths of the sources to purge');
-    const cache = join(site.cache.disk.folder, '..');
-    const traces = [];
-    for (const path of paths) {
-      const places = placesNamed(site, path);
-      if (places.length === 0)
-        throw new GravureError('bad_request', `Expected the path of a medium, but received ${quote(path)}`);
-      for (const place of places) traces.push(await traceOf(cache, place));
-    }
-    const labels = new Set(traces.flatMap(({ names }) => names.map(labelOf)));
-    const remoteKeys = new Set(traces.flatMap((trace) => trace.remoteKeys));
+    const cache = join(sites.main.cache.disk.folder, '..');
+    const [made, copies] = [await labelledIn(derivativesIn(cache)), await labelledIn(remoteCopiesIn(cache))];
     // An entry without labels is from a pipeline that is no longer read, and may be of any source.
-    const made = await purge(
-      derivativesIn(cache),
-      (_, own) => own.length === 0 || own.some((label) => labels.has(label)),
-    );
-    const copies = await purge(
-      remoteCopiesIn(cache),
-      (key, own) => remoteKeys.has(key) || own.some((label) => labels.has(label)),
-    );
-    console.log(
-      `${cache}: removed ${count(made.entries + copies.entries, 'entry', 'entries')}, ${formatBytes(made.bytes + copies.bytes)}`,
-    );
+    const doomed = new Set(made.filter(({ labels }) => labels.length === 0));
+    const unknown: string[] = [];
+    for (const path of paths) {
+      const { names, remoteKeys } = await traceOf(cache, sites, path);
+      const own = new Set(names.map(labelOf));
+      // A name leads to each content that it had, and that to what was made of it under any other name.
+      const contents = made.flatMap(({ labels }) => (labels.some((label) => own.has(label)) ? labels.slice(0, 1) : []));
+      const all = new Set([...own, ...contents].flatMap((label) => [label, asOverlay(label)]));
+      const found = [...made, ...copies].filter(
+        ({ key, labels }) => remoteKeys.includes(key) || labels.some((label) => all.has(label)),
+      );
+      for (const entry of found) doomed.add(entry);
+      if (found.length === 0) unknown.push(path);
+    }
+    const { entries, bytes } = await purge([...doomed]);
+    console.log(`${cache}: removed ${count(entries, 'entry', 'entries')}, ${formatBytes(bytes)}`);
+    for (const path of unknown)
+      console.log(`Found nothing of ${quote(path)}. Check the path, and that --root and --cache are the server's.`);
     console.log("A running server's memory, a shared tier, nginx and a CDN keep copies of their own.");
   });
 }

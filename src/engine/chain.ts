@@ -4,7 +4,6 @@ import { BUILT_IN } from '../actions/catalogue.js';
 import type { Action, Options } from '../actions/definition.js';
 import { parseActions } from '../actions/parse.js';
 import { printQuery, writtenForm } from '../actions/print.js';
-import { labelOf } from '../cache/labels.js';
 import { badArgument, GravureError } from '../errors.js';
 import type { Facts } from '../formats/format.js';
 import { checkCount } from '../plan/limits.js';
@@ -109,21 +108,6 @@ export function chainOf(site: Site, source: Source, own: readonly Action[], call
   const references = overlayReferences(site, actions, pictured);
   const overlays = new Map(references.map((each) => [each, granted.get(each) ?? grant(CONFIGURATION, each)]));
   return { site, source, actions, options: optionsOf(actions), overlays, chosen, still };
-}
-
-/** Where a medium may be, in a form that needs no file to be there. */
-export function placesOf({ locator }: Site, { scheme, path }: Pick<Source, 'scheme' | 'path'>): string[] {
-  return locator.streams.places(scheme, path).map(({ volume, path: inner }) => `${volume.base}/${inner}`);
-}
-
-/** By content and by place, so that `cache purge` also finds what was made of a file that has changed or gone. */
-export function labelsOf({ site, source, overlays }: Chain, hash: string): string[] {
-  const sources = [source, ...overlays.values()];
-  const paths = sources.flatMap((each) => [
-    ...placesOf(site, each),
-    ...each.members.flatMap(({ file }) => (file.remote ? [] : file.path)),
-  ]);
-  return [...new Set([hash, ...paths])].map(labelOf);
 }
 
 export const overlayFile = ({ members }: Source): SourceFile => (members.at(-1) ?? members[0]).file;

@@ -21,9 +21,10 @@ import { pluginFailed } from '../site/plugins/load.js';
 import { type SourceFile, sourceChanged, unreadable } from '../site/storage/file.js';
 import { lookUpAll } from '../site/storage/pending-work.js';
 import type { Storage } from '../site/storage/storage.js';
-import { actionsOf, type Chain, checkBytes, isPicture, labelsOf, overlayFile, planChain } from './chain.js';
+import { actionsOf, type Chain, checkBytes, isPicture, overlayFile, planChain } from './chain.js';
 import type { Outcome, Pool } from './pool/pool.js';
 import type { Input, Job } from './pool/protocol.js';
+import { namingOf } from './source-labels.js';
 import { inputOfBytes, StoredReductions } from './stored-reductions.js';
 
 const PREVIEW_SIDE = 100;
@@ -34,6 +35,8 @@ const FINAL_PATIENCE = 20;
 export interface Wishes {
   accepts?: PlanInput['accepts'];
   wanted?: Wanted;
+  /** The path by which a request names the source, without a site or language prefix. */
+  url?: string;
   /** A raster image that would be sent as it is loses its metadata, unless it is a download. */
   withoutMetadata?: boolean;
   /** Milliseconds by stage. They are added to. */
@@ -69,7 +72,7 @@ function isSentUnread({ site, source, actions, options, still }: Chain): boolean
   return !isPicture(source) || (!file.isPicture && density === 1 && !site.settings.watermark.always);
 }
 
-async function throughCache(chain: Chain, file: SourceFile, mime: string): Promise<Delivery> {
+async function throughCache(chain: Chain, file: SourceFile, mime: string, { url }: Wishes): Promise<Delivery> {
   await file.prepare();
   const key = cacheKey(file.hash, undefined);
   const copy = async (): Promise<Entry> => {
@@ -84,12 +87,7 @@ async function throughCache(chain: Chain, file: SourceFile, mime: string): Promi
     return entryInSlices(svg, mime);
   };
   return {
-    ...(await chain.site.cache.get(
-      key,
-      copy,
-      () => true,
-      () => labelsOf(chain, file.hash),
-    )),
+    ...(await chain.site.cache.get(key, copy, () => true, namingOf(chain, file.hash, url))),
     key,
     negotiated: false,
   };
@@ -158,7 +156,7 @@ export class Deriver {
       const stripped = await this.#render(chain, inputOf(file, file.facts), task, wishes);
       return stripped.entry.body.length > 0 ? { ...stripped, negotiated: false } : rendered();
     }
-    return planned.cache ? throughCache(chain, file, mimeOf(planned.format)) : { file };
+    return planned.cache ? throughCache(chain, file, mimeOf(planned.format), wishes) : { file };
   }
 
   /** The exact plan, after whatever had to be measured for it. */
@@ -211,13 +209,13 @@ export class Deriver {
     chain: Chain,
     source: Input,
     planned: Task,
-    { wanted = () => true, timings = {} }: Wishes,
+    { wanted = () => true, timings = {}, url }: Wishes,
   ): Promise<Derivative> {
     const { site } = chain;
     const task: Task = { ...planned, ...(site.settings.final ? { final: true } : this.#draft) };
     let route: RouteName | undefined;
     const key = cacheKey(source.hash, task);
-    const labels = (): string[] => labelsOf(chain, source.hash);
+    const naming = namingOf(chain, source.hash, url);
     const render = async (stillWanted: Wanted): Promise<Entry> => {
       const overlays = [...chain.overlays.values()].map(overlayFile).map((file) => inputOf(file, file.facts));
       const modules = Object.fromEntries(
@@ -227,13 +225,13 @@ export class Deriver {
       const job = { source, task, overlays, modules, tmp: tmp && resolve(site.folders.at(-1) ?? '.', tmp) };
       const deadline = site.config.limits.render_seconds * 1000 * (task.final ? FINAL_PATIENCE : 1);
       const run = (each: Job): Promise<Outcome> => this.#pool.run(each, deadline, stillWanted);
-      const outcome = await this.#stored.run(job, { disk: site.cache.disk, deadlineMs: deadline, labels }, run);
+      const outcome = await this.#stored.run(job, { disk: site.cache.disk, deadlineMs: deadline, naming }, run);
       route = outcome.route;
       timings.queue = (timings.queue ?? 0) + outcome.queueMs;
       timings.render = (timings.render ?? 0) + outcome.renderMs;
       return entryInSlices(outcome.body, outcome.mime);
     };
-    const found = await site.cache.get(key, render, wanted, labels);
+    const found = await site.cache.get(key, render, wanted, naming);
     if (found.state === 'miss' && task.goal.kind === 'encode') await this.#announce(chain, key, found.entry);
     return { ...found, key, route };
   }

@@ -1,6 +1,7 @@
 // Keeps a reduction of each source that is slow to decode in the disk cache, for its later sizes.
 import { LRUCache } from 'lru-cache';
 import type { DiskTier } from '../cache/disk.js';
+import type { Naming } from '../cache/labels.js';
 import { entryInSlices } from '../cache/tier.js';
 import { bytesOfBuffer } from '../formats/bytes.js';
 import { probe } from '../formats/probe.js';
@@ -22,7 +23,7 @@ export const inputOfBytes = (body: Buffer, hash: string): Input => ({
 interface Keeping {
   disk: DiskTier;
   deadlineMs: number;
-  labels(): string[];
+  naming: Naming;
 }
 
 export class StoredReductions {
@@ -34,7 +35,7 @@ export class StoredReductions {
   }
 
   /** Runs a job, from the stored reduction if one serves it. One that is lacking is made after the answer. */
-  async run<T>(job: Job, { disk, deadlineMs, labels }: Keeping, run: (job: Job) => Promise<T>): Promise<T> {
+  async run<T>(job: Job, { disk, deadlineMs, naming }: Keeping, run: (job: Job) => Promise<T>): Promise<T> {
     const { source } = job;
     const task = disk.isOn && source.facts ? storedTaskFor(job.task, source.facts) : undefined;
     if (!task) return run(job);
@@ -50,7 +51,7 @@ export class StoredReductions {
           deadlineMs,
           () => true,
         );
-        await disk.set(key, { ...(await entryInSlices(body, mime)), labels: labels() });
+        await disk.set(key, { ...(await entryInSlices(body, mime)), labels: naming.labels() });
       });
     }
     return result;

@@ -27,16 +27,16 @@ async function isCurrent(chain: Chain, { v }: Query): Promise<boolean> {
   return v === versionOf(chain);
 }
 
-/** Without a secret, the current version is the proof that a URL for a private stream came from the site's own page. */
+/** Without a secret, the current version is the proof that a URL for a private file came from the site's own page. */
 async function callerOf(
   { storage }: Service,
   exchange: Exchange,
   { v }: Query,
   chainFor: (caller: Caller) => Chain,
 ): Promise<Caller['kind']> {
-  const { credentials, locator } = exchange.site;
+  const { credentials, locator, login } = exchange.site;
   const hasPrivateStreams = locator.streams.declared.some((scheme) => !locator.streams.isPublic(scheme));
-  if (!v || credentials.hasSecret || !hasPrivateStreams) return 'anyone';
+  if (!v || credentials.hasSecret || !(hasPrivateStreams || login.protectsMedia)) return 'anyone';
   // Any fault on the way is no proof, and must not show.
   const version = await storage.pending.serve(() => versionOf(chainFor(AUTHOR))).catch(() => undefined);
   return v === version ? 'versioned' : 'anyone';
@@ -90,10 +90,21 @@ function attachment({ source, options }: Chain, mime = ''): string {
   return `attachment; filename="${ascii}"${ascii === name ? '' : `; filename*=UTF-8''${encodeComponent(name)}`}`;
 }
 
-async function answer(service: Service, exchange: Exchange, chain: Chain, control: string): Promise<Response> {
+async function answer(
+  service: Service,
+  exchange: Exchange,
+  chain: Chain,
+  url: string,
+  control: string,
+): Promise<Response> {
   const { request, site, timings } = exchange;
   const accepts = acceptedFormats(request.headers.get('accept'));
-  const delivery = await service.deriver.deliver(chain, { accepts, timings, wanted: () => !request.signal.aborted });
+  const delivery = await service.deriver.deliver(chain, {
+    accepts,
+    timings,
+    url,
+    wanted: () => !request.signal.aborted,
+  });
   let representation: Representation;
   if ('file' in delivery) representation = await originalOf(site, chain.source, delivery.file, request.signal);
   else {
@@ -120,7 +131,11 @@ async function answer(service: Service, exchange: Exchange, chain: Chain, contro
 }
 
 /** Answers a request for a medium, or for a derivative of it. */
-export async function serveMedium(service: Service, exchange: Exchange, routes: readonly Route[]): Promise<Response> {
+export async function serveMedium(
+  service: Service,
+  exchange: Exchange,
+  routes: readonly [Route, ...Route[]],
+): Promise<Response> {
   const { site, passed } = exchange;
   const started = performance.now();
   const asked = readAsked(exchange, service.log);
@@ -137,7 +152,13 @@ export async function serveMedium(service: Service, exchange: Exchange, routes: 
         exchange.timings.source = performance.now() - started;
         await announce(chain);
         const expires = signed ? query.expires : undefined;
-        const response = await answer(service, exchange, chain, cacheControl(exchange, current, expires));
+        const response = await answer(
+          service,
+          exchange,
+          chain,
+          `/${routes[0].path}`,
+          cacheControl(exchange, current, expires),
+        );
         const watched = site.plugins.some(({ plugin }) => plugin.on?.sourceLocated);
         if (watched || (expires && Number(expires) < Date.now() / 1000 + 2)) exchange.repeatable = undefined;
         return response;

@@ -21,9 +21,14 @@ const READ =
   /^(w|h|s|q|f|b|a|pos|fit|enlarge|kernel|extract|extend|trim|rotate|flip|flop|flatten|blur|sharpen|median|grayscale|negate|normalize|threshold|tint|autoorient)$/;
 const FORMATS = { jpg: 'jpg', jpeg: 'jpg', png: 'png', webp: 'webp', avif: 'avif', gif: 'gif', auto: 'auto' };
 
+const IPX_PATH = /^\/_ipx\/([^/]+)(\/.+)$/s;
+
+/** The path of the image, whatever its modifiers are. */
+export const withoutIpx = (path: string): string => IPX_PATH.exec(path)?.[2] ?? path;
+
 /** Nothing for a path that is not IPX's. `path` is decoded. */
 export function readIpx(path: string): { translation: Translation; path: string } | undefined {
-  const [, modifiers, rest] = /^\/_ipx\/([^/]+)(\/.+)$/s.exec(path) ?? [];
+  const [, modifiers, rest] = IPX_PATH.exec(path) ?? [];
   if (!modifiers || !rest) return undefined;
   const pairs = (modifiers === '_' ? [] : modifiers.split(/[&,]/).filter(Boolean))
     .map((modifier) => modifier.split(/[:=_]/))
