@@ -4,6 +4,7 @@ import { inSlice } from '../cache/slices.js';
 import { GravureError, quote } from '../errors.js';
 import type { Page } from '../markup/page.js';
 import type { Service } from '../service.js';
+import { MAX_GROWTH } from '../site/config/schema.js';
 import { inThread } from '../site/storage/threads.js';
 import { apiCaller, type Exchange } from './exchange.js';
 import { NO_SCRIPTS } from './original.js';
@@ -12,8 +13,6 @@ import { type Answer, findQuestions, type Posted, type Question, writeDocument }
 const MODULE = 'http/rewrite-thread.js';
 /** Enough look-ups at once to keep a remote store and the pool busy. */
 const LANES = 32;
-/** The markup of a document may be this many times `limits.body_bytes`. */
-const MAX_GROWTH = 64;
 const MAX_URL_LENGTH = 8192;
 
 async function readBody({ request, site }: Exchange): Promise<Buffer> {

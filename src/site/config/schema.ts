@@ -108,6 +108,9 @@ const security = section({
   trusted_proxies: list([], 'Addresses or CIDR ranges whose `X-Forwarded-Host` counts.'),
 });
 
+/** The output of a rewrite or a template may be this many times `limits.body_bytes`. */
+export const MAX_GROWTH = 64;
+
 const limits = section({
   source_pixels: whole(
     210e6,
@@ -127,8 +130,11 @@ const limits = section({
   actions: whole(32, 1, 1000, "Actions in one request, with the filters of its file's sidecar."),
   srcset_widths: whole(64, 1, 1000, 'Widths in one srcset.'),
   sidecar_bytes: bytes('1MB', 'Size of a sidecar.'),
-  body_bytes: bytes('1MB', 'Size of a document sent to the rewrite route.'),
-  render_seconds: seconds(30, 0.01, 'Time for one render or rewrite.'),
+  body_bytes: bytes(
+    '1MB',
+    `Size of a document sent to the rewrite route. Its result, and that of a template, may be ${MAX_GROWTH} times as large.`,
+  ),
+  render_seconds: seconds(30, 0.01, 'Time for one render, rewrite or template.'),
 });
 
 export const schema = z.object({
@@ -230,7 +236,9 @@ export const schema = z.object({
       .optional()
       .describe('A tier that several nodes share: `s3://bucket/prefix`.'),
     shared_timeout: seconds(1, 0.01, 'Seconds to wait for the shared tier before rendering instead.'),
-    tmp_path: text("Where the files of ffmpeg and heif-convert go. The default is the system's folder."),
+    tmp_path: text(
+      "Where the files of ffmpeg and heif-convert go. Where that is not set or cannot be written, they go to the system's folder, or else into the cache folder.",
+    ),
   }),
   remote: section({
     revalidate_seconds: seconds(1, 0, 'How long a remote source counts as unchanged.'),

@@ -3,9 +3,10 @@ import { distance } from 'fastest-levenshtein';
 import { GravureError, messageOf, quote } from '../../../errors.js';
 import { textError } from '../../../text/decode.js';
 import type { Page } from '../../page.js';
-import { folderPageOf } from '../../page.js';
+import { contextOf, folderPageOf } from '../../page.js';
 import type { Reporting } from '../../warnings.js';
 import { isInGrav } from '../grav-markdown.js';
+import { Budget, boundRanges } from './budget.js';
 import { extend } from './extension.js';
 import { fenceConstants } from './fence.js';
 import { completeThemeUrls } from './grav-functions.js';
@@ -56,7 +57,8 @@ export function runTemplate(
 ): string {
   const { file: name = 'template', line = 1 } = options;
   const offsets = new Map([[name, line - 1]]);
-  const tracker = new Tracker(options, offsets);
+  const budget = new Budget(contextOf(page).site.config.limits);
+  const tracker = new Tracker(options, offsets, budget);
   const environment = loadTwing().createSynchronousEnvironment(loaderFor(page, { name, code }), {
     autoEscapingStrategy: 'html',
   });
@@ -67,6 +69,7 @@ export function runTemplate(
       options.markdown(text, current, { ...options, ...tracker.place, html: trusted }),
   });
   fenceConstants(environment);
+  boundRanges(environment);
   for (const { kind, name: lacked } of lacking) {
     const standIn = (_: unknown, value: unknown): unknown => {
       tracker.missed({ message: `Gravure lacks the ${kind} ${quote(lacked)}`, lacked: true, cms: true });
@@ -78,7 +81,9 @@ export function runTemplate(
   }
   try {
     const variables = content === undefined ? {} : { content: safe(content) };
-    const html = environment.render(name, variables, { strict: false, ...{ nodeExecutor: tracker.executor } });
+    const html = budget.within(() =>
+      environment.render(name, variables, { strict: false, ...{ nodeExecutor: tracker.executor } }),
+    );
     return completeThemeUrls(html, folderPageOf(page));
   } catch (error) {
     // What a look-up throws does not pass through twing, and gets its place here.

@@ -3,6 +3,7 @@ import type { TwingSynchronousNodeExecutor } from 'twing';
 import { GravureError, quote } from '../../../errors.js';
 import type { Warning } from '../../context.js';
 import { type Reporting, report } from '../../warnings.js';
+import type { Budget } from './budget.js';
 import { fenced, type TwigNode } from './fence.js';
 import type { Miss, Reporter } from './reporter.js';
 
@@ -29,13 +30,15 @@ export class Tracker implements Reporter {
 
   readonly #reporting: Reporting;
   readonly #offsets: ReadonlyMap<string, number>;
+  readonly #budget: Budget;
   readonly #running: TwigNode[] = [];
   readonly #missesByVariable = new Map<unknown, Miss>();
   /** Those of the `set` that is running. */
   readonly #assigned = new Map<TwigNode, Miss>();
 
   /** `offsets` has the lines that stand before a template in its file. */
-  constructor(reporting: Reporting, offsets: ReadonlyMap<string, number>) {
+  constructor(reporting: Reporting, offsets: ReadonlyMap<string, number>, budget: Budget) {
+    this.#budget = budget;
     this.#reporting = reporting;
     this.#offsets = offsets;
   }
@@ -75,6 +78,7 @@ export class Tracker implements Reporter {
       this.#running.push(node);
       try {
         const result = run();
+        this.#budget.spend(node, result, this.#running.at(-2));
         this.#note(node, result, (name) => context.context.get(name));
         return result;
       } finally {

@@ -1,0 +1,81 @@
+// Bounds the time that a template takes, and the size of what it makes.
+import { type Context, createContext, runInContext } from 'node:vm';
+import type { TwingSynchronousEnvironment } from 'twing';
+import { type Config, MAX_GROWTH } from '../../../site/config/schema.js';
+import type { TwigNode } from './fence.js';
+import { loadTwing } from './load-twing.js';
+import { isSafe } from './values.js';
+
+const MAX_ITEMS = 1e6;
+/** The deadline is checked at every node. A single node that passes it by this much is ended from outside. */
+const STUCK_MS = 1000;
+
+let sandbox: Context | undefined;
+/** That of the outermost template. A page's content may be a template too, and must not get more time. */
+let running: Budget | undefined;
+
+const tooManyItems = (): Error => new Error(`A list has more than ${MAX_ITEMS} items`);
+
+/** A range is made in one step, so it is measured before. */
+function checkRange(low: unknown, high: unknown, step: unknown = 1): void {
+  if (Math.abs((Number(high) - Number(low)) / (Number(step) || 1)) > MAX_ITEMS) throw tooManyItems();
+}
+
+export class Budget {
+  readonly #seconds: number;
+  readonly #deadline: number;
+  readonly #bytes: number;
+  #printed = 0;
+  /** The lower ends of the ranges that are being worked out. */
+  readonly #lows: unknown[] = [];
+
+  constructor({ render_seconds, body_bytes }: Config['limits']) {
+    this.#seconds = render_seconds;
+    this.#deadline = running ? running.#deadline : performance.now() + 1000 * render_seconds;
+    this.#bytes = MAX_GROWTH * body_bytes;
+  }
+
+  /** Only a script can be ended in the middle of a step, such as a regular expression that never ends. */
+  within<T>(run: () => T): T {
+    if (running) return run();
+    running = this;
+    sandbox ??= createContext();
+    try {
+      return runInContext('run()', Object.assign(sandbox, { run }), {
+        timeout: Math.ceil(1000 * this.#seconds) + STUCK_MS,
+      });
+    } catch (error) {
+      throw Object(error).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? this.#tooSlow() : error;
+    } finally {
+      running = undefined;
+    }
+  }
+
+  /** Call it after each node has run. */
+  spend(node: TwigNode, result: unknown, parent: TwigNode | undefined): void {
+    if (performance.now() > this.#deadline) throw this.#tooSlow();
+    const length = typeof result === 'string' || isSafe(result) ? String(result).length : 0;
+    if (node.type === 'text') this.#printed += String(node.attributes.data).length;
+    if (parent?.type === 'print') this.#printed += length;
+    if (Math.max(length, this.#printed) > this.#bytes)
+      throw new Error(`The template made more than ${this.#bytes} characters (${MAX_GROWTH} times limits.body_bytes)`);
+    if (result instanceof Map && result.size > MAX_ITEMS + 1) throw tooManyItems();
+    if (parent?.type !== 'range') return;
+    if (node === parent.children.left) this.#lows.push(result);
+    else checkRange(this.#lows.pop(), result);
+  }
+
+  #tooSlow(): Error {
+    return new Error(`The template took longer than ${this.#seconds} s (limits.render_seconds)`);
+  }
+}
+
+export function boundRanges(environment: TwingSynchronousEnvironment): void {
+  const range = environment.functions.get('range');
+  if (!range) return;
+  const bounded: typeof range.callable = (context, low, high, step) => {
+    checkRange(low, high, step);
+    return range.callable(context, low, high, step);
+  };
+  environment.addFunction(loadTwing().createSynchronousFunction('range', bounded, range.acceptedArguments));
+}
