@@ -75,3 +75,16 @@ export function codeOf(error: unknown): string | undefined {
 
 /** The one answer for all that is absent or private. */
 export const notFound = (): GravureError => new GravureError('not_found', 'Not found');
+
+export const shuttingDown = (): GravureError => new GravureError('unavailable', 'The service is shutting down');
+
+/** Why a request failed, for its log line. */
+export interface Failure {
+  error: string;
+  message: string;
+}
+
+export const failureOf = (error: unknown): Failure => ({
+  error: error instanceof GravureError ? error.code : 'internal',
+  message: messageOf(error),
+});

@@ -81,8 +81,7 @@ export class Cache {
   async #fetch(key: string, render: () => Promise<Entry>, labels?: () => string[]): Promise<Found> {
     const stored = await this.disk.get(key);
     const shared = stored ? undefined : await this.shared?.get(key);
-    const entry = stored ?? shared ?? (await render());
-    void this.memory.set(key, entry);
+    const entry = this.memory.keep(key, stored ?? shared ?? (await render()));
     if (!stored) void this.disk.set(key, { ...entry, labels: labels?.() }, this.#nextLull());
     if (!stored && !shared) void this.shared?.set(key, entry);
     return { entry, state: stored ? 'disk' : shared ? 'shared' : 'miss' };

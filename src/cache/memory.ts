@@ -4,9 +4,20 @@ import type { Entry, Tier } from './tier.js';
 
 /** The key, the entry's objects and the map's own. */
 const OVERHEAD = 600;
+/** The readers of a body that is larger than this share it, even if the tier has no room for it. */
+export const SHARED_FROM = 1e6;
+
+/** An entry that does not keep its body alive. A reader holds only a view of the buffer, so the reference is to that. */
+interface WeakEntry extends Omit<Entry, 'body'> {
+  buffer: WeakRef<ArrayBufferLike>;
+  offset: number;
+  length: number;
+}
 
 export class MemoryTier implements Tier {
   readonly #entries: LRUCache<string, Entry>;
+  /** Large bodies, for as long as something else holds them, such as a slow reader. */
+  readonly #held = new LRUCache<string, WeakEntry>({ maxSize: 10_000, sizeCalculation: () => 1 });
 
   constructor(bytes: number) {
     this.#entries = new LRUCache({
@@ -22,7 +33,7 @@ export class MemoryTier implements Tier {
   }
 
   lookUp(key: string): Entry | undefined {
-    return this.#entries.get(key);
+    return this.#entries.get(key) ?? this.#stillHeld(key);
   }
 
   async get(key: string): Promise<Entry | undefined> {
@@ -30,8 +41,30 @@ export class MemoryTier implements Tier {
   }
 
   async set(key: string, entry: Entry): Promise<void> {
+    this.keep(key, entry);
+  }
+
+  /** Gives the entry as it is kept, which is the one to hand to readers. */
+  keep(key: string, entry: Entry): Entry {
     // A slice of a larger buffer would keep all of that alive, uncounted.
-    const own = entry.body.buffer.byteLength > entry.body.length + OVERHEAD;
-    this.#entries.set(key, own ? { ...entry, body: Buffer.from(new Uint8Array(entry.body).buffer) } : entry);
+    const isSlice = entry.body.buffer.byteLength > entry.body.length + OVERHEAD;
+    const kept = isSlice ? { ...entry, body: Buffer.from(new Uint8Array(entry.body).buffer) } : entry;
+    this.#entries.set(key, kept);
+    const { body, mime, sum } = kept;
+    if (body.length > SHARED_FROM)
+      this.#held.set(key, {
+        mime,
+        sum,
+        buffer: new WeakRef(body.buffer),
+        offset: body.byteOffset,
+        length: body.length,
+      });
+    return kept;
+  }
+
+  #stillHeld(key: string): Entry | undefined {
+    const held = this.#held.get(key);
+    const buffer = held?.buffer.deref();
+    return held && buffer && { mime: held.mime, sum: held.sum, body: Buffer.from(buffer, held.offset, held.length) };
   }
 }

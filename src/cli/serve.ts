@@ -12,6 +12,10 @@ import { type CommonOptions, serviceOptions } from './options.js';
 
 /** A client that neither sends nor reads for this long is let go. nginx closes its idle connections sooner. */
 const SILENCE_MS = 120_000;
+/** In a shutdown, the queue is worked off for this long. It is half of the time that `docker stop` gives. */
+const QUEUE_GRACE_MS = 5000;
+/** The time to read the last answers. */
+const READER_GRACE_MS = 5000;
 
 export interface ServeOptions extends CommonOptions {
   port?: number;
@@ -29,18 +33,24 @@ async function listen(server: Server, port: number, host: string): Promise<strin
   return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
 }
 
-async function shutDown(server: Server, origin: Origin, { config }: Service): Promise<void> {
+/** Each request in flight gets its answer or a 503: first those in the queue, and after a render's deadline all. */
+async function shutDown(server: Server, origin: Origin, { config, pool }: Service): Promise<void> {
   origin.drain();
   await sleep(config.server.drain_seconds * 1000);
+  origin.stop();
   server.prependListener('request', (_, response) => {
     response.shouldKeepAlive = false;
   });
   const closed = once(server.close(), 'close');
-  const idle = setInterval(() => server.closeIdleConnections(), 50);
-  const force = setTimeout(() => server.closeAllConnections(), (config.limits.render_seconds + 5) * 1000);
+  const deadlineMs = config.limits.render_seconds * 1000;
+  const timers = [
+    setInterval(() => server.closeIdleConnections(), 50),
+    setTimeout(() => pool.refuseQueue(), QUEUE_GRACE_MS),
+    setTimeout(() => origin.refuseAll(), deadlineMs),
+    setTimeout(() => server.closeAllConnections(), deadlineMs + READER_GRACE_MS),
+  ];
   await closed;
-  clearInterval(idle);
-  clearTimeout(force);
+  for (const timer of timers) clearTimeout(timer);
 }
 
 export async function serve({ port, host, playground, ...common }: ServeOptions): Promise<void> {

@@ -1,6 +1,5 @@
 // Takes a chain to its bytes, through the planner, the cache and the pool.
 import { readFile } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import type { Options } from '../actions/definition.js';
@@ -24,7 +23,9 @@ import type { Storage } from '../site/storage/storage.js';
 import { actionsOf, type Chain, checkBytes, isPicture, overlayFile, planChain } from './chain.js';
 import type { Outcome, Pool } from './pool/pool.js';
 import type { Input, Job } from './pool/protocol.js';
+import { temporaryFoldersOf } from './pool/temporary-folders.js';
 import { namingOf } from './source-labels.js';
+import type { Stage } from './stages.js';
 import { inputOfBytes, StoredReductions } from './stored-reductions.js';
 
 const PREVIEW_SIDE = 100;
@@ -39,8 +40,8 @@ export interface Wishes {
   url?: string;
   /** A raster image that would be sent as it is loses its metadata, unless it is a download. */
   withoutMetadata?: boolean;
-  /** Milliseconds by stage. They are added to. */
-  timings?: Record<string, number>;
+  /** It is added to. */
+  stages?: Stage[];
 }
 
 /** `route` is how the source was decoded, if that was done for this request. */
@@ -209,7 +210,7 @@ export class Deriver {
     chain: Chain,
     source: Input,
     planned: Task,
-    { wanted = () => true, timings = {}, url }: Wishes,
+    { wanted = () => true, stages = [], url }: Wishes,
   ): Promise<Derivative> {
     const { site } = chain;
     const task: Task = { ...planned, ...(site.settings.final ? { final: true } : this.#draft) };
@@ -221,14 +222,13 @@ export class Deriver {
       const modules = Object.fromEntries(
         task.steps.flatMap((step) => (step.op === 'plugin' ? [[step.name, site.modules.get(step.name) ?? '']] : [])),
       );
-      const { tmp_path: tmp } = site.config.cache;
-      const job = { source, task, overlays, modules, tmp: tmp && resolve(site.folders.at(-1) ?? '.', tmp) };
+      const address = `${chain.source.scheme}://${chain.source.path}`;
+      const job = { source, task, overlays, modules, address, tmp: temporaryFoldersOf(site) };
       const deadline = site.config.limits.render_seconds * 1000 * (task.final ? FINAL_PATIENCE : 1);
       const run = (each: Job): Promise<Outcome> => this.#pool.run(each, deadline, stillWanted);
       const outcome = await this.#stored.run(job, { disk: site.cache.disk, deadlineMs: deadline, naming }, run);
       route = outcome.route;
-      timings.queue = (timings.queue ?? 0) + outcome.queueMs;
-      timings.render = (timings.render ?? 0) + outcome.renderMs;
+      stages.push(...outcome.stages);
       return entryInSlices(outcome.body, outcome.mime);
     };
     const found = await site.cache.get(key, render, wanted, naming);

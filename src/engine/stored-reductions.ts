@@ -47,7 +47,7 @@ export class StoredReductions {
       this.#begun.set(key, true);
       this.#whenQuiet(async () => {
         const { body, mime } = await this.#pool.run(
-          { source, task, overlays: [], modules: {}, tmp: job.tmp },
+          { ...job, task, overlays: [], modules: {} },
           deadlineMs,
           () => true,
         );

@@ -4,6 +4,7 @@ import type { Chroma, Format } from '../actions/definition.js';
 import type { Rect, Size } from '../actions/steps.js';
 import type { Bytes } from './bytes.js';
 import type { Raster } from './raster.js';
+import type { Scratch } from './scratch.js';
 
 /** What the header of a picture says. The size is that of the upright picture. */
 export interface Header extends Size {
@@ -114,7 +115,7 @@ export interface Codec {
   /** A file that sharp shows as a browser shows this one. A vector is drawn at `size`. */
   prepare?(bytes: Buffer, facts: Facts, size: Size): Promise<Buffer>;
   /** The image at this size, by a quicker way that is good enough for lossy results; nothing if the file does not suit it. */
-  reduce?(bytes: Buffer, facts: Facts, size: Size, tmp?: string): Promise<Reduced | undefined>;
+  reduce?(bytes: Buffer, facts: Facts, size: Size, scratch: Scratch): Promise<Reduced | undefined>;
   /** A file that is quicker to decode, and as good for a small, lossy result. */
   coarse?(bytes: Buffer): Buffer | undefined;
   /** A file to decode leniently, where one that sharp finds damaged lacks too little to matter. */

@@ -1,8 +1,5 @@
 // Runs an external program in the worker's process group, so that the pool's deadline ends it too.
 import { execFile } from 'node:child_process';
-import { mkdir, mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf } from '../errors.js';
 import { missingProgram, type Program } from './programs.js';
@@ -34,11 +31,4 @@ export function runProgram(program: Program, args: string[], input?: AsyncIterab
     // The pipe breaks only when the program ends early, and that reports its own failure.
     if (input && child.stdin) pipeline(noting(input), child.stdin).catch(() => undefined);
   });
-}
-
-/** A folder for a program's files, which is removed afterwards. */
-export async function inScratchFolder<T>(tmp: string | undefined, work: (folder: string) => Promise<T>): Promise<T> {
-  await mkdir(tmp ?? tmpdir(), { recursive: true });
-  const folder = await mkdtemp(join(tmp ?? tmpdir(), 'gravure-'));
-  return work(folder).finally(() => rm(folder, { recursive: true, force: true }));
 }

@@ -2,7 +2,8 @@
 import type { Action } from '../actions/definition.js';
 import type { Translation } from '../actions/dialects/dialect.js';
 import { chosenOverlays } from '../engine/chain.js';
-import { notFound } from '../errors.js';
+import type { Stage } from '../engine/stages.js';
+import { type Failure, notFound } from '../errors.js';
 import { FORMATS } from '../formats/table.js';
 import type { GuardedRequest } from '../site/access/guards.js';
 import type { Caller } from '../site/access/policy.js';
@@ -20,9 +21,12 @@ export interface Exchange extends GuardedRequest {
   query: string;
   /** What the modifiers in its path ask for, where that is one of IPX's. */
   ipx?: Translation;
+  /** Whether the client still waits for an answer. */
+  wanted(): boolean;
 
-  /** Milliseconds by stage. */
-  timings: Record<string, number>;
+  stages: Stage[];
+  /** Why the request failed, where its answer is not that error's. */
+  failure?: Failure;
   /** How the source was decoded, if that was done for this request. */
   decodeRoute?: string;
   /** The request headers that the answer depends on. */

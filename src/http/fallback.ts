@@ -2,7 +2,7 @@
 
 import type { Chain } from '../engine/chain.js';
 import { actionsOf, planChain } from '../engine/chain.js';
-import { GravureError } from '../errors.js';
+import { failureOf, GravureError } from '../errors.js';
 import { mimeOf } from '../formats/table.js';
 import type { Service } from '../service.js';
 import { ANYONE, CONFIGURATION } from '../site/access/policy.js';
@@ -12,6 +12,7 @@ import { type Asked, chainOfAsked } from './dialects.js';
 import type { Exchange } from './exchange.js';
 import { acceptedFormats } from './negotiate.js';
 import { NO_SCRIPTS } from './original.js';
+import { bodyOf } from './send.js';
 
 /** Only the request decides what is sent, so it tells nothing of why the picture is not. Any other error is thrown on. */
 export async function serveFallback(
@@ -52,7 +53,8 @@ export async function serveFallback(
       'Cache-Control': 'no-store',
       'Content-Security-Policy': NO_SCRIPTS,
     };
-    return new Response(request.method === 'HEAD' ? null : body, { status: 404, headers });
+    exchange.failure = failureOf(error);
+    return new Response(request.method === 'HEAD' ? null : bodyOf(body), { status: 404, headers });
   } catch (fault) {
     if (!(fault instanceof GravureError)) throw fault;
     if (fault.code !== 'bad_action' && fault.code !== 'forbidden')

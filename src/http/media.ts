@@ -17,7 +17,7 @@ import { enter, sourceAt } from './exchange.js';
 import { serveFallback } from './fallback.js';
 import { acceptedFormats } from './negotiate.js';
 import { NO_SCRIPTS, originalOf } from './original.js';
-import { type Representation, send } from './send.js';
+import { bodyOf, type Representation, send } from './send.js';
 
 const YEAR = 31_536_000;
 
@@ -97,14 +97,9 @@ async function answer(
   url: string,
   control: string,
 ): Promise<Response> {
-  const { request, site, timings } = exchange;
+  const { request, site, stages, wanted } = exchange;
   const accepts = acceptedFormats(request.headers.get('accept'));
-  const delivery = await service.deriver.deliver(chain, {
-    accepts,
-    timings,
-    url,
-    wanted: () => !request.signal.aborted,
-  });
+  const delivery = await service.deriver.deliver(chain, { accepts, stages, url, wanted });
   let representation: Representation;
   if ('file' in delivery) representation = await originalOf(site, chain.source, delivery.file, request.signal);
   else {
@@ -114,7 +109,7 @@ async function answer(
       size: body.length,
       etag: `"${sum.slice(0, 32)}"`,
       headers,
-      slice: async (start, end) => body.subarray(start, end),
+      slice: async (start, end) => bodyOf(body.subarray(start, end)),
     };
     exchange.decodeRoute = delivery.route;
     if (delivery.negotiated) exchange.vary.add('Accept');
@@ -137,7 +132,7 @@ export async function serveMedium(
   routes: readonly [Route, ...Route[]],
 ): Promise<Response> {
   const { site, passed } = exchange;
-  const started = performance.now();
+  const start = performance.now();
   const asked = readAsked(exchange, service.log);
   const { query, signed, actions } = asked;
   const chainFor = (caller: Caller): Chain =>
@@ -149,7 +144,7 @@ export async function serveMedium(
       () => chainFor(caller),
       async (chain) => {
         const current = await isCurrent(chain, query);
-        exchange.timings.source = performance.now() - started;
+        exchange.stages.push({ name: 'source', start, end: performance.now() });
         await announce(chain);
         const expires = signed ? query.expires : undefined;
         const response = await answer(

@@ -23,3 +23,14 @@ export function adaptToNginx(request: Request, { status, headers }: Response, ou
   }
   return [...varying, PROXY];
 }
+
+/**
+ * Has nginx ask another node, in the place of a 503 from one that no longer listens. `proxy_next_upstream http_503` would
+ * also repeat a render that timed out on every node, and then count them all as failed.
+ */
+export function askToRetry(request: Request, { status, headers }: Response): void {
+  if (status !== 503 || !request.headers.has('x-gravure-retry')) return;
+  headers.set('X-Accel-Redirect', '@retry');
+  // nginx would put it on the other node's answer.
+  headers.delete('Cache-Control');
+}

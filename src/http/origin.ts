@@ -5,23 +5,30 @@ import { unescape as percentDecode } from 'node:querystring';
 
 import { type Context, Hono } from 'hono';
 import { routePath } from 'hono/route';
-import { notFound } from '../errors.js';
+import { type Stage, timingsOf } from '../engine/stages.js';
+import { failureOf, notFound } from '../errors.js';
 import { lazy } from '../lazy.js';
-import { withoutSignature } from '../log.js';
 import type { Service } from '../service.js';
 import { corsHeaders } from './cors.js';
 import type { Exchange } from './exchange.js';
 import { Hits, sendHit } from './hits.js';
+import { InFlight } from './in-flight.js';
 import { errorResponse, jsonResponse } from './json.js';
 import { Metrics } from './metrics.js';
-import { adaptToNginx } from './nginx.js';
+import { adaptToNginx, askToRetry } from './nginx.js';
+import { type Answered, forLog, type RequestRecord, recordOf, serverTiming } from './request-record.js';
 import { route } from './routes.js';
+import { traced, tracingApi } from './tracing.js';
 
 export interface Origin {
   app: Hono;
   handler(request: IncomingMessage, response: ServerResponse): void;
   /** From now on, readiness says no. */
   drain(): void;
+  /** The server no longer listens, so each answer ends its connection, and a 503 sends nginx to another node. */
+  stop(): void;
+  /** Answers every request in flight with a 503. */
+  refuseAll(): void;
 }
 
 export interface OriginOptions {
@@ -36,7 +43,19 @@ const REQUEST_ID = /^[\w.-]{1,64}$/;
 const DOT_SEGMENT = /^[^?]*\/\.\.?(\/|\?|$)/;
 
 /** The path below where the app is mounted, decoded, and the query. */
-function targetOf(context: Context): { path: string; query: string } {
+interface Target {
+  path: string;
+  query: string;
+}
+
+interface Completed {
+  response: Response;
+  record: RequestRecord;
+  stages: Stage[];
+  timings: Record<string, number>;
+}
+
+function targetOf(context: Context): Target {
   const [, path = '/', query = ''] = /^[^/]*\/\/[^/]*([^?]*)\??(.*)$/s.exec(context.req.url) ?? [];
   const mount = routePath(context).split('/').length - 2;
   return {
@@ -50,22 +69,11 @@ function targetOf(context: Context): { path: string; query: string } {
   };
 }
 
-const forLog = (url: string): string => withoutSignature(url.replace(/^[a-z]+:\/\/[^/]*/, '').slice(0, 2000));
-
 function addCommonHeaders(headers: Headers, exchange: Exchange | undefined): void {
   headers.set('X-Content-Type-Options', 'nosniff');
   if (!exchange) return;
   for (const [name, value] of Object.entries(corsHeaders(exchange))) headers.set(name, value);
   for (const name of exchange.vary) headers.append('Vary', name);
-}
-
-function serverTiming(cache: string, route: string | undefined, timings: Record<string, number>): string {
-  const stages = Object.entries(timings).map(([stage, ms]) => `${stage};dur=${ms.toFixed(1)}`);
-  return [
-    ...(cache === 'none' ? [] : [`cache;desc=${cache}`]),
-    ...(route ? [`route;desc=${route}`] : []),
-    ...stages,
-  ].join(', ');
 }
 
 export function createOrigin(service: Service, { standalone = false }: OriginOptions = {}): Origin {
@@ -75,7 +83,8 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
 
   const listening = new WeakSet<IncomingMessage>();
   const stem = randomBytes(4).toString('hex');
-  let [count, draining] = [0, false];
+  const inFlight = new InFlight();
+  let [count, draining, stopped] = [0, false, false];
   const idOf = (given: unknown): string =>
     typeof given === 'string' && REQUEST_ID.test(given) ? given : `${stem}-${++count}`;
 
@@ -86,7 +95,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
         jsonResponse({ ready: !draining }, draining ? 503 : 200, draining ? { 'Retry-After': '1' } : {}),
       '/_gravure/health': async () => {
         pool.finishStart();
-        const problems = await storage.problems();
+        const problems = [...(await storage.problems()), ...(await pool.temporaryFolders.problems(sites.all))];
         return jsonResponse({
           status: problems.length > 0 ? 'degraded' : 'ok',
           problems,
@@ -98,33 +107,40 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
     }),
   );
 
-  function exchangeOf(context: Context, path: string, query: string): Exchange {
+  function exchangeOf(context: Context, path: string, query: string, wanted: () => boolean): Exchange {
     const request = context.req.raw;
     const host = request.headers.get('host') ?? new URL(request.url).host;
     const forwardedHost = request.headers.get('x-forwarded-host') ?? undefined;
     const chosen = sites.choose(path, { host, forwardedHost, peer: context.env?.incoming?.socket?.remoteAddress });
     if (!chosen) throw notFound();
-    return { request, ...chosen, query, bindings: context.env ?? {}, passed: new Set(), timings: {}, vary: new Set() };
+    return {
+      request,
+      ...chosen,
+      query,
+      wanted,
+      bindings: context.env ?? {},
+      passed: new Set(),
+      stages: [],
+      vary: new Set(),
+    };
   }
 
-  async function answer(
-    context: Context,
-    id: string,
-  ): Promise<{ response: Response; exchange?: Exchange; operational?: true }> {
-    const { path, query } = targetOf(context);
-    const operation = operations.get(path);
-    let exchange: Exchange | undefined;
+  async function answer(context: Context, id: string, { path, query }: Target): Promise<Answered> {
+    let [exchange, isAnswered] = [undefined as Exchange | undefined, false];
     try {
-      if (operation) return { response: await operation(), operational: true };
-      exchange = exchangeOf(context, path, query);
-      const response = await route(service, exchange, standalone);
+      const operation = operations.get(path);
+      if (operation) return { response: await operation() };
+      exchange = exchangeOf(context, path, query, () => !isAnswered && !context.req.raw.signal.aborted);
+      const response = await inFlight.track(route(service, exchange, standalone));
       // The headers of a plugin's own answer may be frozen.
       return {
         exchange,
         response: exchange.site.plugins.length > 0 ? new Response(response.body, response) : response,
       };
     } catch (error) {
-      return { exchange, response: errorResponse(error, log, id) };
+      return { exchange, response: errorResponse(error, log, id), failure: failureOf(error) };
+    } finally {
+      isAnswered = true;
     }
   }
 
@@ -140,22 +156,31 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
     hits.add(incoming, response, repeatable, forLog(context.req.url), varying);
   }
 
-  async function respond(context: Context): Promise<Response> {
-    const [started, id] = [performance.now(), idOf(context.req.header('x-request-id'))];
-    const { response, exchange, operational } = await answer(context, id);
+  async function complete(context: Context, target: Target): Promise<Completed> {
+    const [request, started, id] = [context.req.raw, performance.now(), idOf(context.req.header('x-request-id'))];
+    const answered = await answer(context, id, target);
+    const { response, exchange } = answered;
     addCommonHeaders(response.headers, exchange);
-    const varying = adaptToNginx(context.req.raw, response, context.env?.outgoing);
+    const varying = adaptToNginx(request, response, context.env?.outgoing);
     if (exchange) keepForRepeats(context, exchange, response, varying);
-
-    const timings = { ...exchange?.timings, total: performance.now() - started };
-    const cache = response.headers.get('X-Gravure-Cache') ?? 'none';
-    response.headers.set('Server-Timing', serverTiming(cache, exchange?.decodeRoute, timings));
+    if (stopped) {
+      response.headers.set('Connection', 'close');
+      askToRetry(request, response);
+    }
+    const stages = exchange?.stages ?? [];
+    const timings = { ...timingsOf(stages), total: performance.now() - started };
+    const record = recordOf(request, id, timings.total, answered);
+    response.headers.set('Server-Timing', serverTiming(record, timings));
     response.headers.set('X-Request-Id', id);
-    if (operational) return response;
-    const [{ method, url }, { status }] = [context.req, response];
-    metrics.record(status, cache, timings);
-    const site = exchange?.site.name || undefined;
-    log.info({ id, method, url: forLog(url), status, cache, site, ms: Math.round(timings.total) }, 'request');
+    return { response, record, stages, timings };
+  }
+
+  async function respond(context: Context): Promise<Response> {
+    const target = targetOf(context);
+    if (operations.has(target.path)) return (await complete(context, target)).response;
+    const { response, record, timings } = await traced(context.req.raw, () => complete(context, target));
+    metrics.record(record.status, record.cache, timings);
+    log.info(record, 'request');
     return response;
   }
 
@@ -174,7 +199,8 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
   let listener = standalone ? listen() : undefined;
 
   function handler(request: IncomingMessage, response: ServerResponse): void {
-    const hit = hits.find(request);
+    // A repeated hit would have no span.
+    const hit = tracingApi() ? undefined : hits.find(request);
     if (!hit) {
       // nginx and the URL parser resolve dot segments differently, which would lead around a proxy's rules.
       if (DOT_SEGMENT.test(request.url ?? '')) request.url = '/.absent';
@@ -197,5 +223,9 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
     drain() {
       draining = true;
     },
+    stop() {
+      stopped = true;
+    },
+    refuseAll: () => inFlight.refuseAll(),
   };
 }

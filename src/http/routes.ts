@@ -19,8 +19,11 @@ const OWN = '/_gravure';
 const redirect = (location: string): Response =>
   new Response(null, { status: 302, headers: { Location: location, 'Cache-Control': 'no-store' } });
 
-const wrongMethod = (allowed: string): Response =>
-  jsonResponse({ error: 'bad_method', message: `Expected one of ${allowed} for the method` }, 405, { Allow: allowed });
+function wrongMethod(exchange: Exchange, allowed: string): Response {
+  const failure = { error: 'bad_method', message: `Expected one of ${allowed} for the method` };
+  exchange.failure = failure;
+  return jsonResponse(failure, 405, { Allow: allowed });
+}
 
 export const isLoopback = (host: string): boolean => /^(localhost|127\.\d+\.\d+\.\d+|::1)$/i.test(host);
 
@@ -52,8 +55,8 @@ export async function route(service: Service, exchange: Exchange, standalone: bo
 
   return exchange.site.guards.pass(exchange, [routes ? `/${routes[0].path}` : path], async () => {
     if (path === `${OWN}/rewrite`)
-      return request.method === 'POST' ? serveRewrite(service, exchange) : wrongMethod('POST');
-    if (request.method !== 'GET' && request.method !== 'HEAD') return wrongMethod('GET, HEAD');
+      return request.method === 'POST' ? serveRewrite(service, exchange) : wrongMethod(exchange, 'POST');
+    if (request.method !== 'GET' && request.method !== 'HEAD') return wrongMethod(exchange, 'GET, HEAD');
     if (!routes) return ownRoute(service, exchange, path.slice(OWN.length));
     const { playground, host } = service.config.server;
     if (path === '/' && standalone && isLoopback(host) && isLocalBrowser(exchange))

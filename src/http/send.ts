@@ -1,6 +1,7 @@
 // Conditional requests, ranges and bodies.
 import { type FileHandle, open } from 'node:fs/promises';
 import parseRange from 'range-parser';
+import { SHARED_FROM } from '../cache/memory.js';
 import { type SourceFile, sourceChanged, stampOf, unreadable } from '../site/storage/file.js';
 
 const CHUNK = 256 * 1024;
@@ -73,6 +74,18 @@ export async function send(request: Request, representation: Representation): Pr
   headers.set('Content-Length', String(end - start));
   const body = request.method === 'HEAD' ? null : await representation.slice(start, end);
   return new Response(body, { status: range ? 206 : 200, headers });
+}
+
+/** `Response` copies a buffer that it is given, so each reader of a large one gets a stream of views into it. */
+export function bodyOf(bytes: Buffer): Uint8Array | ReadableStream {
+  if (bytes.length <= SHARED_FROM) return bytes;
+  let position = 0;
+  const pull = (controller: ReadableStreamDefaultController): void => {
+    controller.enqueue(bytes.subarray(position, position + CHUNK));
+    position += CHUNK;
+    if (position >= bytes.length) controller.close();
+  };
+  return new ReadableStream({ pull }, { highWaterMark: 0 });
 }
 
 /** Reads from the file only while it is the one that the headers describe. */

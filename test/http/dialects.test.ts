@@ -196,7 +196,7 @@ describe('IPX', () => {
 test('with no dialect, w= is ignored, and the log says once what would read it', async () => {
   const plain = site({}, { root });
   for (const width of [10, 20]) expect((await plain.picture(`/q.png?w=${width}`)).size).toEqual([300, 200]);
-  expect(plain.logs.filter(({ message }) => message.includes('dialects: [imgix]'))).toHaveLength(1);
+  expect(plain.logs.filter(({ msg }) => msg.includes('dialects: [imgix]'))).toHaveLength(1);
 });
 
 test.each([

@@ -1,5 +1,6 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { withoutSignature } from '../../src/log.js';
 import { png, quadrants } from '../support/pictures.js';
@@ -55,4 +56,18 @@ test.each(['?sig=', '?a&amp;sig=', '?%73i%67=', '?+sig%20=', '?SIG=', '%3Fsig%3D
 
 test('a filter whose window has grown with the result is still made', async () => {
   expect(await status('/a.png?forceResize=12,12&median=11&atWidth=1300')).toBe(200);
+});
+
+test('the readers of an answer that is too large for the memory tier share its bytes', async () => {
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg">${' '.repeat(3e6)}</svg>`;
+  const { get, bytes } = site({ 'a.svgz': gzipSync(svg) }, { config: { cache: { memory: '1MB' } } });
+  const firstChunk = async () => (await (await get('/a.svgz')).body.getReader().read()).value;
+  const [first, second] = [await firstChunk(), await firstChunk()];
+  expect([first.length < 1e6, first.buffer.byteLength >= 3e6, second.buffer === first.buffer]).toEqual([
+    true,
+    true,
+    true,
+  ]);
+  expect(String(await bytes('/a.svgz'))).toBe(svg);
+  expect(await (await get('/a.svgz', { range: 'bytes=5-' })).text()).toBe(svg.slice(5));
 });

@@ -63,7 +63,7 @@ export function site(files, options = {}) {
   const root = options.root ?? folder(files);
   const cache = options.cache ?? folder();
   const [warnings, logs] = [[], []];
-  const log = (fields, message) => logs.push({ ...fields, message });
+  const log = (fields, msg) => logs.push({ ...fields, msg });
   const gravure = createGravure({
     onWarning: (warning) => warnings.push(warning),
     logger: { info: log, warn: log, error: log },

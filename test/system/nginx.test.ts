@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { nginx } from '../support/nginx.js';
-import { BLUE, expectColour, GREEN, png, RED, solid } from '../support/pictures.js';
+import { BLUE, decode, expectColour, GREEN, png, RED, solid } from '../support/pictures.js';
 import { clientOf, freePort, listen, run, serve } from '../support/processes.js';
 import { eventually, folder, PROJECT, write } from '../support/site.js';
+import { TROUBLE, trouble } from '../support/trouble.js';
 
 const [red, green, blue] = await Promise.all([RED, GREEN, BLUE].map((colour) => png(solid(colour))));
 const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9">${'<rect/>'.repeat(99)}</svg>`;
@@ -170,6 +171,45 @@ test.each([
   const [response, absent] = [await edge.get(url), await node.get('/absent.png')];
   expect([response.status, await response.text()]).toEqual([404, await absent.text()]);
   expect(response.headers.get('content-type')).toBe('application/json');
+});
+
+describe('a node that shuts down', () => {
+  /** Fills the one worker of whichever node nginx chooses, queues a request behind it, and stops that node. */
+  async function askWhileStopping(count) {
+    const config = { ...TROUBLE, pool: { workers: 1 } };
+    const nodes = await Promise.all(Array.from({ length: count }, () => serve(node.root, { config })));
+    const [front, held] = [await nginx(nodes), trouble('hold')];
+    const running = front.status(`/a.png?${held.query}`);
+    await held.begun();
+    const busy = (await Promise.all(nodes.map(({ health }) => health()))).findIndex((health) => health.busy === 1);
+    const queued = front.get('/a.png?resize=23');
+    await eventually(async () => expect((await nodes[busy].health()).queue).toBe(1));
+    const exited = nodes[busy].stop();
+    const response = await queued;
+    held.release();
+    expect([await running, await exited]).toEqual([200, 0]);
+    return { front, response };
+  }
+
+  test('has its queue answered by another node, and nginx keeps that answer', async () => {
+    const { front, response } = await askWhileStopping(2);
+    expect([response.status, response.headers.get('content-type'), response.headers.get('cache-control')]).toEqual([
+      200,
+      'image/png',
+      'public, max-age=60',
+    ]);
+    expect((await decode(Buffer.from(await response.arrayBuffer()))).width).toBe(23);
+    expect([response.headers.get('retry-after'), await front.cached('/a.png?resize=23')]).toEqual([null, 'HIT']);
+  });
+
+  test('gives a 503 where there is no other', async () => {
+    const { response } = await askWhileStopping(1);
+    expect([response.status, response.headers.get('retry-after'), (await response.json()).error]).toEqual([
+      503,
+      '1',
+      'unavailable',
+    ]);
+  });
 });
 
 test('the files of streams stay reachable, and SVG is compressed', async () => {

@@ -1,13 +1,15 @@
 // Queues jobs for the workers, and replaces workers that die, hang or grow.
 import PQueue from 'p-queue';
-import { GravureError } from '../../errors.js';
+import { GravureError, shuttingDown } from '../../errors.js';
 import type { Logger } from '../../log.js';
 import { costOf } from '../../plan/cost.js';
 import type { Config } from '../../site/config/schema.js';
+import type { Stage } from '../stages.js';
 import { poolSize } from './container.js';
 import type { Job, Rendered, Reply } from './protocol.js';
 import { keepsBeingKilled, killsWorkers, outOfMemory, Quarantine } from './quarantine.js';
 import { schedule, type Waiting, type WorkerState } from './schedule.js';
+import { TemporaryFolders } from './temporary-folders.js';
 import { WorkerProcess } from './worker-process.js';
 
 /** A job is given up after two crashes. A kill from outside says less about it, and least while the worker starts. */
@@ -15,14 +17,17 @@ const STRIKES = { limit: 4, crash: 2, kill: 1, killAtStart: 0.25 };
 /** A worker that dies sooner is replaced only when a job needs it. */
 const HEALTHY_AFTER_MS = 2000;
 
+/** A render that nobody waits for may go on for so long while it is in the way. Most end sooner than a new worker starts. */
+const UNWANTED_MS = 1000;
+const RECLAIM_EVERY_MS = 250;
+
 const OTHERS_AFTER_MS = 200;
 const MAX_THREADS = 4;
 
-export type RestartCause = 'died' | 'deadline' | 'memory' | 'limit';
+export type RestartCause = 'died' | 'deadline' | 'memory' | 'limit' | 'abandoned';
 
 export interface Outcome extends Rendered {
-  queueMs: number;
-  renderMs: number;
+  stages: Stage[];
 }
 
 interface Ticket extends Waiting {
@@ -34,14 +39,17 @@ interface Ticket extends Waiting {
   reject(error: Error): void;
 }
 
+const unwanted = (): GravureError => new GravureError('busy', 'No client waits for this render any longer');
+
 interface Slot extends WorkerState {
   worker?: WorkerProcess;
-  run?: { tickets: Map<number, Ticket>; started: number; timer?: NodeJS.Timeout; end(): void };
+  run?: { tickets: Map<number, Ticket>; address?: string; started: number; timer?: NodeJS.Timeout; end(): void };
 }
 
 /** Worker processes behind a bounded queue. None is started until there is a job, or `start` is called. */
 export class Pool {
-  readonly restarts: Record<RestartCause, number> = { died: 0, deadline: 0, memory: 0, limit: 0 };
+  readonly restarts: Record<RestartCause, number> = { died: 0, deadline: 0, memory: 0, limit: 0, abandoned: 0 };
+  readonly temporaryFolders: TemporaryFolders;
   readonly #config: Config['pool'] & { memory: number };
   readonly #log: Logger;
   readonly #slots: Slot[];
@@ -50,11 +58,13 @@ export class Pool {
   #waiting: Ticket[] = [];
   #wake?: NodeJS.Timeout;
   #starting?: NodeJS.Timeout;
+  #reclaiming?: NodeJS.Timeout;
   #closed = false;
 
   constructor(config: Config['pool'], log: Logger) {
     this.#config = { ...config, ...poolSize(config) };
     this.#log = log;
+    this.temporaryFolders = new TemporaryFolders(log);
     this.#slots = Array.from({ length: this.#config.workers }, () => ({
       holds: new Set(),
       memory: 0,
@@ -97,7 +107,7 @@ export class Pool {
 
   run(job: Job, deadlineMs: number, wanted: () => boolean): Promise<Outcome> {
     return new Promise((resolve, reject) => {
-      if (this.#closed) throw new GravureError('unavailable', 'The service is shutting down');
+      if (this.#closed) throw shuttingDown();
       const refusal = this.#quarantine.refusal(job);
       if (refusal) throw refusal;
       const room = this.#config.queue + this.size - this.busy;
@@ -123,11 +133,18 @@ export class Pool {
     });
   }
 
-  /** Lets the jobs that were taken finish, then ends the workers. */
+  /** Refuses the jobs that wait, and all later ones. Those that run go on. */
+  refuseQueue(): void {
+    this.#closed = true;
+    for (const ticket of this.#waiting.splice(0)) ticket.reject(shuttingDown());
+  }
+
+  /** Lets the jobs that were taken and are still wanted finish, then ends the workers. */
   async close(): Promise<void> {
     this.#closed = true;
     while (this.depth > 0 || this.busy > 0) {
-      await Promise.all([this.#queue.onIdle(), new Promise((resolve) => setTimeout(resolve, 5))]);
+      this.#reclaim();
+      await new Promise((resolve) => setTimeout(resolve, 5));
     }
     clearTimeout(this.#wake);
     await Promise.all(this.#slots.map((slot) => this.#dismiss(slot)));
@@ -135,7 +152,28 @@ export class Pool {
 
   /** The queue grants a turn on a worker. What runs in it is chosen only then, when most is known. */
   #feed(): void {
-    if (this.#waiting.length > 0 && this.#queue.size === 0) void this.#queue.add(() => this.#takeTurn());
+    if (this.#waiting.length === 0) return;
+    if (this.#queue.size === 0) void this.#queue.add(() => this.#takeTurn());
+    this.#reclaiming ??= setTimeout(() => {
+      this.#reclaiming = undefined;
+      if (this.depth > 0) this.#reclaim();
+      this.#feed();
+    }, RECLAIM_EVERY_MS).unref();
+  }
+
+  /** Ends one long render that no client waits for. */
+  #reclaim(): void {
+    const isAbandoned = ({ run }: Slot): boolean =>
+      run !== undefined &&
+      run.tickets.size > 0 &&
+      performance.now() - run.started > UNWANTED_MS &&
+      ![...run.tickets.values()].some(({ wanted }) => wanted());
+    const slot = this.#slots.find(isAbandoned);
+    if (!slot?.run) return;
+    for (const ticket of slot.run.tickets.values()) ticket.reject(unwanted());
+    slot.run.tickets.clear();
+    this.#replace(slot, 'abandoned');
+    this.#release(slot);
   }
 
   async #takeTurn(): Promise<void> {
@@ -151,13 +189,16 @@ export class Pool {
     if (this.#waiting[0]) this.#waiting[0].overtaken += ms;
     this.#waiting = this.#waiting.filter((ticket) => !jobs.includes(ticket));
     await new Promise<void>((end) => {
-      slot.run = { tickets: new Map(jobs.entries()), started: performance.now(), end };
+      slot.run = { tickets: new Map(jobs.entries()), address: jobs[0]?.job.address, started: performance.now(), end };
       slot.busyWith = jobs[0]?.source;
       slot.memory = Math.max(...jobs.map(({ cost }) => cost.memory));
       // With nothing left to wait, the other cores are idle or soon will be.
       const threads = this.#waiting.length > 0 ? 1 : Math.min(MAX_THREADS, this.size);
       this.#armDeadline(slot);
-      this.#workerOf(slot).send({ jobs: jobs.map(({ job }) => job), threads });
+      this.#workerOf(slot).send(
+        jobs.map(({ job }) => job),
+        threads,
+      );
       queueMicrotask(() => this.#feed());
     });
     this.#feed();
@@ -166,7 +207,7 @@ export class Pool {
   #dropUnwanted(): void {
     this.#waiting = this.#waiting.filter((ticket) => {
       if (ticket.wanted()) return true;
-      ticket.reject(new GravureError('busy', 'No client waits for this render any longer'));
+      ticket.reject(unwanted());
       return false;
     });
   }
@@ -202,21 +243,25 @@ export class Pool {
     slot.run.timer = setTimeout(() => {
       slot.run?.tickets.delete(index);
       const limit = `${ticket.deadlineMs / 1000} s (limits.render_seconds)`;
-      ticket.reject(new GravureError('timeout', `The render took longer than ${limit}`));
+      const error = new GravureError('timeout', `The render took longer than ${limit}`);
+      this.#quarantine.timedOut(ticket.job, error);
+      ticket.reject(error);
       this.#replace(slot, 'deadline');
       this.#release(slot);
     }, ticket.deadlineMs);
   }
 
-  #onReply(slot: Slot, { index, result, error, holds, memory = 0 }: Reply): void {
+  #onReply(slot: Slot, { index, result, error, holds, scratchFault, memory = 0 }: Reply): void {
     const { run } = slot;
     const ticket = run?.tickets.get(index);
     if (!run || !ticket) return;
     run.tickets.delete(index);
     slot.holds = new Set(holds);
+    if (scratchFault) this.temporaryFolders.note(scratchFault);
     if (result) {
       this.#quarantine.succeeded(ticket.job);
-      ticket.resolve({ ...result, queueMs: run.started - ticket.since, renderMs: performance.now() - run.started });
+      const queue: Stage = { name: 'queue', start: ticket.since, end: run.started };
+      ticket.resolve({ ...result, stages: [queue, { name: 'render', start: run.started, end: performance.now() }] });
     } else if (error) ticket.reject(new GravureError(error.code, error.message, error.details));
 
     this.#armDeadline(slot);
@@ -261,8 +306,8 @@ export class Pool {
 
   #replace(slot: Slot, cause: RestartCause, atOnce = true, signal?: string | null): void {
     this.restarts[cause]++;
-    this.#log[cause === 'memory' ? 'info' : 'warn'](
-      { worker: slot.worker?.pid, cause, signal },
+    this.#log[cause === 'memory' || cause === 'abandoned' ? 'info' : 'warn'](
+      { worker: slot.worker?.pid, cause, signal, source: slot.run?.address },
       'a worker is replaced',
     );
     void this.#dismiss(slot);

@@ -26,13 +26,18 @@ export interface Job {
   overlays: Input[];
   /** The module with the pixel code of each plugin action in the task. */
   modules: Record<string, string>;
-  tmp?: string;
+  /** Folders for temporary files, the best first. */
+  tmp: string[];
+  /** The source's stream address, for the log. */
+  address: string;
 }
 
 /** Jobs of one source. */
 export interface Batch {
   jobs: Job[];
   threads: number;
+  /** What the paths of this worker's temporary folders start with, so that they can be found when it is killed. */
+  scratchPrefixes: string[];
 }
 
 export interface Rendered {
@@ -46,6 +51,8 @@ export interface Reply {
   index: number;
   result?: Rendered;
   error?: { code: ErrorCode; message: string; details: ErrorDetails };
+  /** The code of the system's error, if a temporary folder could not be used. */
+  scratchFault?: string;
   /** The hashes of the sources of which the worker keeps a reduction. */
   holds: string[];
   /** Resident bytes, in the last reply of a batch. */

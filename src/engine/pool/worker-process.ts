@@ -1,8 +1,11 @@
 // Starts, feeds and kills one worker process.
 import { type ChildProcess, fork } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
+import { join } from 'node:path';
 import { packageFile } from '../../formats/package-files.js';
-import type { Batch, Reply, WorkerSettings } from './protocol.js';
+import { removeScratch } from '../../formats/scratch.js';
+import type { Batch, Job, Reply, WorkerSettings } from './protocol.js';
 import { REPORT_DESCRIPTOR } from './protocol.js';
 
 const WORKER = packageFile('dist/engine/worker/main.js');
@@ -56,13 +59,20 @@ export class WorkerProcess {
   /** It has loaded its code. */
   ready = false;
   readonly #child: ChildProcess;
+  /** Not its process id, which a process of another container may have too. */
+  readonly #scratchName = `gravure-${randomBytes(6).toString('hex')}-`;
+  /** Those of the batch that it is running. */
+  #scratchPrefixes: string[] = [];
 
   constructor(settings: WorkerSettings, events: WorkerEvents) {
     [this.#child, ahead] = [ahead ?? forkWorker(), undefined];
     this.#child.send?.(settings, () => undefined);
     this.#child.on('message', (message: Reply | 'ready') => {
       if (message === 'ready') this.ready = true;
-      else events.reply(message);
+      else {
+        if (message.memory !== undefined) this.#scratchPrefixes = [];
+        events.reply(message);
+      }
     });
     const report = this.#child.stdio?.[REPORT_DESCRIPTOR] as Socket | undefined;
     const reported = report?.toArray().catch(() => []);
@@ -72,6 +82,7 @@ export class WorkerProcess {
       this.#child.on('error', () => (this.pid === undefined ? resolve(null) : this.kill()));
     }).then(async (signal) => {
       this.#killGroup();
+      removeScratch(this.#scratchPrefixes);
       report?.ref();
       const said = this.pid === undefined ? [] : await reported;
       events.exit(signal, Boolean(said?.length));
@@ -83,7 +94,9 @@ export class WorkerProcess {
     return this.#child.pid;
   }
 
-  send(batch: Batch): void {
+  send(jobs: Job[], threads: number): void {
+    this.#scratchPrefixes = (jobs[0]?.tmp ?? []).map((folder) => join(folder, this.#scratchName));
+    const batch: Batch = { jobs, threads, scratchPrefixes: this.#scratchPrefixes };
     this.#child.ref();
     this.#child.channel?.ref();
     this.#child.send(batch, (error) => error && this.kill());

@@ -56,7 +56,7 @@ async function encodeStreamed({ loop, frames }: Animation, encoding: Encoding): 
 }
 
 export async function renderAnimation(
-  { task, tmp }: Job,
+  { task }: Job,
   encoding: Encoding,
   image: SourceImage,
   context: StepContext,
@@ -68,7 +68,8 @@ export async function renderAnimation(
     const source = await image.animation();
     return { ...source, frames: rendered(source.frames, steps, context) };
   };
-  if (format === 'mp4') return withinBytes(await toMp4(await play(), size, tmp), maxBytes);
+  if (format === 'mp4')
+    return withinBytes(await image.scratch.use(async (folder) => toMp4(await play(), size, folder)), maxBytes);
   if (format === 'webp' && area(size) * task.frames <= HELD_PIXELS) return encodeHeld(await play(), encoding);
   const write = async (each: Encoding): Promise<Buffer> => encodeStreamed(await play(), each);
   return fitBytes(write, target ? { ...encoding, quality: STREAMED_QUALITY } : encoding);

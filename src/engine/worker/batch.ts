@@ -1,6 +1,7 @@
 // Runs the jobs of one source on one decode.
 
 import { GravureError, messageOf } from '../../errors.js';
+import { Scratch } from '../../formats/scratch.js';
 import { sharp } from '../../formats/sharp.js';
 import { mimeOf } from '../../formats/table.js';
 import type { Batch, Job, Rendered, Reply } from '../pool/protocol.js';
@@ -10,7 +11,7 @@ import { withoutMetadata } from './metadata.js';
 import { SourceImage } from './source-image.js';
 import { pdfPage, videoFrame } from './stills.js';
 
-export type Answer = Pick<Reply, 'index' | 'result' | 'error'>;
+export type Answer = Pick<Reply, 'index' | 'result' | 'error' | 'scratchFault'>;
 
 function describe(error: unknown): Reply['error'] {
   if (error instanceof GravureError) return { code: error.code, message: error.message, details: error.details };
@@ -21,18 +22,19 @@ function describe(error: unknown): Reply['error'] {
 
 /** Runs the jobs of one source on one decode, and answers each as soon as it is done. */
 export async function runBatch(
-  { jobs, threads }: Batch,
+  { jobs, threads, scratchPrefixes }: Batch,
   kept: KeptReductions,
   answer: (answer: Answer) => void,
 ): Promise<void> {
   const [tasks, stored] = [jobs.map(({ task }) => task), jobs.find((job) => job.stored)?.stored];
+  const scratch = new Scratch(scratchPrefixes);
   let image: SourceImage | undefined;
   let decoder: Decoder | undefined;
   const run = async (job: Job): Promise<Rendered> => {
     const { goal } = job.task;
     if (goal.kind === 'frame') return { body: await videoFrame(job.source, goal.seconds), mime: 'image/png' };
     if (goal.kind === 'page') return { body: await pdfPage(job.source, goal.number), mime: 'image/png' };
-    image ??= new SourceImage(job.source, job.tmp);
+    image ??= new SourceImage(job.source, scratch);
     if (goal.kind === 'strip') {
       const body = (await withoutMetadata(image, goal.keepCopyright)) ?? Buffer.alloc(0);
       return { body, mime: mimeOf(image.facts.format) };
@@ -51,12 +53,11 @@ export async function runBatch(
   const pending = jobs.entries();
   const lane = async (): Promise<void> => {
     for (const [index, job] of pending) {
-      answer(
-        await run(job).then(
-          (result) => ({ index, result }),
-          (error) => ({ index, error: describe(error) }),
-        ),
+      const outcome = await run(job).then(
+        (result) => ({ result }),
+        (error) => ({ error: describe(error) }),
       );
+      answer({ index, ...outcome, scratchFault: scratch.fault });
     }
   };
   await Promise.all(Array.from({ length: lanes }, lane));

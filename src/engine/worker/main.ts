@@ -11,6 +11,7 @@ import type { Batch, Reply, WorkerSettings } from '../pool/protocol.js';
 import { REPORT_DESCRIPTOR } from '../pool/protocol.js';
 import { runBatch } from './batch.js';
 import { type KeptReductions, keptReductions } from './decode.js';
+import { vanish } from './vanish.js';
 
 /** Only the decoders of the formats that the server can check, and only from memory. */
 const LOADERS = FORMATS.flatMap(({ read }) => read?.loaders ?? []).map((name) => `VipsForeignLoad${name}Buffer`);
@@ -36,6 +37,7 @@ function setBusy(state: 0 | 1): void {
 }
 
 let live = Infinity;
+let scratchPrefixes: string[] = [];
 
 function collectGarbage(kept: KeptReductions): void {
   // Buffers are freed a moment after a collection, so the least that is seen from then on is what survived it.
@@ -53,6 +55,8 @@ process.once('message', (settings: WorkerSettings) => {
   watchdog.postMessage(settings);
   process.on('message', (batch: Batch) => {
     let left = batch.jobs.length;
+    ({ scratchPrefixes } = batch);
+    watchdog.postMessage(scratchPrefixes);
     setBusy(1);
     void runBatch(batch, kept, (answer) => {
       if (left === 1) setBusy(0);
@@ -64,12 +68,7 @@ process.once('message', (settings: WorkerSettings) => {
   process.send?.('ready', undefined, undefined, () => undefined);
 });
 
-/** A plain exit would wait for a running decoder, and leave a running ffmpeg behind. */
-function vanish(): void {
-  process.kill(process.platform === 'win32' ? process.pid : -process.pid, 'SIGKILL');
-}
-
-process.on('disconnect', vanish);
-if (!process.connected) vanish();
+process.on('disconnect', () => vanish(scratchPrefixes));
+if (!process.connected) vanish([]);
 hasWasm();
 void codecOf('jpeg');

@@ -11,6 +11,7 @@ import type { Animation, Codec, Facts, Frame, Reduced } from '../../formats/form
 import { probe } from '../../formats/probe.js';
 import { displayP3, isRgbProfile, tagged } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
+import { Scratch } from '../../formats/scratch.js';
 import { sharp } from '../../formats/sharp.js';
 import { codecOf, formatNamed, isDecodedWhole } from '../../formats/table.js';
 import { conversionOf, convert, curveIn, SRGB, toSrgb } from '../../formats/to-srgb.js';
@@ -46,14 +47,15 @@ function readUnchanged(path: string, { hash, stamp, settled }: Input): Buffer {
 export class SourceImage {
   readonly hash: string;
   readonly facts: Facts;
+  /** For the files of programs that work on it. */
+  readonly scratch: Scratch;
   readonly #input: Input;
-  readonly #tmp: string | undefined;
   #bytes?: Buffer;
   #decoded?: Promise<Raster>;
   #prepared?: Promise<Buffer>;
 
-  constructor(input: Input, tmp?: string) {
-    this.#tmp = tmp;
+  constructor(input: Input, scratch = new Scratch([])) {
+    this.scratch = scratch;
     const { hash, facts } = input;
     if (!facts) throw new GravureError('bad_source', 'The file is not a picture');
     this.#input = input;
@@ -78,7 +80,7 @@ export class SourceImage {
   /** The image at this size, by its format's quick decoder; nothing if that declines. */
   reduce(size: Size): Promise<Reduced | undefined> {
     return this.#naming(async () =>
-      (await codecOf(this.facts.format)).reduce?.(this.bytes, this.facts, size, this.#tmp),
+      (await codecOf(this.facts.format)).reduce?.(this.bytes, this.facts, size, this.scratch),
     );
   }
 

@@ -1,13 +1,17 @@
 // A thread in each worker. It ends the worker when that takes too much memory or its server is gone, however busy it is.
 import { once } from 'node:events';
 import { readFileSync, writeSync } from 'node:fs';
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import type { WorkerSettings } from '../pool/protocol.js';
+import { vanish } from './vanish.js';
 
 const INTERVAL_MS = 10;
 
 const { busy, report } = workerData as { busy: Int32Array; report: number };
-const [{ server, memory }] = (await once(parentPort as MessagePort, 'message')) as [WorkerSettings];
+const port = parentPort as MessagePort;
+// The settings come first, and then the prefixes of each batch's temporary folders.
+const [{ server, memory }] = (await once(port, 'message')) as [WorkerSettings];
+let scratchPrefixes: string[] = [];
 
 function read(path: string): string {
   try {
@@ -36,11 +40,12 @@ function serverIsGone(): boolean {
 for (;;) {
   Atomics.wait(busy, 0, 0);
   Atomics.wait(busy, 0, 1, INTERVAL_MS);
+  for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) scratchPrefixes = next.message;
   const over = Atomics.load(busy, 0) === 1 && residentBytes() > memory;
   if (!over && !serverIsGone()) continue;
   try {
     if (over) writeSync(report, 'memory');
   } finally {
-    process.kill(process.platform === 'win32' ? process.pid : -process.pid, 'SIGKILL');
+    vanish(scratchPrefixes);
   }
 }

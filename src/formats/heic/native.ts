@@ -1,4 +1,5 @@
 // Decodes a HEIC with libheif's own command, which uses all cores and is twice as quick as its WebAssembly build.
+import { existsSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { area, type Size } from '../../actions/steps.js';
@@ -6,7 +7,8 @@ import { bytesOfBuffer } from '../bytes.js';
 import type { Facts, Reduced } from '../format.js';
 import { packageFile } from '../package-files.js';
 import { isInstalled } from '../programs.js';
-import { inScratchFolder, runProgram } from '../run-program.js';
+import { runProgram } from '../run-program.js';
+import type { Scratch } from '../scratch.js';
 import { sharp } from '../sharp.js';
 import { conversionFor, conversionOf, convert } from '../to-srgb.js';
 import { heifCoding, heifProfile } from './boxes.js';
@@ -32,18 +34,23 @@ function toRgb([luma, blue, red]: readonly [Buffer, Buffer, Buffer]): Buffer {
   return Buffer.from(rgb.buffer);
 }
 
-/** RGB at `size`; nothing where the command fails, or finds several images or one that is not `whole`. */
-async function decodeAt(bytes: Buffer, whole: Size, size: Size, tmp?: string): Promise<Buffer | undefined> {
-  const file = await inScratchFolder(tmp, async (folder) => {
-    const [from, to] = [join(folder, 'in.heic'), join(folder, 'out.y4m')];
-    await writeFile(from, bytes);
-    const { failure } = await runProgram('heif-convert', [from, to]);
-    return failure === undefined ? readFile(to).catch(() => undefined) : undefined;
-  });
-  if (!file?.toString('latin1', 0, 40).includes(` W${whole.width} H${whole.height} `)) return undefined;
+/** The planes of the image. Throws where the command fails, or finds several images or one that is not `whole`. */
+async function planesOf(bytes: Buffer, whole: Size, half: Size, folder: string): Promise<Buffer> {
+  const [from, to] = [join(folder, 'in.heic'), join(folder, 'out.y4m')];
+  await writeFile(from, bytes);
+  const { failure } = await runProgram('heif-convert', [from, to]);
+  const file = failure === undefined && existsSync(to) ? await readFile(to) : Buffer.alloc(0);
   const planes = file.subarray(file.indexOf('FRAME\n') + 6);
+  const isWhole = file.toString('latin1', 0, 40).includes(` W${whole.width} H${whole.height} `);
+  if (!isWhole || planes.length !== area(whole) + 2 * area(half)) throw new Error('heif-convert gave no whole image');
+  return planes;
+}
+
+/** RGB at `size`; nothing where the command cannot give it, for whatever reason, since the other decoder may. */
+async function decodeAt(bytes: Buffer, whole: Size, size: Size, scratch: Scratch): Promise<Buffer | undefined> {
   const half = { width: Math.ceil(whole.width / 2), height: Math.ceil(whole.height / 2) };
-  if (planes.length !== area(whole) + 2 * area(half)) return undefined;
+  const planes = await scratch.use((folder) => planesOf(bytes, whole, half, folder)).catch(() => undefined);
+  if (!planes) return undefined;
   const resized = (start: number, { width, height }: Size): Promise<Buffer> =>
     sharp(planes.subarray(start, start + width * height), {
       raw: { width, height, channels: 1 },
@@ -62,21 +69,21 @@ async function decodeAt(bytes: Buffer, whole: Size, size: Size, tmp?: string): P
  * A y4m file does not say how its colours are coded. libheif 1.15, 1.17 and 1.23 convert them to full-range BT.601, and
  * 1.19 leaves them as they were, so the version at hand is tried on a sample.
  */
-async function convertsColours(tmp?: string): Promise<boolean> {
-  const rgb = await decodeAt(await readFile(packageFile(SAMPLE.file)), SAMPLE.size, { width: 1, height: 1 }, tmp);
-  return rgb?.every((value, channel) => Math.abs(value - (SAMPLE.colour[channel] ?? 0)) <= 3) ?? false;
+async function convertsColours(scratch: Scratch): Promise<boolean | undefined> {
+  const rgb = await decodeAt(await readFile(packageFile(SAMPLE.file)), SAMPLE.size, { width: 1, height: 1 }, scratch);
+  return rgb?.every((value, channel) => Math.abs(value - (SAMPLE.colour[channel] ?? 0)) <= 3);
 }
 
-export async function reduce(bytes: Buffer, facts: Facts, size: Size, tmp?: string): Promise<Reduced | undefined> {
+export async function reduce(bytes: Buffer, facts: Facts, size: Size, scratch: Scratch): Promise<Reduced | undefined> {
   const [coding, profile] = [heifCoding(bytesOfBuffer(bytes)), heifProfile(bytesOfBuffer(bytes))];
   const conversion = facts.colour ? conversionFor(facts.colour, 255) : profile ? conversionOf(profile) : 'none';
   if (facts.alpha || !coding || !conversion || !isInstalled('heif-convert')) return undefined;
   if (!coding.isFullRangeBt601) {
-    converts ??= await convertsColours(tmp);
+    converts ??= await convertsColours(scratch);
     if (!converts) return undefined;
   }
   checkTiles(bytes);
-  const data = await decodeAt(bytes, facts, size, tmp);
+  const data = await decodeAt(bytes, facts, size, scratch);
   if (!data) return undefined;
   if (conversion !== 'none') convert(data, data, 3, conversion);
   return { raster: { data, ...size, channels: 3 }, window: { left: 0, top: 0, ...size } };

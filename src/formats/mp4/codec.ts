@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Size } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
 import { type Animation, shownDelay } from '../format.js';
-import { FFMPEG, inScratchFolder, runProgram } from '../run-program.js';
+import { FFMPEG, runProgram } from '../run-program.js';
 
 /** The longest that a frame of the video lasts, in milliseconds. */
 const LONGEST_TICK = 100;
@@ -18,7 +18,7 @@ async function* atRate({ frames }: Animation, tick: number): AsyncGenerator<Buff
 }
 
 /** The frames are opaque. It writes a file, because an MP4 that starts playing at once has its index moved to the front. */
-export function toMp4(animation: Animation, { width, height }: Size, tmp?: string): Promise<Buffer> {
+export async function toMp4(animation: Animation, { width, height }: Size, folder: string): Promise<Buffer> {
   const tick = animation.delays.reduce((least, delay) => Math.min(least, shownDelay(delay)), LONGEST_TICK);
   const filters = [
     'scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd',
@@ -30,13 +30,11 @@ export function toMp4(animation: Animation, { width, height }: Size, tmp?: strin
     `-protocol_whitelist pipe -f rawvideo -pix_fmt rgb24 -s ${width}x${height} -framerate 1000/${tick} -i pipe:0`,
     `-vf ${filters.join(',')} -c:v libx264 -preset veryfast -movflags +faststart+write_colr -map_metadata -1`,
   ].flatMap((line) => line.split(' '));
-  return inScratchFolder(tmp, async (folder) => {
-    const to = join(folder, 'out.mp4');
-    const { failure } = await runProgram('ffmpeg', [...FFMPEG, ...options, `file:${to}`], atRate(animation, tick));
-    if (failure?.includes('libx264') && /unknown encoder|not found/i.test(failure)) {
-      throw new GravureError('missing_program', 'MP4 output needs an ffmpeg that has libx264');
-    }
-    if (failure !== undefined) throw new Error(`ffmpeg failed: ${failure}`);
-    return readFile(to);
-  });
+  const to = join(folder, 'out.mp4');
+  const { failure } = await runProgram('ffmpeg', [...FFMPEG, ...options, `file:${to}`], atRate(animation, tick));
+  if (failure?.includes('libx264') && /unknown encoder|not found/i.test(failure)) {
+    throw new GravureError('missing_program', 'MP4 output needs an ffmpeg that has libx264');
+  }
+  if (failure !== undefined) throw new Error(`ffmpeg failed: ${failure}`);
+  return readFile(to);
 }

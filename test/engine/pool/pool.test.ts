@@ -38,6 +38,42 @@ test('a render past its deadline is a 503, and its worker is replaced', async ()
   expect(await server.status('/a.jpg?resize=20')).toBe(200);
 });
 
+test('a job that times out twice is refused without a worker, and other sizes are not', async () => {
+  const [server, held] = [await start({ limits: { render_seconds: 2 }, pool: { workers: 1 } }), trouble('hold')];
+  for (const _ of [1, 2]) expect(await server.status(`/a.jpg?${held.query}`)).toBe(503);
+  const runs = held.runs();
+  expect(await server.json(`/a.jpg?${held.query}`)).toMatchObject({
+    status: 503,
+    message: expect.stringContaining('is refused for a few minutes'),
+    retryAfter: 300,
+  });
+  expect([held.runs(), await server.status('/a.jpg?resize=20')]).toEqual([runs, 200]);
+});
+
+test('a render that no client waits for keeps its worker until another job needs that', async () => {
+  const server = await start({ limits: { render_seconds: 600 }, pool: { workers: 1 } });
+  const [held, leaving] = [trouble('hold'), new AbortController()];
+  server.get(`/a.jpg?${held.query}`, {}, { signal: leaving.signal }).catch(() => undefined);
+  await held.begun();
+  leaving.abort();
+  await sleep(1600);
+  expect(isAlive(held.runs()[0])).toBe(true);
+  expect([await server.status('/b.jpg?resize=20'), isAlive(held.runs()[0])]).toEqual([200, false]);
+  expect(String(await server.bytes('/_gravure/metrics'))).toContain('restarts_total{cause="abandoned"} 1\n');
+});
+
+test('a render is not given up while one of its clients still waits', async () => {
+  const [server, held, leaving] = [await start({ pool: { workers: 1 } }), trouble('hold'), new AbortController()];
+  server.get(`/a.jpg?${held.query}`, {}, { signal: leaving.signal }).catch(() => undefined);
+  await held.begun();
+  const others = [server.status(`/a.jpg?${held.query}`), server.status('/b.jpg?resize=20')];
+  await eventually(async () => expect((await server.health()).queue).toBe(1));
+  leaving.abort();
+  await sleep(1600);
+  held.release();
+  expect([await Promise.all(others), held.runs().length]).toEqual([[200, 200], 1]);
+});
+
 test('a job whose worker is killed runs again', async () => {
   const [server, held] = [await start(), trouble('hold')];
   const answer = server.status(`/a.jpg?${held.query}`);

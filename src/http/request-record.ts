@@ -1,0 +1,57 @@
+// What is recorded of a request: in its `Server-Timing` header, its log line, the metrics and its span.
+import { timingsOf } from '../engine/stages.js';
+import type { Failure } from '../errors.js';
+import { withoutSignature } from '../log.js';
+import type { Exchange } from './exchange.js';
+
+/** nginx's status for a client that left before its answer. It is recorded, and never sent. */
+const HUNG_UP = 499;
+
+export interface Answered {
+  response: Response;
+  exchange?: Exchange;
+  failure?: Failure;
+}
+
+/** The fields of a request's log line. */
+export interface RequestRecord extends Partial<Failure> {
+  id: string;
+  method: string;
+  url: string;
+  status: number;
+  cache: string;
+  site?: string;
+  ms: number;
+  queue_ms?: number;
+  render_ms?: number;
+  route?: string;
+}
+
+export const forLog = (url: string): string => withoutSignature(url.replace(/^[a-z]+:\/\/[^/]*/, '').slice(0, 2000));
+
+export function recordOf(request: Request, id: string, ms: number, answered: Answered): RequestRecord {
+  const { response, exchange, failure = exchange?.failure } = answered;
+  const { queue, render } = timingsOf(exchange?.stages ?? []);
+  const record = {
+    id,
+    method: request.method,
+    url: forLog(request.url),
+    status: response.status,
+    cache: response.headers.get('X-Gravure-Cache') ?? 'none',
+    site: exchange?.site.name || undefined,
+    ms: Math.round(ms),
+    queue_ms: queue && Math.round(queue),
+    render_ms: render && Math.round(render),
+    route: exchange?.decodeRoute,
+  };
+  return request.signal.aborted ? { ...record, status: HUNG_UP } : { ...record, ...failure };
+}
+
+export function serverTiming({ cache, route }: RequestRecord, timings: Record<string, number>): string {
+  const stages = Object.entries(timings).map(([stage, ms]) => `${stage};dur=${ms.toFixed(1)}`);
+  return [
+    ...(cache === 'none' ? [] : [`cache;desc=${cache}`]),
+    ...(route ? [`route;desc=${route}`] : []),
+    ...stages,
+  ].join(', ');
+}

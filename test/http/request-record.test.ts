@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { jpeg, textured } from '../support/pictures.js';
+import { serve } from '../support/processes.js';
+import { eventually, folder } from '../support/site.js';
+import { TROUBLE, trouble } from '../support/trouble.js';
+
+const photo = await jpeg(textured(800, 600));
+const root = folder({ 'a.jpg': photo, 'cut.jpg': photo.subarray(0, 9000) });
+const server = await serve(root, { config: { ...TROUBLE, pool: { workers: 1 }, images: { fallback: 'a.jpg' } } });
+const lineOf = (url) =>
+  eventually(() => {
+    const line = server.logs().find((each) => each.url === url);
+    expect(line).toBeDefined();
+    return line;
+  });
+
+test.each([
+  ['/cut.jpg?resize=50', 'GET', 422, 'bad_source', /JPEG cannot be decoded/],
+  ['/a.jpg?quality=101', 'GET', 400, 'bad_action', /quality: expected/],
+  ['/gone.jpg', 'GET', 404, 'not_found', /Not found/],
+  ['/a.jpg?put', 'PUT', 405, 'bad_method', /GET, HEAD/],
+  [`/a.jpg?${trouble('throw').query}`, 'GET', 500, 'plugin_failed', /out of ink/],
+])("a failure's line has its code and message: %s", async (url, method, status, error, message) => {
+  await server.get(url, {}, { method });
+  expect(await lineOf(url)).toMatchObject({ status, error, message: expect.stringMatching(message) });
+});
+
+test("a render's line has its times and route, and a hit's has none", async () => {
+  for (const url of ['/a.jpg?resize=70', '/a.jpg?resize=70&again']) await server.bytes(url);
+  const line = await lineOf('/a.jpg?resize=70');
+  expect(line).toMatchObject({ cache: 'miss', route: expect.stringMatching(/^(reader|reduce|kept|halve)$/) });
+  expect(line.render_ms).toBeGreaterThan(0);
+  expect(line.queue_ms + line.render_ms).toBeLessThanOrEqual(line.ms + 1);
+  expect(Object.keys(await lineOf('/a.jpg?resize=70&again')).join()).not.toMatch(/_ms|route|error/);
+});
+
+test("a replaced worker's line names the source", async () => {
+  await server.status(`/a.jpg?${trouble('crash').query}`);
+  await eventually(() => expect(server.logs().find(({ cause }) => cause === 'died')?.source).toBe('user://a.jpg'));
+});
+
+test('a client that hangs up is a 499, and no 503', async () => {
+  const [held, leaving] = [trouble('hold'), new AbortController()];
+  const running = server.status(`/a.jpg?${held.query}`);
+  await held.begun();
+  server.get('/a.jpg?resize=71', {}, { signal: leaving.signal }).catch(() => undefined);
+  await eventually(async () => expect((await server.health()).queue).toBe(1));
+  leaving.abort();
+  expect(await lineOf('/a.jpg?resize=71')).toMatchObject({ status: 499 });
+  held.release();
+  await running;
+  const metrics = String(await server.bytes('/_gravure/metrics'));
+  expect([metrics.includes('status="499",cache="none"} 1'), metrics.includes('status="503"')]).toEqual([true, false]);
+});
