@@ -1,4 +1,4 @@
-FROM node:24-slim AS build
+FROM node:24-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json tsconfig.json ./
 COPY scripts/build.mjs scripts/
@@ -6,7 +6,7 @@ COPY src src
 COPY wasm wasm
 RUN npm ci && npm prune --omit=dev --ignore-scripts
 
-FROM node:24-slim
+FROM node:24-bookworm-slim
 RUN apt-get update \
  && apt-get install -y --no-install-recommends ffmpeg poppler-utils poppler-data libheif-examples fonts-dejavu-core \
  && rm -rf /var/lib/apt/lists/* \
