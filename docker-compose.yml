@@ -2,9 +2,15 @@
 # docker compose --profile fleet up    also three nodes that share an S3 bucket, on port 8081
 # MEDIA names the folder to serve, and GRAVURE_SECRET turns signed URLs on.
 
-x-node: &node
+x-image: &image
   build: .
   init: true
+  read_only: true
+  # For the files of ffmpeg and heif-convert.
+  tmpfs: [/tmp]
+
+x-node: &node
+  <<: *image
   restart: unless-stopped
   # Longer than a render may take.
   stop_grace_period: 40s
@@ -16,6 +22,7 @@ x-node: &node
 x-s3-keys: &s3-keys
   AWS_ACCESS_KEY_ID: ${S3_KEY:-gravure}
   AWS_SECRET_ACCESS_KEY: ${S3_SECRET:-only-for-trying-out}
+  AWS_EC2_METADATA_DISABLED: "true"
 
 x-replica: &replica
   <<: *node
@@ -68,26 +75,39 @@ services:
       node3: { condition: service_healthy }
 
   s3:
-    image: chrislusf/seaweedfs
+    image: chrislusf/seaweedfs:4.48
     profiles: [fleet]
     command: server -s3 -dir=/data
     environment: *s3-keys
     volumes:
       - s3:/data
 
+  # Makes the bucket, unless it is there. The S3 server may still be starting, so this tries for two minutes.
   bucket:
-    build: .
+    <<: *image
     profiles: [fleet]
     environment: *s3-keys
     depends_on: [s3]
     entrypoint:
       - node
+      - --input-type=module
       - -e
       - |
-        const { S3 } = require('@aws-sdk/client-s3');
-        new S3({ endpoint: 'http://s3:8333', region: 'us-east-1', forcePathStyle: true, maxAttempts: 15 })
-          .createBucket({ Bucket: 'gravure' })
-          .catch((error) => /^BucketAlready/.test(error.name) || Promise.reject(error));
+        import { setTimeout as sleep } from 'node:timers/promises';
+        import sdk from '/app/dist/vendor/s3.cjs';
+        const client = new sdk.S3Client({ endpoint: 'http://s3:8333', region: 'us-east-1', forcePathStyle: true });
+        const deadline = Date.now() + 120_000;
+        for (;;) {
+          try {
+            await client.send(new sdk.CreateBucketCommand({ Bucket: 'gravure' }));
+            break;
+          } catch (error) {
+            if (error.name.startsWith('BucketAlready')) break;
+            if (Date.now() > deadline) throw error;
+            console.error('Waiting for the S3 server:', error.message);
+            await sleep(1000);
+          }
+        }
 
 volumes:
   cache:

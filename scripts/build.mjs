@@ -13,7 +13,8 @@ const manifest = JSON.parse(read('package.json'));
 const PORTABLE = ['./url', './next'];
 /** Large packages of which little is used. That part is shipped, and users do not install the whole. */
 const VENDORED = {
-  s3: "export { GetObjectCommand, paginateListObjectsV2, PutObjectCommand, S3Client } from '@aws-sdk/client-s3'",
+  // CreateBucketCommand is for the `bucket` service of docker-compose.yml.
+  s3: "export { CreateBucketCommand, GetObjectCommand, paginateListObjectsV2, PutObjectCommand, S3Client } from '@aws-sdk/client-s3'",
   'prom-client': "export { Counter, Gauge, Histogram, Registry } from 'prom-client'",
 };
 const FONT = 'node_modules/dejavu-fonts-ttf';
