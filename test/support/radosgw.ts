@@ -9,10 +9,14 @@ import { eventually, folder, write } from './site.js';
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 
-export const radosgw = () => startCluster().catch((error) => undoAll().then(() => Promise.reject(error)));
+/** A network says how to run a program in it, and which port of this process's loopback leads to one of its own. */
+const OWN_NETWORK = { command: (program, args) => [program, args], reach: async (port) => port };
 
-async function startCluster() {
-  const [home, fsid, monitor, port] = [folder(), randomUUID(), await freePort(), await freePort()];
+export const radosgw = ({ network = OWN_NETWORK, port } = {}) =>
+  startCluster(network, port).catch((error) => undoAll().then(() => Promise.reject(error)));
+
+async function startCluster(network, wantedPort) {
+  const [home, fsid, monitor, port] = [folder(), randomUUID(), await freePort(), wantedPort ?? (await freePort())];
   const address = `[v2:127.0.0.1:${monitor}]`;
   write(home, {
     'ceph.conf': `[global]
@@ -46,22 +50,24 @@ async function startCluster() {
   });
   mkdirSync(join(home, 'osd'));
   const options = { env: { CEPH_CONF: join(home, 'ceph.conf') } };
-  await must('monmaptool', ['--create', '--fsid', fsid, '--addv', 'a', address, join(home, 'monmap')], options);
-  await must('ceph-mon', ['--mkfs', '-i', 'a', '--monmap', join(home, 'monmap')], options);
-  start('ceph-mon', ['-f', '-i', 'a', '--public-addr', `v2:127.0.0.1:${monitor}`], options);
+  const run = (program, args) => must(...network.command(program, args), options);
+  const startDaemon = (program, args) => start(...network.command(program, args), options);
+  await run('monmaptool', ['--create', '--fsid', fsid, '--addv', 'a', address, join(home, 'monmap')]);
+  await run('ceph-mon', ['--mkfs', '-i', 'a', '--monmap', join(home, 'monmap')]);
+  startDaemon('ceph-mon', ['-f', '-i', 'a', '--public-addr', `v2:127.0.0.1:${monitor}`]);
   const osd = randomUUID();
-  await must('ceph', ['osd', 'new', osd], options);
-  await must('ceph-osd', ['--mkfs', '-i', '0', '--osd-uuid', osd], options);
-  start('ceph-osd', ['-f', '-i', '0'], options);
+  await run('ceph', ['osd', 'new', osd]);
+  await run('ceph-osd', ['--mkfs', '-i', '0', '--osd-uuid', osd]);
+  startDaemon('ceph-osd', ['-f', '-i', '0']);
 
-  const endpoint = `http://127.0.0.1:${port}`;
+  const endpoint = `http://127.0.0.1:${await network.reach(port)}`;
   const user = async (name) => {
     const keys = ['--access-key', name, '--secret-key', `${name}-secret`];
-    await must('radosgw-admin', ['user', 'create', '--uid', name, '--display-name', name, ...keys], options);
+    await run('radosgw-admin', ['user', 'create', '--uid', name, '--display-name', name, ...keys]);
     return { endpoint, region: 'us-east-1', access_key_id: name, secret_access_key: `${name}-secret` };
   };
   const config = await user('owner');
-  const gateway = start('radosgw', ['-f'], options);
+  const gateway = startDaemon('radosgw', ['-f']);
   const client = new S3({
     endpoint,
     region: config.region,
