@@ -86,26 +86,6 @@ test('a git URL installs', async () => {
   await expectToInstall(`git+file://${cwd}`);
 });
 
-test("the Dockerfile's copies and build steps, run in clean folders, give a command that serves", async () => {
-  const lines = readFileSync(join(PROJECT, 'Dockerfile'), 'utf8').replaceAll('\\\n', '').split('\n');
-  const stages = [];
-  for (const [word, ...rest] of lines.map((line) => line.split(/\s+/))) {
-    const cwd = stages.at(-1);
-    if (word === 'FROM') stages.push(folder());
-    if (word === 'RUN' && rest[0] === 'npm') await must('sh', ['-c', rest.join(' ')], { cwd, env });
-    if (word !== 'COPY') continue;
-    const target = rest.pop();
-    const from = rest[0] === '--from=build' ? rest.shift() && stages[0] : PROJECT;
-    for (const name of rest) {
-      const to = target.endsWith('/') ? join(cwd, target, name.split('/').at(-1)) : join(cwd, target);
-      cpSync(join(from, name.replace('/app/', '')), to, { recursive: true, verbatimSymlinks: true });
-    }
-  }
-  const cwd = stages.at(-1);
-  expect(existsSync(join(cwd, 'node_modules/vitest'))).toBe(false);
-  await expectToServe(process.execPath, ['dist/cli/main.js', 'serve'], { cwd, env: { GRAVURE_USER_PATH: MEDIA } });
-});
-
 test('the Compose file is valid, with its fleet', async () => {
   const services = await must('docker-compose', ['--profile', 'fleet', 'config', '--services'], { cwd: PROJECT });
   expect(services.trim().split('\n').sort()).toEqual([

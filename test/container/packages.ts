@@ -1,0 +1,41 @@
+// Fetches, with the host's apt and npm, the packages that the builds install without a network.
+import { cpSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { must } from '../support/processes.js';
+import { folder, PROJECT, write } from '../support/site.js';
+
+/** A flat Debian repository with a base system, these packages, and all that they depend on. */
+export async function debianRepository(packages) {
+  const [state, repository] = [folder(), folder()];
+  for (const path of [state, repository]) mkdirSync(join(path, 'partial'));
+  const settings = [
+    `Dir::State::lists=${state}`,
+    `Dir::Cache=${state}`,
+    `Dir::Cache::archives=${repository}`,
+    // apt leaves out what it takes to be installed.
+    'Dir::State::status=/dev/null',
+  ];
+  const apt = (...args) => must('apt-get', ['-qq', ...settings.flatMap((each) => ['-o', each]), ...args]);
+  await apt('update');
+  const base = ['?essential', '?priority(required)', 'apt'];
+  await apt('install', '--download-only', '--no-install-recommends', ...base, ...packages);
+  write(repository, { Packages: await must('apt-ftparchive', ['packages', '.'], { cwd: repository }) });
+  return repository;
+}
+
+const npm = (cwd, ...args) => must('npm', [...args, '--prefer-offline', '--no-audit', '--no-fund'], { cwd });
+
+/** The host's npm cache, once it holds all that the lock file names. */
+export async function npmCache() {
+  const cwd = folder();
+  for (const name of ['package.json', 'package-lock.json']) cpSync(join(PROJECT, name), join(cwd, name));
+  await npm(cwd, 'ci', '--include=dev', '--ignore-scripts');
+  return join((await npm(cwd, 'config', 'get', 'cache')).trim(), '_cacache');
+}
+
+/** A folder whose node_modules holds `node` and `npm`. */
+export async function nodeAndNpm(major) {
+  const cwd = folder({ 'package.json': '{}' });
+  await npm(cwd, 'install', '--ignore-scripts', `node@npm:node-linux-${process.arch}@${major}`, 'npm@11');
+  return cwd;
+}
