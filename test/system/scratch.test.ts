@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { later } from '../support/cleanup.js';
-import { animation, BLUE, png, RED, textured } from '../support/pictures.js';
+import { animation, BLUE, expectColour, png, RED, solid, textured } from '../support/pictures.js';
 import { must, serve } from '../support/processes.js';
 import { eventually, filesIn, folder } from '../support/site.js';
 
@@ -45,6 +45,12 @@ test('with no folder at all, a HEIC is decoded in memory, and an MP4 is a 503 th
     error: 'unavailable',
     message: 'No temporary folder can be written (ENOTDIR)',
   });
+});
+
+test('a WebP of 36 megapixels needs no folder', async () => {
+  const large = folder({ 'a.webp': await solid(RED, 6000, 6000).webp({ effort: 0 }).toBuffer() });
+  const server = await serve(large, { env: { TMPDIR: '/dev/null/tmp' } });
+  expectColour((await server.picture('/a.webp?resize=100')).at(50, 50), RED);
 });
 
 test.each(['worker', 'server'])('a %s that is killed while a program runs leaves no files', async (victim) => {

@@ -19,6 +19,9 @@ const ALLOCATOR = {
   MALLOC_TRIM_THRESHOLD_: '41943040',
 };
 
+/** libvips would decode a large WebP into a temporary file. That saves no memory, and fails where the folder is full. */
+const IN_MEMORY = { VIPS_DISC_THRESHOLD: '1000g' };
+
 /** A decoder that has been taken over must find no secret in its environment. */
 const SECRET_VARIABLE = /^(GRAVURE_|AWS_)/i;
 
@@ -28,7 +31,7 @@ function forkWorker(): ChildProcess {
     serialization: 'advanced',
     stdio: ['ignore', 2, 2, 'ipc', 'pipe'],
     execArgv: ['--max-semi-space-size=2', '--expose-gc', '--no-liftoff'],
-    env: { ...ALLOCATOR, ...Object.fromEntries(inherited) },
+    env: { ...ALLOCATOR, ...IN_MEMORY, ...Object.fromEntries(inherited) },
     // Its own process group: Ctrl-C reaches only the server, and a kill takes a running ffmpeg along.
     detached: process.platform !== 'win32',
   });
