@@ -49,6 +49,7 @@ services:
     volumes:
       - &main ./config/nginx/gravure.conf:/etc/nginx/conf.d/default.conf:ro
       - &cache ./config/nginx/gravure/cache.conf:/etc/nginx/gravure/cache.conf:ro
+      - &proxy ./config/nginx/gravure/proxy.conf:/etc/nginx/gravure/proxy.conf:ro
       - &site ./config/nginx/gravure/site.conf:/etc/nginx/gravure/site.conf:ro
       - ./config/compose/single.conf:/etc/nginx/gravure/nodes.conf:ro
     depends_on:
@@ -67,6 +68,7 @@ services:
     volumes:
       - *main
       - *cache
+      - *proxy
       - *site
       - ./config/compose/fleet.conf:/etc/nginx/gravure/nodes.conf:ro
     depends_on:

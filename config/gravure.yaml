@@ -90,6 +90,12 @@ home:
   # The route of the page at `/`.
   alias: /home
 
+login:
+  # A page without `access` in its header has that of the pages above it. From Grav's login plugin.
+  parent_acl: false
+  # The media of a page that needs a login are private. From the same.
+  protect_protected_page_media: false
+
 streams:
   # Streams by name.
   schemes: {}
@@ -150,9 +156,9 @@ limits:
   srcset_widths: 64
   # Size of a sidecar.
   sidecar_bytes: 1MB
-  # Size of a document sent to the rewrite route.
+  # Size of a document sent to the rewrite route. Its result, and that of a template, may be 64 times as large.
   body_bytes: 1MB
-  # Time for one render or rewrite.
+  # Time for one render, rewrite or template.
   render_seconds: 30
 
 http:
@@ -198,7 +204,7 @@ cache:
   # shared:
   # Seconds to wait for the shared tier before rendering instead.
   shared_timeout: 1
-  # Where the files of ffmpeg and heif-convert go. The default is the system's folder.
+  # Where the files of ffmpeg and heif-convert go. Where that is not set or cannot be written, they go to the system's folder, or else into the cache folder.
   # tmp_path:
 
 remote:

@@ -86,6 +86,12 @@ describe('one node', () => {
       expect((await node.exec('touch', path)).err).toContain('Read-only file system');
   });
 
+  test('without a tmpfs, uses the cache folder for temporary files and says so in health', async () => {
+    const node = await startNode({ ...services.gravure, tmpfs: [] });
+    expect(await node.header('/photo.heic?resize=310', 'server-timing')).toContain('route;desc=native');
+    expect((await node.health()).problems).toEqual(['The temporary folder cannot be written (EROFS)']);
+  });
+
   test('has no build tools, and no network or name server of the host', async () => {
     const node = await startNode(services.gravure);
     const listing = async (path) => (await node.exec('ls', path)).out.trim().split('\n');
