@@ -106,6 +106,13 @@ export interface Timing {
   loop?: number;
 }
 
+/** What else a stripped file is to have. */
+export interface Kept {
+  exif?: Buffer;
+  /** Also the frames that no render has: those of an animated PNG or AVIF. */
+  allFrames?: boolean;
+}
+
 /** The exports of a format's `codec.ts`, which only workers load. What it leaves out, sharp does. */
 export interface Codec {
   /** Decodes the whole picture, for a format that sharp lacks. */
@@ -120,8 +127,8 @@ export interface Codec {
   coarse?(bytes: Buffer): Buffer | undefined;
   /** A file to decode leniently, where one that sharp finds damaged lacks too little to matter. */
   repair?(bytes: Buffer, message: string): Promise<Buffer | undefined>;
-  /** The same coded pixels and colours, with `exif` in the place of all metadata; nothing if the file does not allow it. */
-  strip?(bytes: Buffer, exif?: Buffer): Buffer | undefined;
+  /** The same coded pixels and colours, without metadata; nothing if the file does not allow it. */
+  strip?(bytes: Buffer, kept?: Kept): Buffer | undefined;
   animation?(bytes: Buffer, facts: Facts): Promise<Animation>;
   encode?(picture: Sharp, encoding: Encoding, timing: Timing): Promise<Buffer>;
   frameWriter?(encoding: Encoding, loop: number): FrameWriter;

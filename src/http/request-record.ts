@@ -44,7 +44,9 @@ export function recordOf(request: Request, id: string, ms: number, answered: Ans
     render_ms: render && Math.round(render),
     route: exchange?.decodeRoute,
   };
-  return request.signal.aborted ? { ...record, status: HUNG_UP } : { ...record, ...failure };
+  if (request.signal.aborted) return { ...record, status: HUNG_UP };
+  // A message may quote a part of the URL.
+  return failure ? { ...record, error: failure.error, message: withoutSignature(failure.message) } : record;
 }
 
 export function serverTiming({ cache, route }: RequestRecord, timings: Record<string, number>): string {

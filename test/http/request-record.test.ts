@@ -25,6 +25,11 @@ test.each([
   expect(await lineOf(url)).toMatchObject({ status, error, message: expect.stringMatching(message) });
 });
 
+test('a signature stays out of the log where a message quotes it', async () => {
+  expect((await server.json('/a.jpg?resize=9;sig=0123abcd')).message).toContain('0123abcd');
+  expect(JSON.stringify(await lineOf('/a.jpg?resize=9;sig=-'))).not.toContain('0123abcd');
+});
+
 test("a render's line has its times and route, and a hit's has none", async () => {
   for (const url of ['/a.jpg?resize=70', '/a.jpg?resize=70&again']) await server.bytes(url);
   const line = await lineOf('/a.jpg?resize=70');

@@ -17,5 +17,5 @@ export async function copyrightOf(image: SourceImage): Promise<Record<string, st
 export async function withoutMetadata(image: SourceImage, keepCopyright = false): Promise<Buffer | undefined> {
   const { orientation } = await image.metadata();
   const exif = exifBlock({ orientation, ...(keepCopyright && (await copyrightOf(image))) });
-  return (await codecOf(image.facts.format)).strip?.(image.bytes, exif);
+  return (await codecOf(image.facts.format)).strip?.(image.bytes, { exif, allFrames: true });
 }

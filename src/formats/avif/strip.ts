@@ -1,4 +1,5 @@
 // Takes the metadata out of an AVIF. Its boxes refer to places in the file, so what goes is blanked and nothing moves.
+import type { Kept } from '../format.js';
 import { type Box, inside } from '../heic/boxes.js';
 import { extentsOf, itemsOf } from '../heic/items.js';
 
@@ -37,10 +38,16 @@ function blankBoxes(file: Buffer, parent: string, body: Buffer): void {
 }
 
 /** There is no room to add an EXIF block. The orientation needs none, since it is a box. */
-export function strip(bytes: Buffer, exif?: Buffer): Buffer | undefined {
-  if (exif) return undefined;
-  const last = inside(bytes).findLast(({ type }) => KEPT_BOXES.get('')?.test(type));
-  const file = Buffer.from(bytes.subarray(0, last?.end));
-  blankBoxes(file, '', file);
-  return file;
+export function strip(bytes: Buffer, { exif, allFrames }: Kept = {}): Buffer | undefined {
+  const top = inside(bytes).filter(({ type }) => KEPT_BOXES.get('')?.test(type));
+  if (exif || (!allFrames && top.some(({ type }) => type === 'moov'))) return undefined;
+  const file = Buffer.from(bytes.subarray(0, top.at(-1)?.end));
+  try {
+    blankBoxes(file, '', file);
+    return file;
+  } catch (error) {
+    // A box is damaged.
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
 }

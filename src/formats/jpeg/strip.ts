@@ -1,4 +1,5 @@
 // Takes the metadata out of a JPEG.
+import type { Kept } from '../format.js';
 import { joinSegments, type Segment, segmentsOf } from './segments.js';
 
 const APP = { jfif: 0xe0, exif: 0xe1, profile: 0xe2, adobe: 0xee };
@@ -24,7 +25,7 @@ function keptOf(each: Segment): Segment[] {
 }
 
 /** The coded image, its colour profile and its colour flags stay. All else goes, also what follows the end marker. */
-export function strip(bytes: Buffer, exif?: Buffer): Buffer | undefined {
+export function strip(bytes: Buffer, { exif }: Kept = {}): Buffer | undefined {
   const segments = segmentsOf(bytes);
   // A fill byte or a stray one has been taken for a marker, and a part of the image may be inside that segment.
   if (segments.some(({ marker }) => marker < FIRST_CODING_MARKER || marker === 0xff)) return undefined;

@@ -3,7 +3,7 @@ import type { Sharp } from 'sharp';
 import type { Rect } from '../../actions/steps.js';
 import { area } from '../../actions/steps.js';
 import { bytesOfBuffer } from '../bytes.js';
-import type { Animation, Encoding, Facts, Frame, FrameWriter, Timing } from '../format.js';
+import type { Animation, Encoding, Facts, Frame, FrameWriter, Kept, Timing } from '../format.js';
 import { shownDelay } from '../format.js';
 import type { Raster } from '../raster.js';
 import { changedRect, open, toRaster } from '../raster.js';
@@ -28,7 +28,7 @@ function chunksNamed(bytes: Buffer, types: RegExp): Buffer[] {
   return wanted.map(({ type, start, length }) => riffChunk(type, bytes.subarray(start + 8, start + 8 + length)));
 }
 
-export function strip(bytes: Buffer, exif?: Buffer): Buffer {
+export function strip(bytes: Buffer, { exif }: Kept = {}): Buffer {
   const chunks = chunksNamed(bytes, /^(VP8.|ALPH|ICCP|ANIM|ANMF)$/);
   const [first] = chunks;
   // Only the extended form has metadata.

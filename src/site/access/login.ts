@@ -9,12 +9,18 @@ import { isModule } from '../pages/pages.js';
 import type { Folder, SourceLocator } from '../sources/locator.js';
 import type { SourceFile } from '../storage/file.js';
 import { TtlCache } from '../storage/ttl-cache.js';
-import { firstFile, splitPath } from '../storage/volume.js';
+import { firstFile, listAll, splitPath } from '../storage/volume.js';
 import type { Located } from './privacy.js';
 
-/** A header that cannot be parsed counts if it names the key at all, so that a slip in it publishes nothing. */
+/** Grav merges it into the header of each of a page's languages. */
+const SHARED_HEADER = 'frontmatter.yaml';
+
+/** A file that cannot be parsed counts if it has the key at all, so that a slip in it publishes nothing. */
+const namesAccess = (file: SourceFile | undefined): boolean =>
+  /\baccess\W{0,9}:/.test(file?.read().toString('latin1').replaceAll('\0', '') ?? '');
+
 function hasAccessRules({ header: { access }, fault }: Header, file: SourceFile): boolean {
-  if (fault) return /^\s*["']?access\b/m.test(readText(file.read(), ''));
+  if (fault) return namesAccess(file);
   return access !== undefined && access !== null && !(typeof access === 'object' && Object.keys(access).length === 0);
 }
 
@@ -70,19 +76,19 @@ export class LoginRules {
     return folders.some((folder) => this.#known.get(folder, () => tags.some((tag) => this.needsLogin(folder, tag))));
   }
 
-  /** Grav merges a folder's `frontmatter.yaml` into the header of each of its languages. */
   #ownRules(folder: string, language: string): { hasRules: boolean; isPage: boolean } {
     const { pages } = this.#locator;
+    const places = pages.places(folder);
     try {
       const sources = [...pages.sources(folder, language)];
-      const shared = firstFile(pages.places(folder), 'frontmatter.yaml');
+      const shared = firstFile(places, SHARED_HEADER);
       const hasShared = shared !== undefined && hasAccessRules(parseHeader(readText(shared.read(), ''), 1), shared);
       const hasRules = hasShared || sources.some((source) => hasAccessRules(source, source.file));
       return { hasRules, isPage: sources.length > 0 };
     } catch (error) {
-      // It is no text, which is reported where the page is rendered.
-      if (error instanceof GravureError && error.code === 'bad_text') return { hasRules: false, isPage: false };
-      throw error;
+      if (!(error instanceof GravureError && error.code === 'bad_text')) throw error;
+      const names = listAll(places).files.filter((name) => name === SHARED_HEADER || /\.md$/i.test(name));
+      return { hasRules: names.some((name) => namesAccess(firstFile(places, name))), isPage: false };
     }
   }
 }

@@ -20,6 +20,8 @@ const PAGES = {
   'pages/04.slip/default.md': page('<slip>', `${ACCESS}\ntitle: [unclosed`),
   'pages/05.shared/default.md': page('<shared>'),
   'pages/05.shared/frontmatter.yaml': ACCESS,
+  'pages/06.garbled/default.md': page('<shared>'),
+  'pages/06.garbled/frontmatter.yaml': Buffer.concat([Buffer.from(`${ACCESS}\ntitle: é`), Buffer.from([0x81])]),
   'pages/02.club/a.png': picture,
 };
 
