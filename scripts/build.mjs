@@ -106,6 +106,7 @@ const results = await Promise.all([
     footer: { js: 'module.exports = Object.assign(module.exports.default, module.exports);' },
   }),
   bundle(['dist/engine/worker/main.js']),
+  bundle(['dist/engine/worker/watchdog.js'], { splitting: false }),
   bundle(threadModules(), { outdir: 'dist/threads' }),
   ...Object.entries(VENDORED).map(vendor),
 ]);

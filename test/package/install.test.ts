@@ -1,9 +1,9 @@
 // The package as a user gets it. npm installs its dependencies here, so only `.ci/run` runs this file.
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { clientOf, freePort, must, start } from '../support/processes.js';
-import { eventually, folder, PROJECT } from '../support/site.js';
+import { eventually, filesIn, folder, PROJECT } from '../support/site.js';
 
 const MEDIA = join(PROJECT, 'test-media');
 const env = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' };
@@ -45,6 +45,14 @@ async function expectToInstall(specifier) {
   ].map(([, path]) => path);
   expect(links.length).toBeGreaterThan(20);
   expect([...links, 'php/gravure.php'].filter((path) => !existsSync(join(installed, path)))).toEqual([]);
+  // A module that only a thread loads would else be missed only when that fails.
+  const modules = filesIn(join(installed, 'dist')).filter((name) => name.endsWith('.js'));
+  const imported = modules.flatMap((name) =>
+    [
+      ...readFileSync(join(installed, 'dist', name), 'utf8').matchAll(/(?:from |import ?\(?)["'](\.\.?\/.*?\.js)["']/g),
+    ].map(([, path]) => join(dirname(name), path)),
+  );
+  expect([imported.length > 100, imported.filter((name) => !modules.includes(name))]).toEqual([true, []]);
   // These load what the build has put into the package: prom-client, and the parser threads.
   expect([
     await status('/_gravure/metrics'),
