@@ -22,8 +22,8 @@ export interface Asked {
   signed: boolean;
   /** Our own actions. */
   actions: Action[];
-  /** Those of a dialect, which go before them. Throws unless they are allowed on a picture of this size. */
-  translated?(size: Size): Action[];
+  /** Those of a dialect, which go before them. */
+  translated?(size: Size): Written[];
 }
 
 const told = new WeakSet<Site>();
@@ -55,45 +55,41 @@ function writtenBy(translation: Translation, size: Size, { site, request, vary }
   });
 }
 
-/** Throws unless the request is signed, or may do without. For a dialect, that may show only in `translated`. */
+/** Throws unless the request is signed, or may do without. For a dialect, that may show only in `chainOfAsked`. */
 export function readAsked(exchange: Exchange, log: Logger): Asked {
   const { site, ipx } = exchange;
   const { credentials, catalogue, config } = site;
   tellOfDialects(exchange, log);
-  // A URL that we have made is ours, whatever has been added to it.
-  const isOurs = /(^|&)(sig=|v=[\da-f]{12}(&|$))/.test(exchange.query);
-  const imgix = config.dialects.includes('imgix') && !ipx && !isOurs ? readImgix(exchange.query, catalogue) : undefined;
+  const imgix = config.dialects.includes('imgix') && !ipx ? readImgix(exchange.query, catalogue) : undefined;
   const query = readQuery(imgix?.rest ?? exchange.query, catalogue);
   checkCount(query.written.length, site.settings.limits);
   const signed = imgix ? isSignedForImgix(exchange, query) : credentials.check(exchange.path, query);
   const translation = imgix?.translation ?? ipx;
-  const translated =
-    translation &&
-    ((size: Size): Action[] => {
-      const written = writtenBy(translation, size, exchange);
-      // A dialect adds `enlarge` to reach the size that was asked for.
-      const asked = written.filter(({ definition }) => definition.name !== 'enlarge');
-      if (!signed) credentials.requireOpen([...asked, ...query.written], size);
-      return written.map(parseAction);
-    });
-  // Only a list of sizes needs the picture. Any other lock refuses before a file is looked for.
-  if (credentials.locked && !signed && config.security.unsigned !== 'sizes') translated?.(ANY_PICTURE);
+  // Only a list of sizes needs the image. Any other lock refuses before a file is looked for.
+  if (translation && !signed && credentials.locked && config.security.unsigned !== 'sizes')
+    credentials.requireOpen(writtenBy(translation, ANY_PICTURE, exchange));
   return {
     query,
     signed,
     actions: query.written.filter(({ definition }) => !definition.present).map(parseAction),
-    translated,
+    translated: translation && ((size) => writtenBy(translation, size, exchange)),
   };
 }
 
 export function chainOfAsked(
   { site }: Exchange,
   source: Source,
-  { actions, translated }: Asked,
+  { query, signed, actions, translated }: Asked,
   caller: Caller,
 ): Chain {
   if (!translated) return chainOf(site, source, actions, caller);
   const isSized = isPicture(source) && source.members[0].file.isPicture;
   const size = isSized ? planChain(chainOf(site, source, [], caller)).size : ANY_PICTURE;
-  return chainOf(site, source, [...translated(size), ...actions], caller);
+  const written = translated(size);
+  const chain = (): Chain => chainOf(site, source, [...written.map(parseAction), ...actions], caller);
+  // A dialect adds `enlarge` to reach the size that was asked for.
+  const asked = [...written.filter(({ definition }) => definition.name !== 'enlarge'), ...query.written];
+  const planned = isSized ? { source: size, result: () => planChain(chain()).size } : undefined;
+  if (!signed) site.credentials.requireOpen(asked, planned);
+  return chain();
 }

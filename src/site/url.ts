@@ -1,5 +1,6 @@
 // Prints and signs a site's URLs.
 import { unescape as percentDecode } from 'node:querystring';
+import { readImgix } from '../actions/dialects/imgix.js';
 import { parseAction, readQuery, type Written } from '../actions/parse.js';
 import { encodeComponent, printQuery } from '../actions/print.js';
 import { GravureError } from '../errors.js';
@@ -38,22 +39,35 @@ export function printUrl(site: Site, { path, written, v, private: isPrivate }: U
   return `${baseOf(site)}${encodePath(site.prefix + path)}${query && `?${query}`}`;
 }
 
+function required(signature: string | undefined): string {
+  if (signature) return signature;
+  throw new GravureError('bad_config', 'There is no secret to sign with: set GRAVURE_SECRET or security.secret');
+}
+
 /** Signs a URL that someone wrote, leaving the rest of it as it is. */
 export function signUrl(site: Site, url: string, expires?: Date): string {
   const [, origin = '', fullPath = '', query = '', fragment = ''] =
     /^([a-z]+:\/\/[^/?#]*)?([^?#]*)\??([^#]*)(.*)$/is.exec(url) ?? [];
-  const { written, expires: stated } = readQuery(query, site.catalogue);
-  for (const each of written) parseAction(each);
-
-  let path = percentDecode(fullPath.startsWith('/') ? fullPath : `/${fullPath}`);
-  const mount = percentDecode(mountOf(site));
-  for (const prefix of [mount, site.prefix])
-    if (prefix && path.startsWith(`${prefix}/`)) path = path.slice(prefix.length);
-
-  const until = expires ? String(Math.floor(expires.getTime() / 1000)) : stated;
-  const sig = site.credentials.signatureOf({ path, written, expires: until });
-  if (!sig)
-    throw new GravureError('bad_config', 'There is no secret to sign with: set GRAVURE_SECRET or security.secret');
   const kept = query.split('&').filter((pair) => pair && !/^(sig|expires)(=|$)/.test(pair));
-  return `${origin}${fullPath}?${[...kept, ...(until ? [`expires=${until}`] : []), `sig=${sig}`].join('&')}${fragment}`;
+  const imgix = site.config.dialects.includes('imgix') ? readImgix(kept.join('&'), site.catalogue) : undefined;
+  const { written } = readQuery(imgix?.rest ?? query, site.catalogue);
+  for (const each of written) parseAction(each);
+  const until = expires
+    ? String(Math.floor(expires.getTime() / 1000))
+    : new URLSearchParams(query).get('expires') || undefined;
+  const pairs = [...kept, ...(until ? [`expires=${until}`] : [])];
+  const absolute = fullPath.startsWith('/') ? fullPath : `/${fullPath}`;
+
+  if (imgix) {
+    // imgix's signature covers the text as a client will send it.
+    const { pathname, search } = new URL(
+      `http://host${absolute}?${pairs.filter((pair) => !pair.startsWith('s=')).join('&')}`,
+    );
+    return `${origin}${pathname}${search}&s=${required(site.credentials.imgixSignatureOf(pathname + search))}${fragment}`;
+  }
+  let path = percentDecode(absolute);
+  for (const prefix of [percentDecode(mountOf(site)), site.prefix])
+    if (prefix && path.startsWith(`${prefix}/`)) path = path.slice(prefix.length);
+  const sig = required(site.credentials.signatureOf({ path, written, expires: until }));
+  return `${origin}${fullPath}?${[...pairs, `sig=${sig}`].join('&')}${fragment}`;
 }

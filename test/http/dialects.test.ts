@@ -205,15 +205,29 @@ test.each([
   ['/wide.png?w=0.00064', 403],
   ['/_ipx/s_63x64,fit_outside/tall.png', 403],
   ['/_ipx/s_64x65,fit_outside/tall.png', [64, 384]],
+  ['/_ipx/s_60x40,fit_outside/even.png', [60, 40]],
+  ['/_ipx/s_60x40,fit_outside/tall.png', 403],
+  ['/wide.png?w=64&h=999', [64, 11]],
+  ['/wide.png?w=64&h=99&fit=crop', 403],
   // A listed size stays open on a smaller image, whether it is reached or cut down.
   ['/tiny.png?w=64', [64, 32]],
   ['/_ipx/s_60x40/tiny.png', [15, 10]],
   ['/_ipx/s_61x20/tiny.png', 403],
   ['/tiny.png?enlarge&resize=64', 403],
 ])('a list of sizes judges %s by the real image: %j', async (url, wanted) => {
-  const sizes = { wide: [600, 100], tall: [100, 600], tiny: [20, 10] };
+  const sizes = { wide: [600, 100], tall: [100, 600], tiny: [20, 10], even: [120, 80] };
   const name = /\w+(?=\.png)/.exec(url)[0];
   const config = { dialects: ['imgix', 'ipx'], security: { unsigned: 'sizes', sizes: ['64', '60x40'] } };
   const { status, picture } = site({ [`${name}.png`]: await png(quadrants(...sizes[name])) }, { config });
   expect(wanted === 403 ? await status(url) : (await picture(url)).size).toEqual(wanted);
 });
+
+test.each(['/é b.png?w=41', '/é b.png?w=41&h=41&fit=crop&sepia&s=old', '/é b.png?sig=old&w=0.5&h=999'])(
+  'sign gives the imgix URL %s the signature of imgix',
+  async (url) => {
+    const config = { dialects: ['imgix'], security: { secret: ['s'] } };
+    const { gravure, picture, status } = site({ 'é b.png': await png(quadrants(82, 60)) }, { config });
+    const signed = gravure.sign(url, { expires: new Date(4e12) });
+    expect([(await picture(signed)).width, await status(signed.replace('=4000', '=5000'))]).toEqual([41, 403]);
+  },
+);

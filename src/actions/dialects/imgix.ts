@@ -58,6 +58,8 @@ function decoded([name, value]: Pair): Pair {
  * `rest` is what stays for our own parser.
  */
 export function readImgix(query: string, catalogue: Catalogue): { translation: Translation; rest: string } | undefined {
+  // A URL that we have made is ours, whatever has been added to it.
+  if (/(^|&)(sig=|v=[\da-f]{12}(&|$))/.test(query)) return undefined;
   const pairs = [...new URLSearchParams(query)];
   const isKnown = (pair: Pair): boolean => READ.test(decoded(pair)[0]) || LACKED.test(decoded(pair)[0]);
   if (!pairs.some((pair) => isKnown(pair) && !isOurs(pair, catalogue))) return undefined;

@@ -2,6 +2,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { download } from '../../actions/output.js';
 import { parseAction, type Query, type Written } from '../../actions/parse.js';
+import { printQuery } from '../../actions/print.js';
 import { type Size, scaled } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
 import type { Config } from '../config/schema.js';
@@ -11,16 +12,31 @@ const SIZING = new Set(['resize', 'cropResize', 'cropZoom', 'forceResize', 'atWi
 
 const sha256 = (text: string): Buffer => createHash('sha256').update(text).digest();
 
+const imgixHash = (secret: string, text: string): Buffer =>
+  createHash('md5')
+    .update(secret + text)
+    .digest();
+
 /** `download` sets only a header, so anyone may add it. */
 const rendering = (written: readonly Written[]): Written[] =>
   written.filter(({ definition }) => definition !== download);
 
-/** What a dialect that does not enlarge makes of a listed box: the largest of its shape that the source covers. */
-function cutDownTo(source: Size, size: string): string {
-  const [width, height] = size.split('x').map(Number);
-  if (!width || !height) return size;
+/** The sizes of an image before and after a dialect's actions. */
+export interface Planned {
+  source: Size;
+  result(): Size;
+}
+
+/** Whether a dialect's sizing action, which is not listed as it is written, gives what a listed size gives. */
+function comesTo(listed: string, action: string, { source, result }: Planned): boolean {
+  const [width, height] = listed.split('x').map(Number);
+  const size = result();
+  // It keeps the image's shape, so one side decides the other.
+  if (action === 'cropResize') return (!width || width === size.width) && (!height || height === size.height);
+  if (!width || !height) return false;
+  // A dialect that does not enlarge cuts a box down to the largest of its shape that the source covers.
   const box = scaled({ width, height }, 1 / Math.max(1, width / source.width, height / source.height));
-  return `${box.width}x${box.height}`;
+  return box.width === size.width && box.height === size.height;
 }
 
 function requireValid(matches: boolean, expires: string | undefined): true {
@@ -67,27 +83,30 @@ export class Credentials {
     return requireValid(holdsFor(written) || holdsFor(rendering(written)), expires);
   }
 
-  /** Throws unless imgix's signature holds, which is the MD5 of a secret and the text. */
+  imgixSignatureOf(text: string): string | undefined {
+    const [secret] = this.#secrets;
+    return secret && imgixHash(secret, text).toString('hex');
+  }
+
+  /** Throws unless imgix's signature holds. */
   checkImgix(text: string, signature: string, expires: string | undefined): true {
-    const md5 = (secret: string): Buffer =>
-      createHash('md5')
-        .update(secret + text)
-        .digest();
-    const matches = (secret: string): boolean => timingSafeEqual(md5(secret), Buffer.from(signature, 'hex'));
+    const matches = (secret: string): boolean =>
+      timingSafeEqual(imgixHash(secret, text), Buffer.from(signature, 'hex'));
     return requireValid(/^[\da-f]{32}$/.test(signature) && this.#secrets.some(matches), expires);
   }
 
-  /** Throws unless the actions are allowed without a signature. With a `source`, a listed size may be cut down to it. */
-  requireOpen(asked: readonly Written[], source?: Size): void {
+  /** Throws unless the actions are allowed without a signature. `planned` is for those of a dialect. */
+  requireOpen(asked: readonly Written[], planned?: Planned): void {
     const written = rendering(asked);
-    if (written.length === 0 || !this.locked || this.#isListed(written, source)) return;
+    if (written.length === 0 || !this.locked || this.#isListed(written, planned)) return;
     const { unsigned, sizes, qualities } = this.#config;
     const open = {
       default: '',
       presets: ', or to be one preset',
       sizes: `, or to be one preset or one of the sizes ${sizes.join(', ')}${qualities.length > 0 ? `, at a quality of ${qualities.join(', ')}` : ''}`,
     };
-    throw new GravureError('forbidden', `A URL with actions needs a signature${open[unsigned]}`);
+    const translated = planned && unsigned === 'sizes' ? `; this one comes to ${printQuery(written)}` : '';
+    throw new GravureError('forbidden', `A URL with actions needs a signature${open[unsigned]}${translated}`);
   }
 
   /** Whether the request bears the API token. Throws if it has to and does not. */
@@ -100,7 +119,7 @@ export class Credentials {
   }
 
   /** One preset or one listed size, and no chains: the number of possible renders must stay small. */
-  #isListed(written: readonly Written[], source: Size | undefined): boolean {
+  #isListed(written: readonly Written[], planned: Planned | undefined): boolean {
     const { unsigned, sizes, qualities } = this.#config;
     const format = written.find(({ definition }) => definition.name === 'format');
     const quality = written.find(
@@ -111,7 +130,8 @@ export class Credentials {
     if (only.definition.name === 'preset') return true;
     if (unsigned !== 'sizes' || !SIZING.has(only.definition.name)) return false;
     const [width = '', height, background] = parseAction(only).args;
-    const listed = source ? sizes.flatMap((size) => [size, cutDownTo(source, size)]) : sizes;
-    return background === undefined && listed.includes(height === undefined ? `${width}` : `${width}x${height}`);
+    if (background !== undefined) return false;
+    if (sizes.includes(height === undefined ? `${width}` : `${width}x${height}`)) return true;
+    return planned !== undefined && sizes.some((size) => comesTo(size, only.definition.name, planned));
   }
 }
