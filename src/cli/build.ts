@@ -52,10 +52,10 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
   const isPublished = ({ folder, language }: SiteDocument): boolean =>
     !grav || tree.headerOf(folder, language).published !== false;
   const published = documentsOf(site, [target]).filter(isPublished);
-  const open = published.filter(({ folder, language }) => !site.login.needsLogin(folder, language));
-  const { kept: documents, clashes } = withoutClashes(open);
-  if (open.length < published.length)
-    console.error(`note: left out ${count(published.length - open.length, 'page')} that Grav asks a login for`);
+  const needsLogin = ({ folder, language }: SiteDocument): boolean => site.login.needsLogin(folder, language);
+  const { kept: documents, clashes } = withoutClashes(published.filter((each) => !needsLogin(each)));
+  const closed = new Set(published.filter(needsLogin).map(({ folder }) => folder));
+  if (closed.size > 0) console.error(`note: left out ${count(closed.size, 'page')} that Grav asks a login for`);
   else if (documents.length === 0) console.error(`Nothing to build: ${whyNoPages(site)}`);
   const media = new Map<string, Reference>();
   const tally = { warnings: 0, errors: 0, written: 0 };
@@ -78,6 +78,8 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
     else onWarning(clash);
   }
   const locate = (reference: Reference): string => {
+    if (site.login.hidesMedium(reference.source))
+      throw new GravureError('forbidden', `${quote(reference.source.path)} is behind a login, and is not published`);
     media.set(fileNameOf(reference), reference);
     return `${baseOf(site)}/${fileNameOf(reference)}`;
   };

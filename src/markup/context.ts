@@ -44,7 +44,7 @@ export interface MarkupRules {
   locate?(reference: Reference): string;
   /** The bytes of a raster image are to be published, so even an original has no metadata. */
   withoutMetadata?: boolean;
-  /** A page that needs a login is in no collection, and has no content. */
+  /** A page that needs a login is not found, is in no collection, and has no content. */
   forGuests?: boolean;
   /** Who names the media. The default is an author of the site. */
   caller?: Caller;

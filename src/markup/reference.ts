@@ -17,9 +17,11 @@ export function findSource({ site, folder, language, caller }: MarkupContext, na
 }
 
 /** Another server's address, a `data:` or `mailto:` URL, a place in the page, or a URL that was emitted here. */
-function isForeign({ site }: MarkupContext, destination: string): boolean {
+function isForeign({ site, locate }: MarkupContext, destination: string): boolean {
   const scheme = parseAddress(destination)?.scheme;
   if (/[?&]v=[\da-f]{12}(&|#|$)/.test(destination)) return true;
+  // Twig in a Markdown page has written the name that a build gave to the file.
+  if (locate && /\/_media\/[\w-]*-[\da-f]{16}\.\w+(#|$)/.test(destination)) return true;
   if (scheme) return /^(https?|ftps?|file|wss?)$/.test(scheme) && !site.locator.streams.has(scheme);
   return /^(\/\/|#|\?|[a-z][a-z\d+.-]*:|$)/i.test(destination);
 }

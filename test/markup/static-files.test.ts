@@ -68,15 +68,21 @@ describe('an original', async () => {
 });
 
 test('an icon stays an icon, an APNG animated, and files with nothing to lose stay as they are', async () => {
-  const same = {
-    'a.bmp': bmp(await decode(plain)),
-    'a.avif': readFileSync(join(import.meta.dirname, '../fixtures/moving.avif')),
+  const moving = readFileSync(join(import.meta.dirname, '../fixtures/moving.avif'));
+  const withTimes = (value) => {
+    const file = Buffer.from(moving);
+    for (const { index } of moving.toString('latin1').matchAll(/(mv|tk|md)hd/g))
+      file.fill(value, index + 8, index + 24);
+    return file;
   };
+  const same = { 'a.bmp': bmp(await decode(plain)), 'a.avif': withTimes(0) };
   const { written } = await built({
     ...same,
+    'dated.avif': withTimes(7),
     'a.png': withPngChunks(noted, { acTL: [1, 0] }),
     'a.ico': ico([[32, noted]]),
   });
+  expect([withTimes(7), written['dated.avif']].map((file) => file.equals(same['a.avif']))).toEqual([false, true]);
   for (const name of Object.keys(same)) expect(written[name].equals(same[name]), name).toBe(true);
   expect([written['a.png'].includes('acTL'), written['a.ico'].includes(SECRET)]).toEqual([true, false]);
   const { picture } = site({ 'a.ico': written['a.ico'] });
@@ -140,4 +146,12 @@ test('the EXIF data of a file that has just gone is empty, and later reads go on
   rmSync(join(root, 'a.jpg'));
   expect([medium.meta.exif, gravure.media['b.jpg'].meta.exif.Make]).toEqual([{}, SECRET]);
   expect(wait.mock.results.map(({ value }) => value)).not.toContain('timed-out');
+});
+
+test('a strict build takes the markup that Twig has written into Markdown as it is', async () => {
+  const root = folder({
+    'a.jpg': plain,
+    'index.md': "---\nprocess: { twig: true }\n---\n{{ page.media['a.jpg'].html }}",
+  });
+  expect(await run(['build', '--root', root, '--out', folder(), '--strict'])).toMatchObject({ code: 0, err: '' });
 });

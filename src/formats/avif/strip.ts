@@ -11,6 +11,7 @@ const KEPT_BOXES = new Map([
   ['ipco', /av1C|ispe|pixi|pasp|clap|irot|imir|auxC|colr|clli|mdcv|cclv|amve|reve|ndwt|a1op|a1lx|lsel/],
   ['moov', /mvhd|trak/],
   ['trak', /tkhd|tref|edts|mdia|meta/],
+  ['mdia', /mdhd|hdlr|minf/],
 ]);
 /** Coded images, and those that are put together from others. */
 const KEPT_ITEMS = /av01|grid|iovl|iden|tmap|sato/;
@@ -28,6 +29,8 @@ function blankBoxes(file: Buffer, parent: string, body: Buffer): void {
   const boxes = inside(body);
   if (parent === 'meta') blankItems(file, boxes);
   for (const { type, offset, start, end } of boxes) {
+    // After its version and flags, such a header has the two times at which the file was made and changed.
+    if (/mvhd|tkhd|mdhd/.test(type)) body.subarray(start + 4, start + (body[start] === 1 ? 20 : 12)).fill(0);
     if (!KEPT_BOXES.get(parent)?.test(type)) {
       body.write(BLANK, offset + 4, 'latin1');
       body.subarray(start, end).fill(0);

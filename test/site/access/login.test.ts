@@ -46,9 +46,16 @@ describe('a build', () => {
 
   test("does not show it through another page's template", async () => {
     const list = `{% for each in page.parent.children %}{{ each.content }}{{ each.media.images|first }}{% endfor %}`;
-    const template = `${list}{{ page.find('/club').content }}`;
+    const template = `${list}{{ page.parent.content }}{{ page.find('/club').media['a.png'] }}`;
     const files = { ...PAGES, 'templates/default.html.twig': template, 'pages/04.slip/default.md': page('', ACCESS) };
     expect(await published(files)).toEqual(['child', 'empty', 'grandchild', 'home']);
+  });
+
+  test('publishes no protected medium that another page names', async () => {
+    const files = { ...PAGES, 'pages/01.home/default.md': page('<home> ![](/club/a.png)') };
+    const config = { 'config/plugins/login.yaml': 'protect_protected_page_media: true' };
+    expect(await published(files)).toContain('_media');
+    expect(await published({ ...files, ...config })).not.toContain('_media');
   });
 
   test('judges each language by its own file', async () => {

@@ -18,7 +18,7 @@ const tooManyItems = (): Error => new Error(`A list has more than ${MAX_ITEMS} i
 
 /** A range is made in one step, so it is measured before. */
 function checkRange(low: unknown, high: unknown, step: unknown = 1): void {
-  if (Math.abs((Number(high) - Number(low)) / (Number(step) || 1)) > MAX_ITEMS) throw tooManyItems();
+  if (Math.abs((Number(high) - Number(low)) / (Number(step) || 1)) >= MAX_ITEMS) throw tooManyItems();
 }
 
 export class Budget {
@@ -59,7 +59,7 @@ export class Budget {
     if (parent?.type === 'print') this.#printed += length;
     if (Math.max(length, this.#printed) > this.#bytes)
       throw new Error(`The template made more than ${this.#bytes} characters (${MAX_GROWTH} times limits.body_bytes)`);
-    if (result instanceof Map && result.size > MAX_ITEMS + 1) throw tooManyItems();
+    if (result instanceof Map && result.size > MAX_ITEMS) throw tooManyItems();
     if (parent?.type !== 'range') return;
     if (node === parent.children.left) this.#lows.push(result);
     else checkRange(this.#lows.pop(), result);
