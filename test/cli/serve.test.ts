@@ -18,12 +18,12 @@ test('in a shutdown, the queue gets 503s while the render that runs is finished'
   expect([(await running).width, await exited]).toEqual([120, 0]);
 });
 
-test('in a shutdown, a request that waits for something else gets a 503 too', async () => {
+test('in a shutdown, a request that waits for something else gets a 503 too, and the process ends', async () => {
   let isAsked = false;
   const silent = await listen(() => (isAsked = true));
   const streams = { schemes: { far: { public: true, paths: [silent.address] } } };
   const server = await serve(root, {
-    config: { streams, limits: { render_seconds: 1 }, remote: { timeout_seconds: 50 } },
+    config: { streams, limits: { render_seconds: 1 }, remote: { timeout_seconds: 600 } },
   });
   const answer = server.get('/_gravure/media/far/a.jpg');
   await eventually(() => expect(isAsked).toBe(true));

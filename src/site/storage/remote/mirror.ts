@@ -80,6 +80,7 @@ export class Mirror implements Volume {
   }
 
   async close(): Promise<void> {
+    this.#requests.abortAll();
     await this.#parts.driver.close?.();
   }
 

@@ -1,7 +1,7 @@
 // The requests to one remote store: how many at once, when one has been silent too long, and when to leave it alone.
 import { setTimeout as sleep } from 'node:timers/promises';
 import PQueue from 'p-queue';
-import { GravureError, messageOf } from '../../../errors.js';
+import { GravureError, messageOf, shuttingDown } from '../../../errors.js';
 import type { Logger } from '../../../log.js';
 import { RetryLater } from './driver.js';
 
@@ -17,6 +17,8 @@ export type Call<T> = (signal: AbortSignal, alive: () => void) => Promise<T>;
 export class RemoteRequests {
   problem?: string;
   readonly #queue = new PQueue({ concurrency: AT_ONCE });
+  /** The requests that wait or run. */
+  readonly #open = new Set<AbortController>();
   readonly #silenceMs: number;
   readonly #log: Logger;
   #pausedUntil = 0;
@@ -28,11 +30,12 @@ export class RemoteRequests {
 
   async run<T>(call: Call<T>): Promise<T> {
     if (this.#queue.size >= MAX_WAITING) throw new GravureError('unavailable', 'Too many remote files are awaited');
+    const open = new AbortController();
+    const attempt = (): Promise<T> => this.#attempt(call, open.signal);
+    this.#open.add(open);
     try {
       const result = await this.#queue.add(() =>
-        this.#attempt(call).catch((error) =>
-          error instanceof RetryLater ? this.#attempt(call) : Promise.reject(error),
-        ),
+        attempt().catch((error) => (error instanceof RetryLater ? attempt() : Promise.reject(error))),
       );
       this.problem = undefined;
       return result;
@@ -43,16 +46,25 @@ export class RemoteRequests {
       const retryAfter = Math.ceil((this.#pausedUntil - performance.now()) / 1000);
       const message = 'The remote source cannot be read; the log has the cause';
       throw new GravureError('unavailable', message, retryAfter > 1 ? { retryAfter } : {});
+    } finally {
+      this.#open.delete(open);
     }
   }
 
-  async #attempt<T>(call: Call<T>): Promise<T> {
+  /** A slow store must not keep the process from ending. */
+  abortAll(): void {
+    for (const open of this.#open) open.abort(shuttingDown());
+  }
+
+  async #attempt<T>(call: Call<T>, aborted: AbortSignal): Promise<T> {
     const pause = this.#pausedUntil - performance.now();
     if (pause > PATIENCE_MS)
       throw new Error(`the server asked for a pause, of which ${Math.ceil(pause / 1000)} s are left`);
     if (pause > 0) await sleep(pause + 1);
 
+    aborted.throwIfAborted();
     const controller = new AbortController();
+    aborted.addEventListener('abort', () => controller.abort(aborted.reason));
     const silence = setTimeout(
       () => controller.abort(new Error('it was silent past remote.timeout_seconds')),
       this.#silenceMs,
