@@ -153,7 +153,8 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
   ): void {
     const incoming = context.env?.incoming;
     if (!repeatable || passed.size > 0 || response.status !== 200 || !listening.has(incoming)) return;
-    hits.add(incoming, response, repeatable, forLog(context.req.url), varying);
+    // A repeated hit would have no span.
+    if (!tracingApi()) hits.add(incoming, response, repeatable, forLog(context.req.url), varying);
   }
 
   async function complete(context: Context, target: Target): Promise<Completed> {
@@ -199,8 +200,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
   let listener = standalone ? listen() : undefined;
 
   function handler(request: IncomingMessage, response: ServerResponse): void {
-    // A repeated hit would have no span.
-    const hit = tracingApi() ? undefined : hits.find(request);
+    const hit = hits.find(request);
     if (!hit) {
       // nginx and the URL parser resolve dot segments differently, which would lead around a proxy's rules.
       if (DOT_SEGMENT.test(request.url ?? '')) request.url = '/.absent';

@@ -59,7 +59,9 @@ export class Budget {
     if (parent?.type === 'print') this.#printed += length;
     if (Math.max(length, this.#printed) > this.#bytes)
       throw new Error(`The template made more than ${this.#bytes} characters (${MAX_GROWTH} times limits.body_bytes)`);
-    if (result instanceof Map && result.size > MAX_ITEMS) throw tooManyItems();
+    // A page's media are a kind of map too, whose size would take a listing of their folder.
+    const isList = result instanceof Map && Object.getPrototypeOf(result) === Map.prototype;
+    if (isList && result.size > MAX_ITEMS) throw tooManyItems();
     if (parent?.type !== 'range') return;
     if (node === parent.children.left) this.#lows.push(result);
     else checkRange(this.#lows.pop(), result);
