@@ -34,6 +34,7 @@ interface Ticket extends Waiting {
   job: Job;
   deadlineMs: number;
   strikes: number;
+  needsNewWorker?: boolean;
   wanted(): boolean;
   resolve(outcome: Outcome): void;
   reject(error: Error): void;
@@ -194,6 +195,7 @@ export class Pool {
       slot.memory = Math.max(...jobs.map(({ cost }) => cost.memory));
       // With nothing left to wait, the other cores are idle or soon will be.
       const threads = this.#waiting.length > 0 ? 1 : Math.min(MAX_THREADS, this.size);
+      if (jobs[0]?.needsNewWorker && slot.worker?.batches) this.#replace(slot, 'memory');
       this.#armDeadline(slot);
       this.#workerOf(slot).send(
         jobs.map(({ job }) => job),
@@ -279,12 +281,14 @@ export class Pool {
     this.#release(slot);
   }
 
-  /** Of several jobs that ran together, each is tried again by itself. */
+  /** A job is to blame only if nothing else had taken memory in its worker. Any other is tried again by itself, in a new one. */
   #onOutOfMemory(slot: Slot): void {
     const tickets = [...(slot.run?.tickets.values() ?? [])];
     for (const ticket of tickets) {
-      if (tickets.length === 1) this.#quarantine.add(ticket.job, outOfMemory(this.#memoryLimit));
+      if (tickets.length === 1 && slot.worker?.batches === 1)
+        this.#quarantine.add(ticket.job, outOfMemory(this.#memoryLimit));
       ticket.alone = true;
+      ticket.needsNewWorker = true;
     }
     this.#replace(slot, 'limit');
     this.#release(slot);

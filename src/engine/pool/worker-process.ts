@@ -61,6 +61,8 @@ export class WorkerProcess {
   readonly exited: Promise<void>;
   /** It has loaded its code. */
   ready = false;
+  /** How many it has been given. */
+  batches = 0;
   readonly #child: ChildProcess;
   /** Not its process id, which a process of another container may have too. */
   readonly #scratchName = `gravure-${randomBytes(6).toString('hex')}-`;
@@ -99,6 +101,7 @@ export class WorkerProcess {
 
   send(jobs: Job[], threads: number): void {
     this.#scratchPrefixes = (jobs[0]?.tmp ?? []).map((folder) => join(folder, this.#scratchName));
+    this.batches++;
     const batch: Batch = { jobs, threads, scratchPrefixes: this.#scratchPrefixes };
     this.#child.ref();
     this.#child.channel?.ref();

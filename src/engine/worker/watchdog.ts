@@ -21,9 +21,14 @@ function read(path: string): string {
   }
 }
 
+const OWN_COMMAND = read('/proc/self/cmdline');
+
+/** Until a child has started its program, it is a copy of the worker, and states the worker's memory as its own. */
+const runsProgram = (pid: string): boolean => read(`/proc/${pid}/cmdline`) !== OWN_COMMAND;
+
 /** With the programs that it runs, where the system tells. */
 function residentBytes(): number {
-  const children = read(`/proc/self/task/${process.pid}/children`).match(/\d+/g) ?? [];
+  const children = read(`/proc/self/task/${process.pid}/children`).match(/\d+/g)?.filter(runsProgram) ?? [];
   const kilobytes = children.map((pid) => Number(/VmRSS:\s*(\d+)/.exec(read(`/proc/${pid}/status`))?.[1] ?? 0));
   return kilobytes.reduce((sum, each) => sum + each * 1024, process.memoryUsage.rss());
 }

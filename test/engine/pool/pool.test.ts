@@ -176,6 +176,13 @@ test('a render that passes pool.memory is ended while it runs, by that name, and
   expect(await server.status('/a.jpg?resize=32')).toBe(200);
 });
 
+test('a render that fits in a new worker is not blamed for what earlier ones have left in its own', async () => {
+  const server = await start({ pool: { workers: 1, memory: '600MB', worker_memory: '600MB' } });
+  const [first, second] = [trouble('grow'), trouble('grow')];
+  for (const { query } of [first, second]) expect(await server.status(`/a.jpg?${query}`)).toBe(200);
+  expect(second.runs().map((pid) => pid === first.runs()[0])).toEqual([true, false]);
+});
+
 test('workers that are killed from outside are not blamed on the source', async () => {
   const server = await start({ pool: { workers: 1 } });
   expect(await server.json(`/c.jpg?${trouble('kill').query}`)).toMatchObject({ status: 503, error: 'unavailable' });
