@@ -87,7 +87,9 @@ describe('one node', () => {
   });
 
   test('without a tmpfs, uses the cache folder for temporary files and says so in health', async () => {
-    const node = await startNode({ ...services.gravure, tmpfs: [] });
+    // The named volume may hold a reduction of the HEIC, which would spare it the program.
+    const volumes = services.gravure.volumes.filter((volume) => !volume.startsWith('cache:'));
+    const node = await startNode({ ...services.gravure, volumes, tmpfs: [] });
     expect(await node.header('/photo.heic?resize=310', 'server-timing')).toContain('route;desc=native');
     expect((await node.health()).problems).toEqual(['The temporary folder cannot be written (EROFS)']);
   });

@@ -39,7 +39,7 @@ test('a render past its deadline is a 503, and its worker is replaced', async ()
 });
 
 test('a job that times out twice is refused without a worker, and other sizes are not', async () => {
-  const [server, held] = [await start({ limits: { render_seconds: 2 }, pool: { workers: 1 } }), trouble('hold')];
+  const [server, held] = [await start({ limits: { render_seconds: 3 }, pool: { workers: 1 } }), trouble('hold')];
   for (const _ of [1, 2]) expect(await server.status(`/a.jpg?${held.query}`)).toBe(503);
   const runs = held.runs();
   expect(await server.json(`/a.jpg?${held.query}`)).toMatchObject({

@@ -23,20 +23,20 @@ function checkRange(low: unknown, high: unknown, step: unknown = 1): void {
 
 export class Budget {
   readonly #seconds: number;
-  readonly #deadline: number;
   readonly #bytes: number;
+  #deadline = Infinity;
   #printed = 0;
   /** The lower ends of the ranges that are being worked out. */
   readonly #lows: unknown[] = [];
 
   constructor({ render_seconds, body_bytes }: Config['limits']) {
     this.#seconds = render_seconds;
-    this.#deadline = running ? running.#deadline : performance.now() + 1000 * render_seconds;
     this.#bytes = MAX_GROWTH * body_bytes;
   }
 
   /** Only a script can be ended in the middle of a step, such as a regular expression that never ends. */
   within<T>(run: () => T): T {
+    this.#deadline = running ? running.#deadline : performance.now() + 1000 * this.#seconds;
     if (running) return run();
     running = this;
     sandbox ??= createContext();
