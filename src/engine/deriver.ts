@@ -21,8 +21,9 @@ import { type SourceFile, sourceChanged, unreadable } from '../site/storage/file
 import { lookUpAll } from '../site/storage/pending-work.js';
 import type { Storage } from '../site/storage/storage.js';
 import { actionsOf, type Chain, checkBytes, isPicture, overlayFile, planChain } from './chain.js';
-import type { Outcome, Pool } from './pool/pool.js';
+import type { Pool } from './pool/pool.js';
 import type { Input, Job } from './pool/protocol.js';
+import type { Outcome } from './pool/slot.js';
 import { temporaryFoldersOf } from './pool/temporary-folders.js';
 import { namingOf } from './source-labels.js';
 import type { Stage } from './stages.js';

@@ -1,0 +1,219 @@
+// One place in the pool. It runs a batch on its worker, and replaces a worker that dies, hangs or grows.
+import { GravureError } from '../../errors.js';
+import type { Logger } from '../../log.js';
+import type { Config } from '../../site/config/schema.js';
+import type { Stage } from '../stages.js';
+import type { Job, Rendered, Reply } from './protocol.js';
+import { keepsBeingKilled, killsWorkers, outOfMemory, type Quarantine } from './quarantine.js';
+import type { Waiting, WorkerState } from './schedule.js';
+import type { TemporaryFolders } from './temporary-folders.js';
+import { WorkerProcess } from './worker-process.js';
+
+/** A job is given up after two crashes. A kill from outside says less about it, and least while the worker starts. */
+const STRIKES = { limit: 4, crash: 2, kill: 1, killAtStart: 0.25 };
+/** A worker that dies sooner is replaced only when a job needs it. */
+const HEALTHY_AFTER_MS = 2000;
+/** A render that nobody waits for may go on for so long while it is in the way. Most end sooner than a new worker starts. */
+const UNWANTED_MS = 1000;
+
+export type RestartCause = 'died' | 'deadline' | 'memory' | 'limit' | 'abandoned';
+
+export interface Outcome extends Rendered {
+  stages: Stage[];
+}
+
+/** A job in the pool, with the promise of its outcome. */
+export interface Ticket extends Waiting {
+  job: Job;
+  deadlineMs: number;
+  strikes: number;
+  needsNewWorker?: boolean;
+  wanted(): boolean;
+  resolve(outcome: Outcome): void;
+  reject(error: Error): void;
+}
+
+export const unwanted = (): GravureError => new GravureError('busy', 'No client waits for this render any longer');
+
+/** What the slots of a pool share. */
+export interface SlotParts {
+  config: Config['pool'] & { memory: number };
+  log: Logger;
+  quarantine: Quarantine;
+  temporaryFolders: TemporaryFolders;
+  restarts: Record<RestartCause, number>;
+  isClosed(): boolean;
+}
+
+interface Run {
+  /** Those that have no reply yet, by their place in the batch. */
+  tickets: Map<number, Ticket>;
+  address?: string;
+  started: number;
+  timer?: NodeJS.Timeout;
+  end(undone: Ticket[]): void;
+}
+
+export class Slot implements WorkerState {
+  holds: ReadonlySet<string> = new Set();
+  memory = 0;
+  busyWith?: string;
+  worker?: WorkerProcess;
+  readonly #parts: SlotParts;
+  #run?: Run;
+
+  constructor(parts: SlotParts) {
+    this.#parts = parts;
+  }
+
+  /** It has run for long, and no client waits for any of its jobs. */
+  get isAbandoned(): boolean {
+    const run = this.#run;
+    if (!run || run.tickets.size === 0 || performance.now() - run.started <= UNWANTED_MS) return false;
+    return ![...run.tickets.values()].some(({ wanted }) => wanted());
+  }
+
+  /** Starts a worker, unless it has one. */
+  start(): WorkerProcess {
+    if (this.worker) return this.worker;
+    const born = performance.now();
+    const worker: WorkerProcess = new WorkerProcess(
+      { reductions: this.#parts.config.reductions, memory: this.#memoryLimit, server: process.pid },
+      {
+        reply: (reply) => this.worker === worker && this.#onReply(reply),
+        exit: (signal, overLimit) => {
+          if (this.worker !== worker) return;
+          if (overLimit) this.#onOutOfMemory();
+          else this.#onDeath(signal, performance.now() - born);
+        },
+      },
+    );
+    this.worker = worker;
+    return worker;
+  }
+
+  /** `end` is called when the slot is free again, with the tickets that it has left undone. */
+  run(tickets: Ticket[], threads: number, end: Run['end']): void {
+    const [first] = tickets;
+    this.#run = { tickets: new Map(tickets.entries()), address: first?.job.address, started: performance.now(), end };
+    this.busyWith = first?.source;
+    this.memory = Math.max(...tickets.map(({ cost }) => cost.memory));
+    if (first?.needsNewWorker && this.worker?.batches) this.#replace('memory');
+    this.#armDeadline();
+    const jobs = tickets.map(({ job }) => job);
+    this.start().send(jobs, threads);
+  }
+
+  /** Refuses the jobs that it is running, and ends their worker. */
+  abandon(): void {
+    for (const ticket of this.#run?.tickets.values() ?? []) ticket.reject(unwanted());
+    this.#run?.tickets.clear();
+    this.#replace('abandoned');
+    this.#release();
+  }
+
+  /** Ends the worker, and starts no other. */
+  async dismiss(): Promise<void> {
+    const { worker } = this;
+    [this.worker, this.holds] = [undefined, new Set()];
+    worker?.kill();
+    await worker?.exited;
+  }
+
+  /** An idle worker may be as large as `worker_memory`, so a lower limit would end every job. */
+  get #memoryLimit(): number {
+    return Math.max(this.#parts.config.memory, this.#parts.config.worker_memory);
+  }
+
+  #armDeadline(): void {
+    const run = this.#run;
+    const [first] = run?.tickets ?? [];
+    clearTimeout(run?.timer);
+    if (!run || !first) return;
+    const [index, ticket] = first;
+    run.timer = setTimeout(() => {
+      run.tickets.delete(index);
+      const limit = `${ticket.deadlineMs / 1000} s (limits.render_seconds)`;
+      const error = new GravureError('timeout', `The render took longer than ${limit}`);
+      this.#parts.quarantine.timedOut(ticket.job, error);
+      ticket.reject(error);
+      this.#replace('deadline');
+      this.#release();
+    }, ticket.deadlineMs);
+  }
+
+  #onReply({ index, result, error, holds, scratchFault, memory = 0 }: Reply): void {
+    const { config, quarantine, temporaryFolders } = this.#parts;
+    const run = this.#run;
+    const ticket = run?.tickets.get(index);
+    if (!run || !ticket) return;
+    run.tickets.delete(index);
+    this.holds = new Set(holds);
+    if (scratchFault) temporaryFolders.note(scratchFault);
+    if (result) {
+      quarantine.succeeded(ticket.job);
+      const queue: Stage = { name: 'queue', start: ticket.since, end: run.started };
+      ticket.resolve({ ...result, stages: [queue, { name: 'render', start: run.started, end: performance.now() }] });
+    } else if (error) ticket.reject(new GravureError(error.code, error.message, error.details));
+
+    this.#armDeadline();
+    if (run.tickets.size > 0) return;
+    if (memory > config.worker_memory) void this.#recycle();
+    else this.#release();
+  }
+
+  /** The grown worker is gone before its successor starts, so that the two never take memory together. */
+  async #recycle(): Promise<void> {
+    const exited = this.worker?.exited;
+    this.#replace('memory', false);
+    await exited;
+    if (!this.#parts.isClosed()) this.start();
+    this.#release();
+  }
+
+  /** A job is to blame only if nothing else had taken memory in its worker. Any other is tried again by itself, in a new one. */
+  #onOutOfMemory(): void {
+    const tickets = [...(this.#run?.tickets.values() ?? [])];
+    for (const ticket of tickets) {
+      if (tickets.length === 1 && this.worker?.batches === 1)
+        this.#parts.quarantine.add(ticket.job, outOfMemory(this.#memoryLimit));
+      ticket.alone = true;
+      ticket.needsNewWorker = true;
+    }
+    this.#replace('limit');
+    this.#release();
+  }
+
+  #onDeath(signal: NodeJS.Signals | null, ageMs: number): void {
+    const kill = this.worker?.ready ? STRIKES.kill : STRIKES.killAtStart;
+    const killed = signal === 'SIGKILL' || signal === 'SIGTERM';
+    for (const ticket of this.#run?.tickets.values() ?? []) {
+      ticket.strikes += killed ? kill : STRIKES.crash;
+      ticket.alone = true;
+      if (ticket.strikes >= STRIKES.limit)
+        this.#parts.quarantine.add(ticket.job, killed ? keepsBeingKilled() : killsWorkers());
+    }
+    this.#replace('died', ageMs > HEALTHY_AFTER_MS, signal);
+    this.#release();
+  }
+
+  #replace(cause: RestartCause, atOnce = true, signal?: string | null): void {
+    const { restarts, log, isClosed } = this.#parts;
+    restarts[cause]++;
+    log[cause === 'memory' || cause === 'abandoned' ? 'info' : 'warn'](
+      { worker: this.worker?.pid, cause, signal, source: this.#run?.address },
+      'a worker is replaced',
+    );
+    void this.dismiss();
+    if (atOnce && !isClosed()) this.start();
+  }
+
+  #release(): void {
+    const run = this.#run;
+    if (!run) return;
+    clearTimeout(run.timer);
+    [this.#run, this.busyWith, this.memory] = [undefined, undefined, 0];
+    this.worker?.rest();
+    run.end([...run.tickets.values()]);
+  }
+}
