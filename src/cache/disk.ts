@@ -103,21 +103,13 @@ export class DiskTier implements Tier {
         await this.#replace(path, `${[text.trimEnd(), ...added].join(' ')}\n`);
     };
     // An entry that is only in memory has no file to label.
-    this.#track(
-      key,
-      Promise.resolve(this.#writes.get(key))
-        .then(add)
-        .catch(() => undefined),
-    );
+    void this.#inTurn(key, () => add().catch(() => undefined));
   }
 
   /** The write counts as under way at once, and begins `after` that. */
   set(key: string, entry: Entry, after = Promise.resolve()): Promise<void> {
     if (entry.body.length >= this.#limit * 0.9 || this.#writes.size >= MAX_WRITES) return Promise.resolve();
-    return this.#track(
-      key,
-      Promise.all([after, this.#writes.get(key)]).then(() => this.#write(key, entry)),
-    );
+    return this.#inTurn(key, () => after.then(() => this.#write(key, entry)));
   }
 
   /** Stores a stream under its own hash, which is the result. Unlike `set`, it throws where that fails. */
@@ -175,8 +167,9 @@ export class DiskTier implements Tier {
   }
 
   /** The writes of one key follow each other, and the last one stands for all. */
-  #track(key: string, work: Promise<void>): Promise<void> {
-    const write = work.finally(() => this.#writes.get(key) === write && this.#writes.delete(key));
+  #inTurn(key: string, work: () => Promise<void>): Promise<void> {
+    const before = this.#writes.get(key) ?? Promise.resolve();
+    const write = before.then(work).finally(() => this.#writes.get(key) === write && this.#writes.delete(key));
     this.#writes.set(key, write);
     return write;
   }

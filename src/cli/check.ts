@@ -29,12 +29,11 @@ function faultOf(look: () => unknown): string | undefined {
 /** The faults of the files in a folder: broken sidecars, orphaned ones, and pictures that are none. */
 function checkFolder(site: Site, folder: string): string[] {
   const { locator } = site;
-  const languages = locator.languages.default ? locator.languages.supported : [''];
   const names = listAll(locator.streams.places('user', folder)).files;
   return names.sort().flatMap((name) => {
     const path = joinPath(folder, name);
     const fault = faultOf(() => {
-      const sources = languages.flatMap(
+      const sources = locator.languages.all.flatMap(
         (language) => site.policy.find([{ scheme: 'user', path: path.replace(SIDECAR, ''), language }], AUTHOR) ?? [],
       );
       if (SIDECAR.test(name) && sources.length === 0)

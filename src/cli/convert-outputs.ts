@@ -31,9 +31,9 @@ export class Outputs {
   }
 
   /** Whether the file is a result that `convert` wrote, and has not changed since. */
-  isResult(path: string): boolean {
+  isResult(path: string, bytes?: Buffer): boolean {
     const lines = this.#recordOf(dirname(path)).get(basename(path));
-    return lines?.includes(lineOf(path, readFileSync(path))) ?? false;
+    return lines?.includes(lineOf(path, bytes ?? readFileSync(path))) ?? false;
   }
 
   /** Call it for every input before the first write. */
@@ -64,7 +64,7 @@ export class Outputs {
   /** The line is added before the file is written, so that a run that is cut short loses track of none. */
   #claim(target: string, bytes: Buffer): void {
     const old = existsSync(target) ? readFileSync(target) : Buffer.alloc(0);
-    const losesNothing = old.length === 0 || old.equals(bytes) || this.isResult(target);
+    const losesNothing = old.length === 0 || old.equals(bytes) || this.isResult(target, old);
     if (!losesNothing && !this.#force)
       throw refusal(`${target} was not written by convert, and is left as it is; --force replaces it`);
     const line = lineOf(target, bytes);

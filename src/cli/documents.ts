@@ -65,7 +65,7 @@ export function documentsOf(site: Site, skip: readonly string[] = []): SiteDocum
       .files.filter((name) => EXTENSION.test(name))
       .sort();
     const stems = new Set(names.map((name) => languages.strip(name.replace(EXTENSION, ''))));
-    return (languages.default ? languages.supported : ['']).flatMap((language) =>
+    return languages.all.flatMap((language) =>
       [...stems].flatMap((stem) => {
         const wanted = languages.suffixes(language).map((suffix) => stem + suffix);
         const spelled = wanted.map((each) => names.filter((name) => name.replace(EXTENSION, '') === each));

@@ -55,12 +55,11 @@ const schemeOf = ({ path }: Reading): string =>
 /** Each address that one of a medium's files may have: every density and translation. */
 function addressesOf({ site: { locator }, path: written }: Reading): { scheme: string; path: string }[] {
   const { languages } = locator;
-  const tags = languages.default ? languages.supported : [''];
   const stated = parseAddress(written);
   const addresses = stated
     ? [stated]
-    : [{ scheme: 'user', path: written }, ...tags.flatMap((tag) => [...locator.addressesAt(written, tag)])];
-  const suffixes = [...new Set(tags.flatMap((tag) => languages.suffixes(tag)))];
+    : [{ scheme: 'user', path: written }, ...languages.all.flatMap((tag) => [...locator.addressesAt(written, tag)])];
+  const suffixes = [...new Set(languages.all.flatMap((tag) => languages.suffixes(tag)))];
   return addresses.flatMap(({ scheme, path }) => {
     const [folder, name] = splitPath(path);
     return suffixes
@@ -89,13 +88,16 @@ async function traceOf(cache: string, sites: Sites, written: string): Promise<Tr
   if (readings.length === 0)
     throw new GravureError('bad_request', `Expected the path of a medium, but received ${quote(written)}`);
   const traces: Trace[] = [{ names: [realPath(written), ...readings.map(({ path }) => `/${path}`)], remoteKeys: [] }];
+  // Several readings and languages lead to the same file, which is to be hashed once.
+  const places = new Map<string, Place>();
   for (const reading of readings) {
     for (const address of addressesOf(reading)) {
       traces.push({ names: namesOfAddress(reading.site, address), remoteKeys: [] });
       for (const place of reading.site.locator.streams.places(address.scheme, address.path))
-        traces.push(await traceOfPlace(cache, place));
+        places.set(`${place.volume.base}/${place.path}`, place);
     }
   }
+  for (const place of places.values()) traces.push(await traceOfPlace(cache, place));
   return { names: traces.flatMap(({ names }) => names), remoteKeys: traces.flatMap(({ remoteKeys }) => remoteKeys) };
 }
 

@@ -16,7 +16,7 @@ import { InFlight } from './in-flight.js';
 import { errorResponse, jsonResponse } from './json.js';
 import { Metrics } from './metrics.js';
 import { adaptToNginx, askToRetry } from './nginx.js';
-import { type Answered, forLog, type RequestRecord, recordOf, serverTiming } from './request-record.js';
+import { type Answered, forLog, type RequestRecord, recordOf, serverTiming, type Timings } from './request-record.js';
 import { route } from './routes.js';
 import { traced, tracingApi } from './tracing.js';
 
@@ -52,7 +52,7 @@ interface Completed {
   response: Response;
   record: RequestRecord;
   stages: Stage[];
-  timings: Record<string, number>;
+  timings: Timings;
 }
 
 function targetOf(context: Context): Target {
@@ -170,7 +170,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
     }
     const stages = exchange?.stages ?? [];
     const timings = { ...timingsOf(stages), total: performance.now() - started };
-    const record = recordOf(request, id, timings.total, answered);
+    const record = recordOf(request, id, timings, answered);
     response.headers.set('Server-Timing', serverTiming(record, timings));
     response.headers.set('X-Request-Id', id);
     return { response, record, stages, timings };

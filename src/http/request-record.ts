@@ -1,11 +1,13 @@
 // What is recorded of a request: in its `Server-Timing` header, its log line, the metrics and its span.
-import { timingsOf } from '../engine/stages.js';
 import type { Failure } from '../errors.js';
 import { withoutSignature } from '../log.js';
 import type { Exchange } from './exchange.js';
 
 /** nginx's status for a client that left before its answer. It is recorded, and never sent. */
 const HUNG_UP = 499;
+
+/** Milliseconds by stage, and in all. */
+export type Timings = Record<string, number> & { total: number };
 
 export interface Answered {
   response: Response;
@@ -29,9 +31,9 @@ export interface RequestRecord extends Partial<Failure> {
 
 export const forLog = (url: string): string => withoutSignature(url.replace(/^[a-z]+:\/\/[^/]*/, '').slice(0, 2000));
 
-export function recordOf(request: Request, id: string, ms: number, answered: Answered): RequestRecord {
+export function recordOf(request: Request, id: string, timings: Timings, answered: Answered): RequestRecord {
   const { response, exchange, failure = exchange?.failure } = answered;
-  const { queue, render } = timingsOf(exchange?.stages ?? []);
+  const { total, queue, render } = timings;
   const record = {
     id,
     method: request.method,
@@ -39,7 +41,7 @@ export function recordOf(request: Request, id: string, ms: number, answered: Ans
     status: response.status,
     cache: response.headers.get('X-Gravure-Cache') ?? 'none',
     site: exchange?.site.name || undefined,
-    ms: Math.round(ms),
+    ms: Math.round(total),
     queue_ms: queue && Math.round(queue),
     render_ms: render && Math.round(render),
     route: exchange?.decodeRoute,
@@ -49,7 +51,7 @@ export function recordOf(request: Request, id: string, ms: number, answered: Ans
   return failure ? { ...record, error: failure.error, message: withoutSignature(failure.message) } : record;
 }
 
-export function serverTiming({ cache, route }: RequestRecord, timings: Record<string, number>): string {
+export function serverTiming({ cache, route }: RequestRecord, timings: Timings): string {
   const stages = Object.entries(timings).map(([stage, ms]) => `${stage};dur=${ms.toFixed(1)}`);
   return [
     ...(cache === 'none' ? [] : [`cache;desc=${cache}`]),

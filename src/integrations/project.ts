@@ -11,7 +11,8 @@ import type { Reference, Warning } from '../markup/context.js';
 import { type Medium, stateOf } from '../markup/medium.js';
 import type { Page } from '../markup/page.js';
 import { missingMedium } from '../markup/reference.js';
-import { fileNameOf, MEDIA_FOLDER, mediumFor, STATIC_CONFIG } from '../markup/static-files.js';
+import { fileNameOf, mediumFor, STATIC_CONFIG } from '../markup/static-files.js';
+import { STATIC_NAME } from '../markup/static-names.js';
 import type { View } from '../markup/view.js';
 import { describeWarning } from '../markup/warnings.js';
 import { createService, type Service } from '../service.js';
@@ -32,7 +33,7 @@ export interface ProjectOptions {
 }
 
 const AT_ONCE = 16;
-const NAME = new RegExp(`(?:^|/)(${MEDIA_FOLDER}/[\\w-]*-[\\da-f]{16}\\.\\w+)$`);
+const NAME = new RegExp(`(?:^|/)(${STATIC_NAME})$`);
 
 /** The line on which a file has some text, as it is or decoded. */
 export function lineIn(file: string, text: string): number | undefined {

@@ -4,6 +4,9 @@ import { GravureError, quote } from '../errors.js';
 import type { Source } from '../site/sources/source.js';
 import { parseAddress } from '../site/storage/streams.js';
 import type { MarkupContext } from './context.js';
+import { STATIC_NAME } from './static-names.js';
+
+const BUILT_FILE = new RegExp(`/${STATIC_NAME}(#|$)`);
 
 export interface Destination {
   source: Source;
@@ -21,7 +24,7 @@ function isForeign({ site, locate }: MarkupContext, destination: string): boolea
   const scheme = parseAddress(destination)?.scheme;
   if (/[?&]v=[\da-f]{12}(&|#|$)/.test(destination)) return true;
   // Twig in a Markdown page has written the name that a build gave to the file.
-  if (locate && /\/_media\/[\w-]*-[\da-f]{16}\.\w+(#|$)/.test(destination)) return true;
+  if (locate && BUILT_FILE.test(destination)) return true;
   if (scheme) return /^(https?|ftps?|file|wss?)$/.test(scheme) && !site.locator.streams.has(scheme);
   return /^(\/\/|#|\?|[a-z][a-z\d+.-]*:|$)/i.test(destination);
 }

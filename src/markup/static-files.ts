@@ -5,9 +5,8 @@ import { isPicture } from '../engine/chain.js';
 import { PIPELINE_VERSION } from '../plan/key.js';
 import type { Reference } from './context.js';
 import { type Medium, mediumOf } from './medium.js';
+import { MEDIA_FOLDER } from './static-names.js';
 import type { View } from './view.js';
-
-export const MEDIA_FOLDER = '_media';
 
 /** For a site that no origin serves: nothing needs a signature, and there is time for small files. */
 export const STATIC_CONFIG = { security: { unsigned: 'default' } } as const;

@@ -48,14 +48,12 @@ function required(signature: string | undefined): string {
 export function signUrl(site: Site, url: string, expires?: Date): string {
   const [, origin = '', fullPath = '', query = '', fragment = ''] =
     /^([a-z]+:\/\/[^/?#]*)?([^?#]*)\??([^#]*)(.*)$/is.exec(url) ?? [];
-  const kept = query.split('&').filter((pair) => pair && !/^(sig|expires)(=|$)/.test(pair));
-  const imgix = site.config.dialects.includes('imgix') ? readImgix(kept.join('&'), site.catalogue) : undefined;
-  const { written } = readQuery(imgix?.rest ?? query, site.catalogue);
+  const unsigned = query.split('&').filter((pair) => pair && !/^sig(=|$)/.test(pair));
+  const imgix = site.config.dialects.includes('imgix') ? readImgix(unsigned.join('&'), site.catalogue) : undefined;
+  const { written, expires: stated } = readQuery(imgix?.rest ?? query, site.catalogue);
   for (const each of written) parseAction(each);
-  const until = expires
-    ? String(Math.floor(expires.getTime() / 1000))
-    : new URLSearchParams(query).get('expires') || undefined;
-  const pairs = [...kept, ...(until ? [`expires=${until}`] : [])];
+  const until = expires ? String(Math.floor(expires.getTime() / 1000)) : stated;
+  const pairs = [...unsigned.filter((pair) => !/^expires(=|$)/.test(pair)), ...(until ? [`expires=${until}`] : [])];
   const absolute = fullPath.startsWith('/') ? fullPath : `/${fullPath}`;
 
   if (imgix) {

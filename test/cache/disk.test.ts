@@ -6,30 +6,27 @@ import { expect, test } from 'vitest';
 import { DiskTier } from '../../src/cache/disk.js';
 import { BLUE, expectColour, jpeg, png, RED, solid, textured } from '../support/pictures.js';
 import { serve } from '../support/processes.js';
-import { eventually, folder, write } from '../support/site.js';
+import { eventually, filesIn, folder, write } from '../support/site.js';
 import { TROUBLE, trouble } from '../support/trouble.js';
 
 const root = folder({ 'a.jpg': await jpeg(textured(800, 600)), 'film.mp4': Buffer.alloc(40e6, 1) });
-const filesIn = (cache) =>
-  readdirSync(cache, { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile())
-    .map((entry) => join(entry.parentPath, entry.name));
+const pathsIn = (cache) => filesIn(cache).map((name) => join(cache, name));
 
 test('after a kill during writes, and with cut or garbled files, no damaged picture is served', async () => {
   const first = await serve(root);
   const widths = Array.from({ length: 30 }, (_, index) => 500 + index);
   const asked = Promise.allSettled(widths.map((width) => first.bytes(`/a.jpg?resize=${width}&format=png`)));
-  await eventually(() => expect(filesIn(first.cache).length).toBeGreaterThan(12));
+  await eventually(() => expect(pathsIn(first.cache).length).toBeGreaterThan(12));
   await first.stop('SIGKILL');
   await asked;
 
-  const bodies = filesIn(first.cache).filter((path) => /[\da-f]{64}$/.test(path));
+  const bodies = pathsIn(first.cache).filter((path) => /[\da-f]{64}$/.test(path));
   truncateSync(bodies[0], 1000);
   writeFileSync(bodies[1], 'x'.repeat(500), { flag: 'r+' });
   writeFileSync(`${bodies[2]}.${first.child.pid}.0badf00d.tmp`, 'half');
   const second = await serve(root, { cache: first.cache });
   for (const width of widths) expect((await second.picture(`/a.jpg?resize=${width}&format=png`)).width).toBe(width);
-  await eventually(() => expect(filesIn(first.cache).filter((path) => path.endsWith('.tmp'))).toEqual([]));
+  await eventually(() => expect(pathsIn(first.cache).filter((path) => path.endsWith('.tmp'))).toEqual([]));
 });
 
 async function expectDegraded(server, cause) {
@@ -44,10 +41,10 @@ async function expectDegraded(server, cause) {
 test('a cache folder that is deleted while running is made again, and reported', async () => {
   const server = await serve(root);
   await server.bytes('/a.jpg?resize=100');
-  await eventually(() => expect(filesIn(server.cache).some((path) => path.endsWith('.sum'))).toBe(true));
+  await eventually(() => expect(pathsIn(server.cache).some((path) => path.endsWith('.sum'))).toBe(true));
   rmSync(server.cache, { recursive: true });
   await expectDegraded(server, /deleted/);
-  await eventually(() => expect(filesIn(join(server.cache, 'v1'))).toHaveLength(2));
+  await eventually(() => expect(pathsIn(join(server.cache, 'v1'))).toHaveLength(2));
 });
 
 // Permissions do not stop root, but a file in the folder's place stops everyone.
@@ -64,7 +61,7 @@ test('a cache folder that cannot be written is reported, until it can be again',
 test('a disk with room for a small file but not for a picture is reported, and keeps no scraps', async () => {
   const server = await serve(root, { shell: "trap '' XFSZ; ulimit -f 20" });
   await expectDegraded(server, /EFBIG/);
-  await eventually(() => expect(filesIn(server.cache)).toEqual([]));
+  await eventually(() => expect(pathsIn(server.cache)).toEqual([]));
 });
 
 test('a source replaced between its hashing and its render is not cached under the old hash', async () => {
@@ -121,7 +118,7 @@ test.runIf(process.platform === 'linux')(
 test('a .gitignore is written only into a cache folder that is new', async () => {
   const top = folder({ 'mine/.gitignore': 'own', 'tracked/a.txt': '' });
   for (const name of ['mine', 'tracked', 'new/cache']) await new DiskTier(join(top, name, 'v1'), 1e6, console).check();
-  const ignores = filesIn(top).filter((path) => path.endsWith('.gitignore'));
+  const ignores = pathsIn(top).filter((path) => path.endsWith('.gitignore'));
   expect(ignores.sort().map((path) => [path.slice(top.length), readFileSync(path, 'utf8')])).toEqual([
     ['/mine/.gitignore', 'own'],
     ['/new/cache/.gitignore', '*\n'],

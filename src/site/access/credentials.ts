@@ -28,9 +28,8 @@ export interface Planned {
 }
 
 /** Whether a dialect's sizing action, which is not listed as it is written, gives what a listed size gives. */
-function comesTo(listed: string, action: string, { source, result }: Planned): boolean {
+function comesTo(listed: string, action: string, source: Size, size: Size): boolean {
   const [width, height] = listed.split('x').map(Number);
-  const size = result();
   // It keeps the image's shape, so one side decides the other.
   if (action === 'cropResize') return (!width || width === size.width) && (!height || height === size.height);
   if (!width || !height) return false;
@@ -132,6 +131,8 @@ export class Credentials {
     const [width = '', height, background] = parseAction(only).args;
     if (background !== undefined) return false;
     if (sizes.includes(height === undefined ? `${width}` : `${width}x${height}`)) return true;
-    return planned !== undefined && sizes.some((size) => comesTo(size, only.definition.name, planned));
+    if (!planned || sizes.length === 0) return false;
+    const result = planned.result();
+    return sizes.some((size) => comesTo(size, only.definition.name, planned.source, result));
   }
 }

@@ -24,10 +24,16 @@ function hasAccessRules({ header: { access }, fault }: Header, file: SourceFile)
   return access !== undefined && access !== null && !(typeof access === 'object' && Object.keys(access).length === 0);
 }
 
+/** What a folder's own files say, whatever lies above it. */
+interface OwnRules {
+  hasRules: boolean;
+  isPage: boolean;
+}
+
 export class LoginRules {
   readonly #locator: SourceLocator;
   readonly #config: Config['login'];
-  readonly #known = new TtlCache<boolean>();
+  readonly #known = new TtlCache<OwnRules>();
 
   constructor(locator: SourceLocator, config: Config['login']) {
     this.#locator = locator;
@@ -42,7 +48,7 @@ export class LoginRules {
   needsLogin(folder: string, language: string, inherits?: boolean): boolean {
     const { grav, pages } = this.#locator;
     if (!grav) return false;
-    const { hasRules, isPage } = this.#ownRules(folder, language);
+    const { hasRules, isPage } = this.#known.get(`${language}\0${folder}`, () => this.#ownRules(folder, language));
     if (hasRules || !folder) return hasRules;
     // As with any of Grav's plugins, a page's header may override the setting.
     const { login } = pages.headerOf(folder, language);
@@ -72,11 +78,10 @@ export class LoginRules {
       if (alias.scheme === 'page') return alias.path;
       return alias.scheme === 'user' && /^pages(\/|$)/.test(alias.path) ? alias.path.slice('pages/'.length) : [];
     });
-    const tags = languages.default ? languages.supported : [''];
-    return folders.some((folder) => this.#known.get(folder, () => tags.some((tag) => this.needsLogin(folder, tag))));
+    return folders.some((folder) => languages.all.some((tag) => this.needsLogin(folder, tag)));
   }
 
-  #ownRules(folder: string, language: string): { hasRules: boolean; isPage: boolean } {
+  #ownRules(folder: string, language: string): OwnRules {
     const { pages } = this.#locator;
     const places = pages.places(folder);
     try {

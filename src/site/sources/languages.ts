@@ -14,6 +14,11 @@ export class Languages {
     this.supported = first ? [...new Set([first, ...supported])] : [];
   }
 
+  /** Each language that a page or a file can be asked for in: those supported, or else the empty one. */
+  get all(): readonly string[] {
+    return this.default ? this.supported : [''];
+  }
+
   /** The tag as the configuration spells it, if it is supported. */
   match(tag: string): string | undefined {
     return this.supported.find((each) => each.toLowerCase() === tag.toLowerCase());
