@@ -41,6 +41,7 @@ const FILES = {
   'comment.jpg': afterStart(segment(0xfe, `Adobe ${SECRET}`), segment(0xee, `Adobe\0d\0\0\0\0\x01${SECRET}`)),
   'trailer.jpg': Buffer.concat([plain, Buffer.from(SECRET)]),
   'trailer.avif': Buffer.concat([await tagged('avif', 1), Buffer.from(`\0\0\0\x15mpvd${SECRET}`)]),
+  'appended.avif': Buffer.concat([await tagged('avif', 1), Buffer.from(`\0\0\0\x0cftypisom\0\0\0\x15mdat${SECRET}`)]),
   'moving.gif': Buffer.concat([gif.subarray(0, -1), comment]),
   'moving.webp': await sharp(gif, { animated: true }).withExif(EXIF).webp().toBuffer(),
 };

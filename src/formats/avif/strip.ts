@@ -42,7 +42,10 @@ function blankBoxes(file: Buffer, parent: string, body: Buffer): void {
 
 /** There is no room to add an EXIF block. The orientation needs none, since it is a box. */
 export function strip(bytes: Buffer, { exif, allFrames }: Kept = {}): Buffer | undefined {
-  const top = inside(bytes).filter(({ type }) => KEPT_BOXES.get('')?.test(type));
+  const all = inside(bytes);
+  // Another `ftyp` starts a file that was appended, such as a video. Its boxes have the same names as the image's.
+  const appended = all.findIndex(({ type }, index) => index > 0 && type === 'ftyp');
+  const top = all.slice(0, appended < 0 ? undefined : appended).filter(({ type }) => KEPT_BOXES.get('')?.test(type));
   if (exif || (!allFrames && top.some(({ type }) => type === 'moov'))) return undefined;
   const file = Buffer.from(bytes.subarray(0, top.at(-1)?.end));
   try {
