@@ -2,3 +2,4 @@
 export { readScan, unstuff } from './jpeg';
 export { paeth } from './png';
 export { resample } from './resample';
+export { blurAcross, sumErrors, toXyb } from './ssimulacra2';

@@ -4,7 +4,7 @@ import { badArgument } from '../../errors.js';
 import type { Encoding, Timing } from '../../formats/format.js';
 import { sharp } from '../../formats/sharp.js';
 import { codecOf } from '../../formats/table.js';
-import { lumaOf, similarity } from './similarity.js';
+import { lumaOf, similarity } from './quality/ssim.js';
 
 /** `quality=auto` looks in this range. With 63 values, that takes six encodes. */
 const AUTO_QUALITY = { min: 32, max: 94 };

@@ -1,0 +1,98 @@
+// The loops of SSIMULACRA 2 in plain JavaScript. `wasm/ssimulacra2.ts` has the same ones, several times as fast.
+
+/** The blur reaches this many pixels to each side. */
+export const RADIUS = 4;
+/** The rows that the blur of one row needs. They are kept in a ring. */
+export const ROWS = 2 * RADIUS + 1;
+/**
+ * The planes of a row in the ring: the exact and the seen image, and then, blurred across, those two, the sum of their
+ * squares and the square of their difference.
+ */
+export const PLANES = 6;
+
+/** Places and lengths count floats. Planes lie `pitch` apart, with zeros for `RADIUS` floats on both sides. */
+export interface Loops {
+  /** Turns three planes of linear RGB into X, Y and B, each scaled to about 0 to 1. */
+  toXyb(linear: number, pitch: number, width: number, out: number, channelPitch: number): void;
+  /** Fills the blurred planes of a row from its first two. `spare` is room for two planes. */
+  blurAcross(row: number, pitch: number, width: number, spare: number): void;
+  /**
+   * Sums the errors of the ring's middle row: structure, ringing and blur, and then their fourth powers.
+   * `top` is the place of the oldest row, and `spare` is room for four planes.
+   */
+  sumErrors(ring: number, pitch: number, width: number, top: number, spare: number, sums: number): void;
+}
+
+/** The authors' recursive Gaussian of σ = 1.5 has exactly this response, by distance from the centre. */
+const GAUSSIAN = [
+  0.2646211054881986, 0.21292859201042227, 0.10933537277746035, 0.03601111465836439, 0.00941436780965374,
+];
+/** JPEG XL's model of the eye adds this to the light on each kind of cone. */
+const BIAS = 0.0037930732552754493;
+/** SSIM's constant, which keeps the quotient steady in flat areas. */
+const STEADY = 0.0009;
+
+const cone = (red: number, green: number, blue: number, ofRed: number, ofBlue: number): number =>
+  Math.cbrt(ofRed * red + (1 - ofRed - ofBlue) * green + ofBlue * blue + BIAS) - Math.cbrt(BIAS);
+
+export function plainLoops(floats: Float32Array): Loops {
+  const get = (at: number): number => floats[at] as number;
+
+  /** `placeOf` gives the start of the values at each distance from the centre. */
+  function blur(placeOf: (distance: number) => number, width: number, out: number): void {
+    floats.fill(0, out, out + width);
+    for (let distance = -RADIUS; distance <= RADIUS; distance++) {
+      const [from, weight] = [placeOf(distance), GAUSSIAN[Math.abs(distance)] as number];
+      for (let x = 0; x < width; x++) floats[out + x] = get(out + x) + weight * get(from + x);
+    }
+  }
+
+  return {
+    toXyb(linear, pitch, width, out, channelPitch) {
+      for (let x = 0; x < width; x++) {
+        const red = get(linear + x);
+        const green = get(linear + pitch + x);
+        const blue = get(linear + 2 * pitch + x);
+        const long = cone(red, green, blue, 0.3, 0.078);
+        const medium = cone(red, green, blue, 0.23, 0.078);
+        const short = cone(red, green, blue, 0.24342269, 0.55180987);
+        const y = (long + medium) / 2;
+        floats[out + x] = 7 * (long - medium) + 0.42;
+        floats[out + channelPitch + x] = y + 0.01;
+        floats[out + 2 * channelPitch + x] = short - y + 0.55;
+      }
+    },
+
+    blurAcross(row, pitch, width, spare) {
+      for (let x = 0; x < width; x++) {
+        floats[spare + x] = get(row + x) ** 2 + get(row + pitch + x) ** 2;
+        floats[spare + pitch + x] = (get(row + x) - get(row + pitch + x)) ** 2;
+      }
+      for (const [plane, from] of [row, row + pitch, spare, spare + pitch].entries())
+        blur((distance) => from + distance, width, row + (2 + plane) * pitch);
+    },
+
+    sumErrors(ring, pitch, width, top, spare, sums) {
+      const rowAt = (distance: number): number => ring + ((top + RADIUS + distance) % ROWS) * PLANES * pitch;
+      for (let plane = 0; plane < 4; plane++)
+        blur((distance) => rowAt(distance) + (2 + plane) * pitch, width, spare + plane * pitch);
+      const add = (kind: number, error: number): void => {
+        floats[sums + kind] = get(sums + kind) + error;
+        floats[sums + 3 + kind] = get(sums + 3 + kind) + error * error * error * error;
+      };
+      floats.fill(0, sums, sums + 6);
+      for (let x = 0, centre = rowAt(0); x < width; x++) {
+        const exactMean = get(spare + x);
+        const seenMean = get(spare + pitch + x);
+        const shift = (exactMean - seenMean) ** 2;
+        const variances = get(spare + 2 * pitch + x) - exactMean ** 2 - seenMean ** 2;
+        // SSIM's second factor is 1 less this. Taken from the difference, it has no rounding noise where the two agree.
+        const unlike = (get(spare + 3 * pitch + x) - shift) / (variances + STEADY);
+        const exactEdge = Math.abs(get(centre + x) - exactMean);
+        const edge = (Math.abs(get(centre + pitch + x) - seenMean) - exactEdge) / (1 + exactEdge);
+        add(0, Math.max(0, 1 - (1 - shift) * (1 - unlike)));
+        add(edge > 0 ? 1 : 2, Math.abs(edge));
+      }
+    },
+  };
+}
