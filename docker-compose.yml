@@ -16,6 +16,7 @@ x-node: &node
   stop_grace_period: 40s
   environment:
     GRAVURE_SECRET: ${GRAVURE_SECRET:-}
+    GRAVURE_CONFIG__images__refine: "true"
   volumes:
     - ${MEDIA:-./test-media}:/media:ro
 
@@ -30,6 +31,7 @@ x-replica: &replica
   environment:
     <<: *s3-keys
     GRAVURE_SECRET: ${GRAVURE_SECRET:-}
+    GRAVURE_CONFIG__images__refine: "true"
     GRAVURE_CONFIG__cache__shared: s3://gravure/cache
     GRAVURE_CONFIG__s3__endpoint: http://s3:8333
   depends_on:

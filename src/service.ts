@@ -1,6 +1,7 @@
 // The composition root: wires the parts of one installation together.
 import { Deriver } from './engine/deriver.js';
 import { Pool } from './engine/pool/pool.js';
+import { Refiner } from './engine/refiner.js';
 import { FAULTS_ONLY, type Logger } from './log.js';
 import type { MarkupRules } from './markup/context.js';
 import { Previews } from './markup/previews.js';
@@ -18,6 +19,8 @@ import { Storage } from './site/storage/storage.js';
 
 export interface ServiceOptions extends InstallationOptions, Reporting {
   plugins?: readonly Plugin[];
+  /** With `images.refine`, a request waits for its final, and gets no draft. */
+  waitsForFinals?: boolean;
   /** Makes the logger, once the configuration is known. */
   logger?(config: Config, root: string): Logger;
 }
@@ -32,6 +35,7 @@ export interface Service {
   storage: Storage;
   pool: Pool;
   deriver: Deriver;
+  refiner: Refiner;
   view(site: Site, language?: string, rules?: MarkupRules): View;
   close(): Promise<void>;
 }
@@ -46,7 +50,8 @@ export function createService(options: ServiceOptions): Service {
   const storage = new Storage(root, config.cache.memory, log);
   const sites = new Sites(installation, options.plugins ?? [], storage);
   const pool = new Pool(config.pool, log);
-  const deriver = new Deriver(pool, storage, config.pool.jpeg_reader);
+  const refiner = new Refiner(pool, config.pool, storage.pending, log);
+  const deriver = new Deriver(pool, storage, config.pool.jpeg_reader, options.waitsForFinals ? undefined : refiner);
   const markup = { deriver, pending: storage.pending, previews: new Previews(storage.pending), exif: new ExifReader() };
   const reporting = { onWarning: options.onWarning, strict: options.strict };
   return {
@@ -57,10 +62,12 @@ export function createService(options: ServiceOptions): Service {
     storage,
     pool,
     deriver,
+    refiner,
     view: (site, language, rules) =>
       new View(site, site.locator.languages.require(language), { ...markup, ...rules }, reporting),
     async close() {
       markup.exif.close();
+      await refiner.close();
       await pool.close();
       // The last results reach the cache a moment after their jobs end.
       await new Promise(setImmediate);

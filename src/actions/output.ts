@@ -26,7 +26,7 @@ export const download: ActionDefinition = defineAction({
 export const output: ActionDefinition[] = [
   defineAction({
     name: 'quality',
-    summary: 'Sets the quality of JPEG, WebP and AVIF. `auto` takes the lowest that meets `images.quality_target`.',
+    summary: 'Sets the quality of JPEG, WebP and AVIF. `auto` takes the lowest that reaches `images.quality_score`.',
     example: 'quality=10',
     params: [param.orWord(param.integer('quality', 0, 100), 'auto')],
     options: ([quality]) => ({ quality: typeof quality === 'number' ? quality : 'auto' }),

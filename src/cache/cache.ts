@@ -2,7 +2,7 @@
 import type { DiskTier } from './disk.js';
 import type { Naming } from './labels.js';
 import type { MemoryTier } from './memory.js';
-import type { Entry, Tier } from './tier.js';
+import type { Entry, SharedStore } from './tier.js';
 
 /** The value of `X-Gravure-Cache`. */
 export type CacheState = 'miss' | 'joined' | 'memory' | 'disk' | 'shared';
@@ -23,29 +23,53 @@ const LULL_WITHIN_MS = 200;
 export class Cache {
   readonly memory: MemoryTier;
   readonly disk: DiskTier;
-  readonly shared: Tier | undefined;
+  readonly shared: SharedStore | undefined;
   readonly #flights = new Map<string, { found: Promise<Found>; waiters: Wanted[] }>();
-
+  readonly #reads = new Map<string, Promise<Found | undefined>>();
   #lull?: { begun: Promise<void>; begin(): void };
 
-  constructor(memory: MemoryTier, disk: DiskTier, shared?: Tier) {
+  constructor(memory: MemoryTier, disk: DiskTier, shared?: SharedStore) {
     this.memory = memory;
     this.disk = disk;
     this.shared = shared;
   }
 
   async get(key: string, render: Render, wanted: Wanted, naming?: Naming): Promise<Found> {
-    const found = await this.#find(key, render, wanted, naming?.labels);
+    const found = this.#inMemory(key) ?? (await this.#joinOrFetch(key, render, wanted, naming));
     if (naming && found.state !== 'miss') this.disk.label(key, naming);
     return found;
   }
 
-  async #find(key: string, render: Render, wanted: Wanted, labels?: () => string[]): Promise<Found> {
+  /** As `get`, but it renders nothing, and waits for no render. */
+  async find(key: string, naming: Naming): Promise<Found | undefined> {
+    const read = (): Promise<Found | undefined> => {
+      const reading = this.#reads.get(key) ?? this.#read(key, naming).finally(() => this.#reads.delete(key));
+      this.#reads.set(key, reading);
+      return reading;
+    };
+    const found = this.#inMemory(key) ?? (await read());
+    if (found) this.disk.label(key, naming);
+    return found;
+  }
+
+  /** Whether it is in memory or on disk. */
+  isNear(key: string): boolean {
+    return this.memory.lookUp(key) !== undefined || this.disk.has(key);
+  }
+
+  /** Puts an entry that no request waits for into every tier. */
+  async put(key: string, entry: Entry, naming: Naming): Promise<void> {
+    await Promise.all([this.disk.set(key, { ...entry, labels: naming.labels() }), this.shared?.set(key, entry)]);
+    this.memory.keep(key, entry);
+  }
+
+  #inMemory(key: string): Found | undefined {
     const entry = this.memory.lookUp(key);
-    if (entry) {
-      this.disk.touch(key);
-      return { entry, state: 'memory' };
-    }
+    if (entry) this.disk.touch(key);
+    return entry && { entry, state: 'memory' };
+  }
+
+  async #joinOrFetch(key: string, render: Render, wanted: Wanted, naming?: Naming): Promise<Found> {
     const flight = this.#flights.get(key);
     if (flight) {
       flight.waiters.push(wanted);
@@ -53,7 +77,7 @@ export class Cache {
       return found.state === 'miss' ? { ...found, state: 'joined' } : found;
     }
     const waiters = [wanted];
-    const found = this.#fetch(key, () => render(() => waiters.some((isWanted) => isWanted())), labels);
+    const found = this.#fetch(key, () => render(() => waiters.some((isWanted) => isWanted())), naming);
     this.#flights.set(key, { found, waiters });
     return found.finally(() => {
       this.#flights.delete(key);
@@ -78,12 +102,24 @@ export class Cache {
   }
 
   /** The slower tiers are written behind the answer. */
-  async #fetch(key: string, render: () => Promise<Entry>, labels?: () => string[]): Promise<Found> {
+  async #fetch(key: string, render: () => Promise<Entry>, naming?: Naming): Promise<Found> {
+    const found = await this.#read(key, naming);
+    if (found) return found;
+    const entry = this.#keepNear(key, await render(), naming);
+    void this.shared?.set(key, entry);
+    return { entry, state: 'miss' };
+  }
+
+  async #read(key: string, naming?: Naming): Promise<Found | undefined> {
     const stored = await this.disk.get(key);
-    const shared = stored ? undefined : await this.shared?.get(key);
-    const entry = this.memory.keep(key, stored ?? shared ?? (await render()));
-    if (!stored) void this.disk.set(key, { ...entry, labels: labels?.() }, this.#nextLull());
-    if (!stored && !shared) void this.shared?.set(key, entry);
-    return { entry, state: stored ? 'disk' : shared ? 'shared' : 'miss' };
+    if (stored) return { entry: this.memory.keep(key, stored), state: 'disk' };
+    const shared = await this.shared?.get(key);
+    return shared && { entry: this.#keepNear(key, shared, naming), state: 'shared' };
+  }
+
+  #keepNear(key: string, entry: Entry, naming?: Naming): Entry {
+    const kept = this.memory.keep(key, entry);
+    void this.disk.set(key, { ...kept, labels: naming?.labels() }, this.#nextLull());
+    return kept;
   }
 }

@@ -84,6 +84,17 @@ export class DiskTier implements Tier {
     }
   }
 
+  /** Whether it is there or on its way. It is not read. */
+  has(key: string): boolean {
+    return this.isOn && (this.#writes.has(key) || existsSync(`${this.pathOf(key)}.sum`));
+  }
+
+  /** Whether an entry of this size, which was set and should be here, is gone. */
+  async hasLost(key: string, bytes: number): Promise<boolean> {
+    await this.#writes.get(key);
+    return this.#takes(bytes) && !this.#fault && !existsSync(`${this.pathOf(key)}.sum`);
+  }
+
   /** Records a use that was answered from memory, so that the most wanted entries are not the first to go. */
   touch(key: string): void {
     if (this.#limit > 0 && !this.#touched.has(key)) this.#markUsed(key);
@@ -108,7 +119,7 @@ export class DiskTier implements Tier {
 
   /** The write counts as under way at once, and begins `after` that. */
   set(key: string, entry: Entry, after = Promise.resolve()): Promise<void> {
-    if (entry.body.length >= this.#limit * 0.9 || this.#writes.size >= MAX_WRITES) return Promise.resolve();
+    if (!this.#takes(entry.body.length) || this.#writes.size >= MAX_WRITES) return Promise.resolve();
     return this.#inTurn(key, () => after.then(() => this.#write(key, entry)));
   }
 
@@ -164,6 +175,10 @@ export class DiskTier implements Tier {
   async close(): Promise<void> {
     this.#closed = true;
     await this.idle();
+  }
+
+  #takes(bytes: number): boolean {
+    return bytes < this.#limit * 0.9;
   }
 
   /** The writes of one key follow each other, and the last one stands for all. */

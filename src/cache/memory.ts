@@ -62,6 +62,11 @@ export class MemoryTier implements Tier {
     return kept;
   }
 
+  forget(key: string): void {
+    this.#entries.delete(key);
+    this.#held.delete(key);
+  }
+
   #stillHeld(key: string): Entry | undefined {
     const held = this.#held.get(key);
     const buffer = held?.buffer.deref();

@@ -1,9 +1,10 @@
 // The tier in an S3 bucket that several nodes share.
+import { randomUUID } from 'node:crypto';
 import { codeOf, messageOf } from '../errors.js';
 import type { Logger } from '../log.js';
 import type { S3Settings } from './s3.js';
-import { type Bucket, nameOf, openBucket } from './s3.js';
-import { type Entry, type Tier, verified } from './tier.js';
+import { type Bucket, nameOf, openBucket, statusOf } from './s3.js';
+import { type Entry, type SharedStore, verified } from './tier.js';
 
 const FORMAT = 'v1';
 const REST_MS = 5000;
@@ -12,9 +13,16 @@ const MAX_WRITES = 64;
 
 type Direction = 'read' | 'write';
 
+/** Without the right to list the bucket, an absent key is AccessDenied. */
+function orAbsent(error: unknown): undefined {
+  if (nameOf(error) === 'NoSuchKey' || nameOf(error) === 'AccessDenied') return undefined;
+  throw error;
+}
+
 /** Derivatives in a bucket that several nodes share. After a fault, reads or writes are left alone for a while. */
-export class SharedTier implements Tier {
+export class SharedTier implements SharedStore {
   readonly #bucket: Promise<Bucket>;
+  readonly #node = randomUUID();
   readonly #timeout: number;
   readonly #log: Logger;
   readonly #writes = new Set<Promise<void>>();
@@ -32,19 +40,13 @@ export class SharedTier implements Tier {
 
   get(key: string): Promise<Entry | undefined> {
     return this.#attempt('read', key, this.#timeout, async ({ sdk, client }, object, abortSignal) => {
-      try {
-        const found = await client.send(new sdk.GetObjectCommand(object), { abortSignal });
-        const bytes = await found.Body?.transformToByteArray();
-        // An ETag is no content hash under encryption or after a multipart upload, so the checksum is our own.
-        return (
-          bytes &&
-          verified(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), found.ContentType, found.Metadata?.sum)
-        );
-      } catch (error) {
-        // Without the right to list the bucket, an absent key is AccessDenied.
-        if (nameOf(error) === 'NoSuchKey' || nameOf(error) === 'AccessDenied') return undefined;
-        throw error;
-      }
+      const found = await client.send(new sdk.GetObjectCommand(object), { abortSignal }).catch(orAbsent);
+      const bytes = await found?.Body?.transformToByteArray();
+      // An ETag is no content hash under encryption or after a multipart upload, so the checksum is our own.
+      return (
+        bytes &&
+        verified(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), found?.ContentType, found?.Metadata?.sum)
+      );
     });
   }
 
@@ -57,6 +59,28 @@ export class SharedTier implements Tier {
     this.#writes.add(write);
     await write;
     this.#writes.delete(write);
+  }
+
+  /** A claim is a small object beside the entry. Of the nodes that write one at the same time, the bucket lets one. */
+  async claim(key: string, ms: number): Promise<boolean> {
+    const isOurs = await this.#attempt(
+      'write',
+      `${key}.claim`,
+      WRITE_TIMEOUT_MS,
+      async ({ sdk, client }, object, abortSignal) => {
+        const held = await client.send(new sdk.GetObjectCommand(object), { abortSignal }).catch(orAbsent);
+        const [node, until] = (await held?.Body?.transformToString())?.split(' ') ?? [];
+        if (node !== this.#node && Number(until) > Date.now()) return false;
+        const unchanged = held ? { IfMatch: held.ETag } : { IfNoneMatch: '*' };
+        const command = new sdk.PutObjectCommand({ ...object, ...unchanged, Body: `${this.#node} ${Date.now() + ms}` });
+        // A server that lacks conditional writes fails in another way, and may still take entries.
+        return client.send(command, { abortSignal }).then(
+          () => true,
+          (error) => statusOf(error) !== 412 && statusOf(error) !== 409,
+        );
+      },
+    );
+    return isOurs ?? true;
   }
 
   async close(): Promise<void> {

@@ -18,6 +18,12 @@ export interface Tier {
   readonly problem?: string;
 }
 
+/** A tier that several nodes share. */
+export interface SharedStore extends Tier {
+  /** Whether this node is the one to make the entry, within so many milliseconds. It is, if the tier cannot tell. */
+  claim(key: string, ms: number): Promise<boolean>;
+}
+
 const HASHED_AT_ONCE = 2 << 20;
 
 export function entryOf(body: Buffer, mime: string): Entry {

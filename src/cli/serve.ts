@@ -34,8 +34,9 @@ async function listen(server: Server, port: number, host: string): Promise<strin
 }
 
 /** Each request in flight gets its answer or a 503: first those in the queue, and after a render's deadline all. */
-async function shutDown(server: Server, origin: Origin, { config, pool }: Service): Promise<void> {
+async function shutDown(server: Server, origin: Origin, { config, pool, refiner }: Service): Promise<void> {
   origin.drain();
+  await refiner.close();
   await sleep(config.server.drain_seconds * 1000);
   origin.stop();
   server.prependListener('request', (_, response) => {

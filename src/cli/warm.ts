@@ -24,6 +24,13 @@ const RETRIES = 5;
 /** A URL with `format=auto` has one derivative for each of these. */
 const ACCEPTS = ['*/*', 'image/webp', 'image/avif,image/webp'];
 
+/** A server that refines is asked for so many drafts in a round, which keeps it at work and within nginx's rate limit. */
+const FINALS = { atOnce: 50, askEveryMs: 1000, patienceMs: 120_000 };
+
+type Asking = [url: string, accept: string];
+
+const isDraft = (headers: Headers): boolean => headers.get('x-gravure-render') === 'draft';
+
 async function urlsOfPages(service: Service, files: string[]): Promise<string[]> {
   const site = service.sites.main;
   const urls: string[] = [];
@@ -70,45 +77,70 @@ function asker(service: Service, through: string | undefined): (url: string, acc
   };
 }
 
-export function warm(files: string[], options: WarmOptions): Promise<void> {
-  return withService(options, async (service) => {
-    const listed = options.urls ? await urlsOfList(options.urls) : [];
-    const urls = new Set([...listed, ...(options.urls && files.length === 0 ? [] : await urlsOfPages(service, files))]);
-    if (urls.size === 0) {
-      const hasPages = files.length > 0 || documentsOf(service.sites.main).length > 0;
-      const why = hasPages
-        ? 'The pages refer to no picture of this site. Give a list of URLs with --urls.'
-        : whyNoPages(service.sites.main);
-      console.error(`Nothing to warm: ${options.urls ? `${options.urls} lists no URL.` : why}`);
-    }
-    const ask = asker(service, options.through);
-    const tally = { rendered: 0, cached: 0, originals: 0, failed: 0 };
-
-    const warmOne = async (url: string, accept: string, retries = RETRIES): Promise<boolean> => {
-      const response = await ask(url, accept);
-      const body = await response.text();
-      if (response.status === 503 && retries > 0) return sleep(1000).then(() => warmOne(url, accept, retries - 1));
-      if (!response.ok)
-        throw new Error(`${response.status} ${/"message":"((?:[^"\\]|\\.)*)"/.exec(body)?.[1] ?? response.statusText}`);
-      const state =
-        response.headers.get('x-cache-status') === 'HIT' ? 'proxy' : response.headers.get('x-gravure-cache');
-      tally[state === 'miss' ? 'rendered' : state ? 'cached' : 'originals']++;
-      return /(^|,\s*)accept\s*(,|$)/i.test(response.headers.get('vary') ?? '');
-    };
-    await withProgress('Warming', [...urls], options.concurrency ?? 8 * service.pool.size, async (url) => {
-      try {
-        for (const accept of ACCEPTS) if (!(await warmOne(url, accept))) break;
-      } catch (error) {
-        tally.failed++;
-        console.error(
-          `error: ${quote(withoutSignature(url))}: ${messageOf(error instanceof Error ? (error.cause ?? error) : error)}`,
-        );
-      }
-    });
-    const { rendered, cached, originals, failed } = tally;
-    console.log(
-      `Warmed ${count(urls.size, 'URL')} in ${elapsed()}: ${rendered} rendered, ${cached} already cached, ${count(originals, 'original')}, ${failed} failed`,
-    );
-    if (failed > 0) process.exitCode = 1;
-  });
+/** Asks a running server for these drafts again, until all are finals or none has become one for a long time. */
+async function awaitFinals(drafts: Asking[], staysDraft: (asking: Asking) => Promise<boolean>): Promise<number> {
+  let left = drafts;
+  for (let progressed = performance.now(); left.length > 0 && performance.now() - progressed < FINALS.patienceMs; ) {
+    const turn = left.slice(0, FINALS.atOnce);
+    const still = await Promise.all(turn.map(staysDraft));
+    left = [...turn.filter((_, at) => still[at]), ...left.slice(FINALS.atOnce)];
+    if (still.includes(false)) progressed = performance.now();
+    if (still.includes(true)) await sleep(FINALS.askEveryMs);
+  }
+  return left.length;
 }
+
+async function warmWith(service: Service, files: string[], options: WarmOptions): Promise<void> {
+  const listed = options.urls ? await urlsOfList(options.urls) : [];
+  const urls = new Set([...listed, ...(options.urls && files.length === 0 ? [] : await urlsOfPages(service, files))]);
+  if (urls.size === 0) {
+    const hasPages = files.length > 0 || documentsOf(service.sites.main).length > 0;
+    const why = hasPages
+      ? 'The pages refer to no picture of this site. Give a list of URLs with --urls.'
+      : whyNoPages(service.sites.main);
+    console.error(`Nothing to warm: ${options.urls ? `${options.urls} lists no URL.` : why}`);
+  }
+  const ask = asker(service, options.through);
+  const tally = { rendered: 0, cached: 0, originals: 0, failed: 0 };
+  const drafts: Asking[] = [];
+
+  const headersOf = async (asking: Asking, retries = RETRIES): Promise<Headers> => {
+    const response = await ask(...asking);
+    const body = await response.text();
+    if (response.status === 503 && retries > 0) return sleep(1000).then(() => headersOf(asking, retries - 1));
+    if (response.ok) return response.headers;
+    throw new Error(`${response.status} ${/"message":"((?:[^"\\]|\\.)*)"/.exec(body)?.[1] ?? response.statusText}`);
+  };
+  const fail = (url: string, error: unknown): false => {
+    tally.failed++;
+    const cause = messageOf(error instanceof Error ? (error.cause ?? error) : error);
+    console.error(`error: ${quote(withoutSignature(url))}: ${cause}`);
+    return false;
+  };
+  const warmOne = async (url: string): Promise<void> => {
+    for (const accept of ACCEPTS) {
+      const headers = await headersOf([url, accept]);
+      const state = headers.get('x-cache-status') === 'HIT' ? 'proxy' : headers.get('x-gravure-cache');
+      tally[state === 'miss' ? 'rendered' : state ? 'cached' : 'originals']++;
+      if (isDraft(headers)) drafts.push([url, accept]);
+      if (!/(^|,\s*)accept\s*(,|$)/i.test(headers.get('vary') ?? '')) return;
+    }
+  };
+  await withProgress('Warming', [...urls], options.concurrency ?? 8 * service.pool.size, (url) =>
+    warmOne(url).catch((error) => void fail(url, error)),
+  );
+  if (drafts.length > 0) console.error(`Waiting for the server to make ${count(drafts.length, 'final')}`);
+  const left = await awaitFinals(drafts, (asking) =>
+    headersOf(asking).then(isDraft, (error) => fail(asking[0], error)),
+  );
+  if (left > 0)
+    console.error(`warning: ${count(left, 'draft')} got no final. The server is busy, or its log says why.`);
+  const { rendered, cached, originals, failed } = tally;
+  console.log(
+    `Warmed ${count(urls.size, 'URL')} in ${elapsed()}: ${rendered} rendered, ${cached} already cached, ${count(originals, 'original')}, ${failed} failed`,
+  );
+  if (failed > 0) process.exitCode = 1;
+}
+
+export const warm = (files: string[], options: WarmOptions): Promise<void> =>
+  withService(options, (service) => warmWith(service, files, options), { waitsForFinals: true });

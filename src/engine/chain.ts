@@ -133,7 +133,7 @@ export function checkBytes({ config }: Site, file: SourceFile): SourceFile {
 /** `still` is what is known of the still, where the chain starts from one. */
 export function planChain(
   chain: Chain,
-  input: Pick<PlanInput, 'accepts' | 'answers' | 'sizeUnknown'> = {},
+  input: Pick<PlanInput, 'accepts' | 'answers' | 'sizeUnknown' | 'final'> = {},
   still?: Facts,
 ): Plan {
   const { site, source, actions, overlays } = chain;

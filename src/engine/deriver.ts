@@ -3,36 +3,35 @@ import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import type { Options } from '../actions/definition.js';
-import { scaled } from '../actions/steps.js';
+import { type Step, scaled, WHITE } from '../actions/steps.js';
 import type { Found, Wanted } from '../cache/cache.js';
 import type { Entry } from '../cache/tier.js';
 import { entryInSlices } from '../cache/tier.js';
 import { GravureError } from '../errors.js';
-import type { Facts } from '../formats/format.js';
 import { MAX_UNPACKED, unpackFault } from '../formats/svg/document.js';
 import { mimeOf } from '../formats/table.js';
+import { holdsAlpha } from '../plan/encoding.js';
+import { canBeRefined } from '../plan/final.js';
 import { fuse } from '../plan/fuse.js';
 import { cacheKey } from '../plan/key.js';
 import { changesPixels } from '../plan/plan.js';
 import type { RouteName } from '../plan/route.js';
 import type { Answer, Plan, PlanInput, Preview, Task } from '../plan/types.js';
-import { pluginFailed } from '../site/plugins/load.js';
 import { type SourceFile, sourceChanged, unreadable } from '../site/storage/file.js';
 import { lookUpAll } from '../site/storage/pending-work.js';
 import type { Storage } from '../site/storage/storage.js';
 import { actionsOf, type Chain, checkBytes, isPicture, overlayFile, planChain } from './chain.js';
+import { announceSaved, deadlineMsOf, inputOf, jobOf, type Order, orderOf } from './order.js';
 import type { Pool } from './pool/pool.js';
 import type { Input, Job } from './pool/protocol.js';
 import type { Outcome } from './pool/slot.js';
-import { temporaryFoldersOf } from './pool/temporary-folders.js';
+import type { Refiner } from './refiner.js';
 import { namingOf } from './source-labels.js';
 import type { Stage } from './stages.js';
 import { inputOfBytes, StoredReductions } from './stored-reductions.js';
 
 const PREVIEW_SIDE = 100;
 const MAX_ATTEMPTS = 3;
-/** AVIF at a high effort takes some thirty times as long. */
-const FINAL_PATIENCE = 20;
 
 export interface Wishes {
   accepts?: PlanInput['accepts'];
@@ -41,24 +40,30 @@ export interface Wishes {
   url?: string;
   /** A raster image that would be sent as it is loses its metadata, unless it is a download. */
   withoutMetadata?: boolean;
+  /** Give the final where there is one, and have one made of a draft that is asked for again. */
+  refine?: boolean;
   /** It is added to. */
   stages?: Stage[];
 }
 
-/** `route` is how the source was decoded, if that was done for this request. */
-type Derivative = Found & { key: string; route?: RouteName };
+interface Derivative extends Found {
+  key: string;
+  /** How the source was decoded, if that was done for this request. */
+  route?: RouteName;
+  /** Only where it was asked for with `refine`. */
+  render?: 'draft' | 'final';
+}
+
+/** A plan without questions. */
+interface Settled {
+  planned: Plan;
+  input(variant: number): Promise<Input>;
+  /** It has the draft's answers, so that the two show the same crop. */
+  finalTask(): Task | undefined;
+}
 
 /** The file itself, or something from the cache. */
 export type Delivery = { file: SourceFile } | (Derivative & { negotiated: boolean });
-
-const inputOf = (file: SourceFile, facts?: Facts): Input => ({
-  from: file.path,
-  hash: file.hash,
-  size: file.size,
-  stamp: file.remote ? undefined : file.stamp,
-  settled: file.settled,
-  facts,
-});
 
 const filesOf = ({ source, overlays }: Chain): SourceFile[] => [
   ...source.members.map(({ file }) => file),
@@ -110,8 +115,11 @@ export class Deriver {
   readonly #storage: Storage;
   readonly #stored: StoredReductions;
   readonly #draft: Partial<Task>;
+  readonly #refiner: Refiner | undefined;
 
-  constructor(pool: Pool, storage: Storage, jpegReader: boolean) {
+  /** Without a refiner, whoever wishes for `refine` waits for the final. */
+  constructor(pool: Pool, storage: Storage, jpegReader: boolean, refiner?: Refiner) {
+    this.#refiner = refiner;
     this.#draft = jpegReader ? {} : { noJpegReader: true };
     this.#pool = pool;
     this.#stored = new StoredReductions(pool);
@@ -136,10 +144,14 @@ export class Deriver {
 
   async deliver(chain: Chain, wishes: Wishes = {}): Promise<Delivery> {
     if (isSentUnread(chain)) return { file: chain.source.members[0].file };
-    const { planned, input } = await this.#settle(chain, wishes);
-    if (!planned.task) return this.#deliverOriginal(chain, planned, wishes);
-    const found = await this.#render(chain, await input(planned.variant), planned.task, wishes);
-    return { ...found, negotiated: planned.negotiated };
+    const { planned, input, finalTask } = await this.#settle(chain, wishes);
+    const { task, negotiated, format } = planned;
+    if (!task) return this.#deliverOriginal(chain, planned, wishes);
+    const draft = this.#order(chain, await input(planned.variant), task, wishes);
+    if (!wishes.refine) return { ...(await this.#fulfil(draft, wishes)), negotiated };
+    if (!canBeRefined(format)) return { ...(await this.#fulfil(draft, wishes)), negotiated, render: 'final' };
+    const final = this.#order(chain, draft.source, { ...task, ...finalTask(), final: true }, wishes);
+    return { ...(await this.#finalOrDraft(final, draft, wishes)), negotiated };
   }
 
   /** The plan has no task, because a file of the source is already what was asked for. */
@@ -182,8 +194,28 @@ export class Deriver {
     return JSON.parse(entry.body.toString());
   }
 
+  /** The result's pixels before they are encoded, as a PNG. Nothing for an original or an animation. */
+  async exactImage(chain: Chain, wishes: Wishes): Promise<Entry | undefined> {
+    if (isSentUnread(chain)) return undefined;
+    const { planned, input } = await this.#settle(chain, wishes);
+    const { task } = planned;
+    if (task?.goal.kind !== 'encode' || task.frames > 1) return undefined;
+    const { format, keepProfile } = task.goal;
+    const steps: Step[] = holdsAlpha(format) ? task.steps : [...task.steps, { op: 'flatten', background: WHITE }];
+    const exact: Task = { ...task, steps, goal: { kind: 'encode', format: 'png', keepProfile }, final: true };
+    return (await this.#render(chain, await input(planned.variant), exact, wishes)).entry;
+  }
+
+  /** The SSIMULACRA 2 score of a result beside its exact image. */
+  async score(chain: Chain, exact: Entry, { body, sum }: Entry, wishes: Wishes): Promise<number> {
+    const task: Task = { steps: [], frames: 1, goal: { kind: 'score', of: sum } };
+    const order = orderOf(chain, inputOfBytes(exact.body, exact.sum), task, wishes.url);
+    const { entry } = await this.#fulfil({ ...order, judged: inputOfBytes(body, sum) }, wishes);
+    return JSON.parse(entry.body.toString());
+  }
+
   /** Plans until no question is left. The answers are cached like pictures. */
-  async #settle(chain: Chain, wishes: Wishes): Promise<{ planned: Plan; input(variant: number): Promise<Input> }> {
+  async #settle(chain: Chain, wishes: Wishes): Promise<Settled> {
     const { members } = chain.source;
     let still: Input | undefined;
     if (chain.still) {
@@ -199,52 +231,56 @@ export class Deriver {
       await file.prepare();
       return inputOf(file, file.facts);
     };
-    for (const answers: Answer[] = []; ; ) {
-      const planned = planChain(chain, { accepts: wishes.accepts, answers }, still?.facts);
-      if (!planned.question) return { planned, input };
+    const answers: Answer[] = [];
+    const plan = (final?: true): Plan => planChain(chain, { accepts: wishes.accepts, answers, final }, still?.facts);
+    for (;;) {
+      const planned = plan();
+      if (!planned.question) return { planned, input, finalTask: () => plan(true).task };
       const { entry } = await this.#render(chain, await input(planned.question.variant), planned.question.task, wishes);
       answers.push(JSON.parse(entry.body.toString()));
     }
   }
 
-  async #render(
-    chain: Chain,
-    source: Input,
-    planned: Task,
-    { wanted = () => true, stages = [], url }: Wishes,
-  ): Promise<Derivative> {
-    const { site } = chain;
-    const task: Task = { ...planned, ...(site.settings.final ? { final: true } : this.#draft) };
+  /** The final if a tier has it, and else the draft. A draft that is asked for again goes on the refiner's list. */
+  async #finalOrDraft(final: Order, draft: Order, wishes: Wishes): Promise<Derivative> {
+    if (!this.#refiner) return { ...(await this.#fulfil(final, wishes)), render: 'final' };
+    const { cache } = final.chain.site;
+    const isFinalNear = cache.isNear(final.key);
+    // No request for a draft that is at hand waits for the shared tier. Any other asks it for both at once.
+    const looking = isFinalNear || !cache.isNear(draft.key) ? cache.find(final.key, final.naming) : undefined;
+    const drafting = isFinalNear ? undefined : this.#fulfil(draft, wishes);
+    drafting?.catch(() => undefined);
+    const found = await looking;
+    if (found) return { ...found, key: final.key, render: 'final' };
+    const drafted = await (drafting ?? this.#fulfil(draft, wishes));
+    if (drafted.state !== 'miss')
+      this.#refiner.add({ final, draft: { key: draft.key, bytes: drafted.entry.body.length } });
+    return { ...drafted, render: 'draft' };
+  }
+
+  #order(chain: Chain, source: Input, task: Task, { url }: Wishes): Order {
+    const isFinal = task.final || chain.site.settings.final;
+    return orderOf(chain, source, { ...task, ...(isFinal ? { final: true } : this.#draft) }, url);
+  }
+
+  #render(chain: Chain, source: Input, task: Task, wishes: Wishes): Promise<Derivative> {
+    return this.#fulfil(this.#order(chain, source, task, wishes), wishes);
+  }
+
+  async #fulfil(order: Order, { wanted = () => true, stages = [] }: Wishes): Promise<Derivative> {
+    const { chain, key, naming, task } = order;
+    const { cache } = chain.site;
     let route: RouteName | undefined;
-    const key = cacheKey(source.hash, task);
-    const naming = namingOf(chain, source.hash, url);
     const render = async (stillWanted: Wanted): Promise<Entry> => {
-      const overlays = [...chain.overlays.values()].map(overlayFile).map((file) => inputOf(file, file.facts));
-      const modules = Object.fromEntries(
-        task.steps.flatMap((step) => (step.op === 'plugin' ? [[step.name, site.modules.get(step.name) ?? '']] : [])),
-      );
-      const address = `${chain.source.scheme}://${chain.source.path}`;
-      const job = { source, task, overlays, modules, address, tmp: temporaryFoldersOf(site) };
-      const deadline = site.config.limits.render_seconds * 1000 * (task.final ? FINAL_PATIENCE : 1);
-      const run = (each: Job): Promise<Outcome> => this.#pool.run(each, deadline, stillWanted);
-      const outcome = await this.#stored.run(job, { disk: site.cache.disk, deadlineMs: deadline, naming }, run);
+      const deadlineMs = deadlineMsOf(order);
+      const run = (job: Job): Promise<Outcome> => this.#pool.run(job, deadlineMs, stillWanted);
+      const outcome = await this.#stored.run(jobOf(order), { disk: cache.disk, deadlineMs, naming }, run);
       route = outcome.route;
       stages.push(...outcome.stages);
       return entryInSlices(outcome.body, outcome.mime);
     };
-    const found = await site.cache.get(key, render, wanted, naming);
-    if (found.state === 'miss' && task.goal.kind === 'encode') await this.#announce(chain, key, found.entry);
+    const found = await cache.get(key, render, wanted, naming);
+    if (found.state === 'miss' && task.goal.kind === 'encode') await announceSaved(order, found.entry);
     return { ...found, key, route };
-  }
-
-  async #announce({ site, source }: Chain, key: string, { mime, body }: Entry): Promise<void> {
-    for (const { plugin, settings } of site.plugins) {
-      try {
-        const event = { site: site.name, path: `/${site.locator.pathOf(source)}`, key, mime, bytes: body.length };
-        await plugin.on?.derivativeSaved?.(event, settings);
-      } catch (error) {
-        throw pluginFailed(plugin.name, error);
-      }
-    }
   }
 }

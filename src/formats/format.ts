@@ -1,5 +1,5 @@
 // What a format's folder says about it, and what a header tells of a file.
-import type { Sharp } from 'sharp';
+import type { JpegOptions, PngOptions, Sharp, WebpOptions } from 'sharp';
 import type { Chroma, Format } from '../actions/definition.js';
 import type { Rect, Size } from '../actions/steps.js';
 import type { Bytes } from './bytes.js';
@@ -48,8 +48,12 @@ export interface Encoding {
   kind: 'encode';
   format: Format;
   quality?: number;
-  /** Search for the lowest quality whose similarity to the unencoded picture is at least this. */
+  /** For `quality=auto`: the SSIMULACRA 2 score to reach. */
+  score?: number;
+  /** For `quality=auto` under `images.quality_target`: the SSIM to reach. */
   target?: number;
+  /** For a final: an encoding for each format that it may have. The other fields describe the draft, whose look it is to reach. */
+  finals?: Encoding[];
   maxBytes?: number;
   effort?: number;
   lossless?: boolean;
@@ -70,6 +74,8 @@ export interface Encoding {
   stored?: boolean;
   /** For a JPEG: the standard's codes will do, which saves a second pass. Only the worker sets it. */
   standardCodes?: boolean;
+  /** More of sharp's options. Only a codec's `tunings` set it. */
+  tuning?: JpegOptions & WebpOptions & PngOptions;
 }
 
 /** A smaller copy of a whole picture, upright and in sRGB. */
@@ -131,6 +137,8 @@ export interface Codec {
   strip?(bytes: Buffer, kept?: Kept): Buffer | undefined;
   animation?(bytes: Buffer, facts: Facts): Promise<Animation>;
   encode?(picture: Sharp, encoding: Encoding, timing: Timing): Promise<Buffer>;
+  /** The slow settings to try on an image. Each suits some images best. */
+  tunings?(encoding: Encoding, alpha: boolean): Encoding[];
   frameWriter?(encoding: Encoding, loop: number): FrameWriter;
 }
 
@@ -164,7 +172,16 @@ export interface FileFormat {
     /** The format of results that name none, where that is not this one. */
     resultFormat?(header: Header): Exclude<Format, 'mp4'>;
   };
-  write?: { alpha: boolean; animation: boolean; maxSide: number; msPerMegapixel: number };
+  write?: {
+    alpha: boolean;
+    animation: boolean;
+    maxSide: number;
+    msPerMegapixel: number;
+    /** The median SSIMULACRA 2 score of a draft by its quality, on 21 photographs of 400 to 1000 pixels. Searches start from it. */
+    typicalScores?: Record<number, number>;
+    /** About the points that one step of the encoder's quality adds to that score. */
+    scoreStep?: number;
+  };
   /** For the table in the manual. */
   notes?: string;
   codec?(): Promise<Codec>;

@@ -14,7 +14,8 @@ export function corsHeaders(exchange: Exchange): Record<string, string> {
   const origin = exchange.request.headers.get('origin') ?? '';
   if (cors.length > 0 && !anyone) exchange.vary.add('Origin');
   if (!anyone && !cors.includes(origin)) return {};
-  const allowed = { 'Access-Control-Allow-Origin': anyone ? '*' : origin, 'Access-Control-Expose-Headers': EXPOSED };
+  const exposed = exchange.site.config.images.refine ? `${EXPOSED}, X-Gravure-Render` : EXPOSED;
+  const allowed = { 'Access-Control-Allow-Origin': anyone ? '*' : origin, 'Access-Control-Expose-Headers': exposed };
   if (!isPreflight(exchange)) return allowed;
   return {
     ...allowed,

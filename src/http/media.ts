@@ -20,6 +20,8 @@ import { NO_SCRIPTS, originalOf } from './original.js';
 import { bodyOf, type Representation, send } from './send.js';
 
 const YEAR = 31_536_000;
+/** How long caches keep a draft that a final is to replace. */
+const DRAFT_SECONDS = 10;
 
 async function isCurrent(chain: Chain, { v }: Query): Promise<boolean> {
   if (!v) return false;
@@ -42,11 +44,18 @@ async function callerOf(
   return v === version ? 'versioned' : 'anyone';
 }
 
-function cacheControl({ site }: Exchange, current: boolean, expires: string | undefined): string {
-  const lifetime = current ? YEAR : site.config.http.max_age;
+/** What the URL says about how long its answer holds. */
+interface Validity {
+  current: boolean;
+  expires?: string;
+}
+
+function cacheControl({ site }: Exchange, { current, expires }: Validity, isDraft: boolean): string {
+  const { max_age: usual } = site.config.http;
+  const lifetime = isDraft ? Math.min(usual, DRAFT_SECONDS) : current ? YEAR : usual;
   if (expires)
     return `public, max-age=${Math.max(0, Math.min(lifetime, Math.floor(Number(expires) - Date.now() / 1000)))}`;
-  return `public, max-age=${lifetime}${current ? ', immutable' : ''}`;
+  return `public, max-age=${lifetime}${current && !isDraft ? ', immutable' : ''}`;
 }
 
 /** Where nginx finds the bytes itself, if it asked to. The place is relative, so it tells a client nothing. */
@@ -95,19 +104,31 @@ async function answer(
   exchange: Exchange,
   chain: Chain,
   url: string,
-  control: string,
+  validity: Validity,
 ): Promise<Response> {
   const { request, site, stages, wanted } = exchange;
   const accepts = acceptedFormats(request.headers.get('accept'));
-  const delivery = await service.deriver.deliver(chain, { accepts, stages, url, wanted });
+  const delivery = await service.deriver.deliver(chain, {
+    accepts,
+    stages,
+    url,
+    wanted,
+    refine: site.config.images.refine,
+  });
+  const render = 'file' in delivery ? undefined : delivery.render;
   let representation: Representation;
   if ('file' in delivery) representation = await originalOf(site, chain.source, delivery.file, request.signal);
   else {
     const { body, mime, sum } = delivery.entry;
-    const headers = { 'Content-Type': mime, 'X-Gravure-Cache': delivery.state };
+    const headers = {
+      'Content-Type': mime,
+      'X-Gravure-Cache': delivery.state,
+      ...(render && { 'X-Gravure-Render': render }),
+    };
     representation = {
       size: body.length,
-      etag: `"${sum.slice(0, 32)}"`,
+      // A final may have its draft's bytes. After a 304, nginx would go on sending the draft's headers.
+      etag: `"${sum.slice(0, 32)}${render === 'draft' ? '-draft' : ''}"`,
       headers,
       slice: async (start, end) => bodyOf(body.subarray(start, end)),
     };
@@ -116,7 +137,7 @@ async function answer(
     if (delivery.state === 'memory') exchange.repeatable = body;
   }
   const { headers } = representation;
-  headers['Cache-Control'] = control;
+  headers['Cache-Control'] = cacheControl(exchange, validity, render === 'draft');
   if (chain.options.download !== undefined) headers['Content-Disposition'] = attachment(chain, headers['Content-Type']);
   if (/html|xml|xsl/.test(headers['Content-Type'] ?? '')) headers['Content-Security-Policy'] = NO_SCRIPTS;
   const accel = accelPath(service, exchange, delivery);
@@ -147,13 +168,7 @@ export async function serveMedium(
         exchange.stages.push({ name: 'source', start, end: performance.now() });
         await announce(chain);
         const expires = signed ? query.expires : undefined;
-        const response = await answer(
-          service,
-          exchange,
-          chain,
-          `/${routes[0].path}`,
-          cacheControl(exchange, current, expires),
-        );
+        const response = await answer(service, exchange, chain, `/${routes[0].path}`, { current, expires });
         const watched = site.plugins.some(({ plugin }) => plugin.on?.sourceLocated);
         if (watched || (expires && Number(expires) < Date.now() / 1000 + 2)) exchange.repeatable = undefined;
         return response;

@@ -45,7 +45,7 @@ class Series {
   readonly #stages: Histogram<'stage'>;
   readonly #refresh: () => void;
 
-  constructor({ pool, storage }: Service, repeated: Metrics['repeated']) {
+  constructor({ pool, storage, refiner }: Service, repeated: Metrics['repeated']) {
     const { Counter, Gauge, Histogram, Registry } = promClient();
     this.#registry = new Registry();
     const about = (name: string, help: string) => ({ name: `gravure_${name}`, help, registers: [this.#registry] });
@@ -66,7 +66,20 @@ class Series {
     const depth = new Gauge(about('queue_depth', 'Jobs that wait for a worker.'));
     const busy = new Gauge(about('workers_busy', 'Workers that are rendering.'));
     const resident = new Gauge(about('resident_bytes', 'Resident memory of the server process.'));
+    const finals = {
+      made: new Counter(about('finals_total', 'Finals made in idle time.')),
+      failed: new Counter(about('final_failures_total', 'Tries at a final that failed.')),
+      savedBytes: new Counter(
+        about('final_saved_bytes_total', 'Bytes by which those finals are smaller than their drafts.'),
+      ),
+    };
+    const waiting = new Gauge(about('finals_waiting', 'Finals that wait for idle time, or are being made.'));
     this.#refresh = () => {
+      for (const name of ['made', 'failed', 'savedBytes'] as const) {
+        finals[name].reset();
+        finals[name].inc(refiner.totals[name]);
+      }
+      waiting.set(refiner.waiting);
       for (const status of [200, 304] as const) {
         this.#requests.inc({ status, cache: 'memory' }, repeated[status]);
         repeated[status] = 0;

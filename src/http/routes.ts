@@ -10,6 +10,7 @@ import { serveInfo } from './info.js';
 import { jsonResponse } from './json.js';
 import { serveMedium } from './media.js';
 import { routesOf } from './negotiate.js';
+import { serveExact, serveScore } from './playground/comparison.js';
 import { serveActions, serveListing, servePlaygroundFile } from './playground/routes.js';
 import { serveRewrite } from './rewrite.js';
 import { serveWelcome } from './welcome.js';
@@ -41,6 +42,8 @@ async function ownRoute(service: Service, exchange: Exchange, path: string): Pro
   if (path === '') return redirect('_gravure/');
   if (path === '/playground/actions') return serveActions(exchange);
   if (path === '/playground/media') return serveListing(service, exchange);
+  const [, kind, file] = /^\/playground\/(exact|score)(\/.*)$/s.exec(path) ?? [];
+  if (file) return (kind === 'exact' ? serveExact : serveScore)(service, exchange, file);
   return servePlaygroundFile(path === '/' ? 'index.html' : path.replace('/playground/', ''));
 }
 

@@ -1,6 +1,6 @@
 // Estimates the time and memory of a task.
 import { area, type Size } from '../actions/steps.js';
-import type { Facts } from '../formats/format.js';
+import type { Encoding, Facts } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
 import { sizeAfter } from './geometry.js';
 import type { Task } from './types.js';
@@ -16,6 +16,7 @@ export interface Cost {
 }
 
 const HELD_FRAMES = 6;
+const SCORE_MS = 100;
 
 const EXTERNAL: Cost = { decode: 200, work: 50, memory: 200e6 };
 
@@ -23,6 +24,14 @@ const EXTERNAL: Cost = { decode: 200, work: 50, memory: 200e6 };
 function decoderBytes({ format, interlaced, height }: Facts): number {
   const { streams, bytesPerPixel = 8 } = formatNamed(format).read ?? {};
   return streams && !interlaced ? bytesPerPixel * Math.min(1, 1024 / height) : bytesPerPixel;
+}
+
+/** For a megapixel. A search takes several encodes, and scores each. */
+function encodeMs({ format, effort = 0, quality, target, maxBytes }: Encoding): number {
+  const { msPerMegapixel = 0, typicalScores } = formatNamed(format).write ?? {};
+  const once = msPerMegapixel * (format === 'avif' ? 2.4 ** effort : 1 + effort / 2);
+  if (target || maxBytes) return 7 * once;
+  return typicalScores && quality === undefined ? 3 * (once + SCORE_MS) : once;
 }
 
 export function costOf(facts: Facts | undefined, bytes: number, { steps, frames, goal }: Task): Cost {
@@ -35,12 +44,10 @@ export function costOf(facts: Facts | undefined, bytes: number, { steps, frames,
     largest = Math.max(largest, area(size));
     passes += area(size) * (step.op === 'blur' || step.op === 'median' ? 50 : 6);
   }
-  let encode = 10;
-  if (goal.kind === 'encode') {
-    const effort = goal.format === 'avif' ? 2.4 ** (goal.effort ?? 0) : 1 + (goal.effort ?? 0) / 2;
-    encode = (formatNamed(goal.format).write?.msPerMegapixel ?? 0) * effort * (goal.target || goal.maxBytes ? 7 : 1);
-  }
-  const encoderBytes = goal.kind === 'encode' && goal.format === 'avif' ? 60 : 8;
+  const encodings = goal.kind === 'encode' ? [goal, ...(goal.finals ?? [])] : [];
+  const encode = encodings.reduce((sum, each) => sum + encodeMs(each), goal.kind === 'encode' ? 0 : 10);
+  const isSearched = goal.kind === 'encode' && (goal.finals ?? goal.score) !== undefined;
+  const encoderBytes = encodings.some(({ format }) => format === 'avif') ? 60 : isSearched ? 40 : 8;
   // A vector is drawn at the size that is needed, and of an animation only a few frames are held.
   const decoded = facts.exact ? Math.max(largest, area(size)) : area(facts);
   const held = Math.min(frames, HELD_FRAMES);

@@ -1,12 +1,26 @@
 // Chooses the output format and its encoder's settings.
 import type { Format, Options } from '../actions/definition.js';
-import type { Step } from '../actions/steps.js';
+import type { Size, Step } from '../actions/steps.js';
 import { area } from '../actions/steps.js';
 import { badArgument } from '../errors.js';
 import type { Encoding, Facts } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
 import { sizeAfterAll } from './geometry.js';
 import type { PlanInput, PlanSettings } from './types.js';
+
+type Efforts = Record<'jpeg' | 'webp' | 'avif', number>;
+
+/** Where neither the request nor the configuration names one. docs/performance.md has the measurements behind them. */
+export const EFFORTS = {
+  draft: { jpeg: 0, webp: 2, avif: 2 },
+  largeDraft: { jpeg: 0, webp: 2, avif: 0 },
+  final: { jpeg: 1, webp: 6, avif: 4 },
+} satisfies Record<string, Efforts>;
+/** From here on, a request would wait several seconds for an AVIF at the usual effort. */
+const LARGE_DRAFT_PIXELS = 5e6;
+
+export const draftEfforts = (size: Size): Efforts =>
+  area(size) > LARGE_DRAFT_PIXELS ? EFFORTS.largeDraft : EFFORTS.draft;
 
 export const animates = (format: Format): boolean => formatNamed(format).write?.animation === true;
 
@@ -51,7 +65,7 @@ export function fileSizeRules(
   const size = sizeAfterAll(facts, steps);
   const paletted = facts.palette !== undefined && (format === 'png' || (format === 'gif' && facts.format === 'gif'));
   const palette = { resampled, keepPalette: paletted || undefined };
-  const hasQuality = encoding.quality !== undefined || encoding.target !== undefined;
+  const hasQuality = (encoding.quality ?? encoding.score ?? encoding.target) !== undefined;
   if (format !== facts.format || area(size) > area(facts) || (hasQuality && options.quality !== undefined))
     return palette;
   const asksForCoding = encoding.progressive || options.progressive !== undefined || encoding.chroma !== undefined;
@@ -60,7 +74,7 @@ export function fileSizeRules(
 }
 
 /** Holds only what the format reads, so that requests that mean the same share a key. */
-export function encodingOf(format: Format, options: Options, settings: PlanSettings): Encoding {
+export function encodingOf(format: Format, options: Options, settings: PlanSettings, efforts: Efforts): Encoding {
   const encoding: Encoding = { kind: 'encode', format, maxBytes: options.maxBytes };
   if (format === 'mp4') return encoding;
   if (format === 'gif' || format === 'png') encoding.colours = options.colours;
@@ -70,13 +84,14 @@ export function encodingOf(format: Format, options: Options, settings: PlanSetti
   if (format === 'png') return { ...encoding, progressive: options.progressive || undefined };
   if (format === 'jpeg') {
     encoding.progressive = (options.progressive ?? settings.progressive) || undefined;
-    encoding.effort = (options.effort ?? settings.final) ? 1 : undefined;
+    encoding.effort = (options.effort ?? efforts.jpeg) ? 1 : undefined;
     encoding.mozjpeg = settings.mozjpeg || undefined;
   } else {
-    encoding.effort = Math.min(options.effort ?? settings.effort[format], format === 'webp' ? 6 : 9);
+    encoding.effort = Math.min(options.effort ?? settings.effort[format] ?? efforts[format], format === 'webp' ? 6 : 9);
     if (options.lossless) return { ...encoding, lossless: true };
   }
   if (format !== 'webp' && options.chroma !== 'auto') encoding.chroma = options.chroma;
-  if (options.quality === 'auto') return { ...encoding, target: settings.qualityTarget };
+  const { qualityScore: score, qualityTarget: target } = settings;
+  if (options.quality === 'auto') return { ...encoding, ...(target ? { target } : { score }) };
   return { ...encoding, quality: Math.max(1, options.quality ?? settings.quality[format]) };
 }

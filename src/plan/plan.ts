@@ -4,7 +4,8 @@ import { area, pixels, type Size, type Step, scaled } from '../actions/steps.js'
 import { GravureError } from '../errors.js';
 import type { Facts } from '../formats/format.js';
 import { jpegOrPng } from '../formats/format.js';
-import { animates, chooseFormat, encodingOf, fileSizeRules, holdsAlpha } from './encoding.js';
+import { animates, chooseFormat, draftEfforts, encodingOf, fileSizeRules, holdsAlpha } from './encoding.js';
+import { finalEncodingOf } from './final.js';
 import { fuse } from './fuse.js';
 import { sameSize, sizeAfter, sizeAfterAll } from './geometry.js';
 import { checkSize, checkSource, fitsFormat, tooLargeFor } from './limits.js';
@@ -139,7 +140,10 @@ function planIn(actions: readonly Action[], input: PlanInput, settings: PlanSett
     return { ...planned, question: { variant: 0, task: { steps: asked, frames: 1, goal } } };
   }
   const steps = stepsFrom(variant, builder.steps, scale, size);
-  const encoding = encodingOf(format, options, settings);
+  const encoding =
+    input.final || settings.final
+      ? finalEncodingOf({ format, size, frames, facts, accepts: input.accepts }, options, settings)
+      : encodingOf(format, options, settings, draftEfforts(size));
   const task: Task = {
     steps,
     frames,

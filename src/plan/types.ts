@@ -19,12 +19,14 @@ export interface Limits {
 export interface PlanSettings {
   limits: Limits;
   quality: Record<'jpeg' | 'webp' | 'avif', number>;
-  qualityTarget: number;
-  effort: Record<'webp' | 'avif', number>;
+  qualityScore: number;
+  qualityTarget?: number;
+  /** Only those that are configured. */
+  effort: Partial<Record<'webp' | 'avif', number>>;
   /** Nobody waits for the results, as in a build, so they are finals and not drafts. */
   final?: boolean;
   autoFormat: boolean;
-  progressive: boolean;
+  progressive?: boolean;
   mozjpeg: boolean;
   keepCopyright: boolean;
   keepProfile: boolean;
@@ -39,6 +41,8 @@ export type Goal =
   | { kind: 'trim'; tolerance: number }
   | { kind: 'attention' }
   | { kind: 'preview' }
+  /** How well the file with this hash looks beside the source. */
+  | { kind: 'score'; of: string }
   | { kind: 'frame'; seconds: number }
   | { kind: 'page'; number: number };
 
@@ -68,6 +72,8 @@ export interface PlanInput {
   sizeUnknown?: boolean;
   /** The result may not be the source's own bytes, even less their metadata. */
   withheld?: boolean;
+  /** Plan the final, although the site's results are drafts. */
+  final?: boolean;
   /** The answers to the questions of earlier attempts, in order. */
   answers?: readonly Answer[];
   overlay(file: string): { hash: string; facts: Facts };

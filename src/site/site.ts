@@ -79,6 +79,7 @@ function planSettings({ images, limits }: Config): PlanSettings {
   return {
     limits,
     quality: { jpeg: images.default_image_quality, webp: images.webp_quality, avif: images.avif_quality },
+    qualityScore: images.quality_score,
     qualityTarget: images.quality_target,
     effort: images.effort,
     autoFormat: images.default_format === 'auto',
@@ -90,11 +91,17 @@ function planSettings({ images, limits }: Config): PlanSettings {
   };
 }
 
-/** The same pictures in fewer bytes, so the fingerprint does not change. An effort that is configured stays. */
-function forFinals(settings: PlanSettings, { originOf }: SiteConfig): PlanSettings {
-  const effort = (format: 'webp' | 'avif', high: number): number =>
-    originOf(['images', 'effort', format]) === 'default' ? high : settings.effort[format];
-  return { ...settings, final: true, effort: { webp: effort('webp', 6), avif: effort('avif', 4) } };
+/** The settings as version 1 of URLs hashes them. These defaults are that format's, and must stay when the real ones change. */
+function asVersioned({
+  qualityScore,
+  qualityTarget = 0.95,
+  effort,
+  progressive = false,
+  ...rest
+}: PlanSettings): object {
+  const efforts = { webp: effort.webp ?? 2, avif: effort.avif ?? 0 };
+  const added = qualityScore === 70 ? {} : { qualityScore };
+  return { ...rest, ...added, qualityTarget, effort: efforts, progressive, limits: null };
 }
 
 /** The default filters of each list in `media.types`, checked at the start. */
@@ -173,8 +180,8 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     policy: new AccessPolicy({ locator, guards, login, pending, config, signs: credentials.hasSecret }),
     plugins,
     modules: workerModules(plugins),
-    settings: siteConfig.final ? forFinals(settings, siteConfig) : settings,
-    fingerprint: digest([{ ...settings, limits: null }, config.presets, drawing]),
+    settings: { ...settings, final: siteConfig.final },
+    fingerprint: digest([asVersioned(settings), config.presets, drawing]),
     cache: storage.cacheFor(config, cacheFolderOf(siteConfig)),
   };
 }

@@ -28,12 +28,15 @@ export class Pool {
   #starting?: NodeJS.Timeout;
   #reclaiming?: NodeJS.Timeout;
   #closed = false;
+  #loan?: { bytes: number; recall(): void };
 
-  constructor(config: Config['pool'], log: Logger) {
+  /** The workers of a `background` pool run at the lowest priority. */
+  constructor(config: Config['pool'], log: Logger, { background = false } = {}) {
     this.#config = { ...config, ...poolSize(config) };
     this.temporaryFolders = new TemporaryFolders(log);
     const parts: SlotParts = {
       config: this.#config,
+      background,
       log,
       quarantine: this.#quarantine,
       temporaryFolders: this.temporaryFolders,
@@ -105,6 +108,26 @@ export class Pool {
     });
   }
 
+  /**
+   * Lends memory to one piece of background work, if the pool is mostly idle and can spare it. `recall` is called when a
+   * job needs it. The result gives it back.
+   */
+  lend(bytes: number, recall: () => void): (() => void) | undefined {
+    const isIdle = this.depth === 0 && this.busy < this.size / 2;
+    const fits = this.busy === 0 || this.#memoryInUse + bytes <= this.#config.memory;
+    if (this.#closed || !isIdle || !fits) return undefined;
+    this.#loan = { bytes, recall };
+    return () => {
+      this.#loan = undefined;
+    };
+  }
+
+  /** Refuses all jobs, also those that run, and ends the workers. */
+  async abort(): Promise<void> {
+    this.refuseQueue();
+    await Promise.all(this.#slots.map((slot) => slot.abort()));
+  }
+
   /** Refuses the jobs that wait, and all later ones. Those that run go on. */
   refuseQueue(): void {
     this.#closed = true;
@@ -120,6 +143,10 @@ export class Pool {
     }
     clearTimeout(this.#wake);
     await Promise.all(this.#slots.map((slot) => slot.dismiss()));
+  }
+
+  get #memoryInUse(): number {
+    return this.#slots.reduce((sum, { memory }) => sum + memory, 0);
   }
 
   /** The queue grants a turn on a worker. What runs in it is chosen only then, when most is known. */
@@ -157,6 +184,7 @@ export class Pool {
         this.#requeue(undone);
         end();
       });
+      if (this.#loan && this.#memoryInUse + this.#loan.bytes > this.#config.memory) this.#loan.recall();
       queueMicrotask(() => this.#feed());
     });
     this.#feed();

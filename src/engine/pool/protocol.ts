@@ -23,6 +23,8 @@ export interface Job {
   task: Task;
   /** The source's reduction from the disk cache, where that serves the task. */
   stored?: Input;
+  /** The file that the goal `score` judges. */
+  judged?: Input;
   overlays: Input[];
   /** The module with the pixel code of each plugin action in the task. */
   modules: Record<string, string>;

@@ -38,6 +38,7 @@ export const unwanted = (): GravureError => new GravureError('busy', 'No client 
 /** What the slots of a pool share. */
 export interface SlotParts {
   config: Config['pool'] & { memory: number };
+  background: boolean;
   log: Logger;
   quarantine: Quarantine;
   temporaryFolders: TemporaryFolders;
@@ -87,6 +88,7 @@ export class Slot implements WorkerState {
           else this.#onDeath(signal, performance.now() - born);
         },
       },
+      this.#parts.background,
     );
     this.worker = worker;
     return worker;
@@ -106,10 +108,16 @@ export class Slot implements WorkerState {
 
   /** Refuses the jobs that it is running, and ends their worker. */
   abandon(): void {
-    for (const ticket of this.#run?.tickets.values() ?? []) ticket.reject(unwanted());
-    this.#run?.tickets.clear();
+    this.#refuseJobs();
     this.#replace('abandoned');
     this.#release();
+  }
+
+  /** The same, but no other worker starts. */
+  async abort(): Promise<void> {
+    this.#refuseJobs();
+    this.#release();
+    await this.dismiss();
   }
 
   /** Ends the worker, and starts no other. */
@@ -123,6 +131,11 @@ export class Slot implements WorkerState {
   /** An idle worker may be as large as `worker_memory`, so a lower limit would end every job. */
   get #memoryLimit(): number {
     return Math.max(this.#parts.config.memory, this.#parts.config.worker_memory);
+  }
+
+  #refuseJobs(): void {
+    for (const ticket of this.#run?.tickets.values() ?? []) ticket.reject(unwanted());
+    this.#run?.tickets.clear();
   }
 
   #armDeadline(): void {

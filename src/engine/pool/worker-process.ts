@@ -1,7 +1,9 @@
 // Starts, feeds and kills one worker process.
 import { type ChildProcess, fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import { constants, setPriority } from 'node:os';
 import { join } from 'node:path';
 import { packageFile } from '../../formats/package-files.js';
 import { removeScratch } from '../../formats/scratch.js';
@@ -37,6 +39,19 @@ function forkWorker(): ChildProcess {
   });
 }
 
+/** Called before the process has started its threads, which then inherit the priority. */
+function withLowestPriority(child: ChildProcess): ChildProcess {
+  const { PRIORITY_LOW } = constants.priority;
+  try {
+    if (child.pid !== undefined) setPriority(child.pid, PRIORITY_LOW);
+    // Linux shares the processor out by session first, and a worker is a session of its own.
+    writeFileSync(`/proc/${child.pid}/autogroup`, String(PRIORITY_LOW), { flag: 'r+' });
+  } catch {
+    // The system has no such groups, or the process has ended.
+  }
+  return child;
+}
+
 let ahead: ChildProcess | undefined;
 
 /** Lets the first worker load while this process does. It ends with this process if no pool takes it. */
@@ -69,8 +84,9 @@ export class WorkerProcess {
   /** Those of the batch that it is running. */
   #scratchPrefixes: string[] = [];
 
-  constructor(settings: WorkerSettings, events: WorkerEvents) {
-    [this.#child, ahead] = [ahead ?? forkWorker(), undefined];
+  constructor(settings: WorkerSettings, events: WorkerEvents, background = false) {
+    if (background) this.#child = withLowestPriority(forkWorker());
+    else [this.#child, ahead] = [ahead ?? forkWorker(), undefined];
     this.#child.send?.(settings, () => undefined);
     this.#child.on('message', (message: Reply | 'ready') => {
       if (message === 'ready') this.ready = true;

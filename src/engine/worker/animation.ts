@@ -1,6 +1,5 @@
 // Renders an animation one frame at a time, so that its length does not count towards memory.
-import type { Sharp } from 'sharp';
-import { area, type Step, WHITE } from '../../actions/steps.js';
+import { area, clamp, type Size, type Step, WHITE } from '../../actions/steps.js';
 import type { Animation, Encoding, Frame } from '../../formats/format.js';
 import { toMp4 } from '../../formats/mp4/codec.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
@@ -8,7 +7,8 @@ import { codecOf } from '../../formats/table.js';
 import { sizeAfterAll } from '../../plan/geometry.js';
 import { splitOnLoad } from '../../plan/on-load.js';
 import type { Job } from '../pool/protocol.js';
-import { encode, fitBytes, withinBytes } from './encode.js';
+import { encodeOnce, fitBytes, type Write, withinBytes } from './encode.js';
+import { draftOf } from './quality/choose.js';
 import { applyOnLoad } from './scale-on-load.js';
 import type { SourceImage } from './source-image.js';
 import { runSteps, type StepContext } from './steps/index.js';
@@ -17,8 +17,8 @@ import { runSteps, type StepContext } from './steps/index.js';
 const HELD_PIXELS = 8e6;
 /** While one frame is written, the next ones are resized. */
 const FRAMES_AHEAD = 2;
-/** What `quality=auto` is where the frames are not held to compare with. */
-const STREAMED_QUALITY = 80;
+/** `quality=auto` is chosen on so many frames, one above the other, within the height that a WebP may have. */
+const SAMPLE = { frames: 4, height: 8000 };
 
 /** Each frame takes the steps alone, so that none bleeds into the next. */
 async function* rendered(frames: Animation['frames'], steps: Step[], context: StepContext): AsyncGenerator<Frame> {
@@ -39,13 +39,24 @@ async function* rendered(frames: Animation['frames'], steps: Step[], context: St
   for (const frame of ahead) yield await frame;
 }
 
-async function encodeHeld({ loop, delays, frames }: Animation, encoding: Encoding): Promise<Buffer> {
+async function stripOf(frames: Animation['frames']): Promise<Raster> {
   const all: Raster[] = [];
   for await (const { raster } of frames) all.push(raster);
   const [first] = all as [Raster];
-  const strip = { ...first, data: Buffer.concat(all.map(({ data }) => data)), height: first.height * all.length };
+  return { ...first, data: Buffer.concat(all.map(({ data }) => data)), height: first.height * all.length };
+}
+
+/** So many frames, spread evenly. */
+async function* sampled({ frames, delays }: Animation, count: number): AsyncGenerator<Frame> {
+  const places = Array.from({ length: count }, (_, index) => Math.floor(((index + 0.5) * delays.length) / count));
+  let place = 0;
+  for await (const frame of frames) if (places.includes(place++)) yield frame;
+}
+
+async function heldWriter({ loop, delays, frames }: Animation, { height }: Size): Promise<Write> {
+  const strip = await stripOf(frames);
   const timing = { delay: delays.map((delay) => Math.min(delay, 65_535)), loop: Math.min(loop, 65_535) };
-  return encode(async (): Promise<Sharp> => open(strip, first.height), encoding, timing);
+  return (encoding) => encodeOnce(open(strip, height), encoding, timing);
 }
 
 async function encodeStreamed({ loop, frames }: Animation, encoding: Encoding): Promise<Buffer> {
@@ -61,7 +72,7 @@ export async function renderAnimation(
   image: SourceImage,
   context: StepContext,
 ): Promise<Buffer> {
-  const { format, target, maxBytes } = encoding;
+  const { format, score, target, maxBytes } = encoding;
   const steps: Step[] = format === 'mp4' ? [...task.steps, { op: 'flatten', background: WHITE }] : task.steps;
   const size = sizeAfterAll(image.facts, steps);
   const play = async (): Promise<Animation> => {
@@ -70,7 +81,13 @@ export async function renderAnimation(
   };
   if (format === 'mp4')
     return withinBytes(await image.scratch.use(async (folder) => toMp4(await play(), size, folder)), maxBytes);
-  if (format === 'webp' && area(size) * task.frames <= HELD_PIXELS) return encodeHeld(await play(), encoding);
-  const write = async (each: Encoding): Promise<Buffer> => encodeStreamed(await play(), each);
-  return fitBytes(write, target ? { ...encoding, quality: STREAMED_QUALITY } : encoding);
+  const withQuality = async (): Promise<Encoding> => {
+    const count = clamp(Math.floor(SAMPLE.height / size.height), 1, SAMPLE.frames);
+    const strip = await stripOf(rendered(sampled(await image.animation(), count), steps, context));
+    return (await draftOf(strip, (each) => encodeOnce(open(strip), each), encoding)).encoding;
+  };
+  const chosen = score || target ? await withQuality() : encoding;
+  const isHeld = format === 'webp' && area(size) * task.frames <= HELD_PIXELS;
+  const streamed: Write = async (each) => encodeStreamed(await play(), each);
+  return fitBytes(isHeld ? await heldWriter(await play(), size) : streamed, chosen);
 }

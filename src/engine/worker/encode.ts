@@ -1,13 +1,14 @@
-// Encodes a result, searching for a quality where that is asked for.
+// Encodes a result, and makes it fit a number of bytes.
 import type { Sharp } from 'sharp';
 import { badArgument } from '../../errors.js';
 import type { Encoding, Timing } from '../../formats/format.js';
-import { sharp } from '../../formats/sharp.js';
 import { codecOf } from '../../formats/table.js';
-import { lumaOf, similarity } from './quality/ssim.js';
 
-/** `quality=auto` looks in this range. With 63 values, that takes six encodes. */
-const AUTO_QUALITY = { min: 32, max: 94 };
+/** A file, with the settings that made it. */
+export interface Encoded {
+  body: Buffer;
+  encoding: Encoding;
+}
 
 export async function encodeOnce(picture: Sharp, encoding: Encoding, timing: Timing = {}): Promise<Buffer> {
   const { encode: write } = await codecOf(encoding.format);
@@ -16,7 +17,11 @@ export async function encodeOnce(picture: Sharp, encoding: Encoding, timing: Tim
 }
 
 /** The first whole number of a range for which a test holds that, once true, stays true; or the one after the range. */
-async function firstWhere(min: number, max: number, holds: (value: number) => Promise<boolean>): Promise<number> {
+export async function firstWhere(
+  min: number,
+  max: number,
+  holds: (value: number) => Promise<boolean>,
+): Promise<number> {
   let [low, high] = [min, max + 1];
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -27,7 +32,7 @@ async function firstWhere(min: number, max: number, holds: (value: number) => Pr
 }
 
 /** Encodes one and the same picture with other settings each time. */
-type Write = (encoding: Encoding) => Promise<Buffer>;
+export type Write = (encoding: Encoding) => Promise<Buffer>;
 
 /** The file of the highest quality below the encoding's that fits, if one does. */
 export async function bestQualityWithin(
@@ -35,22 +40,22 @@ export async function bestQualityWithin(
   encoding: Encoding,
   bytes: number,
   lowest: number,
-): Promise<Buffer | undefined> {
-  let best: Buffer | undefined;
+): Promise<Encoded | undefined> {
+  let best: Encoded | undefined;
   await firstWhere(lowest, (encoding.quality ?? 0) - 1, async (quality) => {
     const body = await write({ ...encoding, quality });
-    if (body.length <= bytes) best = body;
+    if (body.length <= bytes) best = { body, encoding: { ...encoding, quality } };
     return body.length > bytes;
   });
   return best;
 }
 
-/** Encodes, and gives up quality or colours where `maxBytes` calls for it. */
-export async function fitBytes(write: Write, encoding: Encoding): Promise<Buffer> {
+/** Encodes, and gives up quality or colours where `maxBytes` calls for it. `first` is the encoding's own file, if that is at hand. */
+export async function fitBytes(write: Write, encoding: Encoding, first?: Buffer): Promise<Buffer> {
   const { maxBytes = Infinity } = encoding;
-  let body = await write(encoding);
+  let body = first ?? (await write(encoding));
   if (body.length > maxBytes && encoding.quality !== undefined) {
-    body = (await bestQualityWithin(write, encoding, maxBytes, 1)) ?? (await write({ ...encoding, quality: 1 }));
+    body = (await bestQualityWithin(write, encoding, maxBytes, 1))?.body ?? (await write({ ...encoding, quality: 1 }));
   }
   // A PNG or a GIF has no quality to lower, but it can have fewer colours.
   for (const colours of encoding.format === 'png' || encoding.format === 'gif' ? [256, 16, 4, 2] : []) {
@@ -59,27 +64,6 @@ export async function fitBytes(write: Write, encoding: Encoding): Promise<Buffer
     }
   }
   return withinBytes(body, maxBytes);
-}
-
-/** Encodes, searching for the quality where the encoding asks for that. `picture` gives a fresh pipeline each time. */
-export async function encode(picture: () => Promise<Sharp>, encoding: Encoding, timing?: Timing): Promise<Buffer> {
-  const tried = new Map<string, Buffer>();
-  const write: Write = async (each) => {
-    const key = `${each.quality} ${each.colours}`;
-    const body = tried.get(key) ?? (await encodeOnce(await picture(), each, timing));
-    tried.set(key, body);
-    return body;
-  };
-  const { target } = encoding;
-  if (target === undefined) return fitBytes(write, encoding);
-  const reference = await lumaOf(await picture());
-  const quality = await firstWhere(AUTO_QUALITY.min, AUTO_QUALITY.max, async (candidate) => {
-    const body = await write({ ...encoding, quality: candidate });
-    const seen = await lumaOf(sharp(body, { animated: timing !== undefined, limitInputPixels: false }));
-    // The WebP encoder merges equal frames, and then there is nothing to compare row by row.
-    return seen.height === reference.height ? similarity(reference, seen) >= target : candidate >= 80;
-  });
-  return fitBytes(write, { ...encoding, quality });
 }
 
 export function withinBytes(body: Buffer, maxBytes = Infinity): Buffer {

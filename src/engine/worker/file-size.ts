@@ -3,10 +3,10 @@
 import { regionErrors } from '../../formats/difference.js';
 import type { Encoding } from '../../formats/format.js';
 import { withFewColours } from '../../formats/palette.js';
-import { type Raster, toRaster } from '../../formats/raster.js';
-import { sharp } from '../../formats/sharp.js';
+import type { Raster } from '../../formats/raster.js';
 import { codecOf } from '../../formats/table.js';
 import { bestQualityWithin } from './encode.js';
+import { decoded } from './quality/score.js';
 import type { SourceImage } from './source-image.js';
 
 /** How much larger than its source a result may be before a smaller file is looked for. */
@@ -38,7 +38,7 @@ export async function strippedSource(
 /** Whether any region of `lower` is visibly further from the pixels than it is in `usual`. */
 async function isHarmed(raster: Raster, usual: Buffer, lower: Buffer): Promise<boolean> {
   const errorsOf = async (file: Buffer): Promise<Float32Array> =>
-    regionErrors(raster, await toRaster(sharp(file, { limitInputPixels: false, ignoreIcc: true })), REGION_SIDE);
+    regionErrors(raster, await decoded(file), REGION_SIDE);
   const [before, after] = [await errorsOf(usual), await errorsOf(lower)];
   return before.some((error, region) => {
     return (after[region] as number) - error > Math.min(ADDED_ERROR.most, ADDED_ERROR.least + error);
@@ -63,5 +63,5 @@ export async function smallerFile(
   if (!isLarger || encoding.quality === undefined || image.facts.lossless) return undefined;
   const budget = image.size * ALLOWED.any;
   const lower = await bestQualityWithin((each) => write(raster, each), encoding, budget, LOWEST_QUALITY);
-  return lower && !(await isHarmed(raster, body, lower)) ? lower : undefined;
+  return lower && !(await isHarmed(raster, body, lower.body)) ? lower.body : undefined;
 }

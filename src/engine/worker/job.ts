@@ -7,19 +7,24 @@ import { suitsStandardCodes } from '../../formats/jpeg/standard-codes.js';
 import { tagged } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { mimeOf } from '../../formats/table.js';
+import { holdsAlpha } from '../../plan/encoding.js';
 import { sizeAfterAll } from '../../plan/geometry.js';
 import { splitOnLoad } from '../../plan/on-load.js';
 import type { Job, Rendered } from '../pool/protocol.js';
 import { renderAnimation } from './animation.js';
 import type { Decoded } from './decode.js';
-import { encode, encodeOnce } from './encode.js';
+import { type Encoded, encodeOnce, fitBytes, type Write } from './encode.js';
 import { outweighsSource, smallerFile, strippedSource, type WriteRaster } from './file-size.js';
 import { attention, contentBox, preview } from './inspect.js';
 import { copyrightOf } from './metadata.js';
+import { draftOf, finalOf } from './quality/choose.js';
 import { SourceImage } from './source-image.js';
 import { runSteps, type StepContext } from './steps/index.js';
 
-const json = (value: unknown): Rendered => ({ body: Buffer.from(JSON.stringify(value)), mime: 'application/json' });
+export const json = (value: unknown): Rendered => ({
+  body: Buffer.from(JSON.stringify(value)),
+  mime: 'application/json',
+});
 
 function contextOf({ overlays, modules }: Job): StepContext {
   const decoded = new Map<Step, Promise<Raster>>();
@@ -44,29 +49,41 @@ async function pixelsOf(job: Job, image: SourceImage, loaded?: Raster, keepProfi
   return runSteps(loaded ?? (await image.load(onLoad, { keepProfile }, toRaster)), onLoad.rest, contextOf(job));
 }
 
-async function renderStill(job: Job, encoding: Encoding, image: SourceImage, loaded?: Raster): Promise<Buffer> {
-  const { target, maxBytes, keepCopyright, keepProfile, keepPalette } = encoding;
+async function renderStill(job: Job, encoding: Encoding, image: SourceImage, loaded?: Raster): Promise<Encoded> {
+  const { score, target, finals, maxBytes, keepCopyright, keepProfile, keepPalette } = encoding;
   const profile = keepProfile ? await image.profile() : undefined;
   const onLoad = splitOnLoad(job.task.steps);
+  const isEncodedOnce = !(score || target || finals || maxBytes || keepPalette);
   let body: Buffer | undefined;
   // With nothing between them, the decoder streams into the encoder and the image is never held whole.
-  if (onLoad.rest.length === 0 && !(target || maxBytes || keepCopyright || keepPalette || profile)) {
+  if (onLoad.rest.length === 0 && isEncodedOnce && !(keepCopyright || profile)) {
     const standardCodes = suitsStandardCodes(encoding, image, sizeAfterAll(image.facts, job.task.steps));
     const write = (picture: Sharp): Promise<Buffer> => encodeOnce(picture, { ...encoding, standardCodes });
     body = await (loaded ? write(open(loaded)) : image.load(onLoad, {}, write));
-    if (!outweighsSource(body, encoding, image)) return body;
+    if (!outweighsSource(body, encoding, image)) return { body, encoding };
   }
-  const raster = await pixelsOf(job, image, loaded, profile !== undefined);
+  const raster = await asEncoded(await pixelsOf(job, image, loaded, profile !== undefined), encoding);
   const copyright = keepCopyright ? await copyrightOf(image) : {};
-  const withMetadata = async (pixels: Raster): Promise<Sharp> => {
+  const writeRaster: WriteRaster = async (pixels, each) => {
     const pipeline = profile ? (await tagged(pixels, profile)).keepIccProfile() : open(pixels);
-    return Object.keys(copyright).length > 0 ? pipeline.withExif({ IFD0: copyright }) : pipeline;
+    return encodeOnce(Object.keys(copyright).length > 0 ? pipeline.withExif({ IFD0: copyright }) : pipeline, each);
   };
-  const write: WriteRaster = async (pixels, each) => encodeOnce(await withMetadata(pixels), each);
-  body ??= await encode(() => withMetadata(raster), encoding);
-  return (
-    (await strippedSource(body, encoding, image)) ?? (await smallerFile(body, raster, write, encoding, image)) ?? body
-  );
+  const write: Write = (each) => writeRaster(raster, each);
+  const usual = body ? { body, encoding } : await draftOf(raster, write, encoding);
+  const lighter =
+    (await strippedSource(usual.body, encoding, image)) ??
+    (await smallerFile(usual.body, raster, writeRaster, encoding, image));
+  const draft = { ...usual, body: lighter ?? usual.body };
+  if (finals) return finalOf(raster, write, draft, finals);
+  return { ...draft, body: await fitBytes(write, draft.encoding, draft.body) };
+}
+
+const isOpaque = ({ data }: Raster): boolean => data.every((level, at) => at % 4 !== 3 || level === 255);
+
+/** The pixels that the file is to show. A JPEG has white where they are transparent, and a final drops an unused alpha channel. */
+async function asEncoded(raster: Raster, { format, finals }: Encoding): Promise<Raster> {
+  const losesAlpha = raster.channels === 4 && (!holdsAlpha(format) || (finals && format !== 'png' && isOpaque(raster)));
+  return losesAlpha ? toRaster(open(raster).flatten({ background: 'white' })) : raster;
 }
 
 export async function renderJob(job: Job, image: SourceImage, { route, raster }: Decoded): Promise<Rendered> {
@@ -74,8 +91,10 @@ export async function renderJob(job: Job, image: SourceImage, { route, raster }:
   if (goal.kind === 'trim') return json(await contentBox(await pixelsOf(job, image, raster), goal.tolerance));
   if (goal.kind === 'attention') return json(await attention(await pixelsOf(job, image, raster)));
   if (goal.kind !== 'encode') return json(await preview(await pixelsOf(job, image, raster)));
-  const mime = mimeOf(goal.format);
-  if (route !== 'frames') return { body: await renderStill(job, goal, image, raster), mime };
+  if (route !== 'frames') {
+    const { body, encoding } = await renderStill(job, goal, image, raster);
+    return { body, mime: mimeOf(encoding.format) };
+  }
   const body = await renderAnimation(job, goal, image, contextOf(job));
-  return { body: (await strippedSource(body, goal, image)) ?? body, mime };
+  return { body: (await strippedSource(body, goal, image)) ?? body, mime: mimeOf(goal.format) };
 }

@@ -8,6 +8,9 @@ export function encode(picture: Sharp, { quality, effort, lossless, chroma }: En
   return picture.avif({ quality, effort, lossless, chromaSubsampling: chroma ?? '4:4:4' }).toBuffer();
 }
 
+/** Halved colours save an AVIF nothing at an equal score, so there is only the effort. */
+export const tunings = (encoding: Encoding): Encoding[] => [encoding];
+
 /** A sequence also holds its first frame as a still picture, which libvips reads once the file says that it is one. */
 export async function prepare(bytes: Buffer): Promise<Buffer> {
   if (bytes.toString('latin1', 8, 12) === 'avif') return bytes;

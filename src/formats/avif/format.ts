@@ -12,6 +12,13 @@ export default {
   kind: 'image',
   notes: 'An animated AVIF gives its first frame.',
   read: { recognises: (head) => /avi[fs]/.test(brandsOf(head)), probe: probeHeif, exif: exifOfHeif, loaders: ['Heif'] },
-  write: { alpha: true, animation: false, maxSide: 16_384, msPerMegapixel: 120 },
+  write: {
+    alpha: true,
+    animation: false,
+    maxSide: 16_384,
+    msPerMegapixel: 120,
+    typicalScores: { 10: 16, 30: 47, 40: 61, 50: 71, 70: 82, 90: 90, 100: 97 },
+    scoreStep: 1.7,
+  },
   codec: () => import('./codec.js'),
 } satisfies FileFormat;

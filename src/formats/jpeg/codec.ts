@@ -1,5 +1,6 @@
 // Decoding and encoding JPEG.
 import type { Sharp } from 'sharp';
+import type { Chroma } from '../../actions/definition.js';
 import { area, type Size } from '../../actions/steps.js';
 import type { Encoding, Facts, Reduced } from '../format.js';
 import { open, toRaster } from '../raster.js';
@@ -95,11 +96,34 @@ export async function reduce(bytes: Buffer, facts: Facts, size: Size): Promise<R
   return upright({ raster, window }, jpeg.orientation);
 }
 
+const chromaOf = ({ chroma, quality = 0 }: Encoding): Chroma =>
+  chroma ?? (quality >= FULL_CHROMA_FROM ? '4:4:4' : '4:2:0');
+
 export function encode(picture: Sharp, encoding: Encoding): Promise<Buffer> {
-  const { quality = 0, progressive, mozjpeg, chroma, standardCodes } = encoding;
-  const chromaSubsampling = chroma ?? (quality >= FULL_CHROMA_FROM ? '4:4:4' : '4:2:0');
+  const { quality, progressive, mozjpeg, standardCodes, tuning } = encoding;
+  const coding = { progressive, mozjpeg, optimiseCoding: !standardCodes, ...tuning };
   return picture
     .flatten({ background: 'white' })
-    .jpeg({ quality, progressive, mozjpeg, chromaSubsampling, optimiseCoding: !standardCodes })
+    .jpeg({ quality, chromaSubsampling: chromaOf(encoding), ...coding })
     .toBuffer();
+}
+
+/** Together, these three come within half a percent of the best of twelve. Table 3 is mozjpeg's, and 0 the standard's. */
+const TUNINGS = [
+  { chroma: '4:2:0', quantisationTable: 3, trellisQuantisation: false },
+  { chroma: '4:2:0', quantisationTable: 2, trellisQuantisation: true },
+  { chroma: '4:4:4', quantisationTable: 0, trellisQuantisation: true },
+] as const;
+
+export function tunings(encoding: Encoding): Encoding[] {
+  const { quality, progressive } = encoding;
+  const mozjpeg = { overshootDeringing: true, optimiseScans: progressive };
+  const tuned = TUNINGS.map(({ chroma, ...tuning }) => ({
+    ...encoding,
+    chroma: encoding.chroma ?? chroma,
+    tuning: { ...mozjpeg, ...tuning },
+  }));
+  if (quality === undefined) return tuned;
+  // At a named quality the others may all score less than the draft. This one only packs the draft better.
+  return [...tuned, { ...encoding, tuning: mozjpeg }].map((each) => ({ ...each, chroma: chromaOf(encoding) }));
 }

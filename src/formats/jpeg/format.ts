@@ -41,6 +41,13 @@ export default {
     loaders: ['Jpeg', 'Uhdr'],
     streams: true,
   },
-  write: { alpha: false, animation: false, maxSide: 65_500, msPerMegapixel: 10 },
+  write: {
+    alpha: false,
+    animation: false,
+    maxSide: 65_500,
+    msPerMegapixel: 10,
+    typicalScores: { 10: -11, 30: 48, 50: 62, 70: 72, 80: 77, 89: 83, 95: 92, 100: 96 },
+    scoreStep: 0.7,
+  },
   codec: () => import('./codec.js'),
 } satisfies FileFormat;

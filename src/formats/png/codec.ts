@@ -7,8 +7,8 @@ import { photographAsPng } from './photograph.js';
 export { strip } from './chunks.js';
 
 export async function encode(picture: Sharp, encoding: Encoding): Promise<Buffer> {
-  const { colours, progressive, keepPalette, keepProfile, keepCopyright } = encoding;
-  if (!(colours || progressive || keepProfile || keepCopyright)) {
+  const { colours, progressive, keepPalette, keepProfile, keepCopyright, tuning } = encoding;
+  if (!(tuning || colours || progressive || keepProfile || keepCopyright)) {
     const raster = await toRaster(picture);
     return (await photographAsPng(raster)) ?? open(raster).png({ adaptiveFiltering: true }).toBuffer();
   }
@@ -18,6 +18,17 @@ export async function encode(picture: Sharp, encoding: Encoding): Promise<Buffer
     .png({
       progressive,
       ...(colours ? { colours: Math.max(2, colours), effort: 4, ...flat } : { adaptiveFiltering: true }),
+      ...tuning,
     })
     .toBuffer();
+}
+
+/** Filters help a photograph, and harm most drawings. */
+export function tunings(encoding: Encoding): Encoding[] {
+  const filtered = (adaptiveFiltering: boolean): Encoding => ({
+    ...encoding,
+    lossless: true,
+    tuning: { adaptiveFiltering, compressionLevel: 9 },
+  });
+  return encoding.colours ? [] : [filtered(true), filtered(false)];
 }

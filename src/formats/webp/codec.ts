@@ -10,8 +10,28 @@ import { changedRect, open, toRaster } from '../raster.js';
 import { sharp } from '../sharp.js';
 import { riffChunk, riffChunksOf, webpOf } from './chunks.js';
 
-export function encode(picture: Sharp, { quality, effort, lossless }: Encoding, timing: Timing): Promise<Buffer> {
-  return picture.webp({ quality, effort, lossless, ...timing }).toBuffer();
+export function encode(
+  picture: Sharp,
+  { quality, effort, lossless, tuning }: Encoding,
+  timing: Timing,
+): Promise<Buffer> {
+  return picture.webp({ quality, effort, lossless, ...tuning, ...timing }).toBuffer();
+}
+
+/** At 6, libwebp takes up to twenty times as long over an image that has alpha. */
+const MAX_ALPHA_EFFORT = 5;
+
+const TUNINGS = [
+  { smartSubsample: true, preset: 'picture', smartDeblock: true },
+  { smartSubsample: true, preset: 'default' },
+] as const;
+
+/** A screenshot or a chart is often smallest without loss. */
+export function tunings(encoding: Encoding, alpha: boolean): Encoding[] {
+  if (encoding.lossless) return [encoding];
+  const lossless = encoding.quality === undefined ? [{ ...encoding, lossless: true }] : [];
+  const effort = Math.min(encoding.effort ?? 0, alpha ? MAX_ALPHA_EFFORT : Infinity);
+  return [...lossless, ...TUNINGS.map((tuning) => ({ ...encoding, effort, tuning }))];
 }
 
 /** The pixels that are decoded at once. Each run decodes the frames before it again. */
@@ -20,8 +40,6 @@ const [HAS_XMP, HAS_EXIF, HAS_ALPHA, ANIMATED] = [0x04, 0x08, 0x10, 0x02];
 const [BLENDS, REPLACES] = [0, 0x02];
 /** A lossy encoder works in blocks, so smaller holes would save nothing. */
 const HOLE_SIDE = 8;
-/** At 6, libwebp takes some twenty times as long over a frame that has alpha. */
-const MAX_FRAME_EFFORT = 5;
 
 function chunksNamed(bytes: Buffer, types: RegExp): Buffer[] {
   const wanted = [...riffChunksOf(bytesOfBuffer(bytes))].filter(({ type }) => types.test(type));
@@ -108,7 +126,7 @@ export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
       };
       const isOpaque = raster.channels === 3;
       const patch = before && isOpaque ? withHoles(before, raster, encoding.lossless ? 1 : HOLE_SIDE) : raster;
-      const effort = Math.min(encoding.effort ?? 0, MAX_FRAME_EFFORT);
+      const effort = Math.min(encoding.effort ?? 0, MAX_ALPHA_EFFORT);
       const file = await encode(open(patch).extract(rect), { ...encoding, effort }, {});
       frames.push({ rect, delay, image: chunksNamed(file, /^(VP8[ L]|ALPH)$/) });
     },

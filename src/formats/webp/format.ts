@@ -52,6 +52,13 @@ export default {
     exif: exifOfWebp,
     loaders: ['Webp'],
   },
-  write: { alpha: true, animation: true, maxSide: 16_383, msPerMegapixel: 40 },
+  write: {
+    alpha: true,
+    animation: true,
+    maxSide: 16_383,
+    msPerMegapixel: 40,
+    typicalScores: { 10: 36, 30: 51, 50: 61, 75: 70, 80: 74, 90: 82, 100: 87 },
+    scoreStep: 1,
+  },
   codec: () => import('./codec.js'),
 } satisfies FileFormat;

@@ -27,18 +27,35 @@ const oneOf = <const T extends [string, ...string[]]>(options: T, about: string)
 const size = z.union([z.int().min(0), z.string().regex(SIZE, SIZE_ERROR)], SIZE_ERROR).transform(toBytes);
 const bytes = (fallback: string, about: string) => size.prefault(fallback).describe(about);
 
+const effort = (max: number, about: string) => z.int().min(0).max(max).optional().describe(about);
+
 const images = section({
   default_image_quality: whole(85, 0, 100, 'JPEG quality where a request names none.'),
   webp_quality: whole(80, 0, 100, 'WebP quality where a request names none.'),
   avif_quality: whole(50, 0, 100, 'AVIF quality where a request names none.'),
-  quality_target: z.number().min(0.5).max(1).default(0.95).describe('The SSIM that `quality=auto` must reach.'),
+  quality_score: z
+    .number()
+    .min(1)
+    .max(100)
+    .default(70)
+    .describe('The SSIMULACRA 2 score that `quality=auto` must reach.'),
+  quality_target: z
+    .number()
+    .min(0.5)
+    .max(1)
+    .optional()
+    .describe('Where it is set, `quality=auto` must reach this SSIM of the brightness instead.'),
+  refine: flag(false, 'Replace a draft that is asked for again by its final, in idle time.'),
   default_format: oneOf(['source', 'auto'], 'The format of derivatives that name none.'),
   effort: section({
-    webp: whole(2, 0, 6, 'WebP encoder effort: higher is slower and smaller.'),
-    avif: whole(0, 0, 9, 'AVIF encoder effort: higher is much slower and smaller.'),
+    webp: effort(6, 'WebP encoder effort: higher is slower and smaller. The default is 2 for drafts and 6 for finals.'),
+    avif: effort(
+      9,
+      'AVIF encoder effort: higher is much slower and smaller. The default is 2 for drafts and 4 for finals.',
+    ),
   }),
-  progressive: flag(false, 'Write progressive JPEGs.'),
-  mozjpeg: flag(false, "Use mozjpeg's slow, strong JPEG settings."),
+  progressive: z.boolean().optional().describe('Write progressive JPEGs. The default is to do so for finals.'),
+  mozjpeg: flag(false, "Use mozjpeg's slow, strong JPEG settings for drafts too."),
   keep_copyright: flag(false, 'Keep the EXIF copyright and artist in derivatives.'),
   keep_profile: flag(false, 'Keep an RGB colour profile such as Display P3 instead of converting to sRGB.'),
   fallback: text('The picture that is sent, with status 404, in the place of one that is absent or private.'),

@@ -1,6 +1,11 @@
-// SSIM, for `quality=auto`.
+// `quality=auto` by the SSIM of the brightness, where `images.quality_target` is set.
 import type { Sharp } from 'sharp';
+import type { Encoding } from '../../../formats/format.js';
+import { sharp } from '../../../formats/sharp.js';
+import { firstWhere, type Write } from '../encode.js';
 
+/** With 63 values, the search takes six encodes. */
+const QUALITY = { min: 32, max: 94 };
 const WINDOW = 8;
 /** Half a window, so that windows also straddle the encoder's blocks, where its faults show. */
 const STRIDE = 4;
@@ -47,4 +52,19 @@ export function similarity(a: Luma, b: Luma): number {
     }
   }
   return total / windows;
+}
+
+/** The encoding with the lowest quality whose file is this similar to the image. */
+export async function reachingSsim(
+  picture: Sharp,
+  write: Write,
+  encoding: Encoding,
+  target: number,
+): Promise<Encoding> {
+  const exact = await lumaOf(picture);
+  const quality = await firstWhere(QUALITY.min, QUALITY.max, async (candidate) => {
+    const body = await write({ ...encoding, quality: candidate });
+    return similarity(exact, await lumaOf(sharp(body, { limitInputPixels: false }))) >= target;
+  });
+  return { ...encoding, quality };
 }

@@ -52,9 +52,13 @@ export class Fault extends Error {
   argument?: string;
 }
 
-export async function request(url: string): Promise<Response> {
+/** What a browser's `<img>` asks for, so that `format=auto` gives what visitors get. */
+export const AS_IMAGE = { accept: 'image/avif,image/webp,*/*' };
+
+export async function request(url: string, more: Record<string, string> = {}): Promise<Response> {
   const token = sessionStorage.getItem('gravure-token');
-  const response = await fetch(url, { cache: 'no-store', headers: token ? { authorization: `Bearer ${token}` } : {} });
+  const headers = { ...more, ...(token && { authorization: `Bearer ${token}` }) };
+  const response = await fetch(url, { cache: 'no-store', headers });
   if (response.ok) return response;
   throw Object.assign(new Fault(response.statusText), await response.json().catch(() => ({})), {
     status: response.status,

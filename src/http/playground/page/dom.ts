@@ -3,6 +3,12 @@ export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
 }
 
+export async function imageOf(blob: Blob, alt: string): Promise<HTMLImageElement> {
+  const image = make('img', { src: URL.createObjectURL(blob), alt, draggable: false });
+  await image.decode().finally(() => URL.revokeObjectURL(image.src));
+  return image;
+}
+
 /** Text always goes in as text, never as markup. */
 export function make<K extends keyof HTMLElementTagNameMap>(
   tag: K,

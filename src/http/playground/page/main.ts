@@ -1,6 +1,7 @@
 // The playground's entry point: the list of media, and the editor for one.
 import { type Catalogue, Fault, getJson } from './api.js';
 import { drawFolder, markCurrent } from './browser.js';
+import { showComparison } from './compare.js';
 import { byId, make } from './dom.js';
 import { drawActions, showFault } from './editor.js';
 import { drawSnippets } from './snippets.js';
@@ -27,7 +28,7 @@ function fail(error: unknown): void {
 async function refresh(): Promise<void> {
   const turn = ++latest;
   try {
-    const { info, element, facts } = await fetchAfter(state.file, queryOf(state.actions), base);
+    const { info, element, facts, encoded } = await fetchAfter(state.file, queryOf(state.actions), base);
     // A slower, older answer must not replace a newer one.
     if (turn !== latest) return;
     showFault(state.actions);
@@ -36,6 +37,7 @@ async function refresh(): Promise<void> {
     byId('after').replaceChildren(element);
     byId('after-facts').textContent = facts;
     drawSnippets(state, info);
+    await showComparison(encoded);
   } catch (error) {
     if (turn === latest) fail(error);
   }

@@ -1,11 +1,14 @@
 // The two pictures, their figures, and the focal point.
-import { encodePath, getJson, type Info, request } from './api.js';
-import { byId, make } from './dom.js';
+import { AS_IMAGE, encodePath, getJson, type Info, request } from './api.js';
+import type { Encoded } from './compare.js';
+import { byId, imageOf, make } from './dom.js';
 
 export interface Result {
   info: Info;
   element: HTMLElement;
   facts: string;
+  /** Only for an image. */
+  encoded?: Encoded;
 }
 
 const KEY_STEP = 0.05;
@@ -47,20 +50,22 @@ export async function fetchAfter(file: string, query: string, base: string): Pro
     return { info, element, facts: info.mime };
   }
   const started = performance.now();
-  const response = await request(url);
+  const response = await request(url, AS_IMAGE);
   const blob = await response.blob();
   const took = `${Math.round(performance.now() - started)} ms`;
-  const image = make('img', { src: URL.createObjectURL(blob), alt: 'After the actions' });
-  await image.decode().finally(() => URL.revokeObjectURL(image.src));
+  const image = await imageOf(blob, 'After the actions');
+  const render = response.headers.get('x-gravure-render') ?? '';
   const state = response.headers.get('x-gravure-cache');
   const facts = [
     `${image.naturalWidth}×${image.naturalHeight}`,
     blob.type.replace('image/', ''),
-    kilobytes(blob.size),
     took,
     state ? `cache: ${state}` : 'original',
+    render,
+    kilobytes(blob.size),
   ];
-  return { info, element: image, facts: facts.join(' · ') };
+  const encoded = { target: `${encodePath(file)}?${query}`, blob, render };
+  return { info, element: image, facts: facts.filter(Boolean).join(' · '), encoded };
 }
 
 export function showPoint([x, y]: string[] = []): void {

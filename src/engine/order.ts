@@ -1,0 +1,63 @@
+// One derivative that is to be made: its key, its job for a worker, and the word to plugins that it is saved.
+import type { Naming } from '../cache/labels.js';
+import type { Entry } from '../cache/tier.js';
+import type { Facts } from '../formats/format.js';
+import { cacheKey } from '../plan/key.js';
+import type { Task } from '../plan/types.js';
+import { pluginFailed } from '../site/plugins/load.js';
+import type { SourceFile } from '../site/storage/file.js';
+import { type Chain, overlayFile } from './chain.js';
+import type { Input, Job } from './pool/protocol.js';
+import { temporaryFoldersOf } from './pool/temporary-folders.js';
+import { namingOf } from './source-labels.js';
+
+/** A final is encoded several times, at a high effort. */
+const FINAL_PATIENCE = 20;
+
+export interface Order {
+  chain: Chain;
+  source: Input;
+  task: Task;
+  key: string;
+  naming: Naming;
+  /** The file that a task with the goal `score` judges. */
+  judged?: Input;
+}
+
+export const inputOf = (file: SourceFile, facts?: Facts): Input => ({
+  from: file.path,
+  hash: file.hash,
+  size: file.size,
+  stamp: file.remote ? undefined : file.stamp,
+  settled: file.settled,
+  facts,
+});
+
+/** `url` is the path by which a request named the source. */
+export function orderOf(chain: Chain, source: Input, task: Task, url?: string): Order {
+  return { chain, source, task, key: cacheKey(source.hash, task), naming: namingOf(chain, source.hash, url) };
+}
+
+export function jobOf({ chain, source, task, judged }: Order): Job {
+  const { site } = chain;
+  const overlays = [...chain.overlays.values()].map(overlayFile).map((file) => inputOf(file, file.facts));
+  const modules = Object.fromEntries(
+    task.steps.flatMap((step) => (step.op === 'plugin' ? [[step.name, site.modules.get(step.name) ?? '']] : [])),
+  );
+  const address = `${chain.source.scheme}://${chain.source.path}`;
+  return { source, task, judged, overlays, modules, address, tmp: temporaryFoldersOf(site) };
+}
+
+export const deadlineMsOf = ({ chain, task }: Order): number =>
+  chain.site.config.limits.render_seconds * 1000 * (task.final ? FINAL_PATIENCE : 1);
+
+export async function announceSaved({ chain: { site, source }, key }: Order, { mime, body }: Entry): Promise<void> {
+  for (const { plugin, settings } of site.plugins) {
+    try {
+      const event = { site: site.name, path: `/${site.locator.pathOf(source)}`, key, mime, bytes: body.length };
+      await plugin.on?.derivativeSaved?.(event, settings);
+    } catch (error) {
+      throw pluginFailed(plugin.name, error);
+    }
+  }
+}

@@ -1,0 +1,142 @@
+// Makes the finals of drafts that are asked for again, one at a time, while the pool is idle.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LRUCache } from 'lru-cache';
+import { type Entry, entryInSlices } from '../cache/tier.js';
+import { GravureError, messageOf } from '../errors.js';
+import type { Logger } from '../log.js';
+import { costOf } from '../plan/cost.js';
+import type { Config } from '../site/config/schema.js';
+import type { PendingWork } from '../site/storage/pending-work.js';
+import { announceSaved, deadlineMsOf, jobOf, type Order } from './order.js';
+import { Pool } from './pool/pool.js';
+
+/** The list holds so many finals, or fewer where they carry the stills of videos. Those not asked for longest drop out. */
+const LIST = { max: 1000, maxSize: 64e6 };
+const MAX_FAILURES = 2;
+const LOOK_EVERY_MS = 100;
+/** The worker ends when there has been no final to make for this long. */
+const LINGER_MS = 5000;
+
+export interface Refinement {
+  final: Order;
+  draft: { key: string; bytes: number };
+}
+
+export class Refiner {
+  readonly totals = { made: 0, failed: 0, savedBytes: 0 };
+  readonly #pool: Pool;
+  readonly #config: Config['pool'];
+  readonly #pending: PendingWork;
+  readonly #log: Logger;
+  readonly #list = new LRUCache<string, Refinement>({
+    ...LIST,
+    sizeCalculation: ({ final: { source } }) => (typeof source.from === 'string' ? 1 : source.size),
+  });
+  readonly #failures = new LRUCache<string, number>({ maxSize: 10_000, sizeCalculation: () => 1 });
+  /** One worker at the lowest priority. It is not in the pool, so no request waits for it, and its crashes bar none. */
+  #background?: Pool;
+  #lingering?: NodeJS.Timeout;
+  #working = false;
+  #closed = false;
+
+  constructor(pool: Pool, config: Config['pool'], pending: PendingWork, log: Logger) {
+    [this.#pool, this.#config, this.#pending, this.#log] = [pool, config, pending, log];
+  }
+
+  /** With the one that is being made. */
+  get waiting(): number {
+    return this.#list.size;
+  }
+
+  add(refinement: Refinement): void {
+    const { key } = refinement.final;
+    if (this.#closed || (this.#failures.get(key) ?? 0) >= MAX_FAILURES) return;
+    this.#list.set(key, refinement);
+    if (!this.#working) void this.#work();
+  }
+
+  /** Gives up the final that is being made, and the list. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#list.clear();
+    await this.#endWorker();
+  }
+
+  async #work(): Promise<void> {
+    this.#working = true;
+    clearTimeout(this.#lingering);
+    while (this.#list.size > 0) {
+      await sleep(LOOK_EVERY_MS, undefined, { ref: false });
+      for (let next = this.#next(); next && (await this.#takeTurn(next)); next = this.#next());
+    }
+    this.#lingering = setTimeout(() => void this.#endWorker(), LINGER_MS).unref();
+    this.#working = false;
+  }
+
+  /** The one that was asked for last, which is most likely to be asked for again. */
+  #next(): Refinement | undefined {
+    return this.#list.values().next().value ?? undefined;
+  }
+
+  /** False, if the pool cannot spare the time or the memory now. */
+  async #takeTurn(refinement: Refinement): Promise<boolean> {
+    const { source, task, key } = refinement.final;
+    let isRecalled = false;
+    const giveBack = this.#pool.lend(costOf(source.facts, source.size, task).memory, () => {
+      isRecalled = true;
+      void this.#endWorker();
+    });
+    if (!giveBack) return false;
+    const isGivenUp = (): boolean => isRecalled || this.#closed;
+    await this.#refine(refinement, isGivenUp).catch((error) => isGivenUp() || this.#noteFailure(refinement, error));
+    giveBack();
+    if (!isRecalled) this.#list.delete(key);
+    return !isRecalled;
+  }
+
+  async #refine(refinement: Refinement, isGivenUp: () => boolean): Promise<void> {
+    const { final, draft } = refinement;
+    const { cache } = final.chain.site;
+    if (!(await this.#isCurrent(refinement)) || (await cache.find(final.key, final.naming))) return;
+    const isOurs = (await cache.shared?.claim(final.key, deadlineMsOf(final))) ?? true;
+    if (!isOurs || isGivenUp()) return;
+    const entry = await this.#render(final);
+    if (!(await this.#isCurrent(refinement)) || this.#closed) return;
+    this.totals.made++;
+    this.totals.savedBytes += Math.max(0, draft.bytes - entry.body.length);
+    await cache.put(final.key, entry, final.naming);
+    await announceSaved(final, entry).catch((error) => this.#log.warn({ cause: messageOf(error) }, 'a plugin failed'));
+  }
+
+  async #render(final: Order): Promise<Entry> {
+    this.#background ??= new Pool({ ...this.#config, workers: 1 }, this.#log, { background: true });
+    const { body, mime } = await this.#background.run(jobOf(final), deadlineMsOf(final), () => true);
+    return entryInSlices(body, mime);
+  }
+
+  /** The source is as it was, and has not been purged. A purge is another process, and shows only on the disk. */
+  async #isCurrent({ final: { chain }, draft }: Refinement): Promise<boolean> {
+    const { cache, locator } = chain.site;
+    if (await cache.disk.hasLost(draft.key, draft.bytes)) {
+      // Otherwise a draft that was only evicted would stay a draft for as long as it is in memory.
+      cache.memory.forget(draft.key);
+      return false;
+    }
+    const now = await this.#pending.serve(() => locator.read(chain.source)).catch(() => undefined);
+    return chain.source.members.every(({ file }) => now?.members.some((member) => member.file.id === file.id));
+  }
+
+  #noteFailure({ final: { key, chain } }: Refinement, error: unknown): void {
+    if (error instanceof GravureError && error.code === 'source_changed') return;
+    this.#failures.set(key, (this.#failures.get(key) ?? 0) + 1);
+    this.totals.failed++;
+    const source = `${chain.source.scheme}://${chain.source.path}`;
+    this.#log.warn({ source, cause: messageOf(error) }, 'a final failed, and its draft stays');
+  }
+
+  async #endWorker(): Promise<void> {
+    const background = this.#background;
+    this.#background = undefined;
+    await background?.abort();
+  }
+}

@@ -1,0 +1,119 @@
+// Chooses the encoder's settings for one image: its quality for `quality=auto`, and all of them for a final.
+import { GravureError } from '../../../errors.js';
+import type { Encoding } from '../../../formats/format.js';
+import { open, type Raster } from '../../../formats/raster.js';
+import { codecOf } from '../../../formats/table.js';
+import { bestQualityWithin, type Encoded, fitBytes, type Write } from '../encode.js';
+import { scorerOf } from './score.js';
+import { type Aim, lowestQuality, qualityFor, qualityLike } from './search.js';
+import { reachingSsim } from './ssim.js';
+
+/** The points by which `quality=auto` may pass its score. A request waits for it, so it takes few encodes. */
+const AUTO_SLACK = 2;
+/** An image that needs such a quality suffers from its halved colours, which other settings mend in fewer bytes. */
+const STRAINED_QUALITY = 90;
+/** How far a final's quality may lie below its draft's. */
+const MAX_QUALITY_DROP = 10;
+
+interface Scored extends Encoded {
+  score: number;
+}
+
+/** One image, to be encoded in several ways. */
+interface Subject {
+  write: Write;
+  score(file: Buffer): Promise<number>;
+  alpha: boolean;
+}
+
+const subjectOf = (raster: Raster, write: Write): Subject => ({
+  write,
+  score: scorerOf(raster),
+  alpha: raster.channels === 4,
+});
+
+async function attempt({ write, score }: Subject, encoding: Encoding): Promise<Scored> {
+  const body = await write(encoding);
+  return { encoding, body, score: encoding.lossless ? 100 : await score(body) };
+}
+
+function search(subject: Subject, encoding: Encoding, guess: number, aim: Aim, bytesToBeat?: number): Promise<Scored> {
+  const at = async (quality: number) => ({ ...(await attempt(subject, { ...encoding, quality })), quality });
+  return lowestQuality(at, { format: encoding.format, guess }, aim, bytesToBeat);
+}
+
+/** The smallest file that reaches the aim, of `known` and the encodings' tunings. An encoding that has a quality keeps it. */
+async function smallest(subject: Subject, encodings: Encoding[], aim: Aim, known: Scored): Promise<Scored> {
+  const { format, quality = 100 } = known.encoding;
+  let best = known;
+  for (const encoding of encodings) {
+    for (const tuned of (await codecOf(encoding.format)).tunings?.(encoding, subject.alpha) ?? []) {
+      const bytesToBeat = best.score >= aim.least ? best.body.length : Infinity;
+      const made =
+        tuned.lossless || tuned.quality !== undefined
+          ? await attempt(subject, tuned)
+          : await search(subject, tuned, qualityLike(tuned.format, format, quality), aim, bytesToBeat);
+      if (made.score >= aim.least && made.body.length < bytesToBeat) best = made;
+    }
+  }
+  return best;
+}
+
+/** The lowest quality that reaches the score. Where nothing does, the highest. */
+async function reachingScore(subject: Subject, encoding: Encoding, least: number): Promise<Scored> {
+  const aim = { least, slack: AUTO_SLACK };
+  const usual = await search(subject, encoding, qualityFor(encoding.format, least + aim.slack / 2), aim);
+  return (usual.encoding.quality ?? 0) < STRAINED_QUALITY ? usual : smallest(subject, [encoding], aim, usual);
+}
+
+/** The file at the encoding's settings, whatever its `maxBytes`. */
+export async function draftOf(raster: Raster, write: Write, encoding: Encoding): Promise<Encoded> {
+  const { score, target } = encoding;
+  if (score) return reachingScore(subjectOf(raster, write), encoding, score);
+  const settled = target ? await reachingSsim(open(raster), write, encoding, target) : encoding;
+  return { encoding: settled, body: await write(settled) };
+}
+
+/** Of these files, each made to fit its `maxBytes`, the one that looks best. */
+async function bestFitted({ write, score }: Subject, files: Encoded[]): Promise<Encoded> {
+  let [best, refusal]: [Scored?, GravureError?] = [];
+  for (const { encoding, body: first } of files) {
+    try {
+      const body = await fitBytes(write, encoding, first);
+      const fitted = { encoding, body, score: await score(body) };
+      if (!best || fitted.score > best.score) best = fitted;
+    } catch (error) {
+      if (!(error instanceof GravureError)) throw error;
+      refusal = error;
+    }
+  }
+  return best ?? Promise.reject(refusal);
+}
+
+/**
+ * Where a tuning mends one fault of the draft, such as smeared red text, it could reach the draft's score at a quality
+ * that spoils all else. So it gets a quality near the draft's, as far as the draft's bytes allow.
+ */
+async function withSoundQuality(subject: Subject, best: Scored, draft: Scored): Promise<Scored> {
+  const { format, quality } = best.encoding;
+  const sound = qualityLike(format, draft.encoding.format, draft.encoding.quality ?? 100) - MAX_QUALITY_DROP;
+  if (quality === undefined || quality >= sound) return best;
+  const above = { ...best.encoding, quality: sound + 1 };
+  const raised = await bestQualityWithin(subject.write, above, draft.body.length, quality + 1);
+  const score = raised ? await subject.score(raised.body) : -Infinity;
+  return raised && score > best.score ? { ...raised, score } : best;
+}
+
+/** The smallest file that looks no worse than the draft. It may be the draft. */
+export async function finalOf(raster: Raster, write: Write, made: Encoded, encodings: Encoding[]): Promise<Encoded> {
+  const subject = subjectOf(raster, write);
+  const possible = encodings.filter(({ format }) => format !== 'jpeg' || !subject.alpha);
+  const smallestLike = (known: Scored): Promise<Scored> =>
+    smallest(subject, possible, { least: known.score, slack: 0 }, known);
+  const draft = { ...made, score: await subject.score(made.body) };
+  const least = await smallestLike(draft);
+  const sound = draft.encoding.score ? least : await withSoundQuality(subject, least, draft);
+  const best = sound === least ? least : await smallestLike(sound);
+  const { maxBytes = Infinity } = draft.encoding;
+  return best.body.length <= maxBytes ? best : bestFitted(subject, [...new Set([best, draft])]);
+}

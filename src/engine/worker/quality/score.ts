@@ -1,0 +1,53 @@
+// Scores an encoded file against the exact pixels, in bounded time.
+import { clamp, type Size } from '../../../actions/steps.js';
+import { type Raster, toRaster } from '../../../formats/raster.js';
+import { sharp } from '../../../formats/sharp.js';
+import { ssimulacra2 } from './ssimulacra2.js';
+
+/** With a shorter side, SSIMULACRA 2 lacks some of its scales, and its weights fall on the wrong errors. */
+const LEAST_SIDE = 113;
+/** An image with more pixels than a square of this side is judged by a sample. */
+const SAMPLE_SIDE = 2048;
+/** A sample consists of squares of this side. */
+const TILE = 256;
+
+/** The rows or columns to take so that there are `count` of them: mirrored to more, or in bands spread evenly to fewer. */
+function placesOf(length: number, count: number): number[] {
+  const mirrored = (at: number): number => Math.min(at % (2 * length), 2 * length - 1 - (at % (2 * length)));
+  if (count >= length) return Array.from({ length: count }, (_, at) => mirrored(at));
+  const bands = Math.floor(count / TILE);
+  const startOf = (band: number): number => Math.floor(((band + 0.5) * length) / bands - TILE / 2);
+  return Array.from({ length: bands * TILE }, (_, at) => startOf(Math.floor(at / TILE)) + (at % TILE));
+}
+
+function judgedSize({ width, height }: Size): Size {
+  const shorter = clamp(Math.min(width, height), LEAST_SIDE, SAMPLE_SIDE);
+  const longer = clamp(Math.max(width, height), LEAST_SIDE, SAMPLE_SIDE ** 2 / shorter);
+  return width < height ? { width: shorter, height: longer } : { width: longer, height: shorter };
+}
+
+/** The image itself, unless it is very small or large. */
+export function judgedPart(raster: Raster): Raster {
+  const [{ width, height }, { channels }] = [judgedSize(raster), raster];
+  if (width === raster.width && height === raster.height) return raster;
+  const [columns, rows] = [placesOf(raster.width, width), placesOf(raster.height, height)];
+  const data = Buffer.allocUnsafe(columns.length * rows.length * channels);
+  let to = 0;
+  for (const y of rows) {
+    for (const x of columns) {
+      const from = (y * raster.width + x) * channels;
+      for (let channel = 0; channel < channels; channel++) data[to++] = raster.data[from + channel] as number;
+    }
+  }
+  return { data, width: columns.length, height: rows.length, channels };
+}
+
+/** The levels as they are in the file. Where it keeps a profile, so do the exact pixels. */
+export const decoded = (file: Buffer): Promise<Raster> =>
+  toRaster(sharp(file, { limitInputPixels: false, ignoreIcc: true }));
+
+/** Gives the SSIMULACRA 2 score of any file of these pixels. */
+export function scorerOf(exact: Raster): (file: Buffer) => Promise<number> {
+  const judged = judgedPart(exact);
+  return async (file) => ssimulacra2(judged, judgedPart(await decoded(file)));
+}
