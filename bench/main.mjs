@@ -7,13 +7,14 @@ import { busy, hits } from './hits.mjs';
 import { markup } from './markup.mjs';
 import { memory } from './memory.mjs';
 import { loadPhotos, SCRATCH } from './photos.mjs';
-import { effort, quality } from './quality.mjs';
+import { quality } from './quality.mjs';
+import { refine } from './refine.mjs';
 import { colour, renders } from './renders.mjs';
 import { scale } from './scale.mjs';
 import { stopAll } from './servers.mjs';
 import { stalls } from './stalls.mjs';
 
-const PARTS = { renders, effort, start, heic, colour, hits, busy, stalls, markup, quality, memory, scale };
+const PARTS = { renders, start, heic, colour, hits, busy, stalls, markup, quality, refine, memory, scale };
 
 process.on('exit', () => rmSync(SCRATCH, { recursive: true, force: true }));
 

@@ -15,7 +15,8 @@ const PEERS = {
   async sharp() {
     const { default: sharp } = await import('sharp');
     const { schema } = await import('../dist/site/config/schema.js');
-    const { effort, webp_quality, avif_quality } = schema.parse({}).images;
+    const effort = EFFORTS.draft;
+    const { webp_quality, avif_quality } = schema.parse({}).images;
     const options = {
       jpeg: { quality: 85 },
       webp: { quality: webp_quality, effort: effort.webp },

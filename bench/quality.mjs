@@ -1,84 +1,73 @@
-// What quality=auto saves against a fixed quality, and what a low effort costs.
+// Bytes at an equal SSIMULACRA 2 score, and what quality=auto gives.
 import sharp from 'sharp';
-import { lumaOf, similarity } from '../dist/engine/worker/similarity.js';
-import { createGravure } from '../dist/index.js';
-import { bytesOf, percent, sum, table, timed, times } from './measure.mjs';
-import { folder, unseen } from './photos.mjs';
-import { gravure as serve } from './servers.mjs';
+import { scorerOf } from '../dist/engine/worker/quality/score.js';
+import { open, toRaster } from '../dist/formats/raster.js';
+import { bytesOf, median, ms, percent, table, timed, times } from './measure.mjs';
+import { folder } from './photos.mjs';
+import { finalOf } from './refine.mjs';
+import { gravure } from './servers.mjs';
 
-export async function quality({ photos }) {
-  // Each photo whole at two widths, and its four quarters, which differ more than the photos do.
-  const pictures = [];
-  for (const { bytes } of photos) {
-    const { width, height } = await sharp(bytes).metadata();
-    const quarters = [0, 1, 2, 3].map((at) =>
-      sharp(bytes)
-        .extract({
-          left: (at & 1) * (width >> 1),
-          top: (at >> 1) * (height >> 1),
-          width: width >> 1,
-          height: height >> 1,
-        })
-        .resize(640),
-    );
-    for (const picture of [sharp(bytes).resize(640), sharp(bytes).resize(1280), ...quarters])
-      pictures.push(await picture.png({ compressionLevel: 1 }).toBuffer());
-  }
-  const gravure = createGravure({
-    root: folder(Object.fromEntries(pictures.map((bytes, at) => [`${at}.png`, bytes]))),
-    cache: folder(),
-  });
-  const references = await Promise.all(pictures.map((bytes) => lumaOf(sharp(bytes))));
+const WIDTH = 560;
+/** Those of sharp's default encoders, between which their bytes at any score are found. */
+const QUALITIES = { jpeg: [60, 78, 85, 91], webp: [55, 75, 82, 90], avif: [35, 47, 55, 68] };
+const EFFORTS = { jpeg: [], webp: [2, 4], avif: [0, 1, 2, 3] };
 
-  const rows = [];
-  for (const format of ['jpg', 'webp', 'avif']) {
-    const at = async (level) => {
-      const bodies = await Promise.all(
-        pictures.map((_, index) => gravure.media[`${index}.png`].format(format).quality(level).toBuffer()),
-      );
-      const scores = await Promise.all(
-        bodies.map(async (body, index) => similarity(references[index], await lumaOf(sharp(body)))),
-      );
-      return { bytes: sum(bodies.map(({ length }) => length)), worst: Math.min(...scores) };
-    };
-    const automatic = await at('auto');
-    let [low, high] = [30, 100];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((await at(middle)).worst >= automatic.worst) high = middle;
-      else low = middle + 1;
-    }
-    rows.push([format, automatic.worst.toFixed(3), low, percent(1 - automatic.bytes / (await at(low)).bytes)]);
+const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+
+/** Tells of any result of this photo its score, and its share of the bytes that sharp's defaults need for that. */
+async function judgeOf({ bytes }, format, like) {
+  const { width, height } = await sharp(like).metadata();
+  const exact = await toRaster(sharp(bytes).autoOrient().resize(width, height, { fit: 'fill', fastShrinkOnLoad: false }));
+  const [scoreOf, curve] = [scorerOf(exact), []];
+  for (const quality of QUALITIES[format]) {
+    const body = await open(exact).toFormat(format, { quality }).toBuffer();
+    curve.push({ bytes: body.length, score: await scoreOf(body) });
   }
-  await gravure.close();
-  table(
-    [`\`quality=auto\` on ${pictures.length} pictures`, 'worst SSIM', 'fixed quality that matches it', 'bytes saved'],
-    rows,
-  );
+  const judge = async (body) => {
+    const score = await scoreOf(body);
+    const [a, b] = curve.slice(Math.max(0, curve.slice(0, -1).findLastIndex((point) => point.score <= score)));
+    return { score, bytes: body.length, share: body.length / (a.bytes * (b.bytes / a.bytes) ** ((score - a.score) / (b.score - a.score))) };
+  };
+  return { exact, judge };
 }
 
-/** What the low default effort costs in bytes, at one SSIM. */
-export async function effort({ photos }) {
-  const root = folder();
-  const { address } = await serve(root, { limits: { render_seconds: 600 } });
-  const files = unseen(root, photos, photos.length);
-  const cost = async (query) => {
-    const { ms: took, result } = await timed(() =>
-      Promise.all(files.map(({ name }) => bytesOf(`${address}/${name}?resize=640&quality=auto&${query}`))),
-    );
-    return { took, bytes: Buffer.concat(result).length };
-  };
-  const rows = [];
-  for (const [format, low, high] of [
-    ['avif', 0, 4],
-    ['webp', 2, 6],
-  ]) {
-    const [quick, slow] = [await cost(`format=${format}&effort=${low}`), await cost(`format=${format}&effort=${high}`)];
-    rows.push([
-      `${format}, effort ${low} against ${high}`,
-      times(slow.took / quick.took),
-      times(quick.bytes / slow.bytes),
-    ]);
+async function measure(address, photo, format) {
+  const url = `${address}/${encodeURIComponent(photo.name)}?cropResize=${WIDTH}&format=${format}`;
+  const first = await bytesOf(url);
+  const final = await timed(() => finalOf(url));
+  const { exact, judge } = await judgeOf(photo, format, first);
+  const efforts = [];
+  for (const effort of EFFORTS[format]) {
+    const { ms: took, result } = await timed(() => open(exact).toFormat(format, { effort }).toBuffer());
+    efforts.push({ took, ...(await judge(result)) });
   }
-  table(['640 px with `quality=auto`', 'speed', 'bytes'], rows);
+  const automatic = await judge(await bytesOf(`${url}&quality=auto`));
+  return { draft: await judge(first), final: { took: final.ms, ...(await judge(final.result)) }, automatic, efforts };
+}
+
+export async function quality({ photos }) {
+  const root = folder(Object.fromEntries(photos.map(({ name, bytes }) => [name, bytes])));
+  const { address } = await gravure(root, { images: { refine: true } });
+  const [renders, automatics, efforts] = [[], [], []];
+  sharp.concurrency(1);
+  for (const format of Object.keys(QUALITIES)) {
+    const all = [];
+    for (const photo of photos) all.push(await measure(address, photo, format));
+    const mean = (pick) => geometricMean(all.map(pick));
+    const scores = (kind) => [Math.min, Math.max].map((end) => end(...all.map((each) => each[kind].score)).toFixed(0)).join(' to ');
+    renders.push([
+      format,
+      times(mean(({ draft }) => draft.share)),
+      times(mean(({ final }) => final.share)),
+      percent(1 - mean(({ draft, final }) => final.bytes / draft.bytes)),
+      ms(median(all.map(({ final }) => final.took))),
+    ]);
+    automatics.push([format, scores('draft'), scores('automatic'), times(mean(({ draft, automatic }) => automatic.bytes / draft.bytes))]);
+    for (const [at, effort] of EFFORTS[format].entries())
+      efforts.push([format, effort, times(mean((each) => each.efforts[at].share)), ms(mean((each) => each.efforts[at].took))]);
+  }
+  sharp.concurrency(0);
+  table(['format', 'draft', 'final', 'a final saves', 'and comes after'], renders);
+  table(['format', 'effort', 'bytes', 'one encode'], efforts);
+  table(['format', 'scores at the default quality', 'with `quality=auto`', 'its bytes'], automatics);
 }

@@ -17,18 +17,22 @@ images:
   webp_quality: 80
   # AVIF quality where a request names none.
   avif_quality: 50
-  # The SSIM that `quality=auto` must reach.
-  quality_target: 0.95
+  # The SSIMULACRA 2 score that `quality=auto` must reach.
+  quality_score: 70
+  # Where it is set, `quality=auto` must reach this SSIM of the brightness instead.
+  # quality_target:
+  # Replace a draft that is asked for again by its final, in idle time.
+  refine: false
   # The format of derivatives that name none.
   default_format: source
   effort:
-    # WebP encoder effort: higher is slower and smaller.
-    webp: 2
-    # AVIF encoder effort: higher is much slower and smaller.
-    avif: 0
-  # Write progressive JPEGs.
-  progressive: false
-  # Use mozjpeg's slow, strong JPEG settings.
+    # WebP encoder effort: higher is slower and smaller. The default is 2 for drafts and 6 for finals.
+    # webp:
+    # AVIF encoder effort: higher is much slower and smaller. The default is 2 for drafts and 4 for finals.
+    # avif:
+  # Write progressive JPEGs. The default is to do so for finals.
+  # progressive:
+  # Use mozjpeg's slow, strong JPEG settings for drafts too.
   mozjpeg: false
   # Keep the EXIF copyright and artist in derivatives.
   keep_copyright: false

@@ -292,7 +292,7 @@ export interface ActionMethods<Medium> {
    */
   round(radius: number | 'max'): Medium;
   /**
-   * Sets the quality of JPEG, WebP and AVIF. `auto` takes the lowest that meets `images.quality_target`.
+   * Sets the quality of JPEG, WebP and AVIF. `auto` takes the lowest that reaches `images.quality_score`.
    * In a URL: `quality=10`
    * @param quality a whole number from 0 to 100, or auto
    */

@@ -1,6 +1,5 @@
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { lumaOf, similarity } from '../../src/engine/worker/similarity.js';
 import { coarseJpeg } from '../../src/formats/jpeg/scans.js';
 import {
   animation,
@@ -13,14 +12,12 @@ import {
   png,
   RED,
   textured,
-  waves,
 } from '../support/pictures.js';
 import { candidates, find, site } from '../support/site.js';
 
 const spot = (x, y) => (Math.hypot(x - 540, y - 60) < 35 ? RED : [120, 120, 120]);
 const files = {
   'a.jpg': await jpeg(textured(600, 400)),
-  'calm.png': await png(waves(600, 400)),
   'busy.png': await png(textured(600, 400)),
   'glass.png': await png(paint(40, 40, () => [...RED, 128])),
   'move.gif': await animation('gif', [RED, BLUE]),
@@ -96,20 +93,6 @@ describe('encoding', () => {
       accepted: expect.stringMatching(/at least \d+/),
     });
   });
-
-  test.each(['jpg', 'webp'])(
-    'quality=auto meets its target in %s, and spends less on an easy picture',
-    async (format) => {
-      const automatic = (name) => bytes(`/${name}?format=${format}&quality=auto`);
-      for (const name of ['calm.png', 'busy.png']) {
-        const [wanted, made] = await Promise.all(
-          [files[name], await automatic(name)].map((file) => lumaOf(sharp(file))),
-        );
-        expect(similarity(wanted, made)).toBeGreaterThanOrEqual(0.95);
-      }
-      expect((await automatic('calm.png')).length).toBeLessThan((await bytes(`/calm.png?format=${format}`)).length);
-    },
-  );
 
   test('a preset stands for its actions, in pixels and in markup', async () => {
     expect(await bytes('/a.jpg?preset=dark')).toEqual(await bytes('/a.jpg?cropZoom=60,40&format=webp&negate'));

@@ -54,9 +54,7 @@ describe('variables', () => {
   });
 
   test('are ignored after GRAVURE_CONFIG=false', () => {
-    expect(load({}, { GRAVURE_CONFIG: 'false', GRAVURE_CONFIG__images__progressive: 'true' }).images.progressive).toBe(
-      false,
-    );
+    expect(load({}, { GRAVURE_CONFIG: 'false', GRAVURE_CONFIG__images__mozjpeg: 'true' }).images.mozjpeg).toBe(false);
   });
 
   test('name the root, the site and the folders', () => {

@@ -92,12 +92,14 @@ async function bestFitted({ write, score }: Subject, files: Encoded[]): Promise<
 
 /**
  * Where a tuning mends one fault of the draft, such as smeared red text, it could reach the draft's score at a quality
- * that spoils all else. So it gets a quality near the draft's, as far as the draft's bytes allow.
+ * that spoils all else. So it gets a quality near the draft's, as far as the draft's bytes allow. With
+ * `quality=auto`, the score is what was asked for.
  */
 async function withSoundQuality(subject: Subject, best: Scored, draft: Scored): Promise<Scored> {
   const { format, quality } = best.encoding;
+  if (quality === undefined || draft.encoding.score) return best;
   const sound = qualityLike(format, draft.encoding.format, draft.encoding.quality ?? 100) - MAX_QUALITY_DROP;
-  if (quality === undefined || quality >= sound) return best;
+  if (quality >= sound) return best;
   const above = { ...best.encoding, quality: sound + 1 };
   const raised = await bestQualityWithin(subject.write, above, draft.body.length, quality + 1);
   const score = raised ? await subject.score(raised.body) : -Infinity;
@@ -112,7 +114,7 @@ export async function finalOf(raster: Raster, write: Write, made: Encoded, encod
     smallest(subject, possible, { least: known.score, slack: 0 }, known);
   const draft = { ...made, score: await subject.score(made.body) };
   const least = await smallestLike(draft);
-  const sound = draft.encoding.score ? least : await withSoundQuality(subject, least, draft);
+  const sound = await withSoundQuality(subject, least, draft);
   const best = sound === least ? least : await smallestLike(sound);
   const { maxBytes = Infinity } = draft.encoding;
   return best.body.length <= maxBytes ? best : bestFitted(subject, [...new Set([best, draft])]);

@@ -59,10 +59,10 @@ export async function fetchAfter(file: string, query: string, base: string): Pro
   const facts = [
     `${image.naturalWidth}×${image.naturalHeight}`,
     blob.type.replace('image/', ''),
+    kilobytes(blob.size),
     took,
     state ? `cache: ${state}` : 'original',
     render,
-    kilobytes(blob.size),
   ];
   const encoded = { target: `${encodePath(file)}?${query}`, blob, render };
   return { info, element: image, facts: facts.filter(Boolean).join(' · '), encoded };
