@@ -15,7 +15,7 @@ const PEERS = {
   async sharp() {
     const { default: sharp } = await import('sharp');
     const { schema } = await import('../dist/site/config/schema.js');
-    const effort = EFFORTS.draft;
+    const { draft: effort } = (await import('../dist/plan/encoding.js')).EFFORTS;
     const { webp_quality, avif_quality } = schema.parse({}).images;
     const options = {
       jpeg: { quality: 85 },

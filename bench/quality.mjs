@@ -17,7 +17,9 @@ const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + M
 /** Tells of any result of this photo its score, and its share of the bytes that sharp's defaults need for that. */
 async function judgeOf({ bytes }, format, like) {
   const { width, height } = await sharp(like).metadata();
-  const exact = await toRaster(sharp(bytes).autoOrient().resize(width, height, { fit: 'fill', fastShrinkOnLoad: false }));
+  const exact = await toRaster(
+    sharp(bytes).autoOrient().resize(width, height, { fit: 'fill', fastShrinkOnLoad: false }),
+  );
   const [scoreOf, curve] = [scorerOf(exact), []];
   for (const quality of QUALITIES[format]) {
     const body = await open(exact).toFormat(format, { quality }).toBuffer();
@@ -25,8 +27,17 @@ async function judgeOf({ bytes }, format, like) {
   }
   const judge = async (body) => {
     const score = await scoreOf(body);
-    const [a, b] = curve.slice(Math.max(0, curve.slice(0, -1).findLastIndex((point) => point.score <= score)));
-    return { score, bytes: body.length, share: body.length / (a.bytes * (b.bytes / a.bytes) ** ((score - a.score) / (b.score - a.score))) };
+    const [a, b] = curve.slice(
+      Math.max(
+        0,
+        curve.slice(0, -1).findLastIndex((point) => point.score <= score),
+      ),
+    );
+    return {
+      score,
+      bytes: body.length,
+      share: body.length / (a.bytes * (b.bytes / a.bytes) ** ((score - a.score) / (b.score - a.score))),
+    };
   };
   return { exact, judge };
 }
@@ -54,7 +65,8 @@ export async function quality({ photos }) {
     const all = [];
     for (const photo of photos) all.push(await measure(address, photo, format));
     const mean = (pick) => geometricMean(all.map(pick));
-    const scores = (kind) => [Math.min, Math.max].map((end) => end(...all.map((each) => each[kind].score)).toFixed(0)).join(' to ');
+    const scores = (kind) =>
+      [Math.min, Math.max].map((end) => end(...all.map((each) => each[kind].score)).toFixed(0)).join(' to ');
     renders.push([
       format,
       times(mean(({ draft }) => draft.share)),
@@ -62,9 +74,19 @@ export async function quality({ photos }) {
       percent(1 - mean(({ draft, final }) => final.bytes / draft.bytes)),
       ms(median(all.map(({ final }) => final.took))),
     ]);
-    automatics.push([format, scores('draft'), scores('automatic'), times(mean(({ draft, automatic }) => automatic.bytes / draft.bytes))]);
+    automatics.push([
+      format,
+      scores('draft'),
+      scores('automatic'),
+      times(mean(({ draft, automatic }) => automatic.bytes / draft.bytes)),
+    ]);
     for (const [at, effort] of EFFORTS[format].entries())
-      efforts.push([format, effort, times(mean((each) => each.efforts[at].share)), ms(mean((each) => each.efforts[at].took))]);
+      efforts.push([
+        format,
+        effort,
+        times(mean((each) => each.efforts[at].share)),
+        ms(mean((each) => each.efforts[at].took)),
+      ]);
   }
   sharp.concurrency(0);
   table(['format', 'draft', 'final', 'a final saves', 'and comes after'], renders);

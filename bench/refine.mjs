@@ -25,8 +25,10 @@ const WORKLOADS = {
 
 export async function refine({ photos, rounds }) {
   const root = folder();
-  const thumbnails = ({ address }) => unseen(root, photos, THUMBNAILS).map(({ name }) => `${address}/${name}?cropZoom=300,200`);
-  const waiting = async ({ address }) => Number(/^gravure_finals_waiting (\d+)/m.exec(await bytesOf(`${address}/_gravure/metrics`))[1]);
+  const thumbnails = ({ address }) =>
+    unseen(root, photos, THUMBNAILS).map(({ name }) => `${address}/${name}?cropZoom=300,200`);
+  const waiting = async ({ address }) =>
+    Number(/^gravure_finals_waiting (\d+)/m.exec(await bytesOf(`${address}/_gravure/metrics`))[1]);
 
   /** A server of its own for each side, since a backlog cannot be paused. Both make the same drafts first. */
   async function side(hasBacklog) {

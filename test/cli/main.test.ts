@@ -171,6 +171,27 @@ describe('warm', () => {
   });
 });
 
+describe('warm with images.refine', () => {
+  const files = {
+    'a.jpg': photo,
+    'index.md': '![](a.jpg?resize=200)',
+    'config/gravure.yaml': 'images: { refine: true }',
+  };
+
+  test('makes finals in the cache folder', async () => {
+    const [root, cache] = [folder(files), folder()];
+    expect((await run(['warm', '--root', root, '--cache', cache])).out).toContain('1 rendered');
+    const { headers } = await site({}, { root, cache }).get('/a.jpg?resize=200');
+    expect([headers.get('x-gravure-render'), headers.get('x-gravure-cache')]).toEqual(['final', 'disk']);
+  });
+
+  test('waits until a running server has made them', async () => {
+    const server = await serve(folder(files));
+    await run(['warm', '--root', server.root, '--through', server.address]);
+    expect(await server.header('/a.jpg?resize=200', 'x-gravure-render')).toBe('final');
+  });
+});
+
 describe('build', () => {
   const files = {
     'a b.jpg': photo,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { nginx } from '../support/nginx.js';
-import { BLUE, decode, expectColour, GREEN, png, RED, solid } from '../support/pictures.js';
+import { BLUE, decode, expectColour, GREEN, png, RED, solid, textured } from '../support/pictures.js';
 import { clientOf, freePort, listen, run, serve } from '../support/processes.js';
 import { eventually, folder, PROJECT, write } from '../support/site.js';
 import { TROUBLE, trouble } from '../support/trouble.js';
@@ -274,4 +274,26 @@ test('a built site is served with its compressed files, and without its manifest
     /immutable,sandbox/,
   );
   expect(await status('/.gravure-build-v1')).toBe(404);
+});
+
+test('with images.refine a client ends up with the final, which nginx then keeps', async () => {
+  const photo = await png(textured(400, 300));
+  const refining = await serve(folder({ 'a.png': photo }), {
+    config: { images: { refine: true }, http: { max_age: 1 } },
+  });
+  const front = await nginx([refining]);
+  // The final of the second has its draft's bytes.
+  for (const query of ['resize=300&format=webp', 'resize=300&palette=4']) {
+    const { url } = await refining.json(`/_gravure/info/a.png?${query}`);
+    const stateOf = async () => {
+      const { headers } = await front.get(url);
+      return ['x-gravure-render', 'cache-control', 'x-cache-status'].map((name) => headers.get(name));
+    };
+    expect(await stateOf()).toEqual(['draft', 'public, max-age=1', 'MISS']);
+    await eventually(
+      async () => expect(await stateOf()).toEqual(['final', 'public, max-age=31536000, immutable', 'HIT']),
+      30_000,
+    );
+    expect((await front.bytes(url)).equals(await refining.bytes(url))).toBe(true);
+  }
 });

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { launchChromium } from '../support/chromium.mjs';
 import { later } from '../support/cleanup.js';
-import { jpeg, waves } from '../support/pictures.js';
+import { decode, jpeg, waves } from '../support/pictures.js';
 import { serve } from '../support/processes.js';
 import { eventually, folder, PROJECT } from '../support/site.js';
 
@@ -131,4 +131,22 @@ test('the list is searched and counted, is one stop for Tab, keeps the focus, an
   await page.getByRole('button', { name: 'trip/' }).press('Enter');
   await reads('#count', '1 file');
   expect(await focused()).toBe('← trip');
+});
+
+test('a result has its score, and a slider between it and the exact image, pixel for pixel', async () => {
+  const { page, trouble } = await open('/_gravure/#file=lake.jpg?resize=400&quality=5', { deviceScaleFactor: 2 });
+  await eventually(async () => expect(await page.textContent('#score')).toMatch(/score -?\d+ \(low\)/));
+  await page.getByText('Compare with the exact image').click();
+  await page.getByAltText('Encoded').waitFor();
+  expect((await page.getByAltText('Exact').boundingBox()).width).toBe(200);
+  const errorAt = async (split) => {
+    await page.getByLabel('Where the two images meet').fill(split);
+    const shown = await decode(await page.locator('#compare-pair').screenshot());
+    const exact = await demo.picture('/lake.jpg?resize=400&format=png');
+    const middle = (x) => Math.abs(shown.at(x, 40)[2] - exact.at(x, 40)[2]);
+    return Array.from({ length: 380 }, (_, x) => middle(x + 10)).reduce((sum, each) => sum + each) / 380;
+  };
+  expect(await errorAt('100')).toBeLessThan(1.5);
+  expect(await errorAt('0')).toBeGreaterThan(3);
+  expect(trouble).toEqual([]);
 });

@@ -26,6 +26,33 @@ describe('the shared tier', async () => {
   };
   tierSuite(make);
 
+  test('gives a claim to one of the nodes that ask at once, until it ends', async () => {
+    const [tiers, key] = [[make(), make(), make()], keyOf('claimed')];
+    const granted = await Promise.all(tiers.map((tier) => tier.claim(key, 3000)));
+    expect(granted.filter(Boolean)).toHaveLength(1);
+    const other = tiers[granted.indexOf(false)];
+    expect(await other.claim(key, 3000)).toBe(false);
+    await eventually(async () => expect(await other.claim(key, 3000)).toBe(true));
+  });
+
+  test('lets a fleet make a final once, which a new node then sends at once', async () => {
+    const root = folder({ 'a.jpg': await jpeg(textured(600, 400)) });
+    const config = {
+      s3: s3.config,
+      cache: { shared: `${bucket.address}/finals`, shared_timeout: 20 },
+      images: { refine: true },
+    };
+    const nodes = [1, 2, 3].map(() => site({}, { root, config }));
+    const renders = () => Promise.all(nodes.map((node) => node.header('/a.jpg?resize=400', 'x-gravure-render')));
+    await eventually(async () => expect(await renders()).toEqual(['final', 'final', 'final']), 60_000);
+    const made = await Promise.all(
+      nodes.map(async ({ bytes }) => /^gravure_finals_total (\d+)/m.exec(await bytes('/_gravure/metrics'))[1]),
+    );
+    expect(made.sort()).toEqual(['0', '0', '1']);
+    const { headers } = await site({}, { root, config }).get('/a.jpg?resize=400');
+    expect([headers.get('x-gravure-render'), headers.get('x-gravure-cache')]).toEqual(['final', 'shared']);
+  });
+
   test('misses an object that is not what was stored', async () => {
     const [tier, key] = [make(), keyOf('swapped')];
     await tier.set(key, { ...entryOf(red, 'image/png'), body: blue });

@@ -1,0 +1,167 @@
+// quality=auto and finals, as a client gets them.
+import sharp from 'sharp';
+import { describe, expect, test } from 'vitest';
+import { scorerOf } from '../../../../src/engine/worker/quality/score.js';
+import { lowestQuality } from '../../../../src/engine/worker/quality/search.js';
+import { lumaOf, similarity } from '../../../../src/engine/worker/quality/ssim.js';
+import { toRaster } from '../../../../src/formats/raster.js';
+import { createOrigin } from '../../../../src/http/origin.js';
+import { createService } from '../../../../src/service.js';
+import { later } from '../../../support/cleanup.js';
+import { paint, png, textured } from '../../../support/pictures.js';
+import { client, folder, site } from '../../../support/site.js';
+import { subject } from '../../../support/subjects.js';
+
+const frames = { width: 160, height: 6 * 120, channels: 3, pageHeight: 120 };
+const files = {
+  'photo.png': await png(subject('photo', 1, 240, 160)),
+  'busy.png': await png(textured(200, 140)),
+  'veil.png': await png(subject('photo', 2, 200, 140).ensureAlpha(0.7)),
+  'chart.png': await png(
+    paint(240, 160, (x, y) =>
+      x % 24 < 14 && y > (x - (x % 24)) / 2 ? [(x - (x % 24)) % 256, 90, 200] : [255, 255, 255],
+    ),
+  ),
+  'red.png': await png(paint(200, 140, (x, y) => ((x * x + 3 * y) % 7 < 2 && y % 12 < 8 ? [230, 0, 0] : [0, 0, 200]))),
+  'film.webp': await sharp(await textured(160, 720).raw().toBuffer(), { raw: frames, animated: true })
+    .webp({ lossless: true, effort: 0 })
+    .toBuffer(),
+};
+const root = folder(files);
+const drafts = site({}, { root });
+const scoreOf = async (name, body) => scorerOf(await toRaster(sharp(files[name])))(body);
+
+function finalsWith(images = {}) {
+  const service = createService({
+    root,
+    cache: folder(),
+    waitsForFinals: true,
+    config: { images: { refine: true, ...images } },
+  });
+  later(() => service.close());
+  const { app } = createOrigin(service);
+  return client((url, init) => app.request(url, init));
+}
+const finals = finalsWith();
+
+describe('quality=auto', () => {
+  test.each([
+    ...['photo.png', 'busy.png'].flatMap((name) => ['jpg', 'webp', 'avif'].map((format) => [name, format])),
+    ['veil.png', 'webp'],
+    ['veil.png', 'avif'],
+    ['red.png', 'jpg'],
+  ])('gives %s as %s the score, and little more', async (name, format) => {
+    const score = await scoreOf(name, await drafts.bytes(`/${name}?format=${format}&quality=auto`));
+    expect(score).toBeGreaterThanOrEqual(70);
+    expect(score).toBeLessThan(74);
+  });
+
+  test('follows images.quality_score, without loss where nothing else reaches it', async () => {
+    const { bytes } = site({}, { root, config: { images: { quality_score: 85 } } });
+    expect(Math.abs((await scoreOf('photo.png', await bytes('/photo.png?format=jpg&quality=auto'))) - 86)).toBeLessThan(
+      1.5,
+    );
+    expect(await scoreOf('red.png', await bytes('/red.png?format=webp&quality=auto'))).toBe(100);
+  });
+
+  test('holds for an animation', async () => {
+    const { bytes, meta } = await drafts.picture('/film.webp?quality=auto');
+    expect(meta.pages).toBe(6);
+    expect(Math.abs((await scoreOf('film.webp', bytes)) - 71)).toBeLessThan(5);
+  });
+
+  test('reaches an SSIM where images.quality_target is set, in a final too', async () => {
+    for (const { bytes } of [
+      site({}, { root, config: { images: { quality_target: 0.98 } } }),
+      finalsWith({ quality_target: 0.98 }),
+    ]) {
+      const [exact, seen] = await Promise.all(
+        [files['photo.png'], await bytes('/photo.png?format=jpg&quality=auto')].map((file) => lumaOf(sharp(file))),
+      );
+      expect(similarity(exact, seen)).toBeGreaterThanOrEqual(0.98);
+      expect(similarity(exact, seen)).toBeLessThan(0.99);
+    }
+  });
+
+  test.each([
+    ['as usual', (quality) => 36 + quality / 2, 2],
+    ['much harder', (quality) => 1.5 * quality - 68, 5],
+    ['much easier', (quality) => 62 + quality / 3, 5],
+  ])('finds the quality of an image that is %s in few encodes', async (_, scoreAt, most) => {
+    const tried = [];
+    const attempt = async (quality) =>
+      tried.push(quality) && { quality, score: scoreAt(quality), body: Buffer.alloc(quality) };
+    const { score } = await lowestQuality(attempt, { format: 'jpeg', guess: 68 }, { least: 70, slack: 2 });
+    expect([score >= 70 && score <= 72, tried.length <= most]).toEqual([true, true]);
+  });
+});
+
+describe('a final', () => {
+  const both = (url, headers) => Promise.all([drafts, finals].map(({ picture }) => picture(url, headers)));
+
+  test.each([
+    ...['jpg', 'webp', 'avif', 'jpg&quality=60', 'webp&quality=auto'].map((format) => ['photo.png', format]),
+    ['veil.png', 'webp'],
+    ['chart.png', 'png'],
+  ])('of %s as %s is smaller than its draft, and looks no worse', async (name, format) => {
+    const [draft, final] = await both(`/${name}?format=${format}`);
+    expect(final.bytes.length).toBeLessThan(draft.bytes.length);
+    expect(await scoreOf(name, final.bytes)).toBeGreaterThanOrEqual(await scoreOf(name, draft.bytes));
+  });
+
+  test('keeps a named quality', async () => {
+    const tableOf = (file) =>
+      file
+        .subarray(file.indexOf('ffdb', 0, 'hex'))
+        .subarray(5, 69)
+        .toString('hex');
+    const atSixty = await Promise.all(
+      [0, 2, 3].map((quantisationTable) => textured(16, 16).jpeg({ quality: 60, quantisationTable }).toBuffer()),
+    );
+    expect(atSixty.map(tableOf)).toContain(tableOf(await finals.bytes('/photo.png?format=jpg&quality=60')));
+    expect((await finals.bytes('/chart.png?format=webp&quality=60')).includes('VP8L')).toBe(false);
+  });
+
+  test('keeps red text sharp, and does not spend that on a low quality', async () => {
+    const [draft, final] = await both('/red.png?format=jpg');
+    expect([draft, final].map(({ meta }) => meta.chromaSubsampling)).toEqual(['4:2:0', '4:4:4']);
+    expect(await scoreOf('red.png', final.bytes)).toBeGreaterThan((await scoreOf('red.png', draft.bytes)) + 20);
+    expect((await finals.picture('/red.png?format=jpg&chroma=420')).meta.chromaSubsampling).toBe('4:2:0');
+  });
+
+  test('is progressive, unless the URL or the configuration says no', async () => {
+    const url = '/photo.png?format=jpg';
+    const made = [
+      finals.picture(url),
+      finals.picture(`${url}&enableProgressive=0`),
+      finalsWith({ progressive: false }).picture(url),
+    ];
+    expect((await Promise.all(made)).map(({ meta }) => meta.isProgressive)).toEqual([true, false, false]);
+  });
+
+  test('takes the smallest format that is accepted, and no other', async () => {
+    const [draft, final] = await both('/chart.png?format=auto', { accept: 'image/avif,image/webp' });
+    expect([draft.format, final.format, await scoreOf('chart.png', final.bytes)]).toEqual(['avif', 'webp', 100]);
+    expect(await finals.header('/chart.png?format=auto', 'content-type', { accept: 'image/avif,image/webp' })).toBe(
+      'image/webp',
+    );
+    expect((await finals.picture('/chart.png?format=auto', { accept: 'image/avif' })).format).not.toBe('webp');
+    expect((await finals.picture('/chart.png?format=auto')).format).toBe('png');
+  });
+
+  test('fits maxBytes, and looks no worse than the draft that does', async () => {
+    const [draft, final] = await both('/busy.png?format=jpg&maxBytes=4000');
+    expect(final.bytes.length).toBeLessThanOrEqual(4000);
+    expect(await scoreOf('busy.png', final.bytes)).toBeGreaterThanOrEqual(await scoreOf('busy.png', draft.bytes));
+    expect(await finals.status('/busy.png?format=jpg&maxBytes=50')).toBe(400);
+  });
+
+  test('keeps a configured effort', async () => {
+    const [configured, named] = [
+      finalsWith({ effort: { webp: 1 } }).bytes('/photo.png?format=webp'),
+      finals.bytes('/photo.png?format=webp&effort=1'),
+    ];
+    expect(await configured).toEqual(await named);
+    expect(await configured).not.toEqual(await finals.bytes('/photo.png?format=webp'));
+  });
+});
