@@ -4,7 +4,7 @@ import { type Raster, toRaster } from '../../../formats/raster.js';
 import { sharp } from '../../../formats/sharp.js';
 import { ssimulacra2 } from './ssimulacra2.js';
 
-/** With a shorter side, SSIMULACRA 2 lacks some of its scales, and its weights fall on the wrong errors. */
+/** SSIMULACRA 2 is defined for six scales, and the authors' program reaches the sixth only from this side on. */
 const LEAST_SIDE = 113;
 /** An image with more pixels than a square of this side is judged by a sample. */
 const SAMPLE_SIDE = 2048;

@@ -25,10 +25,7 @@ const WEIGHTS = [
   [0, 0, 0, 0.000513, 0, 0.0001085],
 ];
 
-/**
- * `norms` has a row like those of the weights for each channel and scale. An image with fewer than six scales uses the
- * first rows in turn, as it does in the authors' program.
- */
+/** `norms` has the rows of the weights. */
 export function scoreOfNorms(norms: number[][]): number {
   const weights = WEIGHTS.flat();
   const sum = 0.9562382616834844 * norms.flat().reduce((total, norm, at) => total + norm * (weights[at] as number), 0);

@@ -6,8 +6,6 @@ import { type Loops, PLANES, plainLoops, RADIUS, ROWS } from './ssimulacra2-loop
 import { scoreOfNorms } from './ssimulacra2-weights.js';
 
 const SCALES = 6;
-/** An image with a shorter side is not halved again. */
-const LEAST_SIDE = 8;
 /** Transparency is judged on a dark and on a light grey, and the worse score counts. */
 const BACKGROUNDS = [0.1, 0.9];
 /** The planes of one scale: a row of both images in linear RGB, the ring of each channel, and the loops' spare room. */
@@ -103,8 +101,7 @@ class Scale {
 
 function sizesOf({ width, height }: Size, scales = SCALES): [Size, ...Size[]] {
   const half = { width: Math.ceil(width / 2), height: Math.ceil(height / 2) };
-  const goesOn = scales > 1 && Math.min(width, height) >= LEAST_SIDE;
-  return [{ width, height }, ...(goesOn ? sizesOf(half, scales - 1) : [])];
+  return [{ width, height }, ...(scales > 1 ? sizesOf(half, scales - 1) : [])];
 }
 
 const tables = new Map<number, Float32Array>();
@@ -152,7 +149,7 @@ function scoreOn(background: number, exact: Raster, seen: Raster, inWasm: boolea
   return scoreOfNorms([0, 1, 2].flatMap((channel) => finest.norms(channel)));
 }
 
-/** The score of two images of one size: 100 if they are equal, 90 for visually lossless, 70 for high and 50 for medium quality. */
+/** The score of two images of one size, of 113 pixels a side or more: 100 if they are equal, 90 for visually lossless, 70 for high and 50 for medium quality. */
 export function ssimulacra2(exact: Raster, seen: Raster, inWasm = hasWasm()): number {
   const backgrounds = exact.channels === 4 ? BACKGROUNDS : BACKGROUNDS.slice(1);
   return Math.min(...backgrounds.map((background) => scoreOn(background, exact, seen, inWasm)));

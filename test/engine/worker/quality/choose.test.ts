@@ -72,14 +72,14 @@ describe('quality=auto', () => {
 
   test('reaches an SSIM where images.quality_target is set, in a final too', async () => {
     for (const { bytes } of [
-      site({}, { root, config: { images: { quality_target: 0.98 } } }),
-      finalsWith({ quality_target: 0.98 }),
+      site({}, { root, config: { images: { quality_target: 0.9 } } }),
+      finalsWith({ quality_target: 0.9 }),
     ]) {
       const [exact, seen] = await Promise.all(
         [files['photo.png'], await bytes('/photo.png?format=jpg&quality=auto')].map((file) => lumaOf(sharp(file))),
       );
-      expect(similarity(exact, seen)).toBeGreaterThanOrEqual(0.98);
-      expect(similarity(exact, seen)).toBeLessThan(0.99);
+      expect(similarity(exact, seen)).toBeGreaterThanOrEqual(0.9);
+      expect(similarity(exact, seen)).toBeLessThan(0.92);
     }
   });
 

@@ -15,7 +15,7 @@ const RECORDED = join(PROJECT, 'test/fixtures/ssimulacra2.json');
 const IMAGES = {
   photo: subject('photo', 1, 320, 240),
   'odd photo': subject('photo', 2, 203, 301),
-  'small photo': subject('photo', 3, 45, 70),
+  'small photo': subject('photo', 3, 113, 150),
   chart: subject('chart', 1, 300, 200),
   text: subject('text', 1, 260, 130),
   transparent: paint(150, 140, (x, y) => [
