@@ -71,7 +71,8 @@ export class SharedTier implements SharedStore {
         const held = await client.send(new sdk.GetObjectCommand(object), { abortSignal }).catch(orAbsent);
         const [node, until] = (await held?.Body?.transformToString())?.split(' ') ?? [];
         if (node !== this.#node && Number(until) > Date.now()) return false;
-        const unchanged = held ? { IfMatch: held.ETag } : { IfNoneMatch: '*' };
+        // Ceph matches an ETag only without its quotes.
+        const unchanged = held ? { IfMatch: held.ETag?.replaceAll('"', '') } : { IfNoneMatch: '*' };
         const command = new sdk.PutObjectCommand({ ...object, ...unchanged, Body: `${this.#node} ${Date.now() + ms}` });
         // A server that lacks conditional writes fails in another way, and may still take entries.
         return client.send(command, { abortSignal }).then(

@@ -146,7 +146,6 @@ test('a result has its score, and a slider between it and the exact image, pixel
     const middle = (x) => Math.abs(shown.at(x, 40)[2] - exact.at(x, 40)[2]);
     return Array.from({ length: 380 }, (_, x) => middle(x + 10)).reduce((sum, each) => sum + each) / 380;
   };
-  expect(await errorAt('100')).toBeLessThan(1.5);
-  expect(await errorAt('0')).toBeGreaterThan(3);
+  expect(await errorAt('0')).toBeGreaterThan(3 * (await errorAt('100')));
   expect(trouble).toEqual([]);
 });

@@ -4,7 +4,7 @@ import type { Encoding } from '../../../formats/format.js';
 import { open, type Raster } from '../../../formats/raster.js';
 import { codecOf } from '../../../formats/table.js';
 import { bestQualityWithin, type Encoded, fitBytes, type Write } from '../encode.js';
-import { scorerOf } from './score.js';
+import { isMostlyBlank, scorerOf } from './score.js';
 import { type Aim, lowestQuality, qualityFor, qualityLike } from './search.js';
 import { reachingSsim } from './ssim.js';
 
@@ -12,6 +12,8 @@ import { reachingSsim } from './ssim.js';
 const AUTO_SLACK = 2;
 /** An image that needs such a quality suffers from its halved colours, which other settings mend in fewer bytes. */
 const STRAINED_QUALITY = 90;
+/** A blank background lifts the score of a ruined subject. It may lower the quality by only this many points' worth. */
+const BLANK_GAIN = 10;
 /** How far a final's quality may lie below its draft's. */
 const MAX_QUALITY_DROP = 10;
 
@@ -60,8 +62,10 @@ async function smallest(subject: Subject, encodings: Encoding[], aim: Aim, known
 }
 
 /** The lowest quality that reaches the score. Where nothing does, the highest. */
-async function reachingScore(subject: Subject, encoding: Encoding, least: number): Promise<Scored> {
-  const aim = { least, slack: AUTO_SLACK };
+async function reachingScore(raster: Raster, write: Write, encoding: Encoding, least: number): Promise<Scored> {
+  const subject = subjectOf(raster, write);
+  const floor = isMostlyBlank(raster) ? { lowestQuality: qualityFor(encoding.format, least - BLANK_GAIN) } : {};
+  const aim = { least, slack: AUTO_SLACK, ...floor };
   const usual = await search(subject, encoding, qualityFor(encoding.format, least + aim.slack / 2), aim);
   return (usual.encoding.quality ?? 0) < STRAINED_QUALITY ? usual : smallest(subject, [encoding], aim, usual);
 }
@@ -69,7 +73,7 @@ async function reachingScore(subject: Subject, encoding: Encoding, least: number
 /** The file at the encoding's settings, whatever its `maxBytes`. */
 export async function draftOf(raster: Raster, write: Write, encoding: Encoding): Promise<Encoded> {
   const { score, target } = encoding;
-  if (score) return reachingScore(subjectOf(raster, write), encoding, score);
+  if (score) return reachingScore(raster, write, encoding, score);
   const settled = target ? await reachingSsim(open(raster), write, encoding, target) : encoding;
   return { encoding: settled, body: await write(settled) };
 }

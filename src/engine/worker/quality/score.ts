@@ -10,6 +10,7 @@ const LEAST_SIDE = 113;
 const SAMPLE_SIDE = 2048;
 /** A sample consists of squares of this side. */
 const TILE = 256;
+const MOSTLY = 0.75;
 
 /** The rows or columns to take so that there are `count` of them: mirrored to more, or in bands spread evenly to fewer. */
 function placesOf(length: number, count: number): number[] {
@@ -40,6 +41,16 @@ export function judgedPart(raster: Raster): Raster {
     }
   }
   return { data, width: columns.length, height: rows.length, channels };
+}
+
+/** Whether most pixels are transparent, or the same as the one before. The score is a mean, in which they count as flawless. */
+export function isMostlyBlank({ data, channels }: Raster): boolean {
+  let blank = 0;
+  for (let at = channels; at < data.length; at += channels) {
+    const isUnseen = channels === 4 && data[at + 3] === 0;
+    if (isUnseen || data.readUIntLE(at, 3) === data.readUIntLE(at - channels, 3)) blank++;
+  }
+  return blank > (MOSTLY * data.length) / channels;
 }
 
 /** The levels as they are in the file. Where it keeps a profile, so do the exact pixels. */

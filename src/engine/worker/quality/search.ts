@@ -11,6 +11,8 @@ const PACE = { least: 0.2, most: 4 };
 export interface Aim {
   least: number;
   slack: number;
+  /** No lower quality is tried. */
+  lowestQuality?: number;
 }
 
 interface Trial {
@@ -65,7 +67,7 @@ function nextGuess(format: string, score: number, last: Trial, other: Trial | un
 export async function lowestQuality<T extends Trial>(
   attempt: (quality: number) => Promise<T>,
   { format, guess }: { format: string; guess: number },
-  { least, slack: allowed }: Aim,
+  { least, slack: allowed, lowestQuality: lowest = QUALITY.least }: Aim,
   bytesToBeat = Infinity,
 ): Promise<T> {
   const slack = Math.max(allowed, formatNamed(format).write?.scoreStep ?? 0);
@@ -74,7 +76,7 @@ export async function lowestQuality<T extends Trial>(
     const trial = await attempt(quality);
     if (trial.score >= least) reached = trial;
     else short = trial;
-    const [from, to] = [short ? short.quality + 1 : QUALITY.least, reached ? reached.quality - 1 : QUALITY.most];
+    const [from, to] = [short ? short.quality + 1 : lowest, reached ? reached.quality - 1 : QUALITY.most];
     const isNear = reached !== undefined && reached.score <= least + slack;
     const isBeaten = short !== undefined && short.body.length >= bytesToBeat;
     if (isNear || isBeaten || from > to || encodes === MAX_ENCODES) return reached ?? trial;

@@ -64,6 +64,13 @@ describe('quality=auto', () => {
     expect(await scoreOf('red.png', await bytes('/red.png?format=webp&quality=auto'))).toBe(100);
   });
 
+  test('does not ruin a small subject on a blank page', async () => {
+    const page = await png(sharp(files['photo.png']).extend({ right: 760, bottom: 540, background: 'white' }));
+    const body = await site({ 'page.png': page }).bytes('/page.png?format=jpg&quality=auto');
+    const part = await png(sharp(body).extract({ left: 0, top: 0, width: 240, height: 160 }));
+    expect(await scoreOf('photo.png', part)).toBeGreaterThan(50);
+  });
+
   test('holds for an animation', async () => {
     const { bytes, meta } = await drafts.picture('/film.webp?quality=auto');
     expect(meta.pages).toBe(6);
