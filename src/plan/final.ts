@@ -38,7 +38,8 @@ function formatsOf({ format, size, facts, accepts }: Result, options: Options): 
 export function finalEncodingOf(result: Result, options: Options, settings: PlanSettings): Encoding {
   const slow = encodingOf(result.format, options, settings, EFFORTS.final);
   const isStill = result.frames === 1 && canBeRefined(result.format);
-  if (!isStill || area(result.size) > MAX_TUNED_PIXELS || slow.target) return slow;
+  const isAffordable = area(result.size) <= MAX_TUNED_PIXELS && options.effort !== 0;
+  if (!isStill || !isAffordable || slow.target) return slow;
 
   const candidate = (format: Format): Encoding => {
     const { score: _, quality, ...encoding } = encodingOf(format, options, settings, EFFORTS.final);

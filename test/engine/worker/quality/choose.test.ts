@@ -163,6 +163,11 @@ describe('a final', () => {
     expect(await finals.status('/busy.png?format=jpg&maxBytes=50')).toBe(400);
   });
 
+  test('is encoded as its draft is with effort=0', async () => {
+    const [draft, final] = await both('/photo.png?format=jpg&effort=0');
+    expect(final.bytes).toEqual(draft.bytes);
+  });
+
   test('keeps a configured effort', async () => {
     const [configured, named] = [
       finalsWith({ effort: { webp: 1 } }).bytes('/photo.png?format=webp'),
