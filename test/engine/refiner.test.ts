@@ -1,7 +1,7 @@
 import { getPriority } from 'node:os';
 import { expect, test } from 'vitest';
 import { BLUE, expectColour, jpeg, solid } from '../support/pictures.js';
-import { run, serve } from '../support/processes.js';
+import { listen, run, serve } from '../support/processes.js';
 import { eventually, filesIn, folder, site, write } from '../support/site.js';
 import { subject } from '../support/subjects.js';
 import { isAlive, TROUBLE, trouble } from '../support/trouble.js';
@@ -141,4 +141,20 @@ test('a source that changes meanwhile gets no final of its old content', async (
 test('finals are made without a disk tier too', async () => {
   const origin = site(files, { config: { ...config, cache: { disk: 0 } } });
   await eventually(async () => expect(await renderOf(origin, '/a.jpg?resize=100')).toBe('final'));
+});
+
+test('a translated, a denser and a remote source get their finals', async () => {
+  const store = await listen(({ url }, response) =>
+    url === '/c.jpg' ? response.writeHead(200, { etag: '"1"' }).end(files['a.jpg']) : response.writeHead(404).end(),
+  );
+  const streams = { schemes: { user: { prefixes: { far: [store.address] } } } };
+  const more = { streams, languages: { supported: ['en', 'fr'] }, remote: { revalidate_seconds: 0 } };
+  const origin = site(
+    { ...files, 'a.fr.jpg': files['b.jpg'], 'b@2x.jpg': files['a.jpg'] },
+    { config: { ...config, ...more } },
+  );
+  for (const path of ['/fr/a.jpg', '/a.fr.jpg', '/b.jpg', '/b@2x.jpg', '/far/c.jpg'])
+    await eventually(async () =>
+      expect(await renderOf(origin, `${path}?resize=${90 + path.length}&focus=auto&cropZoom=80,80`)).toBe('final'),
+    );
 });
