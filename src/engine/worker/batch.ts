@@ -6,9 +6,8 @@ import { sharp } from '../../formats/sharp.js';
 import { mimeOf } from '../../formats/table.js';
 import type { Batch, Job, Rendered, Reply } from '../pool/protocol.js';
 import { Decoder, type KeptReductions } from './decode.js';
-import { json, renderJob } from './job.js';
+import { renderJob } from './job.js';
 import { withoutMetadata } from './metadata.js';
-import { decoded, scorerOf } from './quality/score.js';
 import { SourceImage } from './source-image.js';
 import { pdfPage, videoFrame } from './stills.js';
 
@@ -40,11 +39,9 @@ export async function runBatch(
       const body = (await withoutMetadata(image, goal.keepCopyright)) ?? Buffer.alloc(0);
       return { body, mime: mimeOf(image.facts.format) };
     }
-    if (goal.kind === 'score' && job.judged)
-      return json(await scorerOf(await decoded(image.bytes))(new SourceImage(job.judged).bytes));
     decoder ??= new Decoder(image, tasks, kept, stored && new SourceImage(stored));
-    const pixels = await decoder.decode(job.task);
-    return { ...(await renderJob(job, image, pixels)), route: pixels.route };
+    const decoded = await decoder.decode(job.task);
+    return { ...(await renderJob(job, image, decoded)), route: decoded.route };
   };
 
   // Spare cores go to the jobs side by side, or to the one picture.

@@ -18,10 +18,11 @@ import { outweighsSource, smallerFile, strippedSource, type WriteRaster } from '
 import { attention, contentBox, preview } from './inspect.js';
 import { copyrightOf } from './metadata.js';
 import { draftOf, finalOf } from './quality/choose.js';
+import { scoreOf } from './quality/score.js';
 import { SourceImage } from './source-image.js';
 import { runSteps, type StepContext } from './steps/index.js';
 
-export const json = (value: unknown): Rendered => ({
+const json = (value: unknown): Rendered => ({
   body: Buffer.from(JSON.stringify(value)),
   mime: 'application/json',
 });
@@ -70,9 +71,9 @@ async function renderStill(job: Job, encoding: Encoding, image: SourceImage, loa
   };
   const write: Write = (each) => writeRaster(raster, each);
   const usual = body ? { body, encoding } : await draftOf(raster, write, encoding);
-  const lighter =
-    (await strippedSource(usual.body, encoding, image)) ??
-    (await smallerFile(usual.body, raster, writeRaster, encoding, image));
+  const copy = await strippedSource(usual.body, encoding, image);
+  if (copy) return { body: copy, encoding };
+  const lighter = await smallerFile(usual.body, raster, writeRaster, encoding, image);
   const draft = { ...usual, body: lighter ?? usual.body };
   if (finals) return finalOf(raster, write, draft, finals);
   return { ...draft, body: await fitBytes(write, draft.encoding, draft.body) };
@@ -90,6 +91,10 @@ export async function renderJob(job: Job, image: SourceImage, { route, raster }:
   const { goal } = job.task;
   if (goal.kind === 'trim') return json(await contentBox(await pixelsOf(job, image, raster), goal.tolerance));
   if (goal.kind === 'attention') return json(await attention(await pixelsOf(job, image, raster)));
+  if (goal.kind === 'score' && job.judged) {
+    const seen = await new SourceImage(job.judged).load({}, {}, toRaster);
+    return json(scoreOf(await pixelsOf(job, image, raster), seen));
+  }
   if (goal.kind !== 'encode') return json(await preview(await pixelsOf(job, image, raster)));
   if (route !== 'frames') {
     const { body, encoding } = await renderStill(job, goal, image, raster);

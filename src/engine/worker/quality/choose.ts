@@ -67,7 +67,10 @@ async function reachingScore(raster: Raster, write: Write, encoding: Encoding, l
   const floor = isMostlyBlank(raster) ? { lowestQuality: qualityFor(encoding.format, least - BLANK_GAIN) } : {};
   const aim = { least, slack: AUTO_SLACK, ...floor };
   const usual = await search(subject, encoding, qualityFor(encoding.format, least + aim.slack / 2), aim);
-  return (usual.encoding.quality ?? 0) < STRAINED_QUALITY ? usual : smallest(subject, [encoding], aim, usual);
+  if ((usual.encoding.quality ?? 0) < STRAINED_QUALITY) return usual;
+  const tuned = await smallest(subject, [encoding], aim, usual);
+  // A lossless file has no quality that could be lowered to fit.
+  return tuned.encoding.lossless && encoding.maxBytes ? usual : tuned;
 }
 
 /** The file at the encoding's settings, whatever its `maxBytes`. */

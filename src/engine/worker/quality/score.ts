@@ -57,6 +57,8 @@ export function isMostlyBlank({ data, channels }: Raster): boolean {
 export const decoded = (file: Buffer): Promise<Raster> =>
   toRaster(sharp(file, { limitInputPixels: false, ignoreIcc: true }));
 
+export const scoreOf = (exact: Raster, seen: Raster): number => ssimulacra2(judgedPart(exact), judgedPart(seen));
+
 /** Gives the SSIMULACRA 2 score of any file of these pixels. */
 export function scorerOf(exact: Raster): (file: Buffer) => Promise<number> {
   const judged = judgedPart(exact);

@@ -15,6 +15,7 @@ import { subject } from '../../../support/subjects.js';
 const frames = { width: 160, height: 6 * 120, channels: 3, pageHeight: 120 };
 const files = {
   'photo.png': await png(subject('photo', 1, 240, 160)),
+  'wide.jpg': await textured(200, 140).withIccProfile('p3').jpeg({ quality: 65 }).toBuffer(),
   'busy.png': await png(textured(200, 140)),
   'veil.png': await png(subject('photo', 2, 200, 140).ensureAlpha(0.7)),
   'chart.png': await png(
@@ -69,6 +70,11 @@ describe('quality=auto', () => {
     const body = await site({ 'page.png': page }).bytes('/page.png?format=jpg&quality=auto');
     const part = await png(sharp(body).extract({ left: 0, top: 0, width: 240, height: 160 }));
     expect(await scoreOf('photo.png', part)).toBeGreaterThan(50);
+  });
+
+  test('gives way to maxBytes', async () => {
+    const { bytes } = site({}, { root, config: { images: { quality_score: 95 } } });
+    expect((await bytes('/photo.png?format=webp&quality=auto&maxBytes=5000')).length).toBeLessThanOrEqual(5000);
   });
 
   test('holds for an animation', async () => {
@@ -161,6 +167,11 @@ describe('a final', () => {
     expect(final.bytes.length).toBeLessThanOrEqual(4000);
     expect(await scoreOf('busy.png', final.bytes)).toBeGreaterThanOrEqual(await scoreOf('busy.png', draft.bytes));
     expect(await finals.status('/busy.png?format=jpg&maxBytes=50')).toBe(400);
+  });
+
+  test('is its source less the metadata where the draft is, whatever its colour profile', async () => {
+    const [draft, final] = await both('/wide.jpg?fixOrientation');
+    expect([final.meta.icc !== undefined, final.bytes]).toEqual([true, draft.bytes]);
   });
 
   test('is encoded as its draft is with effort=0', async () => {
