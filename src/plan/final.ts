@@ -36,15 +36,19 @@ function formatsOf({ format, size, facts, accepts }: Result, options: Options): 
 }
 
 export function finalEncodingOf(result: Result, options: Options, settings: PlanSettings): Encoding {
-  const slow = encodingOf(result.format, options, settings, EFFORTS.final);
+  const slowIn = (format: Format): Encoding => {
+    const encoding = encodingOf(format, options, settings, EFFORTS.final);
+    const progressive = options.progressive ?? settings.progressive ?? true;
+    return format === 'jpeg' && encoding.effort ? { ...encoding, progressive } : encoding;
+  };
+  const slow = slowIn(result.format);
   const isStill = result.frames === 1 && canBeRefined(result.format);
   const isAffordable = area(result.size) <= MAX_TUNED_PIXELS && options.effort !== 0;
   if (!isStill || !isAffordable || slow.target) return slow;
 
   const candidate = (format: Format): Encoding => {
-    const { score: _, quality, ...encoding } = encodingOf(format, options, settings, EFFORTS.final);
+    const { score: _, quality, ...encoding } = slowIn(format);
     const isNamed = format === result.format && typeof options.quality === 'number';
-    if (format === 'jpeg') encoding.progressive = options.progressive ?? settings.progressive ?? true;
     return isNamed ? { ...encoding, quality } : encoding;
   };
   const draft = encodingOf(result.format, options, settings, EFFORTS.draft);

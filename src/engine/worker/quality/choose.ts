@@ -4,7 +4,7 @@ import type { Encoding } from '../../../formats/format.js';
 import { open, type Raster } from '../../../formats/raster.js';
 import { codecOf } from '../../../formats/table.js';
 import { bestQualityWithin, type Encoded, fitBytes, type Write } from '../encode.js';
-import { isMostlyBlank, scorerOf } from './score.js';
+import { isMostlyBlank, LEAST_SIDE, scorerOf } from './score.js';
 import { type Aim, lowestQuality, qualityFor, qualityLike } from './search.js';
 import { reachingSsim } from './ssim.js';
 
@@ -26,12 +26,15 @@ interface Subject {
   write: Write;
   score(file: Buffer): Promise<number>;
   alpha: boolean;
+  /** Its score misses blotches of colour, and a lower quality would save only a few bytes. */
+  isTiny: boolean;
 }
 
 const subjectOf = (raster: Raster, write: Write): Subject => ({
   write,
   score: scorerOf(raster),
   alpha: raster.channels === 4,
+  isTiny: Math.min(raster.width, raster.height) < LEAST_SIDE,
 });
 
 async function attempt({ write, score }: Subject, encoding: Encoding): Promise<Scored> {
@@ -41,7 +44,12 @@ async function attempt({ write, score }: Subject, encoding: Encoding): Promise<S
 
 function search(subject: Subject, encoding: Encoding, guess: number, aim: Aim, bytesToBeat?: number): Promise<Scored> {
   const at = async (quality: number) => ({ ...(await attempt(subject, { ...encoding, quality })), quality });
-  return lowestQuality(at, { format: encoding.format, guess }, aim, bytesToBeat);
+  return lowestQuality(
+    at,
+    { format: encoding.format, guess },
+    subject.isTiny ? { ...aim, lowestQuality: guess } : aim,
+    bytesToBeat,
+  );
 }
 
 /** The smallest file that reaches the aim, of `known` and the encodings' tunings. An encoding that has a quality keeps it. */
@@ -81,14 +89,14 @@ export async function draftOf(raster: Raster, write: Write, encoding: Encoding):
   return { encoding: settled, body: await write(settled) };
 }
 
-/** Of these files, each made to fit its `maxBytes`, the one that looks best. */
+/** Of these files, each made to fit its `maxBytes`, the one that looks best, and of equals the smaller. */
 async function bestFitted({ write, score }: Subject, files: Encoded[]): Promise<Encoded> {
   let [best, refusal]: [Scored?, GravureError?] = [];
   for (const { encoding, body: first } of files) {
     try {
       const body = await fitBytes(write, encoding, first);
       const fitted = { encoding, body, score: await score(body) };
-      if (!best || fitted.score > best.score) best = fitted;
+      if (!best || (fitted.score - best.score || best.body.length - body.length) > 0) best = fitted;
     } catch (error) {
       if (!(error instanceof GravureError)) throw error;
       refusal = error;

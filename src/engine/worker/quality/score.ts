@@ -5,11 +5,13 @@ import { sharp } from '../../../formats/sharp.js';
 import { ssimulacra2 } from './ssimulacra2.js';
 
 /** SSIMULACRA 2 is defined for six scales, and the authors' program reaches the sixth only from this side on. */
-const LEAST_SIDE = 113;
+export const LEAST_SIDE = 113;
 /** An image with more pixels than a square of this side is judged by a sample. */
-const SAMPLE_SIDE = 2048;
-/** A sample consists of squares of this side. */
-const TILE = 256;
+const SAMPLE_SIDE = 4096;
+/** A sample consists of squares of this side. Their seams hide errors: with a side of 256, scores came out 4 points too high. */
+const TILE = 1024;
+/** The squares start on pixels of the coarsest scale. */
+const GRID = 32;
 const MOSTLY = 0.75;
 
 /** The rows or columns to take so that there are `count` of them: mirrored to more, or in bands spread evenly to fewer. */
@@ -17,7 +19,7 @@ function placesOf(length: number, count: number): number[] {
   const mirrored = (at: number): number => Math.min(at % (2 * length), 2 * length - 1 - (at % (2 * length)));
   if (count >= length) return Array.from({ length: count }, (_, at) => mirrored(at));
   const bands = Math.floor(count / TILE);
-  const startOf = (band: number): number => Math.floor(((band + 0.5) * length) / bands - TILE / 2);
+  const startOf = (band: number): number => GRID * Math.floor((((band + 0.5) * length) / bands - TILE / 2) / GRID);
   return Array.from({ length: bands * TILE }, (_, at) => startOf(Math.floor(at / TILE)) + (at % TILE));
 }
 

@@ -8,7 +8,7 @@ import { toRaster } from '../../../../src/formats/raster.js';
 import { createOrigin } from '../../../../src/http/origin.js';
 import { createService } from '../../../../src/service.js';
 import { later } from '../../../support/cleanup.js';
-import { paint, png, textured } from '../../../support/pictures.js';
+import { paint, png, textured, waves } from '../../../support/pictures.js';
 import { client, folder, site } from '../../../support/site.js';
 import { subject } from '../../../support/subjects.js';
 
@@ -75,6 +75,11 @@ describe('quality=auto', () => {
   test('gives way to maxBytes', async () => {
     const { bytes } = site({}, { root, config: { images: { quality_score: 95 } } });
     expect((await bytes('/photo.png?format=webp&quality=auto&maxBytes=5000')).length).toBeLessThanOrEqual(5000);
+  });
+
+  test('gives a tiny image no less than the usual quality', async () => {
+    const { bytes } = site({ 'icon.png': await png(waves(48, 48)) });
+    expect(await bytes('/icon.png?format=webp&quality=auto')).toEqual(await bytes('/icon.png?format=webp&quality=76'));
   });
 
   test('holds for an animation', async () => {
@@ -172,6 +177,11 @@ describe('a final', () => {
   test('is its source less the metadata where the draft is, whatever its colour profile', async () => {
     const [draft, final] = await both('/wide.jpg?fixOrientation');
     expect([final.meta.icc !== undefined, final.bytes]).toEqual([true, draft.bytes]);
+  });
+
+  test('of a PNG that needs a palette to fit is no larger than its draft', async () => {
+    const [draft, final] = await both('/photo.png?maxBytes=20000');
+    expect([draft.meta.isPalette, final.bytes.length <= draft.bytes.length]).toEqual([true, true]);
   });
 
   test('is encoded as its draft is with effort=0', async () => {

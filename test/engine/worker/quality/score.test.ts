@@ -91,9 +91,9 @@ test('an icon scores as the image that it is a part of', async () => {
 });
 
 test('a large image is judged by a bounded sample, which scores nearly as the whole', async () => {
-  const exact = await toRaster(subject('photo', 5, 900, 600).resize(3000, 2000));
+  const exact = await toRaster(subject('photo', 5, 900, 600).resize(5400, 3600));
   const file = await open(exact).jpeg({ quality: 50 }).toBuffer();
-  expect(judgedPart(exact)).toMatchObject({ width: 2048, height: 2000 });
+  expect(judgedPart(exact)).toMatchObject({ width: 4096, height: 3600 });
   const whole = ssimulacra2(exact, await toRaster(sharp(file)));
   expect(Math.abs((await scorerOf(exact)(file)) - whole)).toBeLessThan(1.5);
 });
