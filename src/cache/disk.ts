@@ -72,7 +72,7 @@ export class DiskTier implements Tier {
     await this.#writes.get(key);
     const path = this.pathOf(key);
     // Most new keys are absent, and asking another thread would take longer than the look.
-    if (!existsSync(`${path}.sum`)) return undefined;
+    if (!this.#isSealed(key)) return undefined;
     try {
       const [sum, mime, check] = (await readFile(`${path}.sum`, 'latin1')).trimEnd().split(' ');
       const entry = check === checkOf(mime) ? await verified(await readFile(path), mime, sum) : undefined;
@@ -86,13 +86,13 @@ export class DiskTier implements Tier {
 
   /** Whether it is there or on its way. It is not read. */
   has(key: string): boolean {
-    return this.isOn && (this.#writes.has(key) || existsSync(`${this.pathOf(key)}.sum`));
+    return this.isOn && (this.#writes.has(key) || this.#isSealed(key));
   }
 
   /** Whether an entry of this size, which was set and should be here, is gone. */
   async hasLost(key: string, bytes: number): Promise<boolean> {
     await this.#writes.get(key);
-    return this.#takes(bytes) && !this.#fault && !existsSync(`${this.pathOf(key)}.sum`);
+    return this.#takes(bytes) && !this.#fault && !this.#isSealed(key);
   }
 
   /** Records a use that was answered from memory, so that the most wanted entries are not the first to go. */
@@ -175,6 +175,10 @@ export class DiskTier implements Tier {
   async close(): Promise<void> {
     this.#closed = true;
     await this.idle();
+  }
+
+  #isSealed(key: string): boolean {
+    return existsSync(`${this.pathOf(key)}.sum`);
   }
 
   #takes(bytes: number): boolean {

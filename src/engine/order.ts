@@ -38,14 +38,16 @@ export function orderOf(chain: Chain, source: Input, task: Task, url?: string): 
   return { chain, source, task, key: cacheKey(source.hash, task), naming: namingOf(chain, source.hash, url) };
 }
 
+/** The source's stream address, for the log. */
+export const addressOf = ({ source }: Chain): string => `${source.scheme}://${source.path}`;
+
 export function jobOf({ chain, source, task, judged }: Order): Job {
   const { site } = chain;
   const overlays = [...chain.overlays.values()].map(overlayFile).map((file) => inputOf(file, file.facts));
   const modules = Object.fromEntries(
     task.steps.flatMap((step) => (step.op === 'plugin' ? [[step.name, site.modules.get(step.name) ?? '']] : [])),
   );
-  const address = `${chain.source.scheme}://${chain.source.path}`;
-  return { source, task, judged, overlays, modules, address, tmp: temporaryFoldersOf(site) };
+  return { source, task, judged, overlays, modules, address: addressOf(chain), tmp: temporaryFoldersOf(site) };
 }
 
 export const deadlineMsOf = ({ chain, task }: Order): number =>

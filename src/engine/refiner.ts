@@ -7,7 +7,7 @@ import type { Logger } from '../log.js';
 import { costOf } from '../plan/cost.js';
 import type { Config } from '../site/config/schema.js';
 import type { PendingWork } from '../site/storage/pending-work.js';
-import { announceSaved, deadlineMsOf, jobOf, type Order } from './order.js';
+import { addressOf, announceSaved, deadlineMsOf, jobOf, type Order } from './order.js';
 import { Pool } from './pool/pool.js';
 
 /** The list holds so many finals, or fewer where they carry the stills of videos. Those not asked for longest drop out. */
@@ -130,8 +130,7 @@ export class Refiner {
     if (error instanceof GravureError && error.code === 'source_changed') return;
     this.#failures.set(key, (this.#failures.get(key) ?? 0) + 1);
     this.totals.failed++;
-    const source = `${chain.source.scheme}://${chain.source.path}`;
-    this.#log.warn({ source, cause: messageOf(error) }, 'a final failed, and its draft stays');
+    this.#log.warn({ source: addressOf(chain), cause: messageOf(error) }, 'a final failed, and its draft stays');
   }
 
   async #endWorker(): Promise<void> {

@@ -25,6 +25,10 @@ export async function toRaster(pipeline: Sharp): Promise<Raster> {
   return { data, width: info.width, height: info.height, channels: info.channels === 4 ? 4 : 3 };
 }
 
+/** A result's levels as they are in its file. Where it keeps a profile, so did the pixels that it was made from. */
+export const decoded = (file: Buffer): Promise<Raster> =>
+  toRaster(sharp(file, { limitInputPixels: false, ignoreIcc: true }));
+
 export const colourOf = ([r, g, b, alpha]: Rgba): { r: number; g: number; b: number; alpha: number } => ({
   r,
   g,

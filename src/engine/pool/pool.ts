@@ -7,7 +7,7 @@ import type { Config } from '../../site/config/schema.js';
 import { poolSize } from './container.js';
 import type { Job } from './protocol.js';
 import { Quarantine } from './quarantine.js';
-import { schedule } from './schedule.js';
+import { memoryInUse, schedule } from './schedule.js';
 import { type Outcome, type RestartCause, Slot, type SlotParts, type Ticket, unwanted } from './slot.js';
 import { TemporaryFolders } from './temporary-folders.js';
 
@@ -114,7 +114,7 @@ export class Pool {
    */
   lend(bytes: number, recall: () => void): (() => void) | undefined {
     const isIdle = this.depth === 0 && this.busy < this.size / 2;
-    const fits = this.busy === 0 || this.#memoryInUse + bytes <= this.#config.memory;
+    const fits = this.busy === 0 || memoryInUse(this.#slots) + bytes <= this.#config.memory;
     if (this.#closed || !isIdle || !fits) return undefined;
     this.#loan = { bytes, recall };
     return () => {
@@ -143,10 +143,6 @@ export class Pool {
     }
     clearTimeout(this.#wake);
     await Promise.all(this.#slots.map((slot) => slot.dismiss()));
-  }
-
-  get #memoryInUse(): number {
-    return this.#slots.reduce((sum, { memory }) => sum + memory, 0);
   }
 
   /** The queue grants a turn on a worker. What runs in it is chosen only then, when most is known. */
@@ -184,7 +180,7 @@ export class Pool {
         this.#requeue(undone);
         end();
       });
-      if (this.#loan && this.#memoryInUse + this.#loan.bytes > this.#config.memory) this.#loan.recall();
+      if (this.#loan && memoryInUse(this.#slots) + this.#loan.bytes > this.#config.memory) this.#loan.recall();
       queueMicrotask(() => this.#feed());
     });
     this.#feed();

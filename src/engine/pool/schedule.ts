@@ -34,6 +34,9 @@ interface Offer<J, S> {
   ms: number;
 }
 
+export const memoryInUse = (slots: readonly WorkerState[]): number =>
+  slots.reduce((sum, { memory }) => sum + memory, 0);
+
 /** Waiting for the worker that has the pixels pays only while it takes less than decoding them again. */
 function patienceOf(job: Waiting, slots: readonly WorkerState[], now: number): number {
   const hasPixels = ({ holds, busyWith }: WorkerState): boolean => busyWith === job.source || holds.has(job.source);
@@ -74,7 +77,7 @@ export function schedule<J extends Waiting, S extends WorkerState>(
     .filter(({ busyWith }) => busyWith === undefined)
     .sort((a, b) => Number(!a.worker?.ready) - Number(!b.worker?.ready) || a.holds.size - b.holds.size);
   if (!emptiest) return undefined;
-  const inUse = slots.reduce((sum, { memory }) => sum + memory, 0);
+  const inUse = memoryInUse(slots);
   const fits = ({ cost }: J): boolean => inUse === 0 || inUse + cost.memory <= memoryBudget;
   const rank = ({ job, ms }: Offer<J, S>): number => (job === waiting[0] && job.overtaken >= ms ? 0 : ms);
 

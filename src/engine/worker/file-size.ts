@@ -3,10 +3,9 @@
 import { regionErrors } from '../../formats/difference.js';
 import type { Encoding } from '../../formats/format.js';
 import { withFewColours } from '../../formats/palette.js';
-import type { Raster } from '../../formats/raster.js';
+import { decoded, type Raster } from '../../formats/raster.js';
 import { codecOf } from '../../formats/table.js';
 import { bestQualityWithin } from './encode.js';
-import { decoded } from './quality/score.js';
 import type { SourceImage } from './source-image.js';
 
 /** How much larger than its source a result may be before a smaller file is looked for. */

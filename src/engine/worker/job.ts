@@ -22,10 +22,7 @@ import { scoreOf } from './quality/score.js';
 import { SourceImage } from './source-image.js';
 import { runSteps, type StepContext } from './steps/index.js';
 
-const json = (value: unknown): Rendered => ({
-  body: Buffer.from(JSON.stringify(value)),
-  mime: 'application/json',
-});
+const json = (value: unknown): Rendered => ({ body: Buffer.from(JSON.stringify(value)), mime: 'application/json' });
 
 function contextOf({ overlays, modules }: Job): StepContext {
   const decoded = new Map<Step, Promise<Raster>>();

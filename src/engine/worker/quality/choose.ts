@@ -85,8 +85,8 @@ async function reachingScore(raster: Raster, write: Write, encoding: Encoding, l
 export async function draftOf(raster: Raster, write: Write, encoding: Encoding): Promise<Encoded> {
   const { score, target } = encoding;
   if (score) return reachingScore(raster, write, encoding, score);
-  const settled = target ? await reachingSsim(open(raster), write, encoding, target) : encoding;
-  return { encoding: settled, body: await write(settled) };
+  if (target) return reachingSsim(open(raster), write, encoding, target);
+  return { encoding, body: await write(encoding) };
 }
 
 /** Of these files, each made to fit its `maxBytes`, the one that looks best, and of equals the smaller. */

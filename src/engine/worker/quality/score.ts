@@ -1,7 +1,6 @@
 // Scores an encoded file against the exact pixels, in bounded time.
 import { clamp, type Size } from '../../../actions/steps.js';
-import { type Raster, toRaster } from '../../../formats/raster.js';
-import { sharp } from '../../../formats/sharp.js';
+import { decoded, type Raster } from '../../../formats/raster.js';
 import { ssimulacra2 } from './ssimulacra2.js';
 
 /** SSIMULACRA 2 is defined for six scales, and the authors' program reaches the sixth only from this side on. */
@@ -54,10 +53,6 @@ export function isMostlyBlank({ data, channels }: Raster): boolean {
   }
   return blank > (MOSTLY * data.length) / channels;
 }
-
-/** The levels as they are in the file. Where it keeps a profile, so do the exact pixels. */
-export const decoded = (file: Buffer): Promise<Raster> =>
-  toRaster(sharp(file, { limitInputPixels: false, ignoreIcc: true }));
 
 export const scoreOf = (exact: Raster, seen: Raster): number => ssimulacra2(judgedPart(exact), judgedPart(seen));
 

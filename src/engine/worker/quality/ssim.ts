@@ -2,7 +2,7 @@
 import type { Sharp } from 'sharp';
 import type { Encoding } from '../../../formats/format.js';
 import { sharp } from '../../../formats/sharp.js';
-import { firstWhere, type Write } from '../encode.js';
+import { type Encoded, firstWhere, type Write } from '../encode.js';
 
 /** With 63 values, the search takes six encodes. */
 const QUALITY = { min: 32, max: 94 };
@@ -54,17 +54,15 @@ export function similarity(a: Luma, b: Luma): number {
   return total / windows;
 }
 
-/** The encoding with the lowest quality whose file is this similar to the image. */
-export async function reachingSsim(
-  picture: Sharp,
-  write: Write,
-  encoding: Encoding,
-  target: number,
-): Promise<Encoding> {
+/** The file of the lowest quality that is this similar to the image. */
+export async function reachingSsim(picture: Sharp, write: Write, encoding: Encoding, target: number): Promise<Encoded> {
   const exact = await lumaOf(picture);
+  const tried = new Map<number, Buffer>();
   const quality = await firstWhere(QUALITY.min, QUALITY.max, async (candidate) => {
     const body = await write({ ...encoding, quality: candidate });
+    tried.set(candidate, body);
     return similarity(exact, await lumaOf(sharp(body, { limitInputPixels: false }))) >= target;
   });
-  return { ...encoding, quality };
+  const found = { ...encoding, quality };
+  return { encoding: found, body: tried.get(quality) ?? (await write(found)) };
 }
