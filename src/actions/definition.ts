@@ -73,6 +73,8 @@ export interface Presentation {
   thumbnail?: 'page' | 'media' | 'default';
   widths?: Widths;
   picture?: boolean;
+  /** Those that a `<picture>` offers, where they are not AVIF and WebP. */
+  formats?: Format[];
   placeholder?: 'blur' | 'color';
   poster?: string;
   autoSizes?: boolean;

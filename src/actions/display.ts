@@ -81,7 +81,7 @@ export const responsive: ActionDefinition[] = [
     summary: "Adds a srcset with a ladder of widths up to the picture's own.",
     example: 'responsive',
     params: [param.on],
-    present: (current, [on]) => ({ ...current, widths: on ? 'responsive' : undefined }),
+    present: (current, [on]) => ({ ...current, widths: on ? 'responsive' : [] }),
   }),
   defineAction({
     name: 'sizes',

@@ -1,28 +1,12 @@
 // `gravure/astro`: the integration for Astro.
 import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Warning } from '../markup/context.js';
-import { rewriteHtml } from '../markup/documents/html.js';
-import type { Page } from '../markup/page.js';
-import { type Reporting, report } from '../markup/warnings.js';
-import { type HastNode, toNode } from './hast.js';
-import { lineIn, Project } from './project.js';
-import { vitePlugin } from './vite-plugin.js';
-
-/** The part of an mdast node that is read here. */
-interface Node {
-  type: string;
-  url?: string;
-  alt?: string | null;
-  title?: string | null;
-  identifier?: string;
-  value?: string;
-  data?: object;
-  children?: Node[];
-  position?: { start: { line: number } };
-}
-
-type Change = (node: Node, changes: Partial<Node>) => void;
+import { type Change, changesIn, type Node } from './generators/mdast.js';
+import { type GeneratorOptions, responsiveOf } from './generators/options.js';
+import { Project } from './generators/project.js';
+import { linksIn, type ViteProject } from './generators/vite/links.js';
+import { vitePlugin } from './generators/vite/plugin.js';
 
 /** What Sätteri, Astro's processor from version 7 on, gives a plugin. Its nodes cannot be changed in place. */
 interface Satteri {
@@ -39,100 +23,77 @@ interface Processor {
 interface Setup {
   config: { root: URL; publicDir: URL; base: string; markdown: { processor?: Processor } };
   command: string;
+  logger: { info(line: string): void };
   updateConfig(changes: object): unknown;
 }
 
-const all = (node: Node): Node[] => [node, ...(node.children ?? []).flatMap(all)];
-
-function mdastOf({ tagName, properties, children = [], value }: HastNode): Node {
-  if (!tagName) return { type: 'text', value };
-  return { type: 'gravureElement', data: { hName: tagName, hProperties: properties }, children: children.map(mdastOf) };
-}
-
-/** An image stops being one, since Astro would import its file and ship that as it is. */
-function converted(
-  node: Node,
-  definitions: Node[],
-  page: Page,
-  options: Reporting & { file: string },
-): Partial<Node> | undefined {
-  if (node.type === 'html') return { value: rewriteHtml(node.value ?? '', page, options) };
-  const { url, title } =
-    node.type === 'imageReference'
-      ? (definitions.find(({ identifier }) => identifier === node.identifier) ?? node)
-      : node;
-  const medium = /^(image|link$)/.test(node.type) && url ? page.medium(url) : undefined;
-  if (!medium) return undefined;
-  if (node.type === 'link') return { url: medium.href() };
-  return mdastOf(toNode(medium.markup({ alt: node.alt ?? '', title: title ?? '' })));
-}
-
-async function convertTree(project: Project, tree: Node, file: string, change: Change): Promise<void> {
-  const nodes = all(tree);
-  const definitions = nodes.filter(({ type }) => type === 'definition');
-  let faulty = '';
-  const page = project.pageOf(file, { faulty: (destination) => (faulty = destination) });
-  const changes = await project.settled((tell) => {
-    // Astro gives the text without its header, so a node's own line would be wrong.
-    const options = { file, onWarning: ({ message }: Warning) => tell({ file, line: lineIn(file, faulty), message }) };
-    return nodes.map((node) => {
-      try {
-        return converted(node, definitions, page, options);
-      } catch (error) {
-        return report(error, {}, options);
-      }
-    });
-  });
-  for (const [index, node] of nodes.entries()) if (changes[index]) change(node, changes[index]);
-}
-
-/** `integrations: [gravure()]` */
-export default function gravure(): { name: string; hooks: Record<string, (options: never) => void | Promise<void>> } {
-  let project: Project;
-  /** Astro logs the fault of a page in a collection, and builds the site without it. */
-  const faults: unknown[] = [];
-  const convert = (tree: Node, file: string | undefined, change: Change): Promise<void> =>
-    convertTree(project, tree, file ?? `${project.options.root}/-`, change).catch((error) => {
-      faults.push(error);
-      throw error;
-    });
+/** The plugins for both of Astro's Markdown processors. */
+function markdownPlugins(changesFor: (tree: Node, file?: string) => Promise<Change[]>): {
+  remark: unknown;
+  satteri: unknown;
+} {
   // A new option has Astro render its collections again. What it keeps would not tell which files it refers to.
   const run = randomUUID();
-  const remark = [
-    () =>
-      (tree: Node, { path }: { path?: string }) =>
-        convert(tree, path, Object.assign),
-    { run },
-  ];
-  const satteri = {
-    name: `gravure-${run}`,
-    before: (tree: Node, context: Satteri) =>
-      convert(tree, context.fileURL && fileURLToPath(context.fileURL), (node, changes) => {
-        if (changes.type) context.replaceNode(node, changes);
-        else for (const [key, value] of Object.entries(changes)) context.setProperty(node, key, value);
-      }),
+  const transformer = async (tree: Node, { path }: { path?: string }): Promise<void> => {
+    for (const [node, changes] of await changesFor(tree, path)) Object.assign(node, changes);
   };
+  const before = async (tree: Node, context: Satteri): Promise<void> => {
+    for (const [node, changes] of await changesFor(tree, context.fileURL && fileURLToPath(context.fileURL))) {
+      if (changes.type) context.replaceNode(node, changes);
+      else for (const [key, value] of Object.entries(changes)) context.setProperty(node, key, value);
+    }
+  };
+  return { remark: [() => transformer, { run }], satteri: { name: `gravure-${run}`, before } };
+}
+
+/**
+ * @example
+ * export default { integrations: [gravure({ responsive: true })] };
+ */
+export default function gravure(options?: GeneratorOptions): {
+  name: string;
+  hooks: Record<string, (options: never) => void | Promise<void>>;
+} {
+  const responsive = responsiveOf(options);
+  let vite: ViteProject;
+  /** Astro logs the fault of a page in a collection, and builds the site without it. */
+  const faults: unknown[] = [];
+  const { remark, satteri } = markdownPlugins((tree, file = join(vite.project.root, '-')) =>
+    vite.project
+      .rewrite(linksIn(vite, file), (page, reporting) => changesIn(tree, page, reporting))
+      .catch((error) => {
+        faults.push(error);
+        throw error;
+      }),
+  );
   const hooks = {
-    'astro:config:setup'({ config, command, updateConfig }: Setup): void {
-      const [root, open] = [fileURLToPath(config.root), fileURLToPath(config.publicDir)];
-      project = new Project({ root, tops: [open, root], base: config.base, building: command === 'build' });
+    'astro:config:setup'({ config, command, logger, updateConfig }: Setup): void {
+      const root = fileURLToPath(config.root);
+      vite = {
+        project: new Project({ root, building: command === 'build', log: (line) => logger.info(line) }),
+        tops: [fileURLToPath(config.publicDir), root],
+        base: `/${config.base}/`.replace(/\/+/g, '/'),
+        responsive,
+      };
       const { processor } = config.markdown;
       const plugins = processor?.options.mdastPlugins ?? processor?.options.remarkPlugins;
       if (processor && !plugins) throw new Error(`Gravure has no plugin for the Markdown processor ${processor.name}`);
       plugins?.push(processor?.options.mdastPlugins ? satteri : remark);
+      const projectFor = ({ server }: { server: { fs: ViteProject['fs'] } }): ViteProject =>
+        Object.assign(vite, { fs: server.fs });
       updateConfig({
         ...(!processor && { markdown: { remarkPlugins: [remark] } }),
-        vite: { plugins: [vitePlugin(() => project, /\.(astro|vue|svelte)$/)] },
+        vite: { plugins: [vitePlugin({ projectFor, readsMarkdown: false })] },
       });
     },
     'astro:config:done'({ injectTypes }: { injectTypes(file: { filename: string; content: string }): unknown }): void {
       injectTypes({ filename: 'types.d.ts', content: '/// <reference types="gravure/client" />\n' });
     },
-    async 'astro:build:done'({ dir }: { dir: URL }): Promise<void> {
+    async 'astro:build:done'(): Promise<void> {
+      await vite.project.close();
       if (faults.length > 0) throw faults[0];
-      await project.writeTo(fileURLToPath(dir));
     },
-    'astro:server:done': (): Promise<void> => project.close(),
+    'astro:server:done': (): Promise<void> => vite.project.close(),
   };
   return { name: 'gravure', hooks };
 }

@@ -1,19 +1,22 @@
 // `gravure/eleventy`: the plugin for Eleventy.
-import { existsSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
-import { unescape as percentDecode } from 'node:querystring';
-import type { MarkdownIt } from 'markdown-it';
-import { rewriteHtml } from '../markup/documents/html.js';
-import gravureMarkdown from '../markup/documents/markdown.js';
-import type { Page } from '../markup/page.js';
-import { missingMedium } from '../markup/reference.js';
-import type { SiteView } from '../markup/site-view.js';
-import { describeWarning } from '../markup/warnings.js';
-import { lineIn, Project } from './project.js';
+import { resolve } from 'node:path';
+import { printWarning } from '../markup/warnings.js';
+import { copiedFiles, type Passthrough } from './generators/eleventy/passthrough.js';
+import { type Origin, Pins } from './generators/eleventy/pins.js';
+import { EleventySite } from './generators/eleventy/site.js';
+import { warningOf } from './generators/faults.js';
+import { middlewareFor } from './generators/middleware.js';
+import { type GeneratorOptions, responsiveOf } from './generators/options.js';
+import { Project } from './generators/project.js';
 
 interface EleventyPage {
   inputPath: string;
-  outputPath: string | false;
+  url?: string | false;
+  outputPath?: string | false;
+}
+
+interface Data {
+  page?: EleventyPage;
 }
 
 interface Run {
@@ -24,83 +27,81 @@ interface Run {
 
 /** The part of Eleventy's configuration object that the plugin uses. */
 interface EleventyConfig {
-  on(event: 'eleventy.config', listener: (config: { getPathPrefix(): string }) => void): void;
   on(event: 'eleventy.before' | 'eleventy.after', listener: (run: Run) => unknown): void;
-  amendLibrary(name: 'md', amend: (library: MarkdownIt) => void): void;
-  addTransform(name: string, transform: (this: { page: EleventyPage }, html: string) => Promise<string>): void;
+  amendLibrary(name: 'md', amend: (library: { render(text: string, data?: Data): string }) => void): void;
+  addPreprocessor(name: string, extensions: string, change: (data: Data, source: string) => string | undefined): void;
+  addTransform(name: string, transform: (this: { page: EleventyPage }, text: string) => Promise<string>): void;
   addWatchTarget(glob: string): void;
   setServerOptions(options: object): void;
-
-  logger: { warn(message: string): void };
+  getFilter(name: 'url'): (path: string) => string;
+  hasPlugin(name: string): boolean;
+  passthroughCopies: Passthrough;
 }
-
-/** Markdown cannot wait for these, so they are left to the pass over the finished page. */
-const NEEDS_WAITING = /placeholder|preset|:\/\//i;
-
-/** The prefix is added last, because the HTML base plugin adds it to what Markdown has written. */
-const UNPREFIXED = /(?<=["'(\s;])\/_media\/[\w.-]+/g;
 
 /** Eleventy reads its configuration again after a change, and keeps the server with the first middleware. */
 let current: Project | undefined;
 
-/** `eleventyConfig.addPlugin(gravure)` */
-export default function gravure(given: object): void {
-  const eleventy = given as EleventyConfig;
-  let [prefix, project] = ['/', undefined as Project | undefined];
-  eleventy.on('eleventy.config', (config) => {
-    prefix = `/${config.getPathPrefix()}/`.replace(/\/+/g, '/');
-  });
-  eleventy.on('eleventy.before', ({ directories, runMode }) => {
-    project ??= new Project({
-      root: '.',
-      tops: [resolve(directories.input), resolve('.')],
-      base: '/',
-      building: runMode === 'build',
-      takesPlain: true,
-    });
+const originOf = ({ inputPath, url }: EleventyPage): Origin => ({ file: inputPath, pageUrl: url || '/' });
+
+/**
+ * @example
+ * eleventyConfig.addPlugin(gravure, { responsive: true });
+ */
+export default function gravure(eleventyConfig: object, options?: GeneratorOptions): void {
+  const [eleventy, responsive, pins] = [eleventyConfig as EleventyConfig, responsiveOf(options), new Pins()];
+  let project: Project | undefined;
+  let site: EleventySite | undefined;
+
+  eleventy.on('eleventy.before', async ({ directories, runMode }) => {
+    // Standard output may be taken, by `--to=json`.
+    project ??= new Project({ root: '.', building: runMode === 'build', log: console.error });
+    if (current !== project) await current?.close();
     current = project;
+    project.refresh();
+    const input = resolve(directories.input);
+    site = new EleventySite({
+      project,
+      pins,
+      input,
+      output: directories.output,
+      prefix: eleventy.getFilter('url')('/'),
+      copied: copiedFiles(eleventy.passthroughCopies, input),
+      responsive,
+      hasImagePlugin: eleventy.hasPlugin('eleventyImageTransformPlugin'),
+    });
   });
-  eleventy.on('eleventy.after', ({ directories, runMode, outputMode }) =>
-    runMode !== 'serve' && outputMode === 'fs' ? project?.writeTo(directories.output) : undefined,
-  );
-  const serve: Project['serve'] = (request, response, next) =>
-    current ? current.serve(request, response, next) : next();
-  eleventy.setServerOptions({ middleware: [serve] });
-  eleventy.addWatchTarget('./**/*.{jpg,jpeg,png,webp,avif,gif,heic,meta.yaml}');
 
-  // In Markdown too, so that a post's pictures are right where a list of posts shows its content.
-  const pageOf = (file = ''): Page => {
-    const page = project?.pageOf(resolve(file));
-    return {
-      medium: (destination) => (NEEDS_WAITING.test(destination) ? undefined : page?.medium(destination)),
-    } as Page;
-  };
-  eleventy.amendLibrary('md', (library) =>
-    library.use(gravureMarkdown, { gravure: { pageOf } as SiteView, onWarning: () => undefined }),
-  );
-
-  eleventy.addTransform('gravure', async function (html) {
-    const { inputPath: file, outputPath } = this.page;
-    if (!project || !outputPath || !/\.html?$/.test(outputPath)) return html;
-    let faulty = '';
-    const page = project.pageOf(resolve(file), { faulty: (destination) => (faulty = destination) });
-    const absent = new Set<string>();
-    const medium: Page['medium'] = (destination) => {
-      // Eleventy's `url` filter or its HTML base plugin may have put the prefix there.
-      const found = page.medium(destination.startsWith(prefix) ? `/${destination.slice(prefix.length)}` : destination);
-      const path =
-        /^(?![a-z]+:|\/)[^?#]+\.(jpe?g|png|webp|avif|gif|svg)$/i.test(destination) && percentDecode(destination);
-      if (!found && path && !existsSync(resolve(dirname(outputPath), path))) absent.add(path);
-      return found;
+  eleventy.amendLibrary('md', (library) => {
+    const render = library.render.bind(library);
+    library.render = (text, data) => {
+      const html = render(text, data);
+      return site && data?.page?.inputPath ? site.pin(html, originOf(data.page), text) : html;
     };
-    const result = await project.settled((onWarning) =>
-      rewriteHtml(html, { medium } as Page, {
-        onWarning: ({ message }) => onWarning({ file, line: lineIn(file, faulty), message }),
-      }),
-    );
-    // Without actions it may be a file that is copied later, so it does not fail the build.
-    for (const path of absent)
-      eleventy.logger.warn(describeWarning({ file, line: lineIn(file, path), message: missingMedium(path).message }));
-    return result.replace(UNPREFIXED, (path) => (project?.nameIn(path) ? prefix + path.slice(1) : path));
   });
+  eleventy.addPreprocessor(
+    'gravure',
+    'html,njk,liquid',
+    ({ page }, source) => page && site?.pin(source, originOf(page)),
+  );
+
+  eleventy.addTransform('gravure', async function (text) {
+    const isHtml = /\.html?$/.test(this.page.outputPath || '');
+    return site && typeof text === 'string' ? site.finish(text, originOf(this.page), isHtml) : text;
+  });
+
+  eleventy.on('eleventy.after', async ({ directories, runMode, outputMode }) => {
+    for (const fault of site?.absent ?? []) printWarning(warningOf(fault));
+    if (runMode === 'serve') return;
+    try {
+      if (outputMode === 'fs') await project?.files.writeTo(directories.output, site?.used ?? []);
+    } finally {
+      await project?.close();
+    }
+  });
+
+  eleventy.setServerOptions({ middleware: [middlewareFor(() => current?.files)] });
+  eleventy.addWatchTarget('./**/*.{jpg,jpeg,png,webp,avif,gif,heic,meta.yaml}');
 }
+
+/** `addPlugin` takes an object that has this, as `require('gravure/eleventy')` gives. */
+export const configFunction = gravure;

@@ -1,2 +1,3 @@
 // `gravure/html`: the rewriter for HTML from any source.
-export { type RewriteOptions, rewriteHtml } from '../markup/documents/html.js';
+export type { RewriteOptions } from '../markup/documents/edit-tags.js';
+export { rewriteHtml } from '../markup/documents/html.js';

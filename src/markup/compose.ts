@@ -15,6 +15,7 @@ import type { MarkupContext } from './context.js';
 import { imageOf, sizeAttributes } from './image.js';
 import { resolveDestination } from './reference.js';
 import { type Rendition, renditionOf, urlOf } from './rendition.js';
+import { madeResponsive } from './responsive.js';
 import { srcsetOf } from './srcset.js';
 import { iconOf, ownThumbnail, pageThumbnail, type Thumbnail, thumbnailOf } from './thumbnail.js';
 
@@ -87,7 +88,10 @@ function contentOf(context: MarkupContext, source: Source, shown: Presentation, 
   if (shown.mode === 'text') return words;
   const rendition = shownRendition(context, source, shown);
   if (rendition.plan && rendition.plan.format !== 'mp4') {
-    const image = imageOf(context, rendition, shown);
+    const { responsive } = context;
+    const image = responsive
+      ? imageOf(context, ...madeResponsive(context, rendition, shown, responsive))
+      : imageOf(context, rendition, shown);
     if (rendition.plan.format === 'svg') image.attributes.src += fragment;
     return image;
   }

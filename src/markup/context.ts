@@ -38,12 +38,26 @@ export interface MarkupServices {
   exif: ExifReader;
 }
 
+/** How every raster image of a site is made responsive. An image's own actions and attributes win. */
+export interface Responsive {
+  /** The widths of the srcset. A wider image is scaled down to the largest. The default is 640, 1280 and 1920. */
+  widths?: number[];
+  /**
+   * AVIF and WebP become the `<source>` elements, in this order. The default is both.
+   * JPEG or PNG becomes the format of the `<img>`, which otherwise, as with `auto`, keeps its own.
+   */
+  formats?: ('avif' | 'webp' | 'jpeg' | 'jpg' | 'png' | 'auto')[];
+  /** The `sizes` attribute. The default says that the image is as wide as the window, up to its own width. */
+  sizes?: string;
+}
+
 /** How one use differs from the usual: a static build, a check, or a request that has shown no token. */
 export interface MarkupRules {
   /** Sees every URL, and gives the one to write. */
   locate?(reference: Reference): string;
   /** The bytes of a raster image are to be published, so even an original has no metadata. */
   withoutMetadata?: boolean;
+  responsive?: Responsive;
   /** A page that needs a login is not found, is in no collection, and has no content. */
   forGuests?: boolean;
   /** Who names the media. The default is an author of the site. */

@@ -59,6 +59,26 @@ function styleOf(context: MarkupContext, rendition: Rendition, shown: Presentati
   return parts.filter(Boolean).join(' ') || undefined;
 }
 
+/** What a `<picture>` offers before its `<img>`, if one was asked for. */
+export function sourcesOf(
+  context: MarkupContext,
+  rendition: Rendition,
+  shown: Presentation,
+): { type: string; srcset: string }[] {
+  const { plan, chain, source } = rendition;
+  if (!shown.picture || !plan || plan.format === 'svg' || plan.format === 'mp4') return [];
+  const animated = !chain.still && source.members[0].file.facts.frames > 1 && (plan.task?.frames ?? 2) > 1;
+  return (shown.formats ?? ['avif', 'webp'])
+    .filter((format) => fitsFormat(plan.size, format) && (format === 'webp' || !animated))
+    .map((format) => {
+      const other = withActions(context, rendition, `format=${format}`);
+      return {
+        type: other.mime,
+        srcset: srcsetOf(context, other, shown.widths) || withoutCommas(urlOf(context, other)),
+      };
+    });
+}
+
 /** An `<img>`, inside a `<picture>` if that was asked for. */
 export function imageOf(context: MarkupContext, rendition: Rendition, shown: Presentation): MarkupElement {
   const defaults = Object.entries(context.site.config.images.defaults).filter(([, value]) => value !== 'auto');
@@ -74,23 +94,6 @@ export function imageOf(context: MarkupContext, rendition: Rendition, shown: Pre
     srcset: srcset || undefined,
     sizes,
   });
-  if (!shown.picture || rendition.plan?.format === 'svg') return image;
-
-  const animated =
-    !rendition.chain.still &&
-    rendition.source.members[0].file.facts.frames > 1 &&
-    (rendition.plan?.task?.frames ?? 2) > 1;
-  const formats = (animated ? ['webp'] : ['avif', 'webp']).filter(
-    (format) => !rendition.plan || fitsFormat(rendition.plan.size, format),
-  );
-  if (formats.length === 0) return image;
-  const sources = formats.map((format) => {
-    const other = withActions(context, rendition, `format=${format}`);
-    return element('source', {
-      type: other.mime,
-      srcset: srcsetOf(context, other, shown.widths) || withoutCommas(urlOf(context, other)),
-      sizes,
-    });
-  });
-  return element('picture', {}, ...sources, image);
+  const sources = sourcesOf(context, rendition, shown).map((source) => element('source', { ...source, sizes }));
+  return sources.length > 0 ? element('picture', {}, ...sources, image) : image;
 }

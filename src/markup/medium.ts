@@ -81,6 +81,10 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
     return { ...medium.#state, source: medium.#source };
   }
 
+  static shownOf(medium: MediumValue): [Rendition, Presentation] {
+    return [medium.#rendition(), medium.#presentation()];
+  }
+
   /** A class that has a method for each of the actions. */
   static withMethods(names: readonly string[]): typeof MediumValue {
     const Extended = class Medium extends MediumValue {};
@@ -257,6 +261,10 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
 const classes = new WeakMap<MarkupContext['catalogue'], typeof MediumValue>();
 
 export const stateOf = (medium: Medium): State => MediumValue.stateOf(medium as unknown as MediumValue);
+
+/** The file that a medium shows, and what its actions say about markup. */
+export const shownOf = (medium: Medium): [Rendition, Presentation] =>
+  MediumValue.shownOf(medium as unknown as MediumValue);
 
 export function mediumOf(state: State): Medium {
   const { catalogue } = state.context;

@@ -15,7 +15,7 @@ import { endingOf } from '../site/storage/volume.js';
 import { languagePrefix, printUrl } from '../site/url.js';
 import type { MarkupContext } from './context.js';
 
-const SIZING = new Set(['resize', 'cropResize', 'cropZoom', 'cropFace', 'forceResize']);
+export const SIZING = new Set(['resize', 'cropResize', 'cropZoom', 'cropFace', 'forceResize']);
 
 /** Stands in for a video frame or a PDF page, whose size only the program can tell. */
 const UNSEEN_STILL: Facts = { format: 'png', width: STILL_SIDE, height: STILL_SIDE, frames: 1, alpha: false };

@@ -44,6 +44,8 @@ export interface Site extends SiteConfig {
   /** A hash of all in the configuration that changes pixels. It is part of every URL's version. */
   fingerprint: string;
   cache: Cache;
+  /** Makes the files of a folder media for authors, whatever it is called and wherever it is. Gives its stream's name. */
+  admit(realFolder: string): string;
 }
 
 export interface SiteParts {
@@ -122,13 +124,15 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
   const catalogue = catalogueWith(plugins);
   const types = mediaTypes(Object.assign({}, ...plugins.map(({ plugin }) => plugin.mediaTypes), config.media.types));
   const filters = typeFilters(siteConfig, catalogue);
-  const streams = new Streams(siteConfig, storage.volumesFor(siteConfig, cacheFolderOf(siteConfig), plugins));
+  const volumes = storage.volumesFor(siteConfig, cacheFolderOf(siteConfig), plugins);
+  const streams = new Streams(siteConfig, volumes);
+  const given = new Set(siteConfig.givenFolders);
   const hasPages = streams.places('user', 'pages').some(({ volume, path }) => !volume.remote && volume.list(path));
   const grav = config.layout === 'auto' ? hasPages : config.layout === 'grav';
   const privacy = new Privacy({
     folders,
     reserved,
-    given: new Set(siteConfig.givenFolders),
+    given,
     grav,
     streams,
     followSymlinks: config.security.follow_symlinks,
@@ -183,5 +187,11 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     settings: { ...settings, final: siteConfig.final },
     fingerprint: digest([asVersioned(settings), config.presets, drawing]),
     cache: storage.cacheFor(config, cacheFolderOf(siteConfig)),
+    admit(folder) {
+      const scheme = `folder-${digest(folder)}`;
+      given.add(folder);
+      streams.mount(scheme, volumes.local(folder));
+      return scheme;
+    },
   };
 }

@@ -76,6 +76,11 @@ export class Streams {
     for (const scheme of this.declared) for (const prefix of this.prefixesOf(scheme)) this.places(scheme, prefix);
   }
 
+  /** Adds a private stream for a volume. */
+  mount(scheme: string, volume: Volume): void {
+    this.#schemes.set(scheme, [['', [{ volume, path: '' }]]]);
+  }
+
   has(scheme: string): boolean {
     return this.#schemes.has(scheme);
   }

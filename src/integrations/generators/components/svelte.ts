@@ -1,0 +1,42 @@
+// The tags of a Svelte component, from Svelte's compiler.
+import type { WrittenAttribute } from '../../../markup/documents/edit-tags.js';
+import { nodesIn } from '../syntax-tree.js';
+import { type ComponentReader, installed, tagAt } from './compiler.js';
+
+interface Node {
+  type: string;
+  name?: string;
+  start: number;
+  end: number;
+  attributes: Node[];
+  value?: true | { type: string; data?: string }[];
+}
+
+type Preprocessor = (block: { content: string }) => { code: string };
+
+interface Compiler {
+  preprocess(code: string, blocks: { script: Preprocessor; style: Preprocessor }): Promise<{ code: string }>;
+  /** Without `modern`, Svelte 5 gives the tree that Svelte 4 does. */
+  parse(code: string): { html: object };
+}
+
+/** A script or a style may be in a language that only the project's own preprocessors read. */
+const blank: Preprocessor = ({ content }) => ({ code: content.replace(/[^\n]/g, ' ') });
+
+function attributeOf({ type, name = '', value, start, end }: Node): WrittenAttribute {
+  if (type !== 'Attribute') return { name: name && `${type}:${name}`, start, end, places: type === 'Animation' };
+  const parts = Array.isArray(value) ? value : [];
+  const text = parts.every((part) => part.type === 'Text') ? parts.map(({ data }) => data).join('') : undefined;
+  return { name, value: text, start, end, places: name === 'slot' };
+}
+
+export const svelteTags: ComponentReader = async (code, root) => {
+  const compiler = installed<Compiler>(root, 'svelte', 'svelte/compiler');
+  if (!compiler) return [];
+  const markup = await compiler.preprocess(code, { script: blank, style: blank });
+  return [...nodesIn<Node>(compiler.parse(markup.code).html)].flatMap(([node, parent]) =>
+    node.type === 'Element'
+      ? tagAt(code, node.start, node.name ?? '', node.attributes.map(attributeOf), parent?.name)
+      : [],
+  );
+};

@@ -1,0 +1,71 @@
+// Replaces the media in Markdown by their HTML and keeps all else, for a tool whose own parser takes no plugin from us.
+import type { MarkdownIt } from 'markdown-it';
+import { lazy } from '../../lazy.js';
+import { tagsIn } from '../../markup/documents/html.js';
+import type { MediaResolver } from '../../markup/documents/links.js';
+import { type Reporting, report } from '../../markup/warnings.js';
+import { asVueReads } from './components/vue.js';
+import { escapeBraces, rewriteTags } from './page-tags.js';
+
+const markdownIt = lazy<typeof import('markdown-it').default>('markdown-it');
+const TARGET = String.raw`(?:\((?:<[^>\n]*>|[^()\n]|\([^()\n]*\))*\)|\[[^\]\n]*\])`;
+const IMAGE = String.raw`!\[(?:[^\][]|\[[^\][]*\])*\]${TARGET}?`;
+/** An escape or a code span, which stay; an image; the target of a link; a tag. */
+const PIECES = new RegExp(
+  String.raw`\\.|(${'`'}+).*?\1|(${IMAGE})|\]\((<[^>\n]*>|[^\s()]+)|(<[a-z](?:"[^"]*"|'[^']*'|[^<>"'])*>)`,
+  'gs',
+);
+
+/** VitePress makes a Vue component of a page, in which a tag with a capital letter is another component. */
+function rewriteHtml(html: string, page: MediaResolver, reporting: Reporting): string {
+  const tags = tagsIn(html)
+    .filter(({ name, start }) => html.startsWith(`<${name}`, start))
+    .map((tag) => ({ ...tag, attributes: tag.attributes.map(asVueReads) }));
+  return rewriteTags(html, page, { ...reporting, escape: escapeBraces }, tags);
+}
+
+/** `after` is the text that follows the image in its block. */
+function imageOf(
+  parser: MarkdownIt,
+  written: string,
+  after: string,
+  env: object,
+  page: MediaResolver,
+): string | undefined {
+  const token = parser.parseInline(written, env as never)[0]?.children?.[0];
+  const medium = token?.type === 'image' ? page.medium(String(token.attrGet('src'))) : undefined;
+  if (!medium) return undefined;
+  const title = String(token?.attrGet('title') ?? '');
+  const alt = parser.renderer.renderInlineAsText(token?.children ?? [], parser.options, {});
+  // The tool's parser reads attributes in braces, but only after an image.
+  if (/^\{[^{]/.test(after)) return `![${token?.content}](${medium.url()}${title && ` ${JSON.stringify(title)}`})`;
+  return escapeBraces(medium.html(title, alt));
+}
+
+export function rewriteMarkdown(text: string, page: MediaResolver, reporting: Reporting): string {
+  const [parser, env, lines] = [new (markdownIt())({ html: true }), {}, text.split(/(?<=\n)/)];
+  const header = /^\uFEFF?---\r?\n.*?\n---\r?\n/s.exec(text)?.[0] ?? '';
+  const tokens = parser.parse(header.replace(/./g, '') + text.slice(header.length), env);
+  for (const { type, map } of tokens) {
+    if (!map || !(type === 'inline' || type === 'html_block' || type === 'tr_open')) continue;
+    const [first, end] = map;
+    const block = lines.slice(first, end).join('');
+    const inline = (written: string, _: string, image?: string, target?: string, tag?: string, offset = 0): string => {
+      const [before, after] = [block.slice(0, offset), block.slice(offset + written.length)];
+      try {
+        if (tag) return rewriteHtml(tag, page, reporting);
+        const href = target && page.medium(target.replace(/^<|>$/g, ''), 'link')?.href();
+        const html = image && imageOf(parser, image, after, env, page);
+        // A tag that is alone on its line would start a block of HTML, in which the next lines are not read.
+        if (html) return (/(^|\n)[\s>*+\d.-]*$/.test(before) && /^\s*\n\s*\S/.test(after) ? '<wbr>' : '') + html;
+        return href ? `](${href}` : written;
+      } catch (error) {
+        report(error, {}, reporting);
+        return written;
+      }
+    };
+    const changed = type === 'html_block' ? rewriteHtml(block, page, reporting) : block.replace(PIECES, inline);
+    if (changed !== block) lines.fill('', first, end).fill(changed, first, first + 1);
+  }
+  return lines.join('');
+}

@@ -1,0 +1,28 @@
+// The options that the plugins for Eleventy, Vite and Astro share.
+import * as z from 'zod';
+import { GravureError } from '../../errors.js';
+import type { Responsive } from '../../markup/context.js';
+
+export interface GeneratorOptions {
+  /**
+   * Gives every raster image in Markdown and templates a `<picture>` with AVIF and WebP, a srcset, its size and lazy loading.
+   *
+   * @example
+   * gravure({ responsive: { widths: [400, 800], sizes: '(max-width: 50em) 100vw, 50em' } })
+   */
+  responsive?: boolean | Responsive;
+}
+
+const RESPONSIVE = z.strictObject({
+  widths: z.array(z.int().positive()).min(1).optional(),
+  formats: z.array(z.enum(['avif', 'webp', 'jpeg', 'jpg', 'png', 'auto'])).optional(),
+  sizes: z.string().min(1).optional(),
+});
+
+export function responsiveOf({ responsive }: GeneratorOptions = {}): Responsive | undefined {
+  if (!responsive) return undefined;
+  const { data, error } = RESPONSIVE.safeParse(responsive === true ? {} : responsive);
+  if (data) return data;
+  const faults = error.issues.map(({ path, message }) => `${['responsive', ...path].join('.')}: ${message}`);
+  throw new GravureError('bad_config', `Gravure's option ${faults.join('; ')}`);
+}

@@ -1,0 +1,87 @@
+// The files that a project's pages refer to, by name, and their rendering for a build.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import PQueue from 'p-queue';
+import { GravureError } from '../../errors.js';
+import type { Reference } from '../../markup/context.js';
+import type { Medium } from '../../markup/medium.js';
+import { missingMedium } from '../../markup/reference.js';
+import { fileNameOf } from '../../markup/static-files.js';
+import { STATIC_NAME } from '../../markup/static-names.js';
+
+const AT_ONCE = 16;
+const PROGRESS_EVERY_MS = 3000;
+const NAME_AT_END = new RegExp(`(?:^|/)(${STATIC_NAME})$`);
+const NAMES = new RegExp(STATIC_NAME, 'g');
+
+export class PublishedFiles {
+  readonly #references = new Map<string, Reference>();
+  readonly #mediumFor: (reference: Reference) => Medium;
+  readonly #log: (line: string) => void;
+  readonly #queue = new PQueue({ concurrency: AT_ONCE });
+  readonly #progress = { done: 0, all: 0, shownAt: 0 };
+
+  constructor(mediumFor: (reference: Reference) => Medium, log: (line: string) => void) {
+    this.#mediumFor = mediumFor;
+    this.#log = log;
+  }
+
+  /** Gives the file's name, such as `_media/lake-0123456789abcdef.jpg`. */
+  add(reference: Reference): string {
+    const name = fileNameOf(reference);
+    this.#references.set(name, reference);
+    return name;
+  }
+
+  /** The name of one of these files at the end of a URL, whatever stands before it. */
+  nameIn(url: string): string | undefined {
+    const name = NAME_AT_END.exec(url.replace(/[?#].*/s, ''))?.[1];
+    return name && this.#references.has(name) ? name : undefined;
+  }
+
+  /** The names of these files that a text has. */
+  namesIn(text: string): string[] {
+    return [...new Set(text.match(NAMES))].filter((name) => this.#references.has(name));
+  }
+
+  medium(name: string): Medium {
+    const reference = this.#references.get(name);
+    if (!reference) throw missingMedium(name);
+    return this.#mediumFor(reference);
+  }
+
+  /** Hands each file to `use`. Names start with their source's, so in order they let a source be decoded once. */
+  async each(names: Iterable<string>, use: (medium: Medium, name: string) => Promise<void>): Promise<void> {
+    const sorted = [...names].sort();
+    if (this.#progress.all === this.#progress.done) this.#progress.shownAt = performance.now();
+    this.#progress.all += sorted.length;
+    const faults: unknown[] = [];
+    const attempt = async (name: string): Promise<void> => {
+      try {
+        if (faults.length === 0) await use(this.medium(name), name);
+      } catch (error) {
+        const source = this.#references.get(name)?.source.path;
+        faults.push(
+          error instanceof GravureError ? new GravureError(error.code, `${source}: ${error.message}`) : error,
+        );
+      }
+      this.#count();
+    };
+    await this.#queue.addAll(sorted.map((name) => () => attempt(name)));
+    if (faults.length > 0) throw faults[0];
+  }
+
+  /** A file that is there already is the right one, since it is named by its content. */
+  writeTo(folder: string, names: Iterable<string>): Promise<void> {
+    const missing = [...names].filter((name) => !existsSync(join(folder, name)));
+    return this.each(missing, (medium, name) => medium.toFile(join(folder, name)));
+  }
+
+  #count(): void {
+    const progress = this.#progress;
+    progress.done++;
+    if (performance.now() - progress.shownAt < PROGRESS_EVERY_MS) return;
+    progress.shownAt = performance.now();
+    this.#log(`[gravure] ${progress.done} of ${progress.all} files`);
+  }
+}

@@ -1,0 +1,61 @@
+// Hands our files to Vite's asset pipeline, which names them and writes their URLs as it does for any asset.
+import { basename } from 'node:path';
+import { STATIC_NAME } from '../../../markup/static-names.js';
+import { nodesIn } from '../syntax-tree.js';
+import type { PluginContext } from './host.js';
+import type { ViteProject } from './links.js';
+
+interface Node {
+  type: string;
+  start: number;
+  end: number;
+  value?: unknown;
+}
+
+const urlsOf = ({ base }: ViteProject): RegExp => new RegExp(base.replace(/\W/g, '\\$&') + STATIC_NAME, 'g');
+
+/** Vite takes a `url()` in HTML through its pipeline for styles. */
+const OUTSIDE_STYLES = String.raw`(?<!url\([^)]{0,20})`;
+
+/** Gives the function that puts Vite's marks for assets in place of our URLs. */
+async function emit(
+  context: PluginContext,
+  { project: { files }, base }: ViteProject,
+  names: string[],
+): Promise<(url: string) => string> {
+  const marks = new Map<string, string>();
+  await files.each(names, async (medium, name) => {
+    const [plain, source] = [basename(name).replace(/-[\da-f]{16}\./, '.'), await medium.toBuffer()];
+    marks.set(base + name, `__VITE_ASSET__${context.emitFile({ type: 'asset', name: plain, source })}__`);
+  });
+  return (url) => marks.get(url) ?? url;
+}
+
+export async function emitFromHtml(context: PluginContext, vite: ViteProject, html: string): Promise<string> {
+  const urls = new RegExp(OUTSIDE_STYLES + urlsOf(vite).source, 'g');
+  return html.replace(urls, await emit(context, vite, vite.project.files.namesIn(String(html.match(urls)))));
+}
+
+/** Where a URL is known only at run time, Vite closes the string at its mark, and takes it to be in double quotes. */
+export async function emitFromChunk(context: PluginContext, vite: ViteProject, code: string): Promise<string> {
+  const { files } = vite.project;
+  const names = files.namesIn(code);
+  if (names.length === 0) return code;
+  const [urls, markOf] = [urlsOf(vite), await emit(context, vite, names)];
+  const strings = [...nodesIn<Node>(context.parse(code))]
+    .map(([node]) => node)
+    .filter(({ type, value }) => type === 'TemplateElement' || (type === 'Literal' && typeof value === 'string'))
+    .sort((a, b) => a.start - b.start);
+  let [result, offset] = ['', 0];
+  for (const { type, start, end, value } of strings) {
+    const written = code.slice(start, end);
+    if (files.namesIn(written).length === 0) continue;
+    result += code.slice(offset, start);
+    result +=
+      type === 'Literal'
+        ? JSON.stringify(String(value).replace(urls, markOf))
+        : written.replace(urls, (url) => `\${"${markOf(url)}"}`);
+    offset = end;
+  }
+  return result + code.slice(offset);
+}

@@ -1,0 +1,25 @@
+// The parts of Vite's objects that are used, which are the same from Vite 5 on.
+import type { Middleware } from '../middleware.js';
+
+export interface PluginContext {
+  addWatchFile(path: string): void;
+  emitFile(file: { type: 'asset'; name: string; source: Uint8Array }): string;
+  parse(code: string): object;
+  resolve(source: string, importer?: string, options?: object): Promise<{ id: string } | null>;
+}
+
+export type Resolver = (id: string, importer?: string, ...more: unknown[]) => Promise<string | undefined>;
+
+export interface ResolvedConfig {
+  root: string;
+  publicDir: string;
+  base: string;
+  command: string;
+  logger: { info(line: string): void };
+  server: { origin?: string; fs: { strict: boolean; allow: string[]; deny: string[] } };
+  createResolver(options?: object): Resolver;
+}
+
+export interface DevServer {
+  middlewares: { use(handler: Middleware): unknown };
+}

@@ -1,0 +1,112 @@
+// The plugin for Vite that `gravure/vite` and `gravure/astro` share.
+import { extname } from 'node:path';
+import type { WrittenTag } from '../../../markup/documents/edit-tags.js';
+import { astroTags } from '../components/astro.js';
+import type { ComponentReader } from '../components/compiler.js';
+import { svelteTags } from '../components/svelte.js';
+import { vueTags } from '../components/vue.js';
+import { rewriteMarkdown } from '../markdown-source.js';
+import { middlewareFor } from '../middleware.js';
+import { escapeBraces, rewriteTags } from '../page-tags.js';
+import { emitFromChunk, emitFromHtml } from './assets.js';
+import type { DevServer, PluginContext, ResolvedConfig } from './host.js';
+import { Imports } from './imports.js';
+import { linksIn, type ViteProject } from './links.js';
+import { resolvingActions, rewriteSheet, STYLE_SHEET } from './styles.js';
+
+const READERS: Record<string, ComponentReader> = { '.astro': astroTags, '.svelte': svelteTags, '.vue': vueTags };
+
+/** A component without any of these is not parsed. */
+const MAY_HAVE_MEDIA = /\b(src|srcset|href|poster|content)\s*=\s*[^{\s]|url\(/i;
+
+type Changed = { code: string; map: null } | undefined;
+
+/** Lines stay where they are, so a source map stays good. */
+const changed = (before: string, code: string): Changed => (code === before ? undefined : { code, map: null });
+
+export interface Setup {
+  projectFor(config: ResolvedConfig): ViteProject;
+  /** The tool takes no plugin from us for its Markdown. */
+  readsMarkdown: boolean;
+}
+
+async function rewriteComponent(
+  vite: ViteProject,
+  context: PluginContext,
+  code: string,
+  file: string,
+): Promise<string> {
+  const read = READERS[extname(file)];
+  if (!read || !MAY_HAVE_MEDIA.test(code)) return code;
+  // The tool reports a syntax error itself, and better.
+  const tags = await read(code, vite.project.root).catch((): WrittenTag[] => []);
+  return vite.project.rewrite(linksIn(vite, file, context), (page, reporting) =>
+    rewriteTags(code, page, { ...reporting, escape: escapeBraces }, tags),
+  );
+}
+
+export function vitePlugin({ projectFor, readsMarkdown }: Setup): { name: string } {
+  let vite: ViteProject;
+  const imports = new Imports();
+  /** The hook for HTML is called without a context, so a build keeps the one of the page's own module. */
+  const contexts = new Map<string, PluginContext>();
+  const usedByImportedSheets = new Set<string>();
+
+  async function transform(context: PluginContext, code: string, id: string): Promise<string> {
+    const [file = '', query] = id.split('?');
+    if (file.endsWith('.html') && !query) contexts.set(file, context);
+    if (file.includes('/node_modules/') || file.startsWith('\0') || /(^|&)(raw|url)(&|$)/.test(query ?? ''))
+      return code;
+    if (STYLE_SHEET.test(id)) return rewriteSheet(vite, code, file, context);
+    if (query) return code;
+    if (!readsMarkdown || !file.endsWith('.md')) return rewriteComponent(vite, context, code, file);
+    return vite.project.rewrite(linksIn(vite, file, context), (page, reporting) =>
+      rewriteMarkdown(code, page, reporting),
+    );
+  }
+
+  const plugin = {
+    name: 'gravure',
+    enforce: 'pre',
+    configResolved(config: ResolvedConfig): void {
+      vite = projectFor(config);
+      const { createResolver } = config;
+      config.createResolver = (options) =>
+        resolvingActions(vite, config.root, createResolver.call(config, options), usedByImportedSheets);
+    },
+    configureServer(server: DevServer): void {
+      server.middlewares.use(middlewareFor(() => vite.project.files));
+    },
+    watchChange: (): void => vite.project.refresh(),
+    resolveId: (source: string, importer?: string): string | undefined => imports.resolve(vite, source, importer),
+    load(this: PluginContext, id: string): Promise<string | undefined> {
+      return imports.load(vite, this, id);
+    },
+    // Before Astro's compiler, which is a plugin of the same rank.
+    transform: {
+      order: 'pre',
+      async handler(this: PluginContext, code: string, id: string): Promise<Changed> {
+        return changed(code, await transform(this, code, id));
+      },
+    },
+    transformIndexHtml: {
+      order: 'pre',
+      async handler(html: string, { filename: file }: { filename: string }): Promise<string> {
+        const context = vite.project.building ? contexts.get(file) : undefined;
+        const links = linksIn(vite, file, context);
+        const rewritten = await vite.project.rewrite(links, (page, reporting) => rewriteTags(html, page, reporting));
+        return context ? emitFromHtml(context, vite, rewritten) : rewritten;
+      },
+    },
+    buildEnd(this: PluginContext): void {
+      if (vite.project.building) for (const file of usedByImportedSheets) this.addWatchFile(file);
+    },
+    shouldTransformCachedModule: ({ id }: { id: string }): true | undefined =>
+      (usedByImportedSheets.size > 0 && STYLE_SHEET.test(id)) || undefined,
+    // Only now, so that nothing is rendered for code that the bundler has dropped.
+    async renderChunk(this: PluginContext, code: string): Promise<Changed> {
+      return changed(code, await emitFromChunk(this, vite, code));
+    },
+  };
+  return plugin;
+}

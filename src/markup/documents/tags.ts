@@ -1,0 +1,59 @@
+// What a tag that refers to media becomes, whichever parser has found it.
+import { element, type Markup, type MarkupElement } from '../../text/element.js';
+import { hrefOf, type MediaResolver } from './links.js';
+import { replaceUrls } from './url-attributes.js';
+
+export interface Attribute {
+  /** Empty where an object is spread, which may hold any attribute. */
+  name: string;
+  /** With its character references decoded. Absent where an expression computes it. */
+  value?: string;
+}
+
+export interface Tag {
+  name: string;
+  attributes: Attribute[];
+  inPicture: boolean;
+}
+
+/** The attributes whose values are plain text. */
+export const plainAttributes = ({ attributes }: Tag): Record<string, string> =>
+  Object.fromEntries(attributes.flatMap(({ name, value }) => (value === undefined ? [] : [[name, value]])));
+
+/** The names of the attributes that are the author's affair, whatever the medium's markup says. */
+function authorsOwn({ attributes }: Tag): (name: string) => boolean {
+  const has = (name: string): boolean => attributes.some((each) => each.name === name);
+  const own = new Set(attributes.filter(({ value }) => value === undefined).map(({ name }) => name));
+  // An empty `alt` says that the image is decoration.
+  if (has('alt')) own.add('alt');
+  if (has('srcset')) own.add('srcset').add('sizes');
+  if (own.has('width') || own.has('height')) own.add('width').add('height');
+  return (name) => own.has(name) || (has('') && name !== 'src');
+}
+
+function imageOf(tag: Tag, page: MediaResolver): Markup {
+  const { src = '', ...written } = plainAttributes(tag);
+  const urls = replaceUrls('img', written, (url) => hrefOf(page, url));
+  const isOwn = authorsOwn(tag);
+  const given = { ...written, ...urls, ...(isOwn('srcset') && { srcset: '' }) };
+  const fitted = (markup: Markup): Markup => {
+    if (typeof markup === 'string') return markup;
+    if (markup.tag === 'picture' && tag.inPicture) return fitted(markup.children.at(-1) ?? '');
+    if (markup.tag !== 'img') return { ...markup, children: markup.children.map(fitted) };
+    return element('img', Object.fromEntries(Object.entries(markup.attributes).filter(([name]) => !isOwn(name))));
+  };
+  return fitted(page.medium(src)?.markup(given) ?? element('img', urls));
+}
+
+/** In the result, an element with the tag's name stands for the tag itself, and has the attributes to set on it. */
+export function markupOf(tag: Tag, page: MediaResolver): Markup {
+  if (tag.name === 'img') return imageOf(tag, page);
+  const urls = replaceUrls(tag.name, plainAttributes(tag), (url) => hrefOf(page, url));
+  return element(tag.name, urls);
+}
+
+/** The element that stands for the tag in what `markupOf` gave. There is none where an image became a player or text. */
+export function elementFor(tag: Tag, markup: Markup): MarkupElement | undefined {
+  if (typeof markup === 'string') return undefined;
+  return markup.tag === tag.name ? markup : markup.children.map((child) => elementFor(tag, child)).find(Boolean);
+}
