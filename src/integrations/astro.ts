@@ -1,5 +1,6 @@
 // `gravure/astro`: the integration for Astro.
 import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Change, changesIn, type Node } from './generators/mdast.js';
@@ -56,6 +57,7 @@ export default function gravure(options?: GeneratorOptions): {
 } {
   const responsive = responsiveOf(options);
   let vite: ViteProject;
+  const emitted = new Map<string, string>();
   /** Astro logs the fault of a page in a collection, and builds the site without it. */
   const faults: unknown[] = [];
   const { remark, satteri } = markdownPlugins((tree, file = join(vite.project.root, '-')) =>
@@ -74,6 +76,7 @@ export default function gravure(options?: GeneratorOptions): {
         tops: [fileURLToPath(config.publicDir), root],
         base: `/${config.base}/`.replace(/\/+/g, '/'),
         responsive,
+        onEmit: (path, name) => emitted.set(path, name),
       };
       const { processor } = config.markdown;
       const plugins = processor?.options.mdastPlugins ?? processor?.options.remarkPlugins;
@@ -89,7 +92,12 @@ export default function gravure(options?: GeneratorOptions): {
     'astro:config:done'({ injectTypes }: { injectTypes(file: { filename: string; content: string }): unknown }): void {
       injectTypes({ filename: 'types.d.ts', content: '/// <reference types="gravure/client" />\n' });
     },
-    async 'astro:build:done'(): Promise<void> {
+    async 'astro:build:done'({ dir }: { dir: URL }): Promise<void> {
+      // Astro deletes an original that only its own components use. A file of ours with the same bytes is the same asset.
+      for (const [path, name] of emitted) {
+        const file = join(fileURLToPath(dir), path);
+        if (!existsSync(file)) await vite.project.files.medium(name).toFile(file);
+      }
       await vite.project.close();
       if (faults.length > 0) throw faults[0];
     },

@@ -22,11 +22,14 @@ async function emit(
   context: PluginContext,
   { project: { files }, base }: ViteProject,
   names: string[],
+  onEmit?: ViteProject['onEmit'],
 ): Promise<(url: string) => string> {
   const marks = new Map<string, string>();
   await files.each(names, async (medium, name) => {
     const [plain, source] = [basename(name).replace(/-[\da-f]{16}\./, '.'), await medium.toBuffer()];
-    marks.set(base + name, `__VITE_ASSET__${context.emitFile({ type: 'asset', name: plain, source })}__`);
+    const reference = context.emitFile({ type: 'asset', name: plain, source });
+    marks.set(base + name, `__VITE_ASSET__${reference}__`);
+    onEmit?.(context.getFileName(reference), name);
   });
   return (url) => marks.get(url) ?? url;
 }
@@ -41,7 +44,7 @@ export async function emitFromChunk(context: PluginContext, vite: ViteProject, c
   const { files } = vite.project;
   const names = files.namesIn(code);
   if (names.length === 0) return code;
-  const [urls, markOf] = [urlsOf(vite), await emit(context, vite, names)];
+  const [urls, markOf] = [urlsOf(vite), await emit(context, vite, names, vite.onEmit)];
   const strings = [...nodesIn<Node>(context.parse(code))]
     .map(([node]) => node)
     .filter(({ type, value }) => type === 'TemplateElement' || (type === 'Literal' && typeof value === 'string'))

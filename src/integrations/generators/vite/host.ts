@@ -4,9 +4,14 @@ import type { Middleware } from '../middleware.js';
 export interface PluginContext {
   addWatchFile(path: string): void;
   emitFile(file: { type: 'asset'; name: string; source: Uint8Array }): string;
+  getFileName(reference: string): string;
+  warn(message: string): void;
   parse(code: string): object;
   resolve(source: string, importer?: string, options?: object): Promise<{ id: string } | null>;
 }
+
+/** The output by file name. Only an asset has a source. */
+export type Bundle = Record<string, { source?: string | Uint8Array }>;
 
 export type Resolver = (id: string, importer?: string, ...more: unknown[]) => Promise<string | undefined>;
 

@@ -16,6 +16,8 @@ export interface ViteProject {
   /** What the URLs of our files start with, until a build replaces them by Vite's. */
   base: string;
   responsive?: Responsive;
+  /** Hears of each file that a chunk refers to: its path in the output, and our name for it. */
+  onEmit?(path: string, name: string): void;
   fs?: ResolvedConfig['server']['fs'];
 }
 

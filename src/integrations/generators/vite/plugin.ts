@@ -9,10 +9,10 @@ import { rewriteMarkdown } from '../markdown-source.js';
 import { middlewareFor } from '../middleware.js';
 import { escapeBraces, rewriteTags } from '../page-tags.js';
 import { emitFromChunk, emitFromHtml } from './assets.js';
-import type { DevServer, PluginContext, ResolvedConfig } from './host.js';
+import type { Bundle, DevServer, PluginContext, ResolvedConfig } from './host.js';
 import { Imports } from './imports.js';
 import { linksIn, type ViteProject } from './links.js';
-import { resolvingActions, rewriteSheet, STYLE_SHEET } from './styles.js';
+import { resolvingActions, rewriteSheet, STYLE_SHEET, warnOfUnreadActions } from './styles.js';
 
 const READERS: Record<string, ComponentReader> = { '.astro': astroTags, '.svelte': svelteTags, '.vue': vueTags };
 
@@ -106,6 +106,9 @@ export function vitePlugin({ projectFor, readsMarkdown }: Setup): { name: string
     // Only now, so that nothing is rendered for code that the bundler has dropped.
     async renderChunk(this: PluginContext, code: string): Promise<Changed> {
       return changed(code, await emitFromChunk(this, vite, code));
+    },
+    generateBundle(this: PluginContext, _: unknown, bundle: Bundle): void {
+      warnOfUnreadActions(vite, this, bundle);
     },
   };
   return plugin;

@@ -1,8 +1,9 @@
 // Actions in a style sheet's `url()`. Vite takes only a file for one, so a build writes it to a folder first.
 import { dirname, join, relative, sep } from 'node:path';
+import { quote } from '../../../errors.js';
 import { replaceInCss } from '../../../markup/documents/url-attributes.js';
 import { report } from '../../../markup/warnings.js';
-import type { PluginContext, Resolver } from './host.js';
+import type { Bundle, PluginContext, Resolver } from './host.js';
 import { linksIn, type ViteProject } from './links.js';
 
 type Context = Pick<PluginContext, 'addWatchFile' | 'resolve'>;
@@ -62,4 +63,18 @@ export function resolvingActions(vite: ViteProject, root: string, resolver: Reso
     // A development server makes a URL of a path in its root, whether or not a file is there.
     return name ? join(vite.project.building ? folderOf(vite) : root, name) : resolver(id, importer, ...more);
   };
+}
+
+/** Vite asks no resolver about a file in `public/`, nor about any in an environment of a tool's own, such as Astro 7's. */
+export function warnOfUnreadActions({ project }: ViteProject, context: PluginContext, bundle: Bundle): void {
+  for (const [name, { source = '' }] of Object.entries(bundle)) {
+    if (!name.endsWith('.css')) continue;
+    replaceInCss(Buffer.from(source).toString(), (url) => {
+      if (project.hasActions(url))
+        context.warn(
+          `The actions of ${quote(url)} were not applied. Import its style sheet from a script, and not from another sheet.`,
+        );
+      return undefined;
+    });
+  }
 }
