@@ -5,6 +5,7 @@ import { writeFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { constants, setPriority } from 'node:os';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { packageFile } from '../../formats/package-files.js';
 import { removeScratch } from '../../formats/scratch.js';
 import type { Batch, Job, Reply, WorkerSettings } from './protocol.js';
@@ -52,6 +53,13 @@ function withLowestPriority(child: ChildProcess): ChildProcess {
   return child;
 }
 
+/** Whether this process stays alive for the child. In Bun the channel has no say of its own, and lacks the methods. */
+function keepAliveFor(child: ChildProcess, keep: boolean): void {
+  const method = keep ? 'ref' : 'unref';
+  child[method]();
+  child.channel?.[method]?.();
+}
+
 let ahead: ChildProcess | undefined;
 
 /** Lets the first worker load while this process does. It ends with this process if no pool takes it. */
@@ -61,8 +69,7 @@ export function startWorkerAhead(): void {
     if (ahead === child) ahead = undefined;
   };
   ahead = child.once('error', forget).once('exit', forget);
-  child.unref();
-  child.channel?.unref();
+  keepAliveFor(child, false);
   (child.stdio?.[REPORT_DESCRIPTOR] as Socket | undefined)?.unref();
 }
 
@@ -96,7 +103,7 @@ export class WorkerProcess {
       }
     });
     const report = this.#child.stdio?.[REPORT_DESCRIPTOR] as Socket | undefined;
-    const reported = report?.toArray().catch(() => []);
+    const reported = report && text(report).catch(() => '');
     report?.unref();
     this.exited = new Promise<NodeJS.Signals | null>((resolve) => {
       this.#child.once('exit', (_, signal) => resolve(signal));
@@ -105,8 +112,8 @@ export class WorkerProcess {
       this.#killGroup();
       removeScratch(this.#scratchPrefixes);
       report?.ref();
-      const said = this.pid === undefined ? [] : await reported;
-      events.exit(signal, Boolean(said?.length));
+      const said = this.pid === undefined ? '' : await reported;
+      events.exit(signal, Boolean(said));
     });
     this.rest();
   }
@@ -119,14 +126,12 @@ export class WorkerProcess {
     this.#scratchPrefixes = (jobs[0]?.tmp ?? []).map((folder) => join(folder, this.#scratchName));
     this.batches++;
     const batch: Batch = { jobs, threads, scratchPrefixes: this.#scratchPrefixes };
-    this.#child.ref();
-    this.#child.channel?.ref();
+    keepAliveFor(this.#child, true);
     this.#child.send(batch, (error) => error && this.kill());
   }
 
   rest(): void {
-    this.#child.unref();
-    this.#child.channel?.unref();
+    keepAliveFor(this.#child, false);
   }
 
   kill(): void {
