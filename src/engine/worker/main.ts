@@ -2,7 +2,7 @@
 
 import { writeFile } from 'node:fs/promises';
 import { getHeapStatistics } from 'node:v8';
-import { Worker } from 'node:worker_threads';
+import { MessageChannel, Worker } from 'node:worker_threads';
 import { packageFile } from '../../formats/package-files.js';
 import { sharp } from '../../formats/sharp.js';
 import { codecOf, FORMATS } from '../../formats/table.js';
@@ -22,8 +22,11 @@ sharp.block({ operation: ['VipsForeignLoad'] });
 sharp.unblock({ operation: LOADERS });
 
 const busy = new Int32Array(new SharedArrayBuffer(4));
+// Deno can poll a channel's port, but not a thread's own.
+const { port1: toWatchdog, port2: port } = new MessageChannel();
 const watchdog = new Worker(packageFile('dist/engine/worker/watchdog.js'), {
-  workerData: { busy, report: REPORT_DESCRIPTOR },
+  workerData: { busy, report: REPORT_DESCRIPTOR, port },
+  transferList: [port],
   execArgv: [],
   resourceLimits: { maxYoungGenerationSizeMb: 1 },
 });
@@ -56,7 +59,7 @@ process.once('message', (settings: WorkerSettings) => {
   process.on('message', (batch: Batch) => {
     let left = batch.jobs.length;
     ({ scratchPrefixes } = batch);
-    watchdog.postMessage(scratchPrefixes);
+    toWatchdog.postMessage(scratchPrefixes);
     setBusy(1);
     void runBatch(batch, kept, (answer) => {
       if (left === 1) setBusy(0);

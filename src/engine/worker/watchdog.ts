@@ -7,10 +7,9 @@ import { vanish } from './vanish.js';
 
 const INTERVAL_MS = 10;
 
-const { busy, report } = workerData as { busy: Int32Array; report: number };
-const port = parentPort as MessagePort;
-// The settings come first, and then the prefixes of each batch's temporary folders.
-const [{ server, memory }] = (await once(port, 'message')) as [WorkerSettings];
+// `port` brings the prefixes of each batch's temporary folders.
+const { busy, report, port } = workerData as { busy: Int32Array; report: number; port: MessagePort };
+const [{ server, memory }] = (await once(parentPort as MessagePort, 'message')) as [WorkerSettings];
 let scratchPrefixes: string[] = [];
 
 function read(path: string): string {
