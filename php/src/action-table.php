@@ -6,6 +6,8 @@ return [
         ['optional' => true, 'words' => '/^([1-9][0-9]{0,2}%)$/', 'min' => 1, 'max' => 1000000, 'fractions' => true],
         ['optional' => true, 'words' => '/^()$/', 'min' => 1, 'max' => 1000000, 'fractions' => true],
         ['optional' => true, 'words' => '/^((0x|#)?([0-9a-f]{3}){1,2}|transparent|white|black)$/'],
+        ['optional' => true, 'words' => '/^(left|center|right)$/'],
+        ['optional' => true, 'words' => '/^(top|center|bottom)$/'],
     ]],
     'cropresize' => ['name' => 'cropResize', 'pixels' => true, 'params' => [
         ['optional' => true, 'words' => '/^()$/', 'min' => 1, 'max' => 1000000, 'fractions' => true],

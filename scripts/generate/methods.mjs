@@ -6,7 +6,10 @@ const SIGNATURES = {
   derivatives: ['widths: readonly number[]', 'min: number, max: number, step?: number'],
   classes: ['...names: (string | readonly string[])[]'],
   controlsList: ["...list: ('nodownload' | 'nofullscreen' | 'noremoteplayback' | `${string}-${string}`)[]"],
-  resize: ['width: number | `${number}%`, height?: number, background?: string', 'width: null, height: number'],
+  resize: [
+    "width: number | `${number}%`, height?: number, background?: string, x?: 'left' | 'center' | 'right', y?: 'top' | 'center' | 'bottom'",
+    'width: null, height: number',
+  ],
   cropResize: ['width: number, height?: number', 'width: null, height: number'],
   focus: ['x: number, y: number', "x: 'auto' | 'faces'"],
 };

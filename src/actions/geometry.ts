@@ -9,6 +9,8 @@ export const MAX_FACE_PADDING = 10;
 const width = param.length('width');
 const height = param.length('height');
 const background = param.optional(param.colour('background'));
+const column = param.optional(param.choice('x', param.COLUMNS));
+const row = param.optional(param.choice('y', param.ROWS));
 const offset = (name: string): param.Param<number> => param.rounded(name, -param.MAX_LENGTH, param.MAX_LENGTH);
 const margin = (name: string): param.Param<number> => param.rounded(name, 0, 10_000);
 
@@ -87,20 +89,21 @@ export const geometry: ActionDefinition[] = [
   defineAction({
     name: 'resize',
     summary:
-      'Fits the picture inside a box without enlarging it, and centres it on a canvas of exactly that size. One side alone keeps the ratio.',
+      'Fits the picture inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.',
     example: 'resize=240,240,0x223355',
-    params: [param.optional(widthOrPercent), param.optional(height), background],
+    params: [param.optional(widthOrPercent), param.optional(height), background, column, row],
     check([w, h]) {
       requireSide('resize', [w, h]);
       if (typeof w === 'string' && h) throw badArgument('resize', 'height', 'nothing after a percentage', String(h));
     },
-    steps(canvas, [w, h, colour]) {
+    steps(canvas, [w, h, colour, x = 'center', y = 'center']) {
       if (typeof w !== 'string' && (w === undefined || h === undefined)) return fitInside(canvas, w, h);
       const box =
         typeof w === 'string' ? scaled(canvas.exact, Number.parseFloat(w) / 100) : { width: w ?? 1, height: h ?? 1 };
       if (typeof w === 'string' && box.width <= canvas.width) return canvas.add({ op: 'resize', ...box });
       fitInside(canvas, box.width, box.height);
-      const [left, top] = [(box.width - canvas.width) >> 1, (box.height - canvas.height) >> 1];
+      const left = Math.floor((box.width - canvas.width) * param.anchorOf(x).x);
+      const top = Math.floor((box.height - canvas.height) * param.anchorOf(y).y);
       canvas.add({ op: 'pad', left, top, ...box, background: fillOf(canvas, colour) });
       if (typeof w !== 'string') canvas.fixSize();
     },
@@ -129,13 +132,7 @@ export const geometry: ActionDefinition[] = [
     summary:
       'Covers a box, enlarging if need be, and cuts to exactly that size: at the sides named, or else around the `focus` or the centre.',
     example: 'cropZoom=180,180',
-    params: [
-      width,
-      height,
-      background,
-      param.optional(param.choice('x', param.COLUMNS)),
-      param.optional(param.choice('y', param.ROWS)),
-    ],
+    params: [width, height, background, column, row],
     steps: (canvas, [w, h, , x, y]) => cover(canvas, { width: w, height: h }, { x, y }),
   }),
   defineAction({

@@ -2,12 +2,18 @@
 
 export interface ActionMethods<Medium> {
   /**
-   * Fits the picture inside a box without enlarging it, and centres it on a canvas of exactly that size. One side alone keeps the ratio.
+   * Fits the picture inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.
    * In a URL: `resize=240,240,0x223355`
    */
-  resize(width: number | `${number}%`, height?: number, background?: string): Medium;
+  resize(
+    width: number | `${number}%`,
+    height?: number,
+    background?: string,
+    x?: 'left' | 'center' | 'right',
+    y?: 'top' | 'center' | 'bottom',
+  ): Medium;
   /**
-   * Fits the picture inside a box without enlarging it, and centres it on a canvas of exactly that size. One side alone keeps the ratio.
+   * Fits the picture inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.
    * In a URL: `resize=240,240,0x223355`
    */
   resize(width: null, height: number): Medium;

@@ -37,6 +37,7 @@ describe('geometry', () => {
     ['resize=,20', [30, 20]],
     ['resize=50%', [60, 40]],
     ['resize=60,60', [60, 60]],
+    ['resize=60,60,,left,top', [60, 60]],
     ['resize=600', [120, 80]],
     ['cropResize=60,60', [60, 40]],
     ['cropResize=600,600', [120, 80]],
