@@ -1,11 +1,11 @@
 // Reads a request in the dialect that it is written in, and checks that it is allowed.
 import type { Action } from '../actions/definition.js';
-import type { Translation } from '../actions/dialects/dialect.js';
+import type { Original, Translation } from '../actions/dialects/dialect.js';
 import { readImgix } from '../actions/dialects/imgix.js';
 import { definitionOf, parseAction, type Query, readQuery, type Written } from '../actions/parse.js';
 import type { Size } from '../actions/steps.js';
 import type { Chain } from '../engine/chain.js';
-import { chainOf, isPicture, planChain } from '../engine/chain.js';
+import { chainOf, isPdf, isPicture, planChain } from '../engine/chain.js';
 import type { Logger } from '../log.js';
 import { checkCount } from '../plan/limits.js';
 import type { Caller } from '../site/access/policy.js';
@@ -23,7 +23,7 @@ export interface Asked {
   /** Our own actions. */
   actions: Action[];
   /** Those of a dialect, which go before them. */
-  translated?(size: Size): Written[];
+  translated?(original: Original): Written[];
 }
 
 const told = new WeakSet<Site>();
@@ -44,12 +44,12 @@ function isSignedForImgix({ site, request, query }: Exchange, { expires }: Query
   return site.credentials.checkImgix(text, signature, expires);
 }
 
-function writtenBy(translation: Translation, size: Size, { site, request, vary }: Exchange): Written[] {
+function writtenBy(translation: Translation, original: Original, { site, request, vary }: Exchange): Written[] {
   const negotiates = (): boolean => {
     vary.add('Accept');
     return Object.values(acceptedFormats(request.headers.get('accept')) ?? {}).includes(true);
   };
-  return translation({ size, negotiates }).map((action) => {
+  return translation({ ...original, negotiates }).map((action) => {
     const [name = '', ...text] = action.split('=');
     return { definition: definitionOf(name, site.catalogue), text: text.join('=') };
   });
@@ -67,12 +67,12 @@ export function readAsked(exchange: Exchange, log: Logger): Asked {
   const translation = imgix?.translation ?? ipx;
   // Only a list of sizes needs the image. Any other lock refuses before a file is looked for.
   if (translation && !signed && credentials.locked && config.security.unsigned !== 'sizes')
-    credentials.requireOpen(writtenBy(translation, ANY_PICTURE, exchange));
+    credentials.requireOpen(writtenBy(translation, { size: ANY_PICTURE, isPdf: false }, exchange));
   return {
     query,
     signed,
     actions: query.written.filter(({ definition }) => !definition.present).map(parseAction),
-    translated: translation && ((size) => writtenBy(translation, size, exchange)),
+    translated: translation && ((original) => writtenBy(translation, original, exchange)),
   };
 }
 
@@ -85,7 +85,7 @@ export function chainOfAsked(
   if (!translated) return chainOf(site, source, actions, caller);
   const isSized = isPicture(source) && source.members[0].file.isPicture;
   const size = isSized ? planChain(chainOf(site, source, [], caller)).size : ANY_PICTURE;
-  const written = translated(size);
+  const written = translated({ size, isPdf: isPdf(source) });
   const chain = (): Chain => chainOf(site, source, [...written.map(parseAction), ...actions], caller);
   // A dialect adds `enlarge` to reach the size that was asked for.
   const asked = [...written.filter(({ definition }) => definition.name !== 'enlarge'), ...query.written];

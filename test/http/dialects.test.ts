@@ -1,5 +1,6 @@
 // Other services' URLs, as their own clients write them, and beside the real IPX.
 import ImgixClient from '@imgix/js-core';
+import official from 'imgix-url-params/dist/parameters.json';
 import { createIPX, createIPXFetchHandler, ipxFSStorage } from 'ipx';
 import { transformUrl } from 'unpic';
 import { describe, expect, test } from 'vitest';
@@ -10,6 +11,7 @@ import {
   expectCorners,
   GREEN,
   meanError,
+  paint,
   png,
   quadrants,
   RED,
@@ -21,10 +23,12 @@ import { folder, site } from '../support/site.js';
 const root = folder({
   'q.png': await png(quadrants(300, 200)),
   'w.png': await png(waves(300, 200)),
+  'stripes.png': await png(paint(300, 200, (x) => (x % 2 ? [240, 200, 160] : [40, 60, 80]))),
+  'glass.png': await png(paint(300, 200, (x) => [200, 120, 60, x < 150 ? 255 : 0])),
   'a b+ü.png': await png(quadrants()),
 });
 const dialects = ['imgix', 'ipx'];
-const { gravure, picture, json, header, tier } = site({}, { root, config: { dialects } });
+const { gravure, picture, bytes, json, header, tier } = site({}, { root, config: { dialects } });
 const imgix = (options) => new ImgixClient({ domain: 'img.example.com', ...options });
 
 describe('imgix', () => {
@@ -84,14 +88,66 @@ describe('imgix', () => {
     'auto=enhance',
     'bg=80ff0000',
     'h=tall',
+    'inv=true',
+    't=Hello',
+    'm64=bG9nby5wbmc',
+    'fp-z=2',
+    'orient=1',
+    'border=2,fff',
+    'corner-radius=0,0,0,9',
+    'auto=format&auto=enhance',
   ])('%s is refused by name', async (query) => {
     const name = /(\w+?)(64)?=[^=]*$/.exec(query)[1];
     expect(await json(`/q.png?w=50&${query}`)).toMatchObject({ status: 400, message: expect.stringContaining(name) });
   });
 
+  test('auto may repeat, and only its format negotiates', async () => {
+    const accept = { accept: 'image/webp' };
+    const both = await picture('/w.png?w=90&format=webp&quality=45');
+    for (const query of ['auto=format&auto=compress', 'auto=compress&auto=format', 'auto=compress,%20format,'])
+      expect(await bytes(`/w.png?w=90&${query}`, accept), query).toEqual(both.bytes);
+    expect((await picture('/w.png?w=90&auto=compress', accept)).format).toBe('png');
+    expect(await header('/w.png?w=90&auto=compress', 'vary', accept)).toBeNull();
+  });
+
+  test('a value that changes nothing gives the plain image', async () => {
+    // Each of these does something at its default.
+    const { bg, q, 'video-thumbnail': thumbnail, ...others } = official.parameters;
+    const defaults = Object.entries(others).flatMap(([name, each]) =>
+      'default' in each ? `${name}=${each.default}` : [],
+    );
+    const more = 'sat=0.0 con=-0 inv=0 hue=360 fp-z=1 or=0 pad-left=0 border=0,f00 corner-radius=0,0,0,0 t=1766300000';
+    const plain = await bytes('/w.png?w=50');
+    expect(defaults.length).toBeGreaterThan(80);
+    for (const query of [...defaults, ...more.split(' ')])
+      expect(await bytes(`/w.png?w=50&${query}`), query).toEqual(plain);
+  });
+
+  test('every alias is answered as its main name is', async () => {
+    for (const [alias, name] of Object.entries(official.aliases)) {
+      const url = `/w.png?w=9&h=9&fit=fill&${encodeURIComponent(alias)}=7.5x`;
+      expect(await json(url), alias).toMatchObject({ status: 400, action: name });
+    }
+    expect((await picture('/q.png?width=60&height=60&f=crop')).size).toEqual([60, 60]);
+    expect((await picture('/q.png?width=60')).size).toEqual([60, 40]);
+  });
+
+  test.each([
+    'w=60&v=202612191200',
+    'v=202612191200&w=60',
+    'v=3fa9c1d2e4b5&w=60',
+    'dpr=2&v=202612191200&w=30',
+    'w=60&grayscale&v=3fa9c1d2e4b5',
+  ])("a site's own version does not turn the dialect off: %s", async (query) => {
+    expect((await picture(`/q.png?${query}`)).size).toEqual([60, 40]);
+  });
+
   test('our own URLs keep their meaning', async () => {
     expect((await picture('/q.png?crop=0,0,40,30&flip=0,1&dpr=1')).size).toEqual([40, 30]);
     expect((await picture(`${gravure.media['q.png'].resize(60).url()}&w=5`)).size).toEqual([60, 40]);
+    expect((await picture(`${gravure.media['q.png'].crop(0, 0, 40, 30).url()}&m=1`)).size).toEqual([40, 30]);
+    expect((await picture('/q.png?cropZoom=40,30&v=202612191200&w=5')).size).toEqual([40, 30]);
+    expect(await bytes('/w.png?cropZoom=200,200&width=20&t=17')).toEqual(await bytes('/w.png?cropZoom=200,200'));
     expect((await picture('/q.png?w=60&grayscale')).at(5, 5)[1]).toBeGreaterThan(60);
   });
 
@@ -132,6 +188,13 @@ test.each(['imgix', 'ipx'])("unpic's URLs for %s", async (provider) => {
 
 describe('IPX', () => {
   const real = createIPXFetchHandler(createIPX({ storage: ipxFSStorage({ dir: root }) }));
+  async function expectAsIpx(path) {
+    const theirs = await decode(Buffer.from(await (await real(new Request(`http://localhost/${path}`))).arrayBuffer()));
+    const ours = await picture(`/_ipx/${path}`);
+    expect([ours.size, ours.format]).toEqual([theirs.size, theirs.format]);
+    expect(meanError(ours, theirs)).toBeLessThan(4);
+  }
+
   test.each([
     '_',
     'w_120',
@@ -144,6 +207,16 @@ describe('IPX', () => {
     's_600x600',
     's_600x600,fit_contain,b_f00',
     's_90x90,fit_contain',
+    's_90x90,fit_contain,pos_top',
+    's_90x91,fit_contain,pos_southwest,b_f00',
+    's_200x60,fit_contain,pos_right-top',
+    's_200x60,fit_contain,pos_left',
+    'enlarge,s_450x450,fit_contain,pos_bottom',
+    's_90x90,fit_contain,pos_entropy',
+    'gamma',
+    'gamma_1_3',
+    'gamma_2.2_1,w_100',
+    'gamma_1.5_2.5,s_90x90,fit_contain,b_468,negate',
     's_90x90,fit_fill',
     's_90x90,fit_inside',
     's_90x90,fit_outside',
@@ -168,13 +241,16 @@ describe('IPX', () => {
     'negate',
     'median_3',
     'width=70&format=webp',
-  ])('%s gives what IPX gives', async (modifiers) => {
-    const theirs = await decode(
-      Buffer.from(await (await real(new Request(`http://localhost/${modifiers}/w.png`))).arrayBuffer()),
-    );
-    const ours = await picture(`/_ipx/${modifiers}/w.png`);
-    expect([ours.size, ours.format]).toEqual([theirs.size, theirs.format]);
-    expect(meanError(ours, theirs)).toBeLessThan(4);
+  ])('%s gives what IPX gives', (modifiers) => expectAsIpx(`${modifiers}/w.png`));
+
+  test.each([
+    'gamma_2.2,w_50/stripes.png',
+    'gamma_2_3,flatten,b_468/glass.png',
+    's_90x90,fit_contain,pos_top,b_f00/glass.png',
+  ])('%s gives what IPX gives', expectAsIpx);
+
+  test.each(['gamma_0.5', 'gamma_2_4', 'gamma_2_2_2'])('%s is refused, as its range is 1 to 3', async (modifier) => {
+    expect(await json(`/_ipx/${modifier}/w.png`)).toMatchObject({ status: 400, action: 'gamma' });
   });
 
   test('a modifier that we lack is refused by name', async () => {

@@ -5,10 +5,15 @@ import type { Size } from '../steps.js';
 
 export type Parameters = ReadonlyMap<string, string>;
 
-/** What a translation may depend on. */
-export interface Setting {
+/** What a translation may know of the source. */
+export interface Original {
   /** The picture's size before any action. */
   size: Size;
+  isPdf: boolean;
+}
+
+/** What a translation may depend on. */
+export interface Setting extends Original {
   /** Whether the client takes a format that `format=auto` can choose. Asking makes the answer vary. */
   negotiates(): boolean;
 }
@@ -16,8 +21,11 @@ export interface Setting {
 /** Actions such as `cropZoom=300,200`, not percent-encoded. */
 export type Translation = (setting: Setting) => string[];
 
-export const unhonoured = (name: string, value?: string): GravureError =>
-  new GravureError('bad_action', `Gravure cannot honour ${name}${value ? `=${quote(value)}` : ''}`, { action: name });
+/** `written` is the name in the URL, which may be an alias. */
+export function unhonoured(name: string, value?: string, written: string = name): GravureError {
+  const parameter = `${written}${value ? `=${quote(value)}` : ''}${written === name ? '' : ` (${name})`}`;
+  return new GravureError('bad_action', `Gravure cannot honour ${parameter}`, { action: name });
+}
 
 export function numberIn(name: string, text: string, min: number, max: number): number {
   const value = /^[+-]?(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : Number.NaN;

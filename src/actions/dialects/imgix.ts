@@ -15,12 +15,12 @@ import {
   type Translation,
   unhonoured,
 } from './dialect.js';
+import { changesNothing, mainNameOf } from './imgix-parameters.js';
 
-const ALIASES: Record<string, string> = { width: 'w', height: 'h', f: 'fit', fillcolor: 'fill-color' };
-const READ = /^(w|h|fit|crop|ar|rect|fp-[xy]|facepad|dpr|q|fm|auto|bg|blur|flip|rot|dl|fill|fill-color|cs|s|ixlib)$/;
-/** Its other parameters that change a picture. To pass over one would be to send a wrong picture. */
-const LACKED =
-  /^((bg|fill|fp|lp|rot|max|min|video|object|pdf|grid|jpg|corner)-.+|(blend|border|duotone|mark|mask|pad|trim|txt|upscale)(-.+|64|\w*)|face(s|index|-.+)|bri|ch|chromasub|colorquant|colors|con|dpi|exp|fps|frame|gam|high|htn|hue|interval|invert|iptc|loop|mono(chrome)?|nrs?|or(ient)?|palette|px|reverse|sat|sepia|shad|sharp|skip|transparency|usm(rad)?|vib)$/;
+const READ =
+  /^(w|h|fit|crop|ar|rect|fp-[xy]|facepad|dpr|q|fm|auto|bg|blur|flip|rot|dl|page|fill|fill-color|cs|s|ixlib)$/;
+/** Our own parser gives the first two their meaning. The others have no bearing on the pixels. */
+const LEFT_TO_US = /^(expires|lossless|prefix|rasterize-bypass|svg-sanitize)$/;
 const FORMATS = {
   jpg: ['format=jpg'],
   jpeg: ['format=jpg'],
@@ -37,40 +37,82 @@ const COMPRESSED_QUALITY = 45;
 /** imgix does not say what its blur's number is. This looks alike. */
 const BLUR_PER_SIGMA = 5;
 
-type Pair = [name: string, value: string];
+/** One parameter of a query, as each of the two languages reads it. */
+interface Reading {
+  written: [name: string, value: string];
+  /** Its main name and its plain value. */
+  imgix?: [name: string, value: string];
+  /** An attribute, such as `width`, is for markup, and means nothing in a request. */
+  ours?: 'action' | 'attribute';
+}
 
-function isOurs([name, text]: Pair, catalogue: Catalogue): boolean {
+function asOurs(name: string, text: string, catalogue: Catalogue): Reading['ours'] {
   const definition = catalogue.get(name.toLowerCase());
+  if (!definition) return undefined;
   try {
-    return Boolean(definition && parseAction({ definition, text }));
+    parseAction({ definition, text });
+    return definition.present ? 'attribute' : 'action';
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-function decoded([name, value]: Pair): Pair {
-  const plain = name.replace(/64$/, '');
-  const known = Object.hasOwn(ALIASES, plain) ? (ALIASES[plain] as string) : plain;
-  return [known, plain === name ? value : Buffer.from(value, 'base64url').toString()];
+function asImgix(written: string, text: string): Reading['imgix'] {
+  // `t` is short for `txt`, but a number there is a cache-buster.
+  if (written === 't' && /^\d*$/.test(text)) return undefined;
+  const plain = written.replace(/64$/, '');
+  const name = mainNameOf(plain);
+  if (!name || LEFT_TO_US.test(name)) return undefined;
+  return [name, plain === written ? text : Buffer.from(text, 'base64url').toString()];
 }
 
-/**
- * Some names are in both languages. A query is imgix's if it has a parameter that can only be that.
- * `rest` is what stays for our own parser.
- */
-export function readImgix(query: string, catalogue: Catalogue): { translation: Translation; rest: string } | undefined {
-  // A URL that we have made is ours, whatever has been added to it.
-  if (/(^|&)(sig=|v=[\da-f]{12}(&|$))/.test(query)) return undefined;
-  const pairs = [...new URLSearchParams(query)];
-  const isKnown = (pair: Pair): boolean => READ.test(decoded(pair)[0]) || LACKED.test(decoded(pair)[0]);
-  if (!pairs.some((pair) => isKnown(pair) && !isOurs(pair, catalogue))) return undefined;
+function readingOf(written: Reading['written'], catalogue: Catalogue): Reading {
+  const ours = asOurs(...written, catalogue);
   // A bare `sepia` is ours, since imgix's has a value.
-  const theirs = pairs.filter((pair) => isKnown(pair) && (pair[1] !== '' || !isOurs(pair, catalogue)));
-  const all = theirs.map(decoded).filter(([name, value]) => value !== '' || name === 'dl');
-  const lacked = all.find(([name]) => !READ.test(name));
-  if (lacked) throw unhonoured(lacked[0]);
-  const rest = new URLSearchParams(pairs.filter((pair) => !theirs.includes(pair)));
-  return { translation: (setting) => translate(new Map(all), setting), rest: String(rest) };
+  return { written, ours, imgix: ours && written[1] === '' ? undefined : asImgix(...written) };
+}
+
+const isOnlyOurs = ({ ours, imgix }: Reading): boolean => ours === 'action' && !imgix;
+
+/** Our markup writes actions and then a version of 12 hex digits. Such a URL is ours, whatever has been added to it. */
+function isFromMarkup(readings: Reading[]): boolean {
+  const at = readings.findIndex(({ written: [name, value] }) => name === 'v' && /^[\da-f]{12}$/.test(value));
+  if (at < 1) return false;
+  const before = readings.slice(0, at);
+  // In `dpr=2&v=202612191200&w=640`, the version is a site's own timestamp.
+  const isTimestamp = /^\d+$/.test(readings[at]?.written[1] ?? '') && !before.some(isOnlyOurs);
+  return before.every(({ ours }) => ours === 'action') && !isTimestamp;
+}
+
+/** Some names are in both languages. A query is imgix's if it has a parameter that can only be that. */
+function isImgix(readings: Reading[]): boolean {
+  if (readings.some(({ written: [name] }) => name === 'sig') || isFromMarkup(readings)) return false;
+  // Beside one of our actions, `width` is the attribute that an author wrote.
+  const hasOurAction = readings.some(isOnlyOurs);
+  return readings.some(({ imgix, ours }) => imgix && (!ours || (ours === 'attribute' && !hasOurAction)));
+}
+
+/** Throws for a parameter that we lack, since to pass over it would be to send a wrong picture. */
+function parametersOf(readings: Reading[]): Parameters {
+  const given = new Map<string, string>();
+  for (const { written, imgix } of readings) {
+    if (!imgix) continue;
+    const [name, value] = imgix;
+    if (value === '' && name !== 'dl') continue;
+    if (name === 'auto' && given.has(name)) given.set(name, `${given.get(name)},${value}`);
+    else if (READ.test(name)) given.set(name, value);
+    else if (!changesNothing(name, value)) throw unhonoured(name, value, written[0]);
+  }
+  return given;
+}
+
+/** Nothing for a query that is not imgix's. `rest` is what stays for our own parser. */
+export function readImgix(query: string, catalogue: Catalogue): { translation: Translation; rest: string } | undefined {
+  const readings = [...new URLSearchParams(query)].map((written) => readingOf(written, catalogue));
+  if (!isImgix(readings)) return undefined;
+  const given = parametersOf(readings);
+  const rest = new URLSearchParams(readings.filter(({ imgix }) => !imgix).map(({ written }) => written));
+  return { translation: (setting) => translate(given, setting), rest: String(rest) };
 }
 
 /** A number up to 1 is a share of the whole. */
@@ -192,13 +234,13 @@ function fitted(given: Parameters, whole: Size, frame: Rect): string[] {
 }
 
 function encoded(given: Parameters, { negotiates }: Setting): string[] {
-  const auto = (given.get('auto')?.split(',') ?? []).map((mode) =>
-    oneOf('auto', mode.trim(), { format: 'format', compress: 'compress' }),
+  const auto = (given.get('auto')?.match(/[^,\s]+/g) ?? []).map((mode) =>
+    oneOf('auto', mode, { format: 'format', compress: 'compress' }),
   );
   oneOf('cs', given.get('cs') ?? 'srgb', { srgb: true, tinysrgb: true, strip: true });
   const [format, quality] = [given.get('fm'), given.get('q') ?? (auto.includes('compress') && `${COMPRESSED_QUALITY}`)];
   const named = format ? oneOf('fm', format, FORMATS) : undefined;
-  const isAuto = named ? auto.includes('format') && negotiates() : auto.length > 0;
+  const isAuto = auto.includes('format') && (!named || negotiates());
   const name = given.get('dl');
   return [
     ...(isAuto ? ['format=auto'] : (named ?? [])),
@@ -208,12 +250,13 @@ function encoded(given: Parameters, { negotiates }: Setting): string[] {
 }
 
 function translate(given: Parameters, setting: Setting): string[] {
-  const { size } = setting;
-  const [rect, flip, background] = ['rect', 'flip', 'bg'].map((name) => given.get(name));
+  const { size, isPdf } = setting;
+  const [page, rect, flip, background] = ['page', 'rect', 'flip', 'bg'].map((name) => given.get(name));
   const frame = rect ? rectOf(rect, size) : { left: 0, top: 0, ...size };
   const blur = numberIn('blur', given.get('blur') ?? '0', 0, 2000);
   const fill = background && colourOf('bg', background, true);
   return [
+    ...(page && (isPdf || !changesNothing('page', page)) ? [`page=${page}`] : []),
     ...(rect ? [`crop=${frame.left},${frame.top},${frame.width},${frame.height}`] : []),
     ...(flip ? [`flip=${oneOf('flip', flip, { h: '0,1', v: '1,0', hv: '1,1', vh: '1,1' })}`] : []),
     ...straightened(numberIn('rot', given.get('rot') ?? '0', -360, 360), frame),

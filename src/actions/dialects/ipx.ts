@@ -18,8 +18,9 @@ const ALIASES = new Map(
   }),
 );
 const READ =
-  /^(w|h|s|q|f|b|a|pos|fit|enlarge|kernel|extract|extend|trim|rotate|flip|flop|flatten|blur|sharpen|median|grayscale|negate|normalize|threshold|tint|autoorient)$/;
+  /^(w|h|s|q|f|b|a|pos|fit|enlarge|kernel|extract|extend|trim|rotate|flip|flop|flatten|blur|sharpen|median|gamma|grayscale|negate|normalize|threshold|tint|autoorient)$/;
 const FORMATS = { jpg: 'jpg', jpeg: 'jpg', png: 'png', webp: 'webp', avif: 'avif', gif: 'gif', auto: 'auto' };
+const DEFAULT_GAMMA = '2.2';
 
 const IPX_PATH = /^\/_ipx\/([^/]+)(\/.+)$/s;
 
@@ -86,13 +87,24 @@ function resized(given: Parameters, size: Size, background: string | undefined):
     return enlarging(enlarges, factor === factors[0] ? `cropResize=${across}` : `cropResize=,${down}`);
   const { width, height } = scaled(asked, grows ? 1 : 1 / Math.max(1, factor));
   const sides = sidesOf(given.get('pos'));
-  const isCentred = String(sides) === 'center,center';
+  const isAtSide = sides !== 'auto' && String(sides) !== 'center,center';
   if (fit === 'fill') return [`forceResize=${width},${height}`];
-  if (fit === 'contain' && !isCentred) throw unhonoured('pos', given.get('pos'));
-  if (fit === 'contain') return enlarging(enlarges, `resize=${width},${height},${background ?? 'black'}`);
+  if (fit === 'contain')
+    return enlarging(enlarges, `resize=${width},${height},${background ?? 'black'}${isAtSide ? `,${sides}` : ''}`);
   return sides === 'auto'
     ? ['focus=auto', `cropZoom=${width},${height}`]
-    : [`cropZoom=${width},${height}${isCentred ? '' : `,,${sides}`}`];
+    : [`cropZoom=${width},${height}${isAtSide ? `,,${sides}` : ''}`];
+}
+
+/** sharp darkens by the first value before it resizes, and lightens by the second afterwards. */
+function gammaOf(text: string | undefined): { darken: string[]; lighten: string[] } {
+  if (text === undefined) return { darken: [], lighten: [] };
+  const [first, second, ...more] = text.split('_');
+  if (more.length > 0) throw unhonoured('gamma', text);
+  const before = numberIn('gamma', first || DEFAULT_GAMMA, 1, 3);
+  const after = second ? numberIn('gamma', second, 1, 3) : before;
+  const curve = (value: number): string[] => (value === 1 ? [] : [`gamma=${value.toFixed(4)}`]);
+  return { darken: curve(1 / before), lighten: curve(after) };
 }
 
 function translate(given: Parameters, source: Size): string[] {
@@ -128,20 +140,26 @@ function translate(given: Parameters, source: Size): string[] {
   const early = turnsFirst || (swaps && !(given.has('extract') && isFirst('extract')));
   const size =
     width && height ? { width, height } : swaps && early ? { width: source.height, height: source.width } : upright;
+  const { darken, lighten } = gammaOf(given.get('gamma'));
+  const flatten = `background=${background ?? 'black'}`;
   return [
     ...plain('trim', 'trim'),
     ...(early ? [...flip, ...turn] : []),
     ...(isFirst('extract') ? cut : []),
+    // The colour behind a flattened image is darkened with it.
+    ...(given.has('flatten') && darken.length > 0 ? [flatten] : []),
+    ...darken,
     ...resized(given, size, background),
     ...(early ? [] : [...flip, ...turn]),
     ...(isFirst('extract') ? [] : cut),
     ...when('extend', (text) => `pad=${numbersOf('extend', text, 4)}`),
-    ...(given.has('flatten') || given.has('extend') ? [`background=${background ?? 'black'}`] : []),
+    ...(given.has('flatten') || given.has('extend') ? [flatten] : []),
     ...when('grayscale', () => 'grayscale'),
     ...plain('median', 'median'),
     ...plain('threshold', 'threshold'),
     ...plain('blur', 'blur', '1'),
     ...plain('sharpen', 'unsharp'),
+    ...lighten,
     ...when('normalize', (text) => (/^(true)?$/.test(text) ? 'normalize' : oneOf<string>('normalize', text, {}))),
     ...when('tint', (text) => `tint=${colourOf('tint', text, false)}`),
     ...when('negate', () => 'negate'),
