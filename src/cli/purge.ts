@@ -10,6 +10,7 @@ import { namesOfAddress } from '../engine/source-labels.js';
 import { GravureError, quote } from '../errors.js';
 import type { Site } from '../site/site.js';
 import type { Sites } from '../site/sites.js';
+import { resolveFullUrl } from '../site/sources/full-url.js';
 import { DENSITIES, parseName, spellings } from '../site/sources/names.js';
 import { hashSoon } from '../site/storage/hash.js';
 import { realPath } from '../site/storage/local.js';
@@ -41,7 +42,7 @@ function readingsOf(sites: Sites, written: string): Reading[] {
   const [url, mount] = [percentDecode(target).replace(/^\/?/, '/'), percentDecode(mountOf(main))];
   const unmounted = url.startsWith(`${mount}/`) ? url.slice(mount.length) : url;
   const { site, path } = sites.choose(unmounted, { host }) ?? { site: main, path: unmounted };
-  const [, first = '', ...rest] = withoutIpx(path).split('/');
+  const [, first = '', ...rest] = resolveFullUrl(site.locator.streams, withoutIpx(path)).split('/');
   return [
     { site: main, path: asFile.replace(/^\//, '') },
     { site, path: [first, ...rest].join('/') },

@@ -3,6 +3,7 @@
 import { readIpx } from '../actions/dialects/ipx.js';
 import { notFound } from '../errors.js';
 import type { Service } from '../service.js';
+import { resolveFullUrl } from '../site/sources/full-url.js';
 import { STREAM_ROUTE } from '../site/sources/locator.js';
 import { isPreflight } from './cors.js';
 import type { Exchange } from './exchange.js';
@@ -57,7 +58,7 @@ export async function route(service: Service, exchange: Exchange, standalone: bo
   const own = (path === OWN || path.startsWith(`${OWN}/`)) && !path.startsWith(`/${STREAM_ROUTE}/`);
   const ipx = exchange.site.config.dialects.includes('ipx') ? readIpx(path) : undefined;
   exchange.ipx = ipx?.translation;
-  const routes = own ? undefined : routesOf(exchange, ipx?.path);
+  const routes = own ? undefined : routesOf(exchange, resolveFullUrl(exchange.site.locator.streams, ipx?.path ?? path));
 
   return exchange.site.guards.pass(exchange, [routes ? `/${routes[0].path}` : path], async () => {
     if (path === `${OWN}/rewrite`)

@@ -1,6 +1,7 @@
 // Streams: named, layered trees of files.
 import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
+import { unescape as percentDecode } from 'node:querystring';
 import { quote } from '../../errors.js';
 import { packageFile } from '../../formats/package-files.js';
 import type { SiteConfig } from '../config/installation.js';
@@ -102,6 +103,16 @@ export class Streams {
       ([start]) => url.startsWith(start) || (url.startsWith('//') && url.startsWith(start.replace(/^\w+:/, ''))),
     );
     return base && base[1] + url.slice(url.indexOf('//') + base[0].length - base[0].indexOf('//'));
+  }
+
+  /** The same for a request, which has the URL in parts. `path` is decoded, and starts with a slash. */
+  addressAtHost(origin: string, path: string): string | undefined {
+    for (const [base, address] of this.#bases) {
+      const url = new URL(base);
+      const folder = percentDecode(url.pathname);
+      if (url.origin === origin && path.startsWith(folder)) return address + path.slice(folder.length);
+    }
+    return undefined;
   }
 
   /** The streams that were added or changed by the configuration. */
