@@ -71,13 +71,21 @@ export const clientOf = (port) => ({
 /** `gravure serve` in a process of its own. `shell` runs before it, in the shell that becomes it. */
 export async function serve(
   root,
-  { config = {}, args = [], cache = folder(), port = 0, env, shell, command = COMMAND } = {},
+  {
+    config = {},
+    args = [],
+    cache = folder(),
+    port = 0,
+    env,
+    shell,
+    command = COMMAND,
+    runtime = [process.execPath],
+  } = {},
 ) {
   const file = join(folder({ 'config.yaml': JSON.stringify(config) }), 'config.yaml');
   const words = [command, 'serve', '--root', root, '--cache', cache, '--config', file, '--port', `${port}`, ...args];
-  const running = shell
-    ? start('sh', ['-c', `${shell}; exec "$0" "$@"`, process.execPath, ...words], { env })
-    : start(process.execPath, words, { env });
+  const [program, ...flags] = shell ? ['sh', '-c', `${shell}; exec "$0" "$@"`, ...runtime] : runtime;
+  const running = start(program, [...flags, ...words], { env });
   const logs = () =>
     running
       .out()
