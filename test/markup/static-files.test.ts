@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import exifr from 'exifr';
 import sharp from 'sharp';
 import { describe, expect, test, vi } from 'vitest';
-import { Project } from '../../src/integrations/project.js';
 import { ADOBE_RGB, bmp, ico, withPngChunks, withProfile } from '../support/formats.js';
 import { animation, BLUE, decode, jpeg, meanError, png, quadrants, RED, waves } from '../support/pictures.js';
 import { run } from '../support/processes.js';
+import { projectIn } from '../support/project.js';
 import { candidates, elements, filesIn, folder, site } from '../support/site.js';
 
 const SECRET = 'Hidden-Camera';
@@ -119,9 +119,9 @@ test('keep_copyright keeps the copyright and the artist', async () => {
 
 test("a site generator's files are stripped in the same way", async () => {
   const [root, out] = [folder({ 'a.jpg': FILES['turned.jpg'] }), folder()];
-  const project = new Project({ root, tops: [root], base: '/', building: true, takesPlain: true });
-  const url = project.pageOf(join(root, 'index.md')).medium('a.jpg').url();
-  await project.writeTo(out);
+  const { project, rewrite } = projectIn(root, { needsCopy: () => true });
+  const url = await rewrite((page) => page.medium('a.jpg').url());
+  await project.files.writeTo(out, project.files.namesIn(url));
   const published = readFileSync(join(out, url));
   expect([published.includes(SECRET), (await decode(published)).meta.orientation]).toEqual([false, 6]);
 });

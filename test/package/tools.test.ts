@@ -2,14 +2,15 @@
 import { cpSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import express from 'express';
-import MarkdownIt from 'markdown-it';
 import { afterAll, describe, expect, test } from 'vitest';
 import { launchChromium } from '../support/chromium.mjs';
 import { decode, expectColour, GREEN, jpeg, quadrants, YELLOW } from '../support/pictures.js';
 import { exec, freePort, listen, must, serve, start } from '../support/processes.js';
 import { eventually, folder, PROJECT, write } from '../support/site.js';
+import { BROKEN, fromDocs, IMPORTING, lake, RIGHT, SITES } from './sites.js';
 
-const TOOLS = ['@11ty/eleventy@3', 'vitepress@1', 'vite@8', 'astro@5', 'next@16', 'react@19', 'react-dom@19'];
+const TOOLS = `@11ty/eleventy@3 @11ty/eleventy-plugin-rss@3 vitepress@1 vite@8 astro@5 next@16 react@19 react-dom@19
+  svelte@5 @sveltejs/kit@2 @sveltejs/vite-plugin-svelte@7 @sveltejs/adapter-static@3`.split(/\s+/);
 const env = {
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
@@ -44,21 +45,6 @@ const [usual, newest] = await Promise.all(
 );
 const browser = await launchChromium();
 afterAll(() => browser.close());
-
-const BLOCKS = ['generators', 'urls'].flatMap((page) =>
-  new MarkdownIt().parse(readFileSync(join(PROJECT, `docs/${page}.md`), 'utf8'), {}),
-);
-/** The files that the docs show under these names. */
-const fromDocs = (...names) =>
-  Object.fromEntries(
-    names.map((name) => [name, BLOCKS.find(({ content }) => content.split('\n')[0].endsWith(` ${name}`)).content]),
-  );
-
-const lake = await jpeg(quadrants(1200, 800));
-/** Only its right half, so that the original or another crop cannot pass for it. */
-const RIGHT = 'crop=600,0,600,800&cropZoom=300,400';
-const MARKDOWN = `# A trip\n\n![markdown](<my lake.jpg?${RIGHT}&derivatives=[150]&picture>)\n*A caption*\n\n\`![](none.jpg?sepia)\`\n`;
-const BROKEN = '---\ntitle: x\n---\n\n![](<my lake.jpg?cropzom=1,1>)\n';
 
 function project(name, files, home = usual) {
   const own = { ...env, PATH: `${join(home, 'node_modules/.bin')}:${process.env.PATH}` };
@@ -95,6 +81,8 @@ async function expectPictures(url, alts) {
     (each) => each.hostname !== '127.0.0.1',
     (route) => route.abort(),
   );
+  const complaints = [];
+  page.on('console', (message) => /^(warning|error)$/.test(message.type()) && complaints.push(message.text()));
   await eventually(async () => expect((await page.goto(url)).status()).toBe(200), 60_000);
   for (const alt of alts) {
     const image = page.getByAltText(alt, { exact: true });
@@ -117,91 +105,12 @@ async function expectPictures(url, alts) {
   }
   const text = await page.locator('body').innerText();
   await page.close();
+  expect(complaints.filter((line) => /react|svelte|vue|hydrat|invalid/i.test(line))).toEqual([]);
   return text;
 }
 
-const IMPORTING = `import photo from './my lake.jpg?${RIGHT}&responsive';`;
-const SITES = {
-  eleventy: {
-    files: {
-      ...fromDocs('eleventy.config.mjs'),
-      'old trips/day.md': `---\nlayout: page.njk\ntags: post\n---\n${MARKDOWN}`,
-      'old trips/my lake.jpg': lake,
-      '_includes/page.njk': `<img alt="template" src="/old trips/my lake.jpg?${RIGHT}&placeholder">{{ content | safe }}`,
-      'index.njk': '{% for post in collections.post %}{{ post.content | safe }}{% endfor %}',
-    },
-    dev: ['eleventy', '--serve', '--pathprefix=/base/'],
-    build: ['eleventy', '--pathprefix=/base/'],
-    out: '_site',
-    pages: { 'old trips/day/': ['markdown', 'template'], '': ['markdown'] },
-    broken: 'old trips/bad.md',
-  },
-  get 'eleventy with its base plugin'() {
-    const plugins = "import { HtmlBasePlugin } from '@11ty/eleventy';\nimport gravure from 'gravure/eleventy';";
-    const config = `${plugins}\nexport default (config) => { config.addPlugin(HtmlBasePlugin); config.addPlugin(gravure); };`;
-    return { ...this.eleventy, files: { ...this.eleventy.files, 'eleventy.config.mjs': config }, broken: undefined };
-  },
-  vitepress: {
-    files: {
-      ...fromDocs('.vitepress/config.mjs'),
-      'old trips/day.md': `${MARKDOWN}\n<script setup>\n${IMPORTING}\nimport Card from './Card.vue';\n</script>\n\n<img v-bind="photo" alt="import">\n\n<Card />\n`,
-      'old trips/Card.vue': `<template><img alt="template" src="./my lake.jpg?${RIGHT}"></template>`,
-      'old trips/my lake.jpg': lake,
-    },
-    dev: ['vitepress', 'dev', '--host=127.0.0.1', '--base=/base/'],
-    build: ['vitepress', 'build', '--base=/base/'],
-    out: '.vitepress/dist',
-    pages: { 'old trips/day.html': ['markdown', 'import', 'template'] },
-    broken: 'old trips/bad.md',
-  },
-  vite: {
-    files: {
-      ...fromDocs('vite.config.mjs'),
-      'index.html': `<img alt="template" src="/my lake.jpg?${RIGHT}&derivatives=[150]"><script type="module" src="/main.js"></script>`,
-      'main.js': `${IMPORTING}\nconst { srcset, ...rest } = photo;\ndocument.body.append(Object.assign(new Image(), rest, { alt: 'import' }));`,
-      'my lake.jpg': lake,
-    },
-    dev: ['vite', '--host=127.0.0.1', '--base=/base/'],
-    build: ['vite', 'build', '--base=/base/'],
-    out: 'dist',
-    pages: { '': ['template', 'import'] },
-  },
-  astro: {
-    files: {
-      ...fromDocs('astro.config.mjs'),
-      'src/pages/old trips/day.md': MARKDOWN,
-      'src/pages/old trips/my lake.jpg': lake,
-      'src/posts/post.md': MARKDOWN,
-      'src/posts/my lake.jpg': lake,
-      'src/content.config.js':
-        "import { glob } from 'astro/loaders';\nimport { defineCollection } from 'astro:content';\nexport const collections = { posts: defineCollection({ loader: glob({ pattern: '*.md', base: 'src/posts' }) }) };",
-      'src/pages/index.astro': `---\n${IMPORTING.replace('./', '../posts/')}\nimport { getEntry, render } from 'astro:content';\nconst { Content } = await render(await getEntry('posts', 'post'));\n---\n<img {...photo} alt="import"><img alt="template" class={'a'} src="../posts/my lake.jpg?${RIGHT}"><Content />`,
-    },
-    dev: ['astro', 'dev', '--host=127.0.0.1', '--base=/base/'],
-    build: ['astro', 'build', '--base=/base/'],
-    out: 'dist',
-    pages: { 'old trips/day/': ['markdown'], '': ['markdown', 'import', 'template'] },
-    broken: 'src/posts/bad.md',
-  },
-  get 'astro 7'() {
-    const config =
-      "import mdx from '@astrojs/mdx';\nimport base from './docs.config.mjs';\nexport default { integrations: [...base.integrations, mdx()] };";
-    const { files, pages } = this.astro;
-    const more = {
-      'docs.config.mjs': files['astro.config.mjs'],
-      'astro.config.mjs': config,
-      'src/pages/old trips/x.mdx': MARKDOWN,
-    };
-    return {
-      ...this.astro,
-      files: { ...files, ...more },
-      pages: { ...pages, 'old trips/x/': ['markdown'] },
-      home: newest,
-    };
-  },
-};
-
-describe.each(Object.entries(SITES))('%s', (name, { files, dev, build, out, pages, broken, home }) => {
+describe.each(Object.entries(SITES))('%s', (name, { files, dev, build, out, pages, broken, needsNewNode, check }) => {
+  const home = needsNewNode ? newest : usual;
   const expectPages = async (address) => {
     for (const [path, alts] of Object.entries(pages)) {
       const text = await expectPictures(`${address}/base/${encodeURI(path)}`, alts);
@@ -209,7 +118,7 @@ describe.each(Object.entries(SITES))('%s', (name, { files, dev, build, out, page
     }
   };
 
-  test('in development', async () => {
+  test.runIf(dev)('in development', async () => {
     const server = await project(name, files, home).start(dev);
     await expectPages(server.address);
     expect(await (await fetch(`${server.address}/base/_media/secret.json`)).text()).not.toContain('hidden');
@@ -224,7 +133,7 @@ describe.each(Object.entries(SITES))('%s', (name, { files, dev, build, out, page
       readdirSync(cache, { recursive: true }).flatMap((each) =>
         each.endsWith('.sum') ? `${each} ${statSync(join(cache, each.slice(0, -4))).ino}` : [],
       );
-    expect(await run(build)).toMatchObject({ code: 0 });
+    expect(await run(build)).toMatchObject({ code: 0, err: expect.not.stringMatching(/gravure|_media|svelte:/i) });
     const first = entries();
     expect(first).not.toEqual([]);
     rmSync(join(cwd, out), { recursive: true });
@@ -232,6 +141,7 @@ describe.each(Object.entries(SITES))('%s', (name, { files, dev, build, out, page
     expect(entries()).toEqual(first);
     const { port } = await listen(express().use('/base', express.static(cpTo(join(cwd, out)))));
     await expectPages(`http://127.0.0.1:${port}`);
+    check?.((path) => readFileSync(join(cwd, out, path), 'utf8'));
   });
 
   test.runIf(broken)('a bad action fails the build, with file and line', async () => {

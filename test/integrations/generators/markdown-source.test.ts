@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
-import { rewriteMarkdown } from '../../src/integrations/markdown-source.js';
-import { Project } from '../../src/integrations/project.js';
-import { png, quadrants } from '../support/pictures.js';
-import { folder } from '../support/site.js';
+import { expect, test } from 'vitest';
+import { rewriteMarkdown } from '../../../src/integrations/generators/markdown-source.js';
+import { png, quadrants } from '../../support/pictures.js';
+import { projectIn } from '../../support/project.js';
+import { folder, write } from '../../support/site.js';
 
 const picture = await png(quadrants());
 const top = folder({
@@ -14,12 +14,8 @@ const top = folder({
   'd.png': picture,
 });
 const root = join(top, 'site');
-const project = new Project({ root, tops: [root], base: '/', building: false });
-afterAll(() => project.close());
-
-const file = join(root, 'page.md');
 const rewritten = async (text) =>
-  (await project.settled((onWarning) => rewriteMarkdown(text, project.pageOf(file), { file, onWarning })))
+  (await projectIn(root).rewrite((page, reporting) => rewriteMarkdown(text, page, reporting)))
     .replace(/<img [^>]*width="(\d+)"[^>]*>/g, '[$1]')
     .replace(/-[\da-f]{16}/g, '');
 
@@ -31,6 +27,8 @@ test.each([
   ['| a |\n| - |\n| ![](a.png?resize=9) |\n', '| a |\n| - |\n| [9] |\n'],
   ['> - x ![r][one]\r\n\r\n[one]: a.png?resize=9', '> - x [9]\r\n\r\n[one]: a.png?resize=9'],
   ['[![](a.png?resize=9)](a.png?sepia)', '[[9]](/_media/a.png)'],
+  ['![x](a.png?resize=9){.wide}', '![x](/_media/a.png){.wide}'],
+  ['x <img v-if="a" src="a.png?link&resize=9">', 'x <a v-if="a" href="/_media/a.png">[9]</a>'],
 ])('%j', async (text, wanted) => {
   expect(await rewritten(text)).toBe(wanted);
 });
@@ -44,19 +42,13 @@ test.each([
   '\\![](x)',
   '---\na: ![](no.png?sepia)\n---\n',
   '[x](data.json)',
+  '<Image src="no.png?sepia" /> <img :src="no.png?sepia:a">',
 ])('%j stays', async (text) => {
   expect(await rewritten(text)).toBe(text);
 });
 
 test('a fault has its file and line', async () => {
-  await expect(rewritten('---\na: 1\n---\n\ntext\n![](no.png?sepia)')).rejects.toThrow(
-    /page.md:6: There is no medium "no.png"/,
-  );
-});
-
-test('a broken configuration is an error, and does not leave an import with actions to the tool', () => {
-  const broken = folder({ 'config/gravure.yaml': 'images: { webp_quality: high }' });
-  expect(() => new Project({ root: broken, tops: [], base: '/', building: true }).hasActions('sepia')).toThrow(
-    /webp_quality/,
-  );
+  const text = '---\na: 1\n---\n\ntext\n![](no.png?sepia)';
+  write(root, { 'page.md': text });
+  await expect(rewritten(text)).rejects.toThrow(/page.md:6: There is no medium "no.png"/);
 });

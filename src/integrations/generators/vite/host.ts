@@ -13,7 +13,10 @@ export interface PluginContext {
 /** The output by file name. Only an asset has a source. */
 export type Bundle = Record<string, { source?: string | Uint8Array }>;
 
-export type Resolver = (id: string, importer?: string, ...more: unknown[]) => Promise<string | undefined>;
+export interface UserConfig {
+  root?: string;
+  css?: { postcss?: string | object };
+}
 
 export interface ResolvedConfig {
   root: string;
@@ -22,7 +25,7 @@ export interface ResolvedConfig {
   command: string;
   logger: { info(line: string): void };
   server: { origin?: string; fs: { strict: boolean; allow: string[]; deny: string[] } };
-  createResolver(options?: object): Resolver;
+  createResolver(): (id: string, importer?: string) => Promise<string | undefined>;
 }
 
 export interface DevServer {

@@ -14,6 +14,10 @@ const OF_ANOTHER_PLUGIN =
 /** A browser's own request has no importer, or the project's page for one. */
 const isModule = (importer: string): boolean => !importer.endsWith('.html');
 
+/** An import names a file as it is on disk. */
+const asUrl = (source: string): string =>
+  source.includes('://') ? source : source.replace(/[%#](?=.*\?)/g, encodeURIComponent);
+
 interface Request {
   source: string;
   /** The importer. */
@@ -21,8 +25,7 @@ interface Request {
 }
 
 async function imported(vite: ViteProject, context: PluginContext, { source, file }: Request): Promise<object> {
-  // An import names a file as it is on disk, and not as a URL.
-  const destination = source.includes('://') ? source : source.replace(/[%#](?=.*\?)/g, encodeURIComponent);
+  const destination = asUrl(source);
   const links = linksIn(vite, file, context, { isImported: true });
   const found = await vite.project.rewrite(links, (page, reporting) => {
     try {
@@ -45,8 +48,8 @@ export class Imports {
   readonly #issued = new Map<string, Request>();
 
   resolve({ project }: ViteProject, source: string, importer = ''): string | undefined {
-    if (!importer || !isModule(importer) || !source.includes('.')) return undefined;
-    const asks = source.includes('?') && !OF_ANOTHER_PLUGIN.test(source) && project.hasActions(source);
+    if (!importer || !isModule(importer)) return undefined;
+    const asks = source.includes('?') && !OF_ANOTHER_PLUGIN.test(source) && project.hasActions(asUrl(source));
     // Vue's compiler turns the URLs in a template into imports.
     if (!asks && !project.files.nameIn(source)) return undefined;
     const request = { source, file: importer.replace(/\?.*/s, '') };

@@ -9,10 +9,10 @@ import { rewriteMarkdown } from '../markdown-source.js';
 import { middlewareFor } from '../middleware.js';
 import { escapeBraces, rewriteTags } from '../page-tags.js';
 import { emitFromChunk, emitFromHtml } from './assets.js';
-import type { Bundle, DevServer, PluginContext, ResolvedConfig } from './host.js';
+import type { Bundle, DevServer, PluginContext, ResolvedConfig, UserConfig } from './host.js';
 import { Imports } from './imports.js';
 import { linksIn, type ViteProject } from './links.js';
-import { resolvingActions, rewriteSheet, STYLE_SHEET, warnOfUnreadActions } from './styles.js';
+import { postcssPlugin, warnOfUnreadActions, withPostcssPlugin } from './styles.js';
 
 const READERS: Record<string, ComponentReader> = { '.astro': astroTags, '.svelte': svelteTags, '.vue': vueTags };
 
@@ -47,18 +47,14 @@ async function rewriteComponent(
 
 export function vitePlugin({ projectFor, readsMarkdown }: Setup): { name: string } {
   let vite: ViteProject;
+  let config: ResolvedConfig;
   const imports = new Imports();
   /** The hook for HTML is called without a context, so a build keeps the one of the page's own module. */
   const contexts = new Map<string, PluginContext>();
-  const usedByImportedSheets = new Set<string>();
 
-  async function transform(context: PluginContext, code: string, id: string): Promise<string> {
-    const [file = '', query] = id.split('?');
-    if (file.endsWith('.html') && !query) contexts.set(file, context);
-    if (file.includes('/node_modules/') || file.startsWith('\0') || /(^|&)(raw|url)(&|$)/.test(query ?? ''))
-      return code;
-    if (STYLE_SHEET.test(id)) return rewriteSheet(vite, code, file, context);
-    if (query) return code;
+  async function transform(context: PluginContext, code: string, file: string): Promise<string> {
+    if (file.endsWith('.html')) contexts.set(file, context);
+    if (/\?|^\0|\/node_modules\//.test(file)) return code;
     if (!readsMarkdown || !file.endsWith('.md')) return rewriteComponent(vite, context, code, file);
     return vite.project.rewrite(linksIn(vite, file, context), (page, reporting) =>
       rewriteMarkdown(code, page, reporting),
@@ -68,11 +64,20 @@ export function vitePlugin({ projectFor, readsMarkdown }: Setup): { name: string
   const plugin = {
     name: 'gravure',
     enforce: 'pre',
-    configResolved(config: ResolvedConfig): void {
-      vite = projectFor(config);
-      const { createResolver } = config;
-      config.createResolver = (options) =>
-        resolvingActions(vite, config.root, createResolver.call(config, options), usedByImportedSheets);
+    // Last, to see what other plugins have set.
+    config: {
+      order: 'post',
+      handler: async (given: UserConfig): Promise<object> => ({
+        css: {
+          postcss: await withPostcssPlugin(
+            given,
+            postcssPlugin(() => [vite, config]),
+          ),
+        },
+      }),
+    },
+    configResolved(resolved: ResolvedConfig): void {
+      [vite, config] = [projectFor(resolved), resolved];
     },
     configureServer(server: DevServer): void {
       server.middlewares.use(middlewareFor(() => vite.project.files));
@@ -98,11 +103,6 @@ export function vitePlugin({ projectFor, readsMarkdown }: Setup): { name: string
         return context ? emitFromHtml(context, vite, rewritten) : rewritten;
       },
     },
-    buildEnd(this: PluginContext): void {
-      if (vite.project.building) for (const file of usedByImportedSheets) this.addWatchFile(file);
-    },
-    shouldTransformCachedModule: ({ id }: { id: string }): true | undefined =>
-      (usedByImportedSheets.size > 0 && STYLE_SHEET.test(id)) || undefined,
     // Only now, so that nothing is rendered for code that the bundler has dropped.
     async renderChunk(this: PluginContext, code: string): Promise<Changed> {
       return changed(code, await emitFromChunk(this, vite, code));

@@ -1,79 +1,99 @@
-// Actions in a style sheet's `url()`. Vite takes only a file for one, so a build writes it to a folder first.
-import { dirname, join, relative, sep } from 'node:path';
-import { quote } from '../../../errors.js';
-import { replaceInCss } from '../../../markup/documents/url-attributes.js';
+// Actions in a style sheet's `url()`, as a plugin for Vite's PostCSS: only there are imports inlined and Sass compiled.
+import { dirname, join, relative, resolve, sep } from 'node:path';
+import { messageOf, quote } from '../../../errors.js';
+import { lazy } from '../../../lazy.js';
+import { type ReplaceUrl, replaceInCss } from '../../../markup/documents/url-attributes.js';
 import { report } from '../../../markup/warnings.js';
-import type { Bundle, PluginContext, Resolver } from './host.js';
+import type { Bundle, PluginContext, ResolvedConfig, UserConfig } from './host.js';
 import { linksIn, type ViteProject } from './links.js';
 
-type Context = Pick<PluginContext, 'addWatchFile' | 'resolve'>;
+const loadPostcssConfig = lazy<typeof import('postcss-load-config')>('postcss-load-config');
 
-export const STYLE_SHEET = /\.(css|less|s[ac]ss|styl|stylus|pcss|postcss|sss)($|\?)/;
+interface Declaration {
+  value: string;
+  source?: { input: { file?: string } };
+}
 
-/** A line that is a comment in Sass or Less. */
-const LINE_COMMENT = /^(\s*\/\/.*)$/m;
+interface Sheet {
+  walkDecls(visit: (declaration: Declaration) => void): void;
+}
 
-const folderOf = ({ project }: ViteProject): string => join(project.root, 'node_modules/.cache/gravure-styles');
+type Context = Parameters<typeof linksIn>[2];
 
-/** Runs `rewrite` with a function that gives our file's URL for one with actions. A build then has those files. */
-async function withFiles(
-  vite: ViteProject,
-  file: string,
-  context: Context,
-  rewrite: (urlOf: (destination: string) => string | undefined) => string,
-): Promise<string> {
+function replaceInValue(value: string, replace: ReplaceUrl): string {
+  const replaced = replaceInCss(value, replace);
+  // There, a bare string is a URL too.
+  return value.includes('image-set(')
+    ? replaced.replace(/(?<=["'])[^"']+(?=["'])/g, (url) => replace(url) ?? url)
+    : replaced;
+}
+
+/** A build writes the files to a folder, since Vite takes only a file for a `url()`. */
+async function rewriteValue(vite: ViteProject, value: string, file: string, context: Context): Promise<string> {
   const { project } = vite;
-  const result = await project.rewrite(linksIn(vite, file, context, { isImported: true }), (page, reporting) =>
-    rewrite((destination) => {
+  const rewritten = await project.rewrite(linksIn(vite, file, context, { isImported: true }), (page, reporting) =>
+    replaceInValue(value, (url) => {
       try {
-        return project.hasActions(destination) ? page.medium(destination, 'link')?.href() : undefined;
+        return project.hasActions(url) ? page.medium(url, 'link')?.href() : undefined;
       } catch (error) {
         return void report(error, {}, reporting);
       }
     }),
   );
-  if (project.building) await project.files.writeTo(folderOf(vite), project.files.namesIn(result));
-  return result;
+  if (!project.building) return rewritten;
+  const folder = join(project.root, 'node_modules/.cache/gravure-styles');
+  await project.files.writeTo(folder, project.files.namesIn(rewritten));
+  return replaceInValue(rewritten, (url) => {
+    const name = project.files.nameIn(url);
+    return name && encodeURI(relative(dirname(file), join(folder, name)).replaceAll(sep, '/'));
+  });
 }
 
-export function rewriteSheet(vite: ViteProject, css: string, file: string, context: Context): Promise<string> {
-  const forVite = (url: string): string | undefined => {
-    const name = vite.project.files.nameIn(url);
-    if (!name || !vite.project.building) return name && url;
-    return encodeURI(relative(dirname(file), join(folderOf(vite), name)).replaceAll(sep, '/'));
+/** `current` gives the project and the configuration, once Vite has resolved that. */
+export function postcssPlugin(current: () => [ViteProject, ResolvedConfig]): object {
+  let resolver: ReturnType<ResolvedConfig['createResolver']> | undefined;
+  return {
+    postcssPlugin: 'gravure',
+    async Once(sheet: Sheet, { result }: { result: { messages: object[] } }): Promise<void> {
+      const [vite, config] = current();
+      const context: Context = {
+        addWatchFile: (file) => result.messages.push({ type: 'dependency', plugin: 'gravure', file }),
+        async resolve(path, importer) {
+          resolver ??= config.createResolver();
+          return { id: (await resolver(path, importer)) ?? '' };
+        },
+      };
+      const changes: Promise<string>[] = [];
+      sheet.walkDecls((declaration) => {
+        const file = declaration.source?.input.file?.replace(/\?.*/s, '');
+        if (!file || file.includes(`${sep}node_modules${sep}`) || !/\(.*(\?|_media\/)/s.test(declaration.value)) return;
+        changes.push(rewriteValue(vite, declaration.value, file, context).then((value) => (declaration.value = value)));
+      });
+      await Promise.all(changes);
+    },
   };
-  return withFiles(vite, file, context, (urlOf) =>
-    css
-      .split(LINE_COMMENT)
-      .map((part, index) => (index % 2 ? part : replaceInCss(part, (url) => forVite(urlOf(url) ?? url))))
-      .join(''),
-  );
 }
 
-/** No plugin sees a sheet that another imports, since Vite inlines it. Its URLs come only past this resolver. */
-export function resolvingActions(vite: ViteProject, root: string, resolver: Resolver, uses: Set<string>): Resolver {
-  return async (id, importer, ...more) => {
-    if (!importer || !vite.project.hasActions(id)) return resolver(id, importer, ...more);
-    const context: Context = {
-      addWatchFile: (path) => uses.add(path),
-      resolve: async (path) => ({ id: (await resolver(path, importer, ...more)) ?? '' }),
-    };
-    const url = await withFiles(vite, importer.replace(/\?.*/s, ''), context, (urlOf) => urlOf(id) ?? '');
-    const name = vite.project.files.nameIn(url);
-    // A development server makes a URL of a path in its root, whether or not a file is there.
-    return name ? join(vite.project.building ? folderOf(vite) : root, name) : resolver(id, importer, ...more);
-  };
+/** What to merge into `css.postcss`. Vite stops looking for the project's own file once that is set, so it is loaded here. */
+export async function withPostcssPlugin({ root = '.', css }: UserConfig, plugin: object): Promise<object> {
+  if (typeof css?.postcss === 'object') return { plugins: [plugin] };
+  const { searchForWorkspaceRoot } = await import('vite');
+  try {
+    const stopDir = searchForWorkspaceRoot(resolve(root));
+    const { options, plugins } = await loadPostcssConfig()({}, css?.postcss ?? resolve(root), { stopDir });
+    return { ...options, plugins: [...plugins, plugin] };
+  } catch (error) {
+    if (messageOf(error).includes('No PostCSS Config found')) return { plugins: [plugin] };
+    throw error;
+  }
 }
 
-/** Vite asks no resolver about a file in `public/`, nor about any in an environment of a tool's own, such as Astro 7's. */
+/** With Lightning CSS as its transformer, Vite runs no PostCSS. */
 export function warnOfUnreadActions({ project }: ViteProject, context: PluginContext, bundle: Bundle): void {
   for (const [name, { source = '' }] of Object.entries(bundle)) {
     if (!name.endsWith('.css')) continue;
     replaceInCss(Buffer.from(source).toString(), (url) => {
-      if (project.hasActions(url))
-        context.warn(
-          `The actions of ${quote(url)} were not applied. Import its style sheet from a script, and not from another sheet.`,
-        );
+      if (project.hasActions(url)) context.warn(`The actions of ${quote(url)} were not applied: they need PostCSS`);
       return undefined;
     });
   }

@@ -1,0 +1,94 @@
+// What the site generators' `responsive` option makes of an image.
+import { expect, test } from 'vitest';
+import { responsiveOf } from '../../src/integrations/generators/options.js';
+import { rewriteTags } from '../../src/integrations/generators/page-tags.js';
+import { animation, BLUE, decode, jpeg, png, quadrants, RED } from '../support/pictures.js';
+import { projectIn } from '../support/project.js';
+import { candidates, elements, folder } from '../support/site.js';
+
+const root = folder({
+  'wide.jpg': await jpeg(quadrants(2400, 120)),
+  'small.jpg': await jpeg(quadrants(700, 70)),
+  'clear.png': await png(quadrants(200, 20).ensureAlpha(0.5)),
+  'moving.gif': await animation('gif', [RED, BLUE]),
+  'logo.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
+  'config/gravure.yaml': 'presets: { banner: "cropZoom=2000,100" }',
+});
+
+async function rewritten(html, responsive = true) {
+  const { project, rewrite } = projectIn(root, { responsive: responsiveOf({ responsive }) });
+  return { project, html: await rewrite((page, reporting) => rewriteTags(html, page, reporting)) };
+}
+
+/** Each element's format and widths. */
+const offers = (html) =>
+  elements(html)
+    .filter(({ tag }) => tag === 'source' || tag === 'img')
+    .map(({ src, srcset }) => {
+      const widths = /\dw/.test(srcset) ? candidates(srcset).map(({ width }) => width) : [];
+      return [/\.(\w+)/.exec(src ?? srcset)[1], ...widths].join(' ');
+    });
+const inAllFormats = (widths) => ['avif', 'webp', 'jpg'].map((format) => `${format} ${widths}`.trim());
+
+test.each([
+  ['wide.jpg', true, inAllFormats('640 1280 1920')],
+  ['wide.jpg?v=3', true, inAllFormats('640 1280 1920')],
+  ['wide.jpg?sepia', { widths: [900, 300] }, inAllFormats('300 900')],
+  ['small.jpg', true, inAllFormats('')],
+  ['small.jpg', { widths: [640, 1000] }, inAllFormats('640 700')],
+  ['wide.jpg?resize=100', true, inAllFormats('')],
+  ['wide.jpg?preset=banner', true, inAllFormats('640 1280 2000')],
+  ['wide.jpg?derivatives=[500]', true, inAllFormats('500 2400')],
+  ['wide.jpg?lightbox&resize=800', true, inAllFormats('640 800')],
+  ['wide.jpg?format=png', true, ['png 640 1280 1920']],
+  ['wide.jpg?picture=0', true, ['jpg 640 1280 1920']],
+  ['wide.jpg?responsive=0', true, ['jpg']],
+  ['small.jpg', { formats: ['webp', 'png'] }, ['webp', 'png']],
+  ['clear.png', { formats: ['webp', 'avif', 'jpeg'] }, ['webp', 'avif', 'png']],
+  ['moving.gif', true, ['webp', 'gif']],
+])('%s with %j', async (src, option, wanted) => {
+  expect(offers((await rewritten(`<img src="${src}">`, option)).html)).toEqual(wanted);
+});
+
+test('the stated size is that of the file', async () => {
+  const { project, html } = await rewritten('<img src="wide.jpg">', { widths: [400] });
+  const { src, width, height, loading } = elements(html).at(-1);
+  const file = await decode(await project.files.medium(src.slice(1)).toBuffer());
+  expect([width, height, loading, file.width, file.height]).toEqual(['400', '20', 'lazy', 400, 20]);
+});
+
+test.each([
+  ['', true, { sizes: '(max-width: 1920px) 100vw, 1920px' }],
+  ['width="300"', true, { sizes: '(max-width: 300px) 100vw, 300px', height: '15' }],
+  ['', { sizes: '40em' }, { sizes: '40em' }],
+  ['sizes="9em" loading="eager"', { sizes: '40em' }, { sizes: '9em', loading: 'eager' }],
+  ['fetchpriority="high"', true, { loading: undefined }],
+])('the attributes %j with %j', async (attributes, option, wanted) => {
+  const [, source, , image] = elements((await rewritten(`<img src="wide.jpg" ${attributes}>`, option)).html);
+  for (const [name, value] of Object.entries(wanted)) expect(image[name], name).toBe(value);
+  expect(source.sizes).toBe(image.sizes);
+});
+
+test("an author's picture gets no second one, and the actions in an author's srcset get their files", async () => {
+  const own = '<source srcset="wide.jpg?cropZoom=9,9&format=webp 9w,wide.jpg?cropZoom=18,18&format=webp 18w">';
+  const { html } = await rewritten(`<picture>${own}<img src="wide.jpg"></picture>`);
+  expect(html).toMatch(
+    /^<picture><source srcset="\/_media\/\S+.webp 9w,\/_media\/\S+.webp 18w"><img [^>]*><\/picture>$/,
+  );
+});
+
+test.each([
+  '<img src="logo.svg">',
+  '<img src="https://example.com/a.jpg?quality=80">',
+  '<img src="made-later.jpg">',
+  '<a href="wide.jpg">x</a><a href="/posts.json?page=2">y</a>',
+  '<p style="background: url(wide.jpg)">',
+  '<img src="wide.jpg?sepia" vite-ignore>',
+])('%s stays', async (html) => {
+  expect((await rewritten(html)).html).toBe(html);
+});
+
+test('a bad option is named', () => {
+  expect(() => responsiveOf({ responsive: { widths: ['wide'] } })).toThrow(/responsive.widths.0: .*number/);
+  expect(() => responsiveOf({ responsive: { width: [9] } })).toThrow(/"width"/);
+});
