@@ -61,6 +61,7 @@ export const SITES = {
     const { 'eleventy.config.mjs': _, ...files } = this.eleventy.files;
     const config = `module.exports = async (config) => {
       const { feedPlugin } = await import('@11ty/eleventy-plugin-rss');
+      config.addPlugin((await import('@11ty/eleventy')).HtmlBasePlugin);
       config.addPlugin(require('gravure/eleventy'));
       config.addPlugin(feedPlugin, { collection: { name: 'post' }, metadata: { base: 'https://example.com/' } });
       config.addPassthroughCopy({ 'files/photos': 'img', 'more/**/*.jpg': 'flat' });
