@@ -4,15 +4,34 @@ namespace Grav\Plugin;
 
 use Grav\Common\Page\Page;
 use Grav\Common\Plugin;
-use Gravure\Client;
+use Grav\Events\PluginsLoadedEvent;
 use Gravure\Grav\Origin;
 use Gravure\Grav\OriginMedia;
+use Gravure\Grav\Secrets;
+use Gravure\Grav\Sites;
 use RocketTheme\Toolbox\Event\Event;
 use Twig\TwigFunction;
+
+require_once __DIR__ . '/autoload.php';
 
 /** Lets a Gravure origin render the site's pictures. */
 class GravurePlugin extends Plugin
 {
+    private bool $sitesByPath = false;
+    /** @var array<int, true> the pages whose content was made in this request, by their object's id */
+    private array $rendered = [];
+
+    /** These listeners also run while the plugin is turned off. Grav may still be loading its configuration here. */
+    public function __construct($name, $grav, $config = null)
+    {
+        parent::__construct($name, $grav, $config);
+        $grav['events']->addListener(PluginsLoadedEvent::class, function (): void {
+            $this->sitesByPath = $this->grav['config']->get('gravure.sites.by') === 'path';
+            Secrets::hide($this->grav);
+        }, 100000);
+        $grav['events']->addListener('onAdminSave', static fn (Event $event) => Secrets::keepInFile($event['object']));
+    }
+
     public static function getSubscribedEvents(): array
     {
         return ['onPluginsInitialized' => ['onPluginsInitialized', 0]];
@@ -21,14 +40,17 @@ class GravurePlugin extends Plugin
     public function onPluginsInitialized(): void
     {
         $setting = fn (string $name): string => trim((string) $this->config->get("plugins.gravure.$name"));
-        if ($this->isAdmin() || $setting('origin') === '') {
+        $origin = $setting('origin');
+        if ($this->isAdmin() || $origin === '') {
             return;
         }
-        require_once __DIR__ . '/autoload.php';
-        Origin::$client = new Client($setting('origin'), $setting('secret'), site: $setting('site'));
+        $site = $setting('site') ?: Sites::nameAt($origin, $this->sitesByPath);
+        $needsHost = $this->config->get('system.absolute_urls') && preg_match('~^/(?!/)~', $origin);
+        Origin::connect(($needsHost ? $this->grav['uri']->base() : '') . $origin, Secrets::forSigning(), $site);
         $this->enable([
             'onPagesInitialized' => ['onPagesInitialized', 100000],
             'onPageContentRaw' => ['onPageContentRaw', 100000],
+            'onPageContent' => ['onPageContent', 100000],
             'onTwigInitialized' => ['onTwigInitialized', 0],
         ]);
     }
@@ -45,6 +67,27 @@ class GravurePlugin extends Plugin
     public function onPageContentRaw(Event $event): void
     {
         $this->takeOver($event['page']);
+        $this->rendered[spl_object_id($event['page'])] = true;
+    }
+
+    /** Grav's page cache does not watch images, so cached content that shows a changed one is made again. */
+    public function onPageContent(Event $event): void
+    {
+        $page = $event['page'];
+        if (!$page instanceof Page || isset($this->rendered[spl_object_id($page)])) {
+            return;
+        }
+        // A URL that the author has pasted would stay as it is.
+        $isEmitted = static fn (string $version): bool => !str_contains((string) $page->rawMarkdown(), $version);
+        if (!array_filter(Origin::oldVersionsIn((string) $page->getRawContent()), $isEmitted)) {
+            return;
+        }
+        $this->rendered[spl_object_id($page)] = true;
+        $this->grav['cache']->delete(md5('page' . $page->getCacheKey()));
+        (fn () => $this->content = $this->content_meta = null)->call($page);
+        $page->content();
+        // That call has sent this event to the other plugins.
+        $event->stopPropagation();
     }
 
     public function onTwigInitialized(): void

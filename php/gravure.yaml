@@ -1,4 +1,3 @@
 enabled: true
 origin: ""
-secret: ""
 site: ""

@@ -16,16 +16,35 @@ use Gravure\Client;
 final class Origin
 {
     public static Client $client;
+    private static string $address = '';
+    /** The folder of the origin's site, whose files lie over the root's. */
+    private static ?string $siteFolder = null;
+    /** It is part of every version, so that a URL with another secret or site counts as old. */
+    private static string $key = '';
+    /** @var array<string, string> by path */
+    private static array $versions = [];
+
+    public static function connect(string $address, #[\SensitiveParameter] string $secret, string $site): void
+    {
+        self::$client = new Client($address, $secret, site: $site);
+        self::$address = rtrim($address, '/');
+        self::$siteFolder = Sites::folders()[strtolower($site)] ?? null;
+        self::$key = "$site\n$secret";
+        self::$versions = [];
+    }
 
     /** The path of a file's whole set of densities, if the origin serves it. */
     public static function pathOf(string $file): ?string
     {
         $locator = Grav::instance()['locator'];
         $file = $locator->isStream($file) ? (string) $locator->findResource($file) : $file;
-        $user = rtrim(USER_DIR, '/');
-        $inner = str_starts_with($file, "$user/") ? substr($file, strlen($user)) : '';
+        $inSite = self::$siteFolder && str_starts_with($file, self::$siteFolder . '/');
+        $folder = $inSite ? self::$siteFolder : rtrim(USER_DIR, '/');
+        $inner = str_starts_with($file, "$folder/") ? substr($file, strlen($folder)) : '';
         $isServed = preg_match('~^/(pages|images|themes)/[^\x00-\x1f\\\\]*$~u', $inner) && !preg_match('~/\.|^/themes/[^/]+/templates/~', $inner);
-        return $isServed ? '/user' . self::plainName($inner) : null;
+        // The origin would send the site's file of this name, which is not the one that Grav means.
+        $isCovered = $isServed && !$inSite && self::$siteFolder && self::filesOf(self::$siteFolder . $inner);
+        return $isServed && !$isCovered ? '/user' . self::plainName($inner) : null;
     }
 
     public static function plainName(string $file): string
@@ -33,12 +52,18 @@ final class Origin
         return preg_replace('/@[2-4]x(?=\.\w+$)/', '', $file);
     }
 
-    /** @return array<int, string> the files of a set by rising density */
-    public static function filesOf(string $file): array
+    /** @return array<int, string> the names that the files of a set may have, by rising density */
+    public static function namesOf(string $file): array
     {
         $plain = self::plainName($file);
         $denser = static fn (int $density): string => preg_replace('/(?=\.\w+$)/', "@{$density}x", $plain, 1);
-        return array_filter([1 => $plain, 2 => $denser(2), 3 => $denser(3), 4 => $denser(4)], 'is_file');
+        return [1 => $plain, 2 => $denser(2), 3 => $denser(3), 4 => $denser(4)];
+    }
+
+    /** @return array<int, string> the files of a set by rising density */
+    public static function filesOf(string $file): array
+    {
+        return array_filter(self::namesOf($file), 'is_file');
     }
 
     public static function recipeFor(string $file): Recipe
@@ -53,16 +78,44 @@ final class Origin
         return new Recipe($size, ($densest ?? $size)[0] / $size[0]);
     }
 
-    /** `v` is not the origin's own version, but it gives a changed file another URL. */
     public static function url(string $file, array $actions): string
     {
         $path = self::pathOf($file);
         // The origin may hold a page's media private, and a stream address is signed even without actions.
-        if (Grav::instance()['config']->get('plugins.login.protect_protected_page_media')) {
-            $path = preg_replace('~^/user/pages/~', 'page://', $path);
+        $mayBePrivate = str_starts_with($path, '/user/pages/') && Grav::instance()['config']->get('plugins.login.protect_protected_page_media');
+        $url = self::$client->url($mayBePrivate ? "/_gravure/media$path" : $path, Actions::query($actions));
+        return $url . (str_contains($url, '?') ? '&' : '?') . 'v=' . self::versionOf($path);
+    }
+
+    /** The path in a part of a URL of an image without actions, decoded. Any other text gives null. */
+    public static function originalIn(string $text): ?string
+    {
+        return preg_match('/^([^?]*)\?(?:sig=\w+&(?:amp;)?)?v=[\da-f]{12}(?:#.*)?$/', $text, $match) ? rawurldecode($match[1]) : null;
+    }
+
+    /** @return string[] each `v` in the HTML that `url()` would no longer give */
+    public static function oldVersionsIn(string $html): array
+    {
+        $url = '~' . preg_quote(self::$address, '~') . '(?:/_gravure/media)?(/user/[^\s"\'<>?]+)\?[^\s"\'<>?]*?\bv=([\da-f]{12})\b~';
+        preg_match_all($url, html_entity_decode($html), $found, PREG_SET_ORDER);
+        return array_column(array_filter($found, static fn (array $each): bool => $each[2] !== self::versionOf(rawurldecode($each[1]))), 2);
+    }
+
+    /** It is not the origin's own version, but it changes with each file of the set and with each sidecar. */
+    private static function versionOf(string $path): string
+    {
+        if (isset(self::$versions[$path])) {
+            return self::$versions[$path];
         }
-        $url = self::$client->url($path, Actions::query($actions));
-        return $url . (str_contains($url, '?') ? '&' : '?') . 'v=' . sprintf('%012x', filemtime($file));
+        $stamps = [];
+        foreach (array_filter([rtrim(USER_DIR, '/'), self::$siteFolder]) as $folder) {
+            foreach (self::namesOf($folder . substr($path, strlen('/user'))) as $name) {
+                foreach ([$name, "$name.meta.yaml", "$name.meta.yml"] as $file) {
+                    $stamps[] = is_file($file) ? filemtime($file) . ' ' . filesize($file) : '';
+                }
+            }
+        }
+        return self::$versions[$path] = substr(hash_hmac('sha256', implode(',', $stamps), self::$key), 0, 12);
     }
 
     private static function uprightSize(string $file): ?array

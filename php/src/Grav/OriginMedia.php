@@ -65,11 +65,41 @@ final class OriginMedia extends Media
     }
 
     #[\ReturnTypeWillChange]
+    public function offsetExists($offset)
+    {
+        $name = $this->nameIn($offset);
+        return $this->inStream($name) || parent::offsetExists($name);
+    }
+
+    #[\ReturnTypeWillChange]
     public function offsetGet($offset)
     {
+        $name = $this->nameIn($offset);
+        return $this->inStream($name) ?? parent::offsetGet($name);
+    }
+
+    /** Plugins cut a medium's name or address out of its URL, which in Grav has no query and is not percent-encoded. */
+    private function nameIn(mixed $offset): mixed
+    {
+        if (!is_string($offset)) {
+            return $offset;
+        }
+        return Origin::originalIn($offset) ?? (str_contains($offset, '%') && !parent::offsetExists($offset) ? rawurldecode($offset) : $offset);
+    }
+
+    private function inStream(mixed $address): ?OriginImage
+    {
         $locator = $this->getGrav()['locator'];
-        $file = is_string($offset) && $locator->isStream($offset) ? $locator->findResource($offset) : null;
-        return ($file ? $this->streams[$offset] ??= $this->imageOf($file) : null) ?? parent::offsetGet($offset);
+        if (!is_string($address) || !$locator->isStream($address)) {
+            return null;
+        }
+        // The URL of a set has its plain name, also where there is only an `@2x` file.
+        foreach ([$address, ...Origin::namesOf($address)] as $each) {
+            if ($file = $locator->findResource($each)) {
+                return $this->streams[$address] ??= $this->imageOf($file);
+            }
+        }
+        return null;
     }
 
     private function imageOf(string $any): ?OriginImage

@@ -1,0 +1,69 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Gravure\Grav;
+
+use Grav\Common\Data\Data;
+use Grav\Common\Grav;
+
+/**
+ * Takes the origin's secrets out of what Grav shows to Twig and in the admin.
+ *
+ * @internal
+ */
+final class Secrets
+{
+    private const VARIABLE = 'GRAVURE_SECRET';
+    /** The secrets in the files under `config/` that the admin writes. */
+    private const KEYS = [
+        'plugins/gravure' => ['secret'],
+        'system' => ['security.secret', 'security.api_token', 's3.secret_access_key'],
+    ];
+
+    private static string $configured = '';
+    private static string $variable = '';
+
+    public static function hide(Grav $grav): void
+    {
+        $config = $grav['config'];
+        self::$configured = trim((string) $config->get('plugins.gravure.secret'));
+        self::$variable = $_SERVER[self::VARIABLE] ?? $_ENV[self::VARIABLE] ?? (string) getenv(self::VARIABLE);
+
+        // Grav loads every file in `config/`, and so the origin's own.
+        $config->undef('gravure');
+        foreach (self::KEYS as $file => $keys) {
+            foreach ($keys as $key) {
+                $config->undef(strtr($file, '/', '.') . ".$key");
+            }
+        }
+        // Grav's error page prints these two, and Twig has the request's copy, which has no setter.
+        unset($_SERVER[self::VARIABLE], $_ENV[self::VARIABLE]);
+        if (self::$variable !== '') {
+            $name = self::VARIABLE;
+            (function () use ($name): void {
+                unset($this->serverParams[$name]);
+            })->call($grav['request']);
+        }
+    }
+
+    /** A site may have a secret of its own, so the setting wins. Of a list in the variable, the first signs. */
+    public static function forSigning(): string
+    {
+        return self::$configured !== '' ? self::$configured : preg_split('/\s*,\s*/', trim(self::$variable, " \t\r\n,"))[0];
+    }
+
+    /** The admin saves what is in the configuration, which would drop the hidden keys from the file. */
+    public static function keepInFile(mixed $saved): void
+    {
+        $file = $saved instanceof Data ? $saved->file() : null;
+        foreach (self::KEYS as $name => $keys) {
+            if ($file && str_ends_with((string) $file->filename(), "/config/$name.yaml")) {
+                $stored = new Data((array) $file->content());
+                foreach (array_filter($keys, static fn (string $key): bool => $stored->get($key) !== null) as $key) {
+                    $saved->set($key, $stored->get($key));
+                }
+            }
+        }
+    }
+}
