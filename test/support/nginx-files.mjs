@@ -17,6 +17,7 @@ export function layOutNginx(
   };
   edit('cache.conf', (text) => text.replace('/var/cache/nginx/gravure', join(folder, 'cache')));
   edit('nodes.conf', (text) => nodes.map((node) => text.replace(':3000', `:${node}`)).join(''));
+  edit('grav-site.conf', (text) => text.replace(':3000', `:${nodes[0]}`));
   edit('site.conf', (text) => `${editSite(text).replace('listen 8080', `listen 127.0.0.1:${port}`)}${site}`);
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (kind) => `${kind}_temp_path tmp/${kind};`,

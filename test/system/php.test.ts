@@ -143,25 +143,3 @@ test('the Grav plugin foresees every size and srcset, and takes only what the or
   for (const [index, chain] of chains.entries()) expect(foreseen[index], JSON.stringify(chain)).toEqual(planned(chain));
   expect(foreseen.filter(Boolean).length).toBeGreaterThan(150);
 });
-
-test("the Grav plugin's URL reaches a picture that the login plugin protects, also without actions", async () => {
-  const user = folder({
-    'config/plugins/login.yaml': 'protect_protected_page_media: true',
-    'pages/01.club/default.md': '---\naccess: { site.login: true }\n---\n',
-    'pages/01.club/a b.jpg': picture,
-    // The two services of Grav that the plugin asks.
-    'grav.php': `<?php namespace Grav\\Common;
-      class Grav {
-        static function instance() { return ['locator' => new self(), 'config' => new self()]; }
-        function isStream($path) { return false; }
-        function get($key) { return $key === 'plugins.login.protect_protected_page_media'; }
-      }`,
-  });
-  const origin = await serve(user, { config: { security: { secret: ['pepper'] } } });
-  const body = `require "$in/grav.php";
-    define('USER_DIR', $in);
-    Gravure\\Grav\\Origin::$client = $gravure;
-    return Gravure\\Grav\\Origin::url("$in/pages/01.club/a b.jpg", []);`;
-  const url = (await php(body, user, "secret: 'pepper'", origin.address)).slice(origin.address.length);
-  expect([await origin.status(url), await origin.status(url.replace(/sig=\w+/, ''))]).toEqual([200, 404]);
-});

@@ -64,8 +64,7 @@ final class OriginMedia extends Media
         parent::add($name, $own ?? $file);
     }
 
-    #[\ReturnTypeWillChange]
-    public function offsetExists($offset)
+    public function offsetExists($offset): bool
     {
         $name = $this->nameIn($offset);
         return $this->inStream($name) || parent::offsetExists($name);
