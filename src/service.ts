@@ -45,10 +45,10 @@ export function createService(options: ServiceOptions): Service {
   const { root, main } = installation;
   const { config } = main;
   const log = options.logger?.(config, root.initial) ?? FAULTS_ONLY;
-  const warnings = new Set([main, ...installation.others].flatMap((site) => site.warnings));
-  for (const message of warnings) (options.onWarning ?? printWarning)({ message });
   const storage = new Storage(root, config.cache.memory, log);
   const sites = new Sites(installation, options.plugins ?? [], storage);
+  const warnings = new Set(sites.all.flatMap((site) => site.warnings));
+  for (const message of warnings) (options.onWarning ?? printWarning)({ message });
   const pool = new Pool(config.pool, log);
   const refiner = new Refiner(pool, config.pool, storage.pending, log);
   const deriver = new Deriver(pool, storage, config.pool.jpeg_reader, options.waitsForFinals ? undefined : refiner);

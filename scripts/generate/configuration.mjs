@@ -57,6 +57,7 @@ function forEditors({ secret: _, ...shape }) {
     );
     result.additionalProperties ??= false;
   }
+  if (shape.additionalProperties?.bare) result.additionalProperties = true;
   if (shape.additionalProperties?.type) result.additionalProperties = forEditors(shape.additionalProperties);
   if (shape.type === 'object') result.type = ['object', 'null'];
   if (shape.items?.type === 'string')

@@ -18,6 +18,7 @@ export interface Posted {
 /** With attributes it asks for a medium's markup, and without for the URL of a link to it. */
 export interface Question {
   destination: string;
+  syntax?: 'markdown';
   attributes?: Record<string, string>;
 }
 
@@ -35,11 +36,11 @@ function standIn(ask: (question: Question) => Markup | undefined, onHeader?: (he
       onHeader?.(header);
       return { ...page, header };
     },
-    medium: (destination: string) => ({
+    medium: (destination: string, syntax?: 'markdown') => ({
       href: () => ask({ destination }),
-      markup: (attributes: Record<string, string>) => ask({ destination, attributes }),
+      markup: (attributes: Record<string, string>) => ask({ destination, syntax, attributes }),
       html(title: string, alt: string) {
-        const markup = ask({ destination, attributes: { title, alt, class: '', id: '' } });
+        const markup = ask({ destination, syntax, attributes: { title, alt, class: '', id: '' } });
         return markup === undefined ? undefined : toHtml(markup);
       },
     }),

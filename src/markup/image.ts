@@ -81,7 +81,8 @@ export function sourcesOf(
 
 /** An `<img>`, inside a `<picture>` if that was asked for. */
 export function imageOf(context: MarkupContext, rendition: Rendition, shown: Presentation): MarkupElement {
-  const defaults = Object.entries(context.site.config.images.defaults).filter(([, value]) => value !== 'auto');
+  const { loading, decoding, fetchpriority } = context.site.config.images.defaults;
+  const defaults = Object.entries({ loading, decoding, fetchpriority }).filter(([, value]) => value !== 'auto');
   const srcset = srcsetOf(context, rendition, shown.widths);
   const sizes = srcset ? (shown.attributes.sizes ?? '100vw') : undefined;
   const image = element('img', {

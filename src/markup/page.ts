@@ -1,6 +1,7 @@
 // `Page`: a folder's header, content and media.
 import { posix, relative } from 'node:path';
 import { parseActions } from '../actions/parse.js';
+import { withDefaults } from '../site/default-actions.js';
 import type { PageSource } from '../site/pages/pages.js';
 import { catalogueWith } from '../site/plugins/actions.js';
 import { pluginsForPage } from '../site/plugins/load.js';
@@ -28,8 +29,9 @@ export interface Page {
   /**
    * The medium that a URL in this page means, with the actions of its query: `photo.jpg?cropZoom=300,200`.
    * It is `undefined` for a URL that is not a medium's. A missing file or a bad action throws a `GravureError`.
+   * For an image in Markdown's syntax, `syntax` adds the actions in `images.defaults`.
    */
-  medium(destination: string): Medium | undefined;
+  medium(destination: string, syntax?: 'markdown'): Medium | undefined;
   /** This page with other front matter, as for a document that is not on disk. */
   withHeader(header: Record<string, unknown>): Page;
 }
@@ -125,11 +127,13 @@ export class FolderPage implements Page {
     return this.#host.pageAt(posix.resolve(this.route, route));
   }
 
-  medium(destination: string): Medium | undefined {
-    return this.#media.get(destination, () => {
+  medium(destination: string, syntax?: 'markdown'): Medium | undefined {
+    return this.#media.get(`${syntax}\0${destination}`, () => {
       const { context } = this;
       const found = resolveDestination(context, destination.trim());
-      return found && mediumOf({ context, ...found, actions: parseActions(found.query, context.catalogue) });
+      if (!found) return undefined;
+      const own = parseActions(found.query, context.catalogue);
+      return mediumOf({ context, ...found, actions: syntax ? withDefaults(context.site, found.source, own) : own });
     });
   }
 

@@ -15,6 +15,7 @@ import { Privacy, relativeTo } from './access/privacy.js';
 import type { SiteConfig } from './config/installation.js';
 import type { Config } from './config/schema.js';
 import { configError } from './config/settings.js';
+import { parseDefaults } from './default-actions.js';
 import { catalogueWith, workerModules } from './plugins/actions.js';
 import type { ActivePlugin } from './plugins/load.js';
 import { Presets } from './presets.js';
@@ -34,6 +35,8 @@ export interface Site extends SiteConfig {
   types: ReadonlyMap<string, MediaType>;
   catalogue: Catalogue;
   presets: Presets;
+  /** The actions in `images.defaults`. */
+  defaultActions: readonly Action[];
   credentials: Credentials;
   guards: Guards;
   login: LoginRules;
@@ -171,13 +174,16 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
   const drawing = plugins
     .filter(({ plugin }) => plugin.actions)
     .map((each) => [each.plugin.name, each.plugin.version, each.settings]);
+  const defaults = parseDefaults(siteConfig, catalogue);
   return {
     ...siteConfig,
+    warnings: [...siteConfig.warnings, ...defaults.warnings],
     prefix,
     locator,
     types,
     catalogue,
     presets: new Presets(siteConfig, catalogue),
+    defaultActions: defaults.actions,
     credentials,
     guards,
     login,

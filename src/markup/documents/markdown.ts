@@ -51,7 +51,7 @@ function convert(token: Token, state: StateCore, page: Page): void {
     if (href) token.attrSet('href', href);
     return;
   }
-  const medium = page.medium(String(token.attrGet('src') ?? ''));
+  const medium = page.medium(String(token.attrGet('src') ?? ''), 'markdown');
   if (!medium) return;
   const alt = state.md.renderer.renderInlineAsText(token.children ?? [], state.md.options, state.env);
   // Other plugins may have given the image attributes of their own.

@@ -7,6 +7,8 @@ export interface LoadedConfig {
   config: Config;
   /** The layer that a value came from, or `default`. */
   originOf(path: KeyPath): string;
+  /** Whether a value came from one of Grav's files. */
+  isLenient(path: KeyPath): boolean;
   /** About the values of Grav's that were passed over. */
   warnings: string[];
 }
@@ -35,9 +37,10 @@ export function mergeSettings(settings: readonly Setting[]): LoadedConfig {
   const settingAt = (path: KeyPath): Setting | undefined =>
     settings.findLast((setting) => setting.path.every((key, at) => at >= path.length || key === String(path[at])));
   const originOf = (path: KeyPath): string => settingAt(path)?.origin ?? 'default';
+  const isLenient = (path: KeyPath): boolean => settingAt(path)?.lenient === true;
 
   const result = schema.safeParse(data);
-  if (result.success) return { config: result.data, originOf, warnings: [] };
+  if (result.success) return { config: result.data, originOf, isLenient, warnings: [] };
   const [issue] = result.error.issues;
   const path = (issue?.path ?? []).map(String);
   const expected = issue?.code === 'invalid_format' ? issue.message : `expected ${accepted(shapeAt(path) ?? {})}`;

@@ -65,11 +65,15 @@ const images = section({
     aspect_ratio: flag(false, 'Write `--aspect-ratio` into the style of every `<img>`.'),
     retina_scale: z.number().min(1).max(4).default(1).describe('Divide the stated width and height by this.'),
   }),
-  defaults: section({
-    loading: oneOf(['auto', 'lazy', 'eager'], 'The `loading` attribute.'),
-    decoding: oneOf(['auto', 'sync', 'async'], 'The `decoding` attribute.'),
-    fetchpriority: oneOf(['auto', 'high', 'low'], 'The `fetchpriority` attribute.'),
-  }),
+  defaults: z
+    .object({
+      loading: oneOf(['auto', 'lazy', 'eager'], 'The `loading` attribute.'),
+      decoding: oneOf(['auto', 'sync', 'async'], 'The `decoding` attribute.'),
+      fetchpriority: oneOf(['auto', 'high', 'low'], 'The `fetchpriority` attribute.'),
+    })
+    .catchall(z.unknown().meta({ bare: true }))
+    .prefault({})
+    .describe('Any key but the next three is an action for images in Markdown, such as `cropResize: 1200,1200`.'),
   watermark: section({
     image: z.string().default('system://images/watermark.png').describe('The file that a bare `watermark` uses.'),
     position_y: oneOf(['center', 'top', 'bottom'], 'Its vertical position.'),

@@ -61,6 +61,10 @@ function coerce(value: unknown, shape: Shape, path: KeyPath, layer: Layer): unkn
 }
 
 function* walk(value: unknown, shape: Shape, path: string[], layer: Layer): Generator<Setting> {
+  if (shape.bare && value !== undefined) {
+    yield { path, value: value ?? '', origin: layer.origin(path), lenient: layer.lenient };
+    return;
+  }
   if (value === null || value === undefined) return;
   // Grav's admin writes a field that was left empty as empty text.
   if (value === '' && layer.lenient) return;

@@ -11,6 +11,8 @@ export interface Shape {
   minimum?: number;
   maximum?: number;
   secret?: boolean;
+  /** The key counts even without a value. */
+  bare?: boolean;
   properties?: Record<string, Shape>;
   additionalProperties?: Shape | boolean;
   items?: Shape;
