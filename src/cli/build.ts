@@ -1,4 +1,4 @@
-// `gravure build`: writes a static site.
+// `gravure build`: exports a site's pages and media.
 import { join, relative } from 'node:path';
 import { GravureError, messageOf, quote } from '../errors.js';
 import type { Reference, Warning } from '../markup/context.js';
@@ -10,9 +10,11 @@ import { realPath } from '../site/storage/local.js';
 import { joinPath } from '../site/storage/volume.js';
 import { baseOf, languagePrefix } from '../site/url.js';
 import { documentsOf, nameOf, renderWhole, type SiteDocument, whyNoPages, withoutClashes } from './documents.js';
+import { isEmptyPage } from './empty-page.js';
 import { cmsNotes } from './layout.js';
 import { type CommonOptions, withService } from './options.js';
 import { OutputFolder } from './output-folder.js';
+import { plainBody } from './plain-body.js';
 import { count, elapsed, withProgress } from './terminal.js';
 
 export interface BuildOptions extends CommonOptions {
@@ -58,16 +60,17 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
   if (closed.size > 0) console.error(`note: left out ${count(closed.size, 'page')} that Grav asks a login for`);
   else if (documents.length === 0) console.error(`Nothing to build: ${whyNoPages(site)}`);
   const media = new Map<string, Reference>();
-  const tally = { warnings: 0, written: 0 };
-  const errors = new Set<string>();
+  const [warnings, errors] = [new Set<string>(), new Set<string>()];
+  let written = 0;
   const noteOnce = cmsNotes();
   const onWarning = (warning: Warning): void => {
     if (warning.cms) {
       noteOnce(warning);
       return;
     }
-    tally.warnings++;
-    printWarning(warning);
+    // A module is rendered for its own page, and for the one that shows it.
+    if (!warnings.has(describeWarning(warning))) printWarning(warning);
+    warnings.add(describeWarning(warning));
   };
   const failing = (name: string) => (error: unknown) => {
     if (!(error instanceof GravureError)) throw error;
@@ -94,8 +97,11 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
       onWarning,
       plain,
       onCms: (cause) => lacks.set(document, cause),
+      plainBody: grav ? (content, page, reporting) => plainBody(content, page, media, reporting) : undefined,
     }).then(
       (html) => {
+        if (document.syntax !== 'html' && isEmptyPage(html.toString()))
+          onWarning({ file: nameOf(document), message: 'the page comes out empty: it has no text and no media' });
         for (const path of outputsOf(service, document)) pages.set(path, html);
       },
       failing(nameOf(document)),
@@ -121,7 +127,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
     try {
       if (!output.claim(path)) {
         await mediumFor(service.view(site, source.language), reference).toFile(output.pathOf(path));
-        tally.written++;
+        written++;
       }
       output.compress(path);
     } catch (error) {
@@ -142,7 +148,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
   const removed = errors.size === 0 ? output.tidy() : 0;
   console.log(
     `Built ${count(pages.size, 'page')} and ${count(media.size, 'media file')} in ${elapsed()}: ` +
-      `${tally.written} rendered, ${removed} removed, ${count(tally.warnings, 'warning')}, ${count(errors.size, 'error')}`,
+      `${written} rendered, ${removed} removed, ${count(warnings.size, 'warning')}, ${count(errors.size, 'error')}`,
   );
   if (errors.size > 0) process.exitCode = 1;
 }

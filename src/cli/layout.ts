@@ -13,6 +13,8 @@ export interface LayoutOptions {
   plain?: boolean;
   /** Hears why a theme's template was passed over. */
   onCms?(cause: string): void;
+  /** Gives the body of a plain page. The default is the page's content alone. */
+  plainBody?(content: string, page: FolderPage, reporting: Reporting): string;
 }
 
 function plainPage(content: string, page: FolderPage, stem: string): string {
@@ -50,7 +52,8 @@ function inTemplate(
 }
 
 export function laidOut(content: string, page: FolderPage, stem: string, options: LayoutOptions & Reporting): string {
-  return (options.plain ? undefined : inTemplate(content, page, stem, options)) ?? plainPage(content, page, stem);
+  const themed = options.plain ? undefined : inTemplate(content, page, stem, options);
+  return themed ?? plainPage(options.plainBody?.(content, page, options) ?? content, page, stem);
 }
 
 /** Tells of the first of Grav's features that each file uses. They are no problems of its media. */

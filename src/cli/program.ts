@@ -25,7 +25,7 @@ const commands = [
     .option('--lang <tag>', 'the language')
     .option('--strict', 'fail on a missing file or a bad action')
     .action(async (file, options) => (await import('./render.js')).render(file, options)),
-  subcommand('build', 'render all pages and their media for a static host')
+  subcommand('build', 'export all pages and their media for a static host, without menus, forms or theme assets')
     .requiredOption('--out <dir>', 'the folder to write to')
     .option('--plain', "put Markdown into a plain page, and not into the site's templates")
     .option('--strict', 'fail on a missing file or a bad action')

@@ -15,7 +15,7 @@ export function pageUrl({ context: { site }, language }: FolderPage, route: stri
   return `${base}${`${site.prefix}${languagePrefix(site, language)}${route === '/' ? '' : route}` || '/'}`;
 }
 
-function urlOf({ page }: PageState): string {
+export function linkTo(page: FolderPage): string {
   const isHome = page.folder === page.context.site.locator.homeFolder(page.language);
   return pageUrl(page, isHome ? '/' : encodePath(page.route));
 }
@@ -58,8 +58,8 @@ function collection({ page, reporter }: PageState, which: unknown = 'content'): 
 const pages: FacadeKind<PageState> = facadeKind<PageState>(
   {
     route: ({ page }) => page.route,
-    url: urlOf,
-    link: urlOf,
+    url: ({ page }) => linkTo(page),
+    link: ({ page }) => linkTo(page),
     slug: ({ page }) => slugOf(page),
     folder: ({ page }) => splitPath(page.folder)[1],
     // An address, which `media[…]` and `media_directory()` take, and no path of the server.

@@ -21,8 +21,8 @@ export interface TemplateOptions extends Reporting {
   markdown(text: string, page: Page, options: Reporting & { file?: string; line?: number; html: boolean }): string;
 }
 
-/** What twing says of a tag, a function or a template that one of Grav's plugins may bring. */
-const LACKED = /^(Unknown |Unable to find template|Unexpected "\w+" tag)/;
+/** What twing says of a tag, a function or a template that one of Grav's plugins may bring, or of Twig 1's `for … if`. */
+const LACKED = /^(Unknown |Unable to find template|Unexpected "\w+" tag|Unexpected token "name" of value "if")/;
 
 const lettersOf = (name: string): string => [...name].sort().join('');
 const MAX_LACKING = 100;

@@ -1,0 +1,9 @@
+// Tells whether a page of HTML shows nothing.
+
+const UNSEEN = /<!--.*?-->|<(title|style|script|template)\b.*?<\/\1\s*>/gis;
+const MEDIA = /<(img|svg|video|audio|iframe|object|embed|canvas)\b|\burl\(/i;
+
+export function isEmptyPage(html: string): boolean {
+  const seen = html.replace(UNSEEN, '');
+  return !MEDIA.test(seen) && seen.replace(/<[^<>]*>|&nbsp;/g, '').trim() === '';
+}

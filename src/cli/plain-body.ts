@@ -1,0 +1,71 @@
+// What a Grav page shows without its theme: its text, its images, its modules and links to its children.
+import { relative } from 'node:path';
+import { childrenOf, collectionOf, slugOf, TRAITS } from '../markup/collection.js';
+import type { Reference } from '../markup/context.js';
+import { linkTo } from '../markup/documents/twig/page-facade.js';
+import type { FolderPage } from '../markup/page.js';
+import { findSource } from '../markup/reference.js';
+import { STATIC_NAME } from '../markup/static-names.js';
+import { type Reporting, report } from '../markup/warnings.js';
+import { isPictureKind } from '../site/sources/media-types.js';
+import type { Source } from '../site/sources/source.js';
+import { element, toHtml } from '../text/element.js';
+import { isData } from '../text/yaml.js';
+
+/** The media that the build has named so far, by the name of their file in it. */
+type Named = ReadonlyMap<string, Reference>;
+
+const BUILT_FILES = new RegExp(STATIC_NAME, 'g');
+const IMAGE_ACTIONS = 'cropResize=1600,1600&loading=lazy';
+
+const filesOf = (source?: Source): string[] => source?.members.map(({ file }) => file.path) ?? [];
+
+/** The images in the page's folder that the HTML does not refer to. */
+function otherImages(page: FolderPage, html: string, named: Named, reporting: Reporting): string[] {
+  const shown = new Set(html.match(BUILT_FILES)?.flatMap((name) => filesOf(named.get(name)?.source)));
+  return Object.entries(page.media.all).flatMap(([name, { type }]) => {
+    if (!isPictureKind(type) || filesOf(findSource(page.context, name)).some((file) => shown.has(file))) return [];
+    try {
+      return page.medium(encodeURIComponent(name), 'markdown')?.with(IMAGE_ACTIONS).html() ?? [];
+    } catch (error) {
+      report(error, { file: page.source && relative('.', page.source.file.path) }, reporting);
+      return [];
+    }
+  });
+}
+
+/** Its children that are not hidden. A folder that is no page, such as a blog's year, stands for the pages in it. */
+function shownChildren(page: FolderPage, depth = 20): FolderPage[] {
+  return childrenOf(page).flatMap((child) => {
+    if (TRAITS.module(child)) return child;
+    if (!TRAITS.routable(child)) return depth > 0 ? shownChildren(child, depth - 1).filter(TRAITS.routable) : [];
+    return child.stated.visible === false ? [] : child;
+  });
+}
+
+/** Its collection, whole since there are no further pages of it, and then its other children. */
+function pagesUnder(page: FolderPage): FolderPage[] {
+  const { content } = page.stated;
+  const collection = (isData(content) && collectionOf(page, { ...content, limit: 0 })) || [];
+  const byFolder = new Map([...collection, ...shownChildren(page)].map((each) => [each.folder, each]));
+  byFolder.delete(page.folder);
+  return [...byFolder.values()].filter((each) => each.source && TRAITS.published(each) && !each.isWithheld);
+}
+
+function listOf(pages: FolderPage[]): string {
+  const item = (page: FolderPage) =>
+    element('li', {}, element('a', { href: linkTo(page) }, String(page.stated.title ?? slugOf(page))));
+  return pages.length > 0 ? `${toHtml(element('ul', {}, ...pages.map(item)))}\n` : '';
+}
+
+export function plainBody(content: string, page: FolderPage, named: Named, reporting: Reporting): string {
+  const pages = pagesUnder(page);
+  // A module shows only modules of its own, so that two cannot show each other.
+  const mayShow = ({ folder }: FolderPage): boolean => !TRAITS.module(page) || folder.startsWith(`${page.folder}/`);
+  const modules = pages
+    .filter((each) => TRAITS.module(each) && mayShow(each))
+    .map((each) => `<section>\n${plainBody(each.content, each, named, reporting)}</section>\n`)
+    .join('');
+  const images = otherImages(page, content + modules, named, reporting).map((image) => `<p>${image}</p>\n`);
+  return content + images.join('') + modules + listOf(pages.filter(TRAITS.routable));
+}
