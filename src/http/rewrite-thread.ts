@@ -2,6 +2,7 @@
 import { type ErrorCode, GravureError } from '../errors.js';
 import type { Warning } from '../markup/context.js';
 import { renderDocument } from '../markup/documents/document.js';
+import type { Use } from '../markup/documents/links.js';
 import type { Page } from '../markup/page.js';
 import { decodeText } from '../text/decode.js';
 import { type Markup, toHtml } from '../text/element.js';
@@ -18,7 +19,7 @@ export interface Posted {
 /** With attributes it asks for a medium's markup, and without for the URL of a link to it. */
 export interface Question {
   destination: string;
-  syntax?: 'markdown';
+  use?: Use;
   attributes?: Record<string, string>;
 }
 
@@ -36,11 +37,11 @@ function standIn(ask: (question: Question) => Markup | undefined, onHeader?: (he
       onHeader?.(header);
       return { ...page, header };
     },
-    medium: (destination: string, syntax?: 'markdown') => ({
+    medium: (destination: string, use?: Use) => ({
       href: () => ask({ destination }),
-      markup: (attributes: Record<string, string>) => ask({ destination, syntax, attributes }),
+      markup: (attributes: Record<string, string>) => ask({ destination, use, attributes }),
       html(title: string, alt: string) {
-        const markup = ask({ destination, syntax, attributes: { title, alt, class: '', id: '' } });
+        const markup = ask({ destination, use, attributes: { title, alt, class: '', id: '' } });
         return markup === undefined ? undefined : toHtml(markup);
       },
     }),

@@ -30,9 +30,9 @@ async function readBody({ request, site }: Exchange): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-function answerTo(page: Page, { destination, syntax, attributes }: Question): Answer {
+function answerTo(page: Page, { destination, use, attributes }: Question): Answer {
   // Nothing this long is a medium's URL; most are `data:` pictures.
-  const medium = destination.length > MAX_URL_LENGTH ? undefined : page.medium(destination, syntax);
+  const medium = destination.length > MAX_URL_LENGTH ? undefined : page.medium(destination, use);
   return medium ? { value: attributes ? medium.markup(attributes) : medium.href() } : {};
 }
 

@@ -9,6 +9,7 @@ import type { Folder } from '../site/sources/locator.js';
 import { TtlCache } from '../site/storage/ttl-cache.js';
 import type { Data } from '../text/yaml.js';
 import type { MarkupContext, Warning } from './context.js';
+import type { Use } from './documents/links.js';
 import { type Media, mediaOf } from './media.js';
 import { type Medium, mediumOf } from './medium.js';
 import { resolveDestination } from './reference.js';
@@ -29,9 +30,9 @@ export interface Page {
   /**
    * The medium that a URL in this page means, with the actions of its query: `photo.jpg?cropZoom=300,200`.
    * It is `undefined` for a URL that is not a medium's. A missing file or a bad action throws a `GravureError`.
-   * For an image in Markdown's syntax, `syntax` adds the actions in `images.defaults`.
+   * With `markdown` for `use`, it has the actions in `images.defaults` too.
    */
-  medium(destination: string, syntax?: 'markdown'): Medium | undefined;
+  medium(destination: string, use?: Use): Medium | undefined;
   /** This page with other front matter, as for a document that is not on disk. */
   withHeader(header: Record<string, unknown>): Page;
 }
@@ -127,13 +128,18 @@ export class FolderPage implements Page {
     return this.#host.pageAt(posix.resolve(this.route, route));
   }
 
-  medium(destination: string, syntax?: 'markdown'): Medium | undefined {
-    return this.#media.get(`${syntax}\0${destination}`, () => {
+  medium(destination: string, use?: Use): Medium | undefined {
+    const hasDefaults = use === 'markdown';
+    return this.#media.get(`${hasDefaults}\0${destination}`, () => {
       const { context } = this;
       const found = resolveDestination(context, destination.trim());
       if (!found) return undefined;
       const own = parseActions(found.query, context.catalogue);
-      return mediumOf({ context, ...found, actions: syntax ? withDefaults(context.site, found.source, own) : own });
+      return mediumOf({
+        context,
+        ...found,
+        actions: hasDefaults ? withDefaults(context.site, found.source, own) : own,
+      });
     });
   }
 

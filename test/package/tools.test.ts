@@ -133,7 +133,10 @@ describe.each(Object.entries(SITES))('%s', (name, { files, dev, build, out, page
       readdirSync(cache, { recursive: true }).flatMap((each) =>
         each.endsWith('.sum') ? `${each} ${statSync(join(cache, each.slice(0, -4))).ino}` : [],
       );
-    expect(await run(build)).toMatchObject({ code: 0, err: expect.not.stringMatching(/\[(plugin.)?(gravure|vite-plugin-svelte)\]|_media/) });
+    expect(await run(build)).toMatchObject({
+      code: 0,
+      err: expect.not.stringMatching(/\[(plugin.)?(gravure|vite-plugin-svelte)\]|_media/),
+    });
     const first = entries();
     expect(first).not.toEqual([]);
     rmSync(join(cwd, out), { recursive: true });

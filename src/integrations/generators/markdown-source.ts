@@ -33,7 +33,7 @@ function imageOf(
   page: MediaResolver,
 ): string | undefined {
   const token = parser.parseInline(written, env as never)[0]?.children?.[0];
-  const medium = token?.type === 'image' ? page.medium(String(token.attrGet('src'))) : undefined;
+  const medium = token?.type === 'image' ? page.medium(String(token.attrGet('src')), 'markdown') : undefined;
   if (!medium) return undefined;
   const title = String(token?.attrGet('title') ?? '');
   const alt = parser.renderer.renderInlineAsText(token?.children ?? [], parser.options, {});

@@ -70,7 +70,7 @@ function changedJsx(node: Node, inPicture: boolean, page: MediaResolver): Partia
 /** An image stops being one, since Astro would import its file and ship that as it is. */
 function changedImage(node: Node, definitions: Node[], page: MediaResolver): Partial<Node> | undefined {
   const { url, title } = definitions.find(({ identifier }) => identifier === node.identifier) ?? node;
-  const markup = url && page.medium(url)?.markup({ alt: node.alt ?? '', title: title ?? '' });
+  const markup = url && page.medium(url, 'markdown')?.markup({ alt: node.alt ?? '', title: title ?? '' });
   return markup ? mdastOf(toNode(markup)) : undefined;
 }
 

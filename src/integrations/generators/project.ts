@@ -6,7 +6,7 @@ import { readQuery } from '../../actions/parse.js';
 import { isPicture } from '../../engine/chain.js';
 import { GravureError } from '../../errors.js';
 import type { Reference, Responsive } from '../../markup/context.js';
-import type { MediaResolver } from '../../markup/documents/links.js';
+import type { MediaResolver, Use } from '../../markup/documents/links.js';
 import { type Medium, mediumOf, stateOf } from '../../markup/medium.js';
 import { missingMedium } from '../../markup/reference.js';
 import { mediumFor, STATIC_CONFIG } from '../../markup/static-files.js';
@@ -14,7 +14,9 @@ import type { View } from '../../markup/view.js';
 import type { Reporting } from '../../markup/warnings.js';
 import { createService, type Service } from '../../service.js';
 import { relativeTo } from '../../site/access/privacy.js';
+import { withDefaults } from '../../site/default-actions.js';
 import type { MediaKind } from '../../site/sources/media-types.js';
+import type { Source } from '../../site/sources/source.js';
 import { realPath } from '../../site/storage/local.js';
 import { parseAddress } from '../../site/storage/streams.js';
 import { endingOf } from '../../site/storage/volume.js';
@@ -37,6 +39,8 @@ export interface Link {
   /** What the URLs of our files start with, up to and with a slash. */
   base: string;
   responsive?: Responsive;
+  /** How it was used in that file, where the text at hand no longer shows that. */
+  use?: Use;
   /** The files that a decoded path may mean, the best first. */
   places(path: string): Iterable<string>;
   /** Whether the tool leaves that path without a file, so that it is ours even without actions. */
@@ -51,8 +55,7 @@ const CACHE_BUSTER = /^(v=[^&]*|\d*)$/;
 export const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() === true;
 
 /** Whether a sidecar or an `@2x` file says something about the medium. */
-function hasCompanions(medium: Medium): boolean {
-  const { members, filters, fields } = stateOf(medium).source;
+function hasCompanions({ members, filters, fields }: Source): boolean {
   return members.length > 1 || members[0].density > 1 || filters.length > 0 || Object.keys(fields).length > 0;
 }
 
@@ -82,7 +85,7 @@ export class Project {
   }
 
   /** Whether `rewrite` would take the link. It does not wait for remote files. */
-  takes(link: Link, use?: 'link'): boolean {
+  takes(link: Link, use?: Use): boolean {
     try {
       return HAS_ORIGIN.test(link.destination) ? this.#isInStream(link.destination) : !!this.#find(link, use);
     } catch (error) {
@@ -100,7 +103,7 @@ export class Project {
     const medium: MediaResolver['medium'] = (destination, use) => {
       const link = linkOf(destination);
       latest = link;
-      const found = this.#find(link, use);
+      const found = this.#find(link, link.use ?? use);
       return found && this.#published(found, link);
     };
     const result = await this.#open().view.ready(() => {
@@ -166,27 +169,33 @@ export class Project {
     return view.media[`${view.site.admit(dirname(real))}://${basename(real)}`];
   }
 
+  #mediumAmong(places: Iterable<string>): Medium | undefined {
+    for (const place of places) {
+      const found = this.#mediumAt(place);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
   /** The medium with the URL's actions, or `undefined` for a URL that stays the tool's. */
-  #find(link: Link, use?: 'link'): Medium | undefined {
-    const { destination } = link;
+  #find(link: Link, use?: Use): Medium | undefined {
+    const [{ destination }, { view }] = [link, this.#open()];
     if (HAS_ORIGIN.test(destination))
-      return this.#isInStream(destination) ? this.#open().view.pageIn('').medium(destination) : undefined;
+      return this.#isInStream(destination) ? view.pageIn('').medium(destination, use) : undefined;
     const [{ path, query, fragment }, kind] = [partsOf(destination), this.#kindOf(destination)];
     if (!kind || this.files.nameIn(destination)) return undefined;
     const asks = this.#namesActions(destination);
     if (!asks && (kind === 'file' || fragment || !CACHE_BUSTER.test(query))) return undefined;
 
-    let found: Medium | undefined;
-    for (const place of link.places(path)) {
-      found = this.#mediumAt(place);
-      if (found) break;
-    }
+    const found = this.#mediumAmong(link.places(path));
     // The site may make a document itself, as it does `/posts.json?page=2`.
     if (!found && asks && kind !== 'file') throw missingMedium(path);
-    if (!found || asks) return found?.with(query);
-    const isRaster = kind !== 'vector' && isPicture(stateOf(found).source);
-    if (link.responsive && isRaster && use !== 'link') return found;
-    return !query && (hasCompanions(found) || link.needsCopy?.(path)) ? found : undefined;
+    if (!found) return undefined;
+    const state = stateOf(found.with(query));
+    const actions = use === 'markdown' ? withDefaults(view.site, state.source, [...state.actions]) : state.actions;
+    const isMadeResponsive = link.responsive && use !== 'link' && kind !== 'vector' && isPicture(state.source);
+    const needsUs = !query && (hasCompanions(state.source) || link.needsCopy?.(path));
+    return actions.length > 0 || isMadeResponsive || needsUs ? mediumOf({ ...state, actions }) : undefined;
   }
 
   /** The medium with URLs that lead to our files. */

@@ -1,9 +1,12 @@
 // Finds the medium that a URL in a document means, and the URL for a link to it.
 import type { Medium } from '../medium.js';
 
-/** What a document needs from its page. `use` is `link` where only a URL will be written, and no markup. */
+/** A URL is of an image in Markdown's syntax, or of a `link` that gets no markup. Any other is an `<img>`'s. */
+export type Use = 'markdown' | 'link';
+
+/** What a document needs from its page. */
 export interface MediaResolver {
-  medium(destination: string, use?: 'link'): Medium | undefined;
+  medium(destination: string, use?: Use): Medium | undefined;
 }
 
 /** The URL for a link to a media file. A link to an HTML file is navigation, and stays as it is. */

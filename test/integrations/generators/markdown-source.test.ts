@@ -52,3 +52,11 @@ test('a fault has its file and line', async () => {
   write(root, { 'page.md': text });
   await expect(rewritten(text)).rejects.toThrow(/page.md:6: There is no medium "no.png"/);
 });
+
+test("default actions go to an image in Markdown's syntax, and not to a link or a tag", async () => {
+  const site = folder({ 'a.png': picture, 'config/gravure.yaml': 'images: { defaults: { resize: 30 } }' });
+  const text = 'x ![](a.png) [a](a.png) <img src="a.png">';
+  expect(await projectIn(site).rewrite((page, reporting) => rewriteMarkdown(text, page, reporting))).toMatch(
+    /^x <img [^>]*width="30"[^>]*> \[a]\(a.png\) <img src="a.png">$/,
+  );
+});

@@ -2,6 +2,7 @@
 // A transform sees only finished pages, after Eleventy's own has changed their URLs. Until then, a pin stands for the URL.
 import { editTags } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
+import type { Use } from '../../../markup/documents/links.js';
 import { plainAttributes } from '../../../markup/documents/tags.js';
 import { replaceInSrcset, replaceUrls } from '../../../markup/documents/url-attributes.js';
 import { digest } from '../../../plan/key.js';
@@ -22,10 +23,11 @@ export interface Origin {
 
 export interface Pinned extends Origin {
   destination: string;
+  use?: Use;
 }
 
 export interface Pinning extends Origin {
-  takes(destination: string, use?: 'link'): boolean;
+  takes(destination: string, use?: Use): boolean;
   /** The Markdown that the HTML was made from. */
   markdown?: string;
   /** Keeps eleventy-img, which runs before us, from looking for the pins on disk. */
@@ -37,9 +39,9 @@ export class Pins {
 
   /** Puts a pin in place of each URL that is ours. */
   pin(html: string, { file, pageUrl, takes, markdown, hidesImages }: Pinning): string {
-    const pinFor = (destination: string, use?: 'link'): string | undefined => {
+    const pinFor = (destination: string, use?: Use): string | undefined => {
       if (!takes(destination, use)) return undefined;
-      const pinned = { file, pageUrl, destination };
+      const pinned = { file, pageUrl, destination, use };
       const pin = `gravure-pin-${digest(pinned).slice(0, 20)}`;
       this.#pinned.set(pin, pinned);
       return `/${pin}`;
@@ -47,13 +49,13 @@ export class Pins {
     return editTags(html, tagsIn(html), (tag) => {
       if (hasAttribute(tag, IGNORE)) return undefined;
       const given = plainAttributes(tag);
-      const src = tag.name === 'img' && given.src ? pinFor(given.src) : undefined;
+      const isFromMarkdown = markdown !== undefined && !markdown.includes(html.slice(tag.start, tag.end));
+      const src = tag.name === 'img' && given.src && pinFor(given.src, isFromMarkdown ? 'markdown' : undefined);
       const urls = replaceUrls(tag.name, given, (url) => pinFor(url, 'link'));
       const srcset = given.srcset && replaceInSrcset(given.srcset, (url) => pinFor(url, 'link'));
-      // `![](…)` leaves the text to the sidecar, where `alt=""` in HTML says that there is none.
-      const isFromMarkdown = markdown !== undefined && !markdown.includes(html.slice(tag.start, tag.end));
       return {
         markup: element(tag.name, { ...urls, ...(src && { src, [IGNORE]: hidesImages }), srcset }),
+        // `![](…)` leaves the text to the sidecar, where `alt=""` in HTML says that there is none.
         without: src && isFromMarkdown && given.alt === '' ? 'alt' : undefined,
       };
     });

@@ -4,7 +4,7 @@ import { unescape as percentDecode } from 'node:querystring';
 import type { Responsive } from '../../../markup/context.js';
 import { type Edit, editTags, type WrittenTag } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
-import type { MediaResolver } from '../../../markup/documents/links.js';
+import type { MediaResolver, Use } from '../../../markup/documents/links.js';
 import { plainAttributes } from '../../../markup/documents/tags.js';
 import { missingMedium } from '../../../markup/reference.js';
 import { report } from '../../../markup/warnings.js';
@@ -46,7 +46,7 @@ export class EleventySite {
   /** `markdown` is what the HTML was made from. Without it, the text is a template's source. */
   pin(html: string, origin: Origin, markdown?: string): string {
     const { project, pins, hasImagePlugin } = this.#options;
-    const takes = (destination: string, use?: 'link'): boolean => {
+    const takes = (destination: string, use?: Use): boolean => {
       // A template's source may have tags in a listing or a comment, and URLs that are yet to be filled in.
       const isCertain = markdown !== undefined || this.#exists(destination, origin);
       return isCertain && project.takes(this.#link(destination, origin), use);
@@ -59,7 +59,11 @@ export class EleventySite {
     const linkOf = (url: string): Link => {
       const pinned = pins.read(url);
       if (!pinned) return this.#link(url, origin);
-      return { ...this.#link(pinned.destination, pinned), base: pinned.base === '/' ? prefix : pinned.base };
+      return {
+        ...this.#link(pinned.destination, pinned),
+        use: pinned.use,
+        base: pinned.base === '/' ? prefix : pinned.base,
+      };
     };
     const tags = isHtml ? tagsIn(text) : [];
     const finished = await project.rewrite(linkOf, (page, reporting) =>
