@@ -72,10 +72,9 @@ export default function gravure(options?: GeneratorOptions): {
     'astro:config:setup'({ config, command, logger, updateConfig }: Setup): void {
       const root = fileURLToPath(config.root);
       vite = {
-        project: new Project({ root, building: command === 'build', log: (line) => logger.info(line) }),
+        project: new Project({ root, building: command === 'build', responsive, log: (line) => logger.info(line) }),
         tops: [fileURLToPath(config.publicDir), root],
         base: `/${config.base}/`.replace(/\/+/g, '/'),
-        responsive,
         onEmit: (path, name) => emitted.set(path, name),
       };
       const { processor } = config.markdown;

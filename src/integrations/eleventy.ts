@@ -54,7 +54,7 @@ export default function gravure(eleventyConfig: object, options?: GeneratorOptio
 
   eleventy.on('eleventy.before', async ({ directories, runMode }) => {
     // Standard output may be taken, by `--to=json`.
-    project ??= new Project({ root: '.', building: runMode === 'build', log: console.error });
+    project ??= new Project({ root: '.', building: runMode === 'build', responsive, log: console.error });
     if (current !== project) await current?.close();
     current = project;
     project.refresh();
@@ -66,7 +66,6 @@ export default function gravure(eleventyConfig: object, options?: GeneratorOptio
       output: directories.output,
       prefix: eleventy.getFilter('url')('/'),
       copied: copiedFiles(eleventy.passthroughCopies, input),
-      responsive,
       hasImagePlugin: eleventy.hasPlugin('eleventyImageTransformPlugin'),
     });
   });

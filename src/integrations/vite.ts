@@ -22,12 +22,11 @@ export default function gravure(options?: GeneratorOptions): { name: string } {
     const own = relativeTo(realPath('.'), realPath(root)) === undefined ? root : '.';
     // VitePress builds twice with one plugin.
     if (project?.building !== building)
-      project = new Project({ root: own, building, log: (line) => logger.info(line) });
+      project = new Project({ root: own, building, responsive, log: (line) => logger.info(line) });
     return {
       project,
       tops: [root, publicDir].filter(Boolean),
       base: building ? '/' : (server.origin ?? '') + base,
-      responsive,
       fs: server.fs,
     };
   };

@@ -43,7 +43,7 @@ export function finalEncodingOf(result: Result, options: Options, settings: Plan
   };
   const slow = slowIn(result.format);
   const isStill = result.frames === 1 && canBeRefined(result.format);
-  const isAffordable = area(result.size) <= MAX_TUNED_PIXELS && options.effort !== 0;
+  const isAffordable = area(result.size) <= MAX_TUNED_PIXELS && options.effort !== 0 && !settings.encodesOnce;
   if (!isStill || !isAffordable || slow.target) return slow;
 
   const candidate = (format: Format): Encoding => {

@@ -26,6 +26,8 @@ export interface PlanSettings {
   effort: Partial<Record<'webp' | 'avif', number>>;
   /** Nobody waits for the results, as in a build, so they are finals and not drafts. */
   final?: boolean;
+  /** A final is encoded once at the high effort, and no other settings are tried. */
+  encodesOnce?: boolean;
   autoFormat: boolean;
   progressive?: boolean;
   mozjpeg: boolean;

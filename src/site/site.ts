@@ -190,7 +190,7 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     policy: new AccessPolicy({ locator, guards, login, pending, config, signs: credentials.hasSecret }),
     plugins,
     modules: workerModules(plugins),
-    settings: { ...settings, final: siteConfig.final },
+    settings: { ...settings, final: siteConfig.final, encodesOnce: siteConfig.encodesOnce },
     fingerprint: digest([asVersioned(settings), config.presets, drawing]),
     cache: storage.cacheFor(config, cacheFolderOf(siteConfig)),
     admit(folder) {

@@ -27,6 +27,7 @@ export interface ProjectOptions {
   /** It holds `config/gravure.yaml`, if there is one. */
   root: string;
   building: boolean;
+  responsive?: Responsive;
   /** Shows a build's progress. */
   log(line: string): void;
 }
@@ -38,7 +39,6 @@ export interface Link {
   destination: string;
   /** What the URLs of our files start with, up to and with a slash. */
   base: string;
-  responsive?: Responsive;
   /** How it was used in that file, where the text at hand no longer shows that. */
   use?: Use;
   /** The files that a decoded path may mean, the best first. */
@@ -67,14 +67,16 @@ function partsOf(destination: string): { path: string; query: string; fragment: 
 export class Project {
   readonly root: string;
   readonly building: boolean;
+  readonly #responsive?: Responsive;
   readonly files: PublishedFiles;
   /** The folders that the root does not reach, or keeps private, and in which a page has named a file. */
   readonly #admitted = new Set<string>();
   #opened?: { service: Service; view: View };
 
-  constructor({ root, building, log }: ProjectOptions) {
+  constructor({ root, building, responsive, log }: ProjectOptions) {
     this.root = realPath(root);
     this.building = building;
+    this.#responsive = responsive;
     this.files = new PublishedFiles((reference) => mediumFor(this.#open().view, reference), log);
   }
 
@@ -133,11 +135,18 @@ export class Project {
 
   #open(): { service: Service; view: View } {
     if (this.#opened) return this.#opened;
-    const { root } = this;
+    const [root, responsive] = [this.root, this.#responsive];
     const cache = process.env.GRAVURE_CACHE_PATH ?? join(root, 'node_modules/.cache/gravure');
-    const service = createService({ root, cache, final: this.building, config: { ...STATIC_CONFIG, layout: 'plain' } });
+    const service = createService({
+      root,
+      cache,
+      final: this.building,
+      // With nine files for each image, a search for the best settings would take too long, and gains nothing for AVIF.
+      encodesOnce: responsive !== undefined,
+      config: { ...STATIC_CONFIG, layout: 'plain' },
+    });
     for (const folder of this.#admitted) service.sites.main.admit(folder);
-    this.#opened = { service, view: service.view(service.sites.main) };
+    this.#opened = { service, view: service.view(service.sites.main, undefined, { responsive }) };
     return this.#opened;
   }
 
@@ -193,16 +202,16 @@ export class Project {
     if (!found) return undefined;
     const state = stateOf(found.with(query));
     const actions = use === 'markdown' ? withDefaults(view.site, state.source, [...state.actions]) : state.actions;
-    const isMadeResponsive = link.responsive && use !== 'link' && kind !== 'vector' && isPicture(state.source);
+    const isMadeResponsive = this.#responsive && use !== 'link' && kind !== 'vector' && isPicture(state.source);
     const needsUs = !query && (hasCompanions(state.source) || link.needsCopy?.(path));
     return actions.length > 0 || isMadeResponsive || needsUs ? mediumOf({ ...state, actions }) : undefined;
   }
 
   /** The medium with URLs that lead to our files. */
-  #published(found: Medium, { base, responsive, uses }: Link): Medium {
+  #published(found: Medium, { base, uses }: Link): Medium {
     const state = stateOf(found);
     for (const { file } of state.source.members) if (!file.remote) uses?.(file.path);
     const locate = (reference: Reference): string => base + this.files.add(reference);
-    return mediumOf({ ...state, context: { ...state.context, locate, responsive } });
+    return mediumOf({ ...state, context: { ...state.context, locate } });
   }
 }

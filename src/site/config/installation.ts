@@ -19,11 +19,13 @@ export interface InstallationOptions {
   variables?: Variables;
   /** Render finals, and not drafts. */
   final?: boolean;
+  /** Try no other settings for a final. */
+  encodesOnce?: boolean;
   /** The real paths of folders that the user has named to a command. Their files are media, whatever the folder is called. */
   givenFolders?: readonly string[];
 }
 
-export interface SiteConfig extends LoadedConfig, Pick<InstallationOptions, 'final' | 'givenFolders'> {
+export interface SiteConfig extends LoadedConfig, Pick<InstallationOptions, 'final' | 'encodesOnce' | 'givenFolders'> {
   /** Empty for the root site. */
   name: string;
   /** The folders that `user://` means: the site's own, then the root. */
@@ -88,8 +90,8 @@ export function loadInstallation(options: InstallationOptions): Installation {
     // A site that has a secret of its own keeps it; the variable is for all the others.
     if (!own.some(({ path }) => path.join('.') === 'security.secret')) settings.push(...secret);
     const folders = folder ? [folder, root] : [root];
-    const { final, givenFolders } = options;
-    return { name, folders, final, givenFolders, ...withParentThemes(settings, folders) };
+    const { final, encodesOnce, givenFolders } = options;
+    return { name, folders, final, encodesOnce, givenFolders, ...withParentThemes(settings, folders) };
   };
 
   const { GRAVURE_ENVIRONMENTS_PATH: custom, GRAVURE_ENVIRONMENT_PATH: single } = variables;

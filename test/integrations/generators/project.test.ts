@@ -33,7 +33,7 @@ test('a broken configuration is an error, and does not leave an import with acti
 
 test('a long build says how far it is, and a short one says nothing', async () => {
   const lines = [];
-  const { project, rewrite } = projectIn(folder({ 'a.png': white }), {}, (line) => lines.push(line));
+  const { project, rewrite } = projectIn(folder({ 'a.png': white }), { log: (line) => lines.push(line) });
   const names = await rewrite((page) => [1, 2, 3].map((side) => page.medium(`a.png?resize=${side}`).url().slice(1)));
   vi.useFakeTimers({ toFake: ['performance'] });
   onTestFinished(() => vi.useRealTimers());

@@ -1,7 +1,6 @@
 // The media of an Eleventy site: where its URLs lead, and what its finished pages become.
 import { dirname, join, posix, resolve } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
-import type { Responsive } from '../../../markup/context.js';
 import { type Edit, editTags, type WrittenTag } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
 import type { MediaResolver, Use } from '../../../markup/documents/links.js';
@@ -24,7 +23,6 @@ export interface SiteOptions {
   prefix: string;
   /** What `copiedFiles` gives. */
   copied: Map<string, string>;
-  responsive?: Responsive;
   /** eleventy-img's transform is on, and has the images that we were not asked for. */
   hasImagePlugin: boolean;
 }
@@ -108,7 +106,7 @@ export class EleventySite {
   }
 
   #link(destination: string, origin: Origin): Link {
-    const { project, input, prefix, copied, responsive, hasImagePlugin } = this.#options;
+    const { project, input, prefix, copied, hasImagePlugin } = this.#options;
     const places = (path: string): string[] => {
       const inOutput = this.#urlPath(path, origin);
       const copy = copied.get(inOutput) ?? [];
@@ -116,6 +114,6 @@ export class EleventySite {
       return [copy, join(input, inOutput), join(project.root, inOutput), join(input, path)].flat();
     };
     const needsCopy = (path: string): boolean => !hasImagePlugin && !copied.has(this.#urlPath(path, origin));
-    return { file: origin.file, destination, base: prefix, responsive, places, needsCopy };
+    return { file: origin.file, destination, base: prefix, places, needsCopy };
   }
 }

@@ -2,7 +2,6 @@
 import { dirname, join, resolve, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { GravureError, quote } from '../../../errors.js';
-import type { Responsive } from '../../../markup/context.js';
 import { relativeTo } from '../../../site/access/privacy.js';
 import { realPath } from '../../../site/storage/local.js';
 import { isFile, type Link, type Project } from '../project.js';
@@ -15,7 +14,6 @@ export interface ViteProject {
   tops: string[];
   /** What the URLs of our files start with, until a build replaces them by Vite's. */
   base: string;
-  responsive?: Responsive;
   /** Hears of each file that a chunk refers to: its path in the output, and our name for it. */
   onEmit?(path: string, name: string): void;
   fs?: ResolvedConfig['server']['fs'];
@@ -54,6 +52,5 @@ export function linksIn(
     for (const each of [source, `${source}.meta.yaml`, `${source}.meta.yml`].filter(isFile))
       context?.addWatchFile(each);
   };
-  const responsive = isImported ? undefined : vite.responsive;
-  return (destination) => ({ file, destination, base, responsive, places, uses });
+  return (destination) => ({ file, destination, base, places, uses });
 }
