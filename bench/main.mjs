@@ -13,6 +13,7 @@ import { refine } from './refine.mjs';
 import { colour, renders } from './renders.mjs';
 import { scale } from './scale.mjs';
 import { stopAll } from './servers.mjs';
+import { site } from './site.mjs';
 import { stalls } from './stalls.mjs';
 
 const PARTS = {
@@ -26,6 +27,7 @@ const PARTS = {
   markup,
   quality,
   refine,
+  site,
   faceTimes,
   facesKept,
   memory,

@@ -12,10 +12,11 @@ const WIDTH = 560;
 const QUALITIES = { jpeg: [60, 78, 85, 91], webp: [55, 75, 82, 90], avif: [35, 47, 55, 68] };
 const EFFORTS = { jpeg: [], webp: [2, 4], avif: [0, 1, 2, 3] };
 
-const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+export const geometricMean = (values) =>
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 /** Tells of any result of this photo its score, and its share of the bytes that sharp's defaults need for that. */
-async function judgeOf({ bytes }, format, like) {
+export async function judgeOf({ bytes }, format, like) {
   const { width, height } = await sharp(like).metadata();
   const exact = await toRaster(
     sharp(bytes).autoOrient().resize(width, height, { fit: 'fill', fastShrinkOnLoad: false }),

@@ -40,7 +40,7 @@ export interface MarkupServices {
 
 /** How every raster image of a site is made responsive. An image's own actions and attributes win. */
 export interface Responsive {
-  /** The widths of the srcset. A wider image is scaled down to the largest. The default is 640, 1280 and 1920. */
+  /** The widths of the srcset. A wider image is scaled down to the largest. The default is 400, 800 and 1600. */
   widths?: number[];
   /**
    * AVIF and WebP become the `<source>` elements, in this order. The default is both.

@@ -3,8 +3,8 @@ import type { Presentation } from '../actions/definition.js';
 import type { MarkupContext, Responsive } from './context.js';
 import { type Rendition, SIZING, withActions } from './rendition.js';
 
-/** For phones, for columns of text on dense screens, and for the whole width of a common monitor. */
-const WIDTHS = [640, 1280, 1920];
+/** Half a column of text, a column, and a column on a dense screen. Each further width costs a build's time. */
+const WIDTHS = [400, 800, 1600];
 
 /** A default width that is more than this share of the image's own would save too little. */
 const WORTH_A_FILE = 0.9;

@@ -8,7 +8,7 @@ import { candidates, elements, folder } from '../support/site.js';
 
 const root = folder({
   'wide.jpg': await jpeg(quadrants(2400, 120)),
-  'small.jpg': await jpeg(quadrants(700, 70)),
+  'small.jpg': await jpeg(quadrants(420, 42)),
   'clear.png': await png(quadrants(200, 20).ensureAlpha(0.5)),
   'moving.gif': await animation('gif', [RED, BLUE]),
   'logo.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
@@ -31,17 +31,17 @@ const offers = (html) =>
 const inAllFormats = (widths) => ['avif', 'webp', 'jpg'].map((format) => `${format} ${widths}`.trim());
 
 test.each([
-  ['wide.jpg', true, inAllFormats('640 1280 1920')],
-  ['wide.jpg?v=3', true, inAllFormats('640 1280 1920')],
+  ['wide.jpg', true, inAllFormats('400 800 1600')],
+  ['wide.jpg?v=3', true, inAllFormats('400 800 1600')],
   ['wide.jpg?sepia', { widths: [900, 300] }, inAllFormats('300 900')],
   ['small.jpg', true, inAllFormats('')],
-  ['small.jpg', { widths: [640, 1000] }, inAllFormats('640 700')],
+  ['small.jpg', { widths: [400, 1000] }, inAllFormats('400 420')],
   ['wide.jpg?resize=100', true, inAllFormats('')],
-  ['wide.jpg?preset=banner', true, inAllFormats('640 1280 2000')],
+  ['wide.jpg?preset=banner', true, inAllFormats('400 800 1600 2000')],
   ['wide.jpg?derivatives=[500]', true, inAllFormats('500 2400')],
-  ['wide.jpg?lightbox&resize=800', true, inAllFormats('640 800')],
-  ['wide.jpg?format=png', true, ['png 640 1280 1920']],
-  ['wide.jpg?picture=0', true, ['jpg 640 1280 1920']],
+  ['wide.jpg?lightbox&resize=800', true, inAllFormats('400 800')],
+  ['wide.jpg?format=png', true, ['png 400 800 1600']],
+  ['wide.jpg?picture=0', true, ['jpg 400 800 1600']],
   ['wide.jpg?responsive=0', true, ['jpg']],
   ['small.jpg', { formats: ['webp', 'png'] }, ['webp', 'png']],
   ['clear.png', { formats: ['webp', 'avif', 'jpeg'] }, ['webp', 'avif', 'png']],
@@ -58,7 +58,7 @@ test('the stated size is that of the file', async () => {
 });
 
 test.each([
-  ['', true, { sizes: '(max-width: 1920px) 100vw, 1920px' }],
+  ['', true, { sizes: '(max-width: 1600px) 100vw, 1600px' }],
   ['width="300"', true, { sizes: '(max-width: 300px) 100vw, 300px', height: '15' }],
   ['', { sizes: '40em' }, { sizes: '40em' }],
   ['sizes="9em" loading="eager"', { sizes: '40em' }, { sizes: '9em', loading: 'eager' }],
