@@ -30,6 +30,5 @@ export default function gravure(options?: GeneratorOptions): { name: string } {
       fs: server.fs,
     };
   };
-  const plugin = { ...vitePlugin({ projectFor, readsMarkdown: true }), closeBundle: () => project?.close() };
-  return plugin;
+  return Object.assign(vitePlugin({ projectFor, readsMarkdown: true }), { closeBundle: () => project?.close() });
 }

@@ -1,6 +1,7 @@
 // Makes an image responsive on behalf of its author: the `responsive` option of the site generators.
 import type { Presentation } from '../actions/definition.js';
 import type { MarkupContext, Responsive } from './context.js';
+import { sizeAttributes } from './image.js';
 import { type Rendition, SIZING, withActions } from './rendition.js';
 
 /** Half a column of text, a column, and a column on a dense screen. Each further width costs a build's time. */
@@ -35,16 +36,17 @@ export function madeResponsive(
   const largest = Math.max(...(widths ?? WIDTHS));
   const isCapped = plan.size.width > largest && !shown.widths && !namesItsSize(rendition);
   const width = isCapped ? largest : plan.size.width;
-  const laidOut = Number(attributes.width) || width;
   const isUrgent = attributes.fetchpriority === 'high' || context.site.config.images.defaults.loading === 'eager';
   const namesItsFormat = (chain.options.format ?? 'auto') !== 'auto' && !chain.still;
   const fallback = !namesItsFormat && fallbackAmong(formats, rendition);
   const added = [isCapped && `atWidth=${largest}`, fallback && `format=${fallback}`].filter(Boolean).join('&');
+  const largestFile = withActions(context, rendition, added);
+  const laidOut = Number(sizeAttributes(context, largestFile, shown).width) || width;
   const defaults: Partial<Presentation> = {
     widths: widths?.filter((each) => each < width) ?? WIDTHS.filter((each) => each < width * WORTH_A_FILE),
     picture: !namesItsFormat,
     formats: formats.filter((format) => format === 'avif' || format === 'webp'),
   };
   const hints = { sizes: sizes ?? `(max-width: ${laidOut}px) 100vw, ${laidOut}px`, loading: !isUrgent && 'lazy' };
-  return [withActions(context, rendition, added), { ...defaults, ...shown, attributes: { ...hints, ...attributes } }];
+  return [largestFile, { ...defaults, ...shown, attributes: { ...hints, ...attributes } }];
 }

@@ -34,8 +34,9 @@ test('a relative base holds for a page, its links and styles, and for an import 
   const { out, read, warnings } = await built(
     {
       'a.png': photo,
+      'package.json': '{ "type": "module", "imports": { "#photos/*": "./*" } }',
       'deep/page.html':
-        '<a href="../a.png?resize=10"><img src="/a.png?resize=11&placeholder"></a><p style="background: url(../a.png?resize=12)">',
+        '<a href="../a.png?resize=10"><img src="#photos/a.png?resize=11&placeholder"></a><p style="background: url(../a.png?resize=12)">',
       'main.js': "import a from '@/a.png?resize=13';\nglobalThis.urls = [a.src];",
     },
     {

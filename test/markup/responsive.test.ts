@@ -60,6 +60,7 @@ test('the stated size is that of the file', async () => {
 test.each([
   ['', true, { sizes: '(max-width: 1600px) 100vw, 1600px' }],
   ['width="300"', true, { sizes: '(max-width: 300px) 100vw, 300px', height: '15' }],
+  ['height="10"', true, { sizes: '(max-width: 200px) 100vw, 200px' }],
   ['', { sizes: '40em' }, { sizes: '40em' }],
   ['sizes="9em" loading="eager"', { sizes: '40em' }, { sizes: '9em', loading: 'eager' }],
   ['fetchpriority="high"', true, { loading: undefined }],

@@ -124,7 +124,7 @@ export const SITES = {
         '<!doctype html><html><head>%sveltekit.head%</head><body><div>%sveltekit.body%</div></body></html>',
       'src/routes/+layout.js': "export const prerender = true;\nexport const trailingSlash = 'always';",
       'src/routes/+page.svelte': '',
-      'src/routes/trips/day/+page.svelte': `<script lang="ts">
+      'src/routes/trips/day/+page.svelte': `\uFEFF<script lang="ts">
           import Lake from '$lib/Lake.svelte';
           import { onMount } from 'svelte';
           let isMounted: boolean = $state(false);

@@ -43,7 +43,7 @@ function imageOf(
 }
 
 export function rewriteMarkdown(text: string, page: MediaResolver, reporting: Reporting): string {
-  const [parser, env, lines] = [new (markdownIt())({ html: true }), {}, text.split(/(?<=\n)/)];
+  const [parser, env, lines] = [new (markdownIt())({ html: true }), {}, text.split(/(?<=\n|\r(?!\n))/)];
   const header = /^\uFEFF?---\r?\n.*?\n---\r?\n/s.exec(text)?.[0] ?? '';
   const tokens = parser.parse(header.replace(/./g, '') + text.slice(header.length), env);
   for (const { type, map } of tokens) {

@@ -59,8 +59,10 @@ function hasCompanions({ members, filters, fields }: Source): boolean {
   return members.length > 1 || members[0].density > 1 || filters.length > 0 || Object.keys(fields).length > 0;
 }
 
+/** A path may start with `#`, as an alias in a package's `imports` does. */
 function partsOf(destination: string): { path: string; query: string; fragment: string } {
-  const [, path = '', query = '', fragment = ''] = /^([^?#]*)\??([^#]*)(.*)$/s.exec(destination.trim()) ?? [];
+  const [, path = '', query = '', fragment = ''] =
+    /^((?:#(?=\w))?[^?#]*)\??([^#]*)(.*)$/s.exec(destination.trim()) ?? [];
   return { path: percentDecode(path), query, fragment };
 }
 

@@ -33,7 +33,8 @@ function attributeOf({ type, name = '', value, start, end }: Node): WrittenAttri
 export const svelteTags: ComponentReader = async (code, root) => {
   const compiler = installed<Compiler>(root, 'svelte', 'svelte/compiler');
   if (!compiler) return [];
-  const markup = await compiler.preprocess(code, { script: blank, style: blank });
+  // Svelte 5 would cut off a byte-order mark, and count its offsets from after it.
+  const markup = await compiler.preprocess(code.replace(/^\uFEFF/, ' '), { script: blank, style: blank });
   return [...nodesIn<Node>(compiler.parse(markup.code).html)].flatMap(([node, parent]) =>
     node.type === 'Element'
       ? tagAt(code, node.start, node.name ?? '', node.attributes.map(attributeOf), parent?.name)

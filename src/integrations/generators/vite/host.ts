@@ -23,6 +23,7 @@ export interface ResolvedConfig {
   publicDir: string;
   base: string;
   command: string;
+  plugins: { name: string }[];
   logger: { info(line: string): void };
   server: { origin?: string; fs: { strict: boolean; allow: string[]; deny: string[] } };
   createResolver(): (id: string, importer?: string) => Promise<string | undefined>;

@@ -76,8 +76,14 @@ export function vitePlugin({ projectFor, readsMarkdown }: Setup): { name: string
         },
       }),
     },
-    configResolved(resolved: ResolvedConfig): void {
-      [vite, config] = [projectFor(resolved), resolved];
+    configResolved: {
+      order: 'pre',
+      handler(resolved: ResolvedConfig): void {
+        [vite, config] = [projectFor(resolved), resolved];
+        // SvelteKit has no page of HTML, and warns of each plugin that has the hook for one.
+        if (resolved.plugins.some(({ name }) => name.startsWith('vite-plugin-sveltekit')))
+          Reflect.deleteProperty(plugin, 'transformIndexHtml');
+      },
     },
     configureServer(server: DevServer): void {
       server.middlewares.use(middlewareFor(() => vite.project.files));
