@@ -6,7 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { type Change, changesIn, type Node } from './generators/mdast.js';
 import { type GeneratorOptions, responsiveOf } from './generators/options.js';
 import { Project } from './generators/project.js';
-import { linksIn, type ViteProject } from './generators/vite/links.js';
+import type { DevServer, ResolvedConfig } from './generators/vite/host.js';
+import { linksIn, resolverOf, type ViteProject } from './generators/vite/links.js';
 import { vitePlugin } from './generators/vite/plugin.js';
 
 /** What Sätteri, Astro's processor from version 7 on, gives a plugin. Its nodes cannot be changed in place. */
@@ -57,12 +58,15 @@ export default function gravure(options?: GeneratorOptions): {
 } {
   const responsive = responsiveOf(options);
   let vite: ViteProject;
+  let viteConfig: ResolvedConfig | undefined;
   const emitted = new Map<string, string>();
   /** Astro logs the fault of a page in a collection, and builds the site without it. */
   const faults: unknown[] = [];
   const { remark, satteri } = markdownPlugins((tree, file = join(vite.project.root, '-')) =>
     vite.project
-      .rewrite(linksIn(vite, file), (page, reporting) => changesIn(tree, page, reporting))
+      .rewrite(linksIn(vite, file, { resolve: viteConfig && resolverOf(viteConfig) }), (page, reporting) =>
+        changesIn(tree, page, reporting),
+      )
       .catch((error) => {
         faults.push(error);
         throw error;
@@ -75,17 +79,23 @@ export default function gravure(options?: GeneratorOptions): {
         project: new Project({ root, building: command === 'build', responsive, log: (line) => logger.info(line) }),
         tops: [fileURLToPath(config.publicDir), root],
         base: `/${config.base}/`.replace(/\/+/g, '/'),
+        sought: new Set(),
+        used: new Set(),
         onEmit: (path, name) => emitted.set(path, name),
       };
       const { processor } = config.markdown;
       const plugins = processor?.options.mdastPlugins ?? processor?.options.remarkPlugins;
       if (processor && !plugins) throw new Error(`Gravure has no plugin for the Markdown processor ${processor.name}`);
       plugins?.push(processor?.options.mdastPlugins ? satteri : remark);
-      const projectFor = ({ server }: { server: { fs: ViteProject['fs'] } }): ViteProject =>
-        Object.assign(vite, { fs: server.fs });
+      const projectFor = (resolved: ResolvedConfig): ViteProject => {
+        viteConfig = resolved;
+        return Object.assign(vite, { fs: resolved.server.fs });
+      };
+      // Only a start renders collections again.
+      const reload = (server: DevServer): Promise<void> => server.restart();
       updateConfig({
         ...(!processor && { markdown: { remarkPlugins: [remark] } }),
-        vite: { plugins: [vitePlugin({ projectFor, readsMarkdown: false })] },
+        vite: { plugins: [vitePlugin({ projectFor, readsMarkdown: false, reload })] },
       });
     },
     'astro:config:done'({ injectTypes }: { injectTypes(file: { filename: string; content: string }): unknown }): void {

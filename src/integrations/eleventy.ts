@@ -35,8 +35,11 @@ interface EleventyConfig {
   setServerOptions(options: object): void;
   getFilter(name: 'url'): (path: string) => string;
   hasPlugin(name: string): boolean;
+  directories: { input: string };
   passthroughCopies: Passthrough;
 }
+
+const WATCHED = '**/*.{jpg,jpeg,png,webp,avif,gif,heic,JPG,JPEG,PNG,HEIC,meta.yaml,meta.yml}';
 
 /** Eleventy reads its configuration again after a change, and keeps the server with the first middleware. */
 let current: Project | undefined;
@@ -99,7 +102,8 @@ export default function gravure(eleventyConfig: object, options?: GeneratorOptio
   });
 
   eleventy.setServerOptions({ middleware: [middlewareFor(() => current?.files)] });
-  eleventy.addWatchTarget('./**/*.{jpg,jpeg,png,webp,avif,gif,heic,meta.yaml}');
+  // Inside a folder that has globs of its own, Eleventy's watcher misses those that start above it.
+  for (const folder of new Set(['./', eleventy.directories.input])) eleventy.addWatchTarget(folder + WATCHED);
 }
 
 /** `addPlugin` takes an object that has this, as `require('gravure/eleventy')` gives. */

@@ -3,11 +3,16 @@ import { relativeTo } from '../site/access/privacy.js';
 import { realPath } from '../site/storage/local.js';
 import { type GeneratorOptions, responsiveOf } from './generators/options.js';
 import { Project } from './generators/project.js';
-import type { ResolvedConfig } from './generators/vite/host.js';
+import type { DevServer, ResolvedConfig } from './generators/vite/host.js';
 import type { ViteProject } from './generators/vite/links.js';
 import { vitePlugin } from './generators/vite/plugin.js';
 
 export type { ImportedPicture } from './generators/imported.js';
+
+function reload({ moduleGraph, ws }: DevServer): void {
+  moduleGraph.invalidateAll();
+  ws.send({ type: 'full-reload' });
+}
 
 /**
  * @example
@@ -28,7 +33,11 @@ export default function gravure(options?: GeneratorOptions): { name: string } {
       tops: [root, publicDir].filter(Boolean),
       base: building ? '/' : (server.origin ?? '') + base,
       fs: server.fs,
+      sought: new Set(),
+      used: new Set(),
     };
   };
-  return Object.assign(vitePlugin({ projectFor, readsMarkdown: true }), { closeBundle: () => project?.close() });
+  return Object.assign(vitePlugin({ projectFor, readsMarkdown: true, reload }), {
+    closeBundle: () => project?.close(),
+  });
 }

@@ -1,5 +1,6 @@
 // Makes an image responsive on behalf of its author: the `responsive` option of the site generators.
 import type { Presentation } from '../actions/definition.js';
+import { optionsOf } from '../plan/plan.js';
 import type { MarkupContext, Responsive } from './context.js';
 import { sizeAttributes } from './image.js';
 import { type Rendition, SIZING, withActions } from './rendition.js';
@@ -9,6 +10,9 @@ const WIDTHS = [400, 800, 1600];
 
 /** A default width that is more than this share of the image's own would save too little. */
 const WORTH_A_FILE = 0.9;
+
+/** In a style, or in a utility class such as `h-10`. Beside such a height, a `width` attribute would stretch the image. */
+const CSS_HEIGHT = /(^|[\s;:])(max-)?h(eight\s*:|-)(?!\s*auto)/;
 
 function namesItsSize({ chain }: Rendition): boolean {
   const { atWidth, dpr } = chain.options;
@@ -28,7 +32,7 @@ export function madeResponsive(
   shown: Presentation,
   { widths, formats = ['avif', 'webp'], sizes }: Responsive,
 ): [Rendition, Presentation] {
-  const { plan, chain } = rendition;
+  const { plan, source } = rendition;
   const { attributes } = shown;
   const optsOut = (Array.isArray(shown.widths) && shown.widths.length === 0) || 'srcset' in attributes;
   if (!plan || plan.format === 'svg' || optsOut) return [rendition, shown];
@@ -37,7 +41,8 @@ export function madeResponsive(
   const isCapped = plan.size.width > largest && !shown.widths && !namesItsSize(rendition);
   const width = isCapped ? largest : plan.size.width;
   const isUrgent = attributes.fetchpriority === 'high' || context.site.config.images.defaults.loading === 'eager';
-  const namesItsFormat = (chain.options.format ?? 'auto') !== 'auto' && !chain.still;
+  const own = context.site.presets.expand([...source.filters, ...shown.actions]);
+  const namesItsFormat = (optionsOf(own).format ?? 'auto') !== 'auto';
   const fallback = !namesItsFormat && fallbackAmong(formats, rendition);
   const added = [isCapped && `atWidth=${largest}`, fallback && `format=${fallback}`].filter(Boolean).join('&');
   const largestFile = withActions(context, rendition, added);
@@ -45,6 +50,7 @@ export function madeResponsive(
   const defaults: Partial<Presentation> = {
     widths: widths?.filter((each) => each < width) ?? WIDTHS.filter((each) => each < width * WORTH_A_FILE),
     picture: !namesItsFormat,
+    autoSizes: CSS_HEIGHT.test(`${attributes.class} ${attributes.style}`) ? false : undefined,
     formats: formats.filter((format) => format === 'avif' || format === 'webp'),
   };
   const hints = { sizes: sizes ?? `(max-width: ${laidOut}px) 100vw, ${laidOut}px`, loading: !isUrgent && 'lazy' };

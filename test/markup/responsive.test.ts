@@ -11,6 +11,7 @@ const root = folder({
   'small.jpg': await jpeg(quadrants(420, 42)),
   'clear.png': await png(quadrants(200, 20).ensureAlpha(0.5)),
   'moving.gif': await animation('gif', [RED, BLUE]),
+  'scan.tiff': await quadrants().tiff().toBuffer(),
   'logo.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
   'config/gravure.yaml': 'presets: { banner: "cropZoom=2000,100" }',
 });
@@ -45,6 +46,7 @@ test.each([
   ['wide.jpg?responsive=0', true, ['jpg']],
   ['small.jpg', { formats: ['webp', 'png'] }, ['webp', 'png']],
   ['clear.png', { formats: ['webp', 'avif', 'jpeg'] }, ['webp', 'avif', 'png']],
+  ['scan.tiff', true, inAllFormats('')],
   ['moving.gif', true, ['webp', 'gif']],
 ])('%s with %j', async (src, option, wanted) => {
   expect(offers((await rewritten(`<img src="${src}">`, option)).html)).toEqual(wanted);
@@ -61,6 +63,9 @@ test.each([
   ['', true, { sizes: '(max-width: 1600px) 100vw, 1600px' }],
   ['width="300"', true, { sizes: '(max-width: 300px) 100vw, 300px', height: '15' }],
   ['height="10"', true, { sizes: '(max-width: 200px) 100vw, 200px' }],
+  ['class="round md:h-10"', true, { width: undefined }],
+  ['style="height: 2em"', true, { width: undefined }],
+  ['class="h-auto" style="line-height: 0"', true, { width: '1600' }],
   ['', { sizes: '40em' }, { sizes: '40em' }],
   ['sizes="9em" loading="eager"', { sizes: '40em' }, { sizes: '9em', loading: 'eager' }],
   ['fetchpriority="high"', true, { loading: undefined }],
@@ -82,6 +87,7 @@ test.each([
   '<img src="logo.svg">',
   '<img src="https://example.com/a.jpg?quality=80">',
   '<img src="made-later.jpg">',
+  '<link rel="icon" href="wide.jpg"><link rel="stylesheet" href="wide.jpg?id=1">',
   '<a href="wide.jpg">x</a><a href="/posts.json?page=2">y</a>',
   '<p style="background: url(wide.jpg)">',
   '<img src="wide.jpg?sepia" vite-ignore>',
@@ -89,7 +95,15 @@ test.each([
   expect((await rewritten(html)).html).toBe(html);
 });
 
+test('an icon and a preloaded image take actions', async () => {
+  const { html } = await rewritten(
+    '<link rel="apple-touch-icon" href="wide.jpg?resize=9"><link rel="preload" as="image" imagesrcset="wide.jpg?resize=9 9w">',
+  );
+  expect(html.match(/"\/_media\/wide-\w+.jpg/g)).toHaveLength(2);
+});
+
 test('a bad option is named', () => {
   expect(() => responsiveOf({ responsive: { widths: ['wide'] } })).toThrow(/responsive.widths.0: .*number/);
+  expect(() => responsiveOf({ responsve: true })).toThrow(/Did you mean responsive/);
   expect(() => responsiveOf({ responsive: { width: [9] } })).toThrow(/"width"/);
 });

@@ -39,22 +39,23 @@ export const SITES = {
   eleventy: {
     files: {
       ...fromDocs('eleventy.config.mjs'),
-      'old trips/day.md': `---\nlayout: page.njk\ntags: post\nhero: ./my lake.jpg\n---\n${MARKDOWN}\n![plain](half.jpg) ![](said.jpg)`,
-      'old trips/my lake.jpg': lake,
-      'old trips/half.jpg': half,
-      'old trips/said.jpg': half,
-      'old trips/said.jpg.meta.yaml': 'alt_text: sidecar',
-      'other/night.njk': `---\ntags: post\n---\n<img alt="nunjucks" src="half.jpg?${RIGHT}&placeholder">`,
-      'other/half.jpg': lake,
-      '_includes/page.njk': `<img alt="template" src="{{ hero }}?${RIGHT}&placeholder">{{ content | safe }}`,
-      'index.njk':
+      'src/old trips/day.md': `---\nlayout: page.njk\ntags: post\nhero: ./my lake.jpg\n---\n${MARKDOWN}\n![plain](half.jpg) ![](said.jpg)`,
+      'src/old trips/my lake.jpg': lake,
+      'src/old trips/half.jpg': half,
+      'src/old trips/said.jpg': half,
+      'src/old trips/said.jpg.meta.yaml': 'alt_text: sidecar',
+      'src/other/night.njk': `---\ntags: post\n---\n<img alt="nunjucks" src="half.jpg?${RIGHT}&placeholder">`,
+      'src/other/half.jpg': lake,
+      'src/_includes/page.njk': `<img alt="template" src="{{ hero }}?${RIGHT}&placeholder">{{ content | safe }}`,
+      'src/index.njk':
         '{% for post in collections.post %}{{ post.content | safe }}{% endfor %}<img src="/none.jpg?sepia" eleventy:ignore>',
     },
-    dev: ['eleventy', '--serve', '--pathprefix=/base/'],
-    build: ['eleventy', '--pathprefix=/base/'],
+    dev: ['eleventy', '--serve', '--input=src', '--pathprefix=/base/'],
+    build: ['eleventy', '--input=src', '--pathprefix=/base/'],
     out: '_site',
+    changing: { image: 'src/old trips/my lake.jpg', page: '' },
     pages: { 'old trips/day/': ['markdown', 'template', 'plain'], '': ['markdown', 'plain', 'sidecar', 'nunjucks'] },
-    broken: 'old trips/bad.md',
+    broken: 'src/old trips/bad.md',
     check: (read) => expect(read('index.html')).toMatch(/<picture>.*alt="plain".*<img src="\/none.jpg\?sepia">/s),
   },
   get 'eleventy in CommonJS, with passthrough folders and a feed'() {
@@ -71,8 +72,8 @@ export const SITES = {
       'files/photos/a.jpg': lake,
       'files/photos/b.jpg': half,
       'more/deep/c.jpg': lake,
-      'copies.html': `<img alt="folder" src="/img/a.jpg?${RIGHT}"><img alt="glob" src="../flat/c.jpg?${RIGHT}"><img src="/img/b.jpg">`,
-      'search.njk': '---\npermalink: search.json\n---\n{{ collections.post[0].content | dump | safe }}',
+      'src/copies.html': `<img alt="folder" src="/img/a.jpg?${RIGHT}"><img alt="glob" src="../flat/c.jpg?${RIGHT}"><img src="/img/b.jpg">`,
+      'src/search.njk': '---\npermalink: search.json\n---\n{{ collections.post[0].content | dump | safe }}',
     };
     return {
       ...this.eleventy,
@@ -98,6 +99,7 @@ export const SITES = {
     dev: ['vitepress', 'dev', '--host=127.0.0.1', '--base=/base/'],
     build: ['vitepress', 'build', '--base=/base/'],
     out: '.vitepress/dist',
+    changing: { image: 'old trips/my lake.jpg', page: 'old trips/Card.vue' },
     pages: { 'old trips/day.html': ['markdown', 'import', 'template'] },
     broken: 'old trips/bad.md',
   },
@@ -112,6 +114,7 @@ export const SITES = {
     dev: ['vite', '--host=127.0.0.1', '--base=/base/'],
     build: ['vite', 'build', '--base=/base/'],
     out: 'dist',
+    changing: { image: 'my lake.jpg', page: '' },
     pages: { '': ['template', 'import'] },
   },
   sveltekit: {
@@ -139,6 +142,7 @@ export const SITES = {
     dev: ['vite', '--host=127.0.0.1'],
     build: ['vite', 'build'],
     out: 'build',
+    changing: { image: 'static/half.jpg', page: 'trips/day/' },
     pages: { 'trips/day/': ['import', 'plain', 'template'] },
   },
   astro: {
@@ -146,7 +150,9 @@ export const SITES = {
       ...fromDocs('astro.config.mjs'),
       'src/pages/old trips/day.md': MARKDOWN,
       'src/pages/old trips/my lake.jpg': lake,
-      'src/posts/post.md': MARKDOWN,
+      'src/posts/post.md': `${MARKDOWN}\n![alias](@/posts/half.jpg?quality=90)`,
+      'src/posts/half.jpg': half,
+      'tsconfig.json': '{ "compilerOptions": { "baseUrl": ".", "paths": { "@/*": ["src/*"] } } }',
       'src/posts/my lake.jpg': lake,
       'src/content.config.js':
         "import { glob } from 'astro/loaders';\nimport { defineCollection } from 'astro:content';\nexport const collections = { posts: defineCollection({ loader: glob({ pattern: '*.md', base: 'src/posts' }) }) };",
@@ -161,9 +167,10 @@ export const SITES = {
     out: 'dist',
     pages: {
       'old trips/day/': ['markdown'],
-      '': ['markdown', 'import', 'template'],
+      '': ['markdown', 'alias', 'import', 'template'],
       'own/': ['image', 'picture', 'hero', 'own', 'original'],
     },
+    changing: { image: 'src/posts/half.jpg', page: '' },
     broken: 'src/posts/bad.md',
   },
   get 'astro 7'() {

@@ -109,49 +109,57 @@ async function expectPictures(url, alts) {
   return text;
 }
 
-describe.each(Object.entries(SITES))('%s', (name, { files, dev, build, out, pages, broken, needsNewNode, check }) => {
-  const home = needsNewNode ? newest : usual;
-  const expectPages = async (address) => {
-    for (const [path, alts] of Object.entries(pages)) {
-      const text = await expectPictures(`${address}/base/${encodeURI(path)}`, alts);
-      if (alts.includes('markdown')) expect(text).toMatch(/(?<!\*)A caption\s+!\[\]\(none.jpg\?sepia\)/);
-    }
-  };
+describe.each(Object.entries(SITES))(
+  '%s',
+  (name, { files, dev, build, out, pages, broken, needsNewNode, changing, check }) => {
+    const home = needsNewNode ? newest : usual;
+    const expectPages = async (address) => {
+      for (const [path, alts] of Object.entries(pages)) {
+        const text = await expectPictures(`${address}/base/${encodeURI(path)}`, alts);
+        if (alts.includes('markdown')) expect(text).toMatch(/(?<!\*)A caption\s+!\[\]\(none.jpg\?sepia\)/);
+      }
+    };
 
-  test.runIf(dev)('in development', async () => {
-    const server = await project(name, files, home).start(dev);
-    await expectPages(server.address);
-    expect(await (await fetch(`${server.address}/base/_media/secret.json`)).text()).not.toContain('hidden');
-    await server.stop();
-  });
-
-  test('in a build, of which the second renders nothing', async () => {
-    const { cwd, run } = project(name, files, home);
-    const cache = join(cwd, 'node_modules/.cache/gravure/v1');
-    // A render replaces an entry's body. Times would mislead: a use touches the body, and a copy's name joins the `.sum`.
-    const entries = () =>
-      readdirSync(cache, { recursive: true }).flatMap((each) =>
-        each.endsWith('.sum') ? `${each} ${statSync(join(cache, each.slice(0, -4))).ino}` : [],
-      );
-    expect(await run(build)).toMatchObject({
-      code: 0,
-      err: expect.not.stringMatching(/\[(plugin.)?(gravure|vite-plugin-svelte)\]|_media/),
+    test.runIf(dev)('in development', async () => {
+      const site = project(name, files, home);
+      const server = await site.start(dev);
+      await expectPages(server.address);
+      expect(await (await fetch(`${server.address}/base/_media/secret.json`)).text()).not.toContain('hidden');
+      // A new sidecar, of which no tool knows.
+      write(site.cwd, { [`${changing.image}.meta.yaml`]: 'title: Changed' });
+      const html = async () => (await fetch(`${server.address}/base/${encodeURI(changing.page)}`)).text();
+      await eventually(async () => expect(await html()).toContain('Changed'), 30_000);
+      await server.stop();
     });
-    const first = entries();
-    expect(first).not.toEqual([]);
-    rmSync(join(cwd, out), { recursive: true });
-    expect(await run(build)).toMatchObject({ code: 0 });
-    expect(entries()).toEqual(first);
-    const { port } = await listen(express().use('/base', express.static(cpTo(join(cwd, out)))));
-    await expectPages(`http://127.0.0.1:${port}`);
-    check?.((path) => readFileSync(join(cwd, out, path), 'utf8'));
-  });
 
-  test.runIf(broken)('a bad action fails the build, with file and line', async () => {
-    const { code, out: said, err } = await project(name, { ...files, [broken]: BROKEN }, home).run(build);
-    expect([code, said + err]).toEqual([1, expect.stringMatching(/bad\.md:5: "cropzom" is not an action/)]);
-  });
-});
+    test('in a build, of which the second renders nothing', async () => {
+      const { cwd, run } = project(name, files, home);
+      const cache = join(cwd, 'node_modules/.cache/gravure/v1');
+      // A render replaces an entry's body. Times would mislead: a use touches the body, and a copy's name joins the `.sum`.
+      const entries = () =>
+        readdirSync(cache, { recursive: true }).flatMap((each) =>
+          each.endsWith('.sum') ? `${each} ${statSync(join(cache, each.slice(0, -4))).ino}` : [],
+        );
+      expect(await run(build)).toMatchObject({
+        code: 0,
+        err: expect.not.stringMatching(/\[(plugin.)?(gravure|vite-plugin-svelte)\]|_media/),
+      });
+      const first = entries();
+      expect(first).not.toEqual([]);
+      rmSync(join(cwd, out), { recursive: true });
+      expect(await run(build)).toMatchObject({ code: 0 });
+      expect(entries()).toEqual(first);
+      const { port } = await listen(express().use('/base', express.static(cpTo(join(cwd, out)))));
+      await expectPages(`http://127.0.0.1:${port}`);
+      check?.((path) => readFileSync(join(cwd, out, path), 'utf8'));
+    });
+
+    test.runIf(broken)('a bad action fails the build, with file and line', async () => {
+      const { code, out: said, err } = await project(name, { ...files, [broken]: BROKEN }, home).run(build);
+      expect([code, said + err]).toEqual([1, expect.stringMatching(/bad\.md:5: "cropzom" is not an action/)]);
+    });
+  },
+);
 
 /** Away from the project, as on a host. */
 function cpTo(from) {

@@ -4,12 +4,16 @@ import { lazy } from '../../lazy.js';
 import { tagsIn } from '../../markup/documents/html.js';
 import type { MediaResolver } from '../../markup/documents/links.js';
 import { type Reporting, report } from '../../markup/warnings.js';
+import { toHtml } from '../../text/element.js';
 import { asVueReads } from './components/vue.js';
 import { escapeBraces, rewriteTags } from './page-tags.js';
 
 const markdownIt = lazy<typeof import('markdown-it').default>('markdown-it');
 const TARGET = String.raw`(?:\((?:<[^>\n]*>|[^()\n]|\([^()\n]*\))*\)|\[[^\]\n]*\])`;
-const IMAGE = String.raw`!\[(?:[^\][]|\[[^\][]*\])*\]${TARGET}?`;
+/** VitePress reads `{.wide #top width=200}` after an image. */
+const ATTRIBUTE = String.raw`([.#])([\w-]+)|([\w-]+)=(?:"([^"\n]*)"|([^\s"{}]+))`;
+const BRACES = String.raw`\{ *(?:[.#]|[\w-]+=)[^{}\n]*\}`;
+const IMAGE = String.raw`!\[(?:[^\][]|\[[^\][]*\])*\]${TARGET}?(?:${BRACES})?`;
 /** An escape or a code span, which stay; an image; the target of a link; a tag. */
 const PIECES = new RegExp(
   String.raw`\\.|(${'`'}+).*?\1|(${IMAGE})|\]\((<[^>\n]*>|[^\s()]+)|(<[a-z](?:"[^"]*"|'[^']*'|[^<>"'])*>)`,
@@ -24,22 +28,23 @@ function rewriteHtml(html: string, page: MediaResolver, reporting: Reporting): s
   return rewriteTags(html, page, { ...reporting, escape: escapeBraces }, tags);
 }
 
-/** `after` is the text that follows the image in its block. */
-function imageOf(
-  parser: MarkdownIt,
-  written: string,
-  after: string,
-  env: object,
-  page: MediaResolver,
-): string | undefined {
-  const token = parser.parseInline(written, env as never)[0]?.children?.[0];
+function attributesIn(braces: string): Record<string, string> {
+  const attributes: Record<string, string> = {};
+  for (const [, mark, word = '', name, quoted, bare = ''] of braces.matchAll(new RegExp(ATTRIBUTE, 'g'))) {
+    if (mark === '.') attributes.class = `${attributes.class ?? ''} ${word}`.trim();
+    else attributes[name ?? 'id'] = name ? (quoted ?? bare) : word;
+  }
+  return attributes;
+}
+
+function imageOf(parser: MarkdownIt, written: string, env: object, page: MediaResolver): string | undefined {
+  const [token] = parser.parseInline(written, env as never)[0]?.children ?? [];
   const medium = token?.type === 'image' ? page.medium(String(token.attrGet('src')), 'markdown') : undefined;
-  if (!medium) return undefined;
-  const title = String(token?.attrGet('title') ?? '');
-  const alt = parser.renderer.renderInlineAsText(token?.children ?? [], parser.options, {});
-  // The tool's parser reads attributes in braces, but only after an image.
-  if (/^\{[^{]/.test(after)) return `![${token?.content}](${medium.url()}${title && ` ${JSON.stringify(title)}`})`;
-  return escapeBraces(medium.html(title, alt));
+  if (!token || !medium) return undefined;
+  const title = String(token.attrGet('title') ?? '');
+  const alt = parser.renderer.renderInlineAsText(token.children ?? [], parser.options, {});
+  const braces = new RegExp(`${BRACES}$`).exec(written)?.[0] ?? '';
+  return escapeBraces(toHtml(medium.markup({ title, alt, ...attributesIn(braces) })));
 }
 
 export function rewriteMarkdown(text: string, page: MediaResolver, reporting: Reporting): string {
@@ -55,7 +60,7 @@ export function rewriteMarkdown(text: string, page: MediaResolver, reporting: Re
       try {
         if (tag) return rewriteHtml(tag, page, reporting);
         const href = target && page.medium(target.replace(/^<|>$/g, ''), 'link')?.href();
-        const html = image && imageOf(parser, image, after, env, page);
+        const html = image && imageOf(parser, image, env, page);
         // A tag that is alone on its line would start a block of HTML, in which the next lines are not read.
         if (html) return (/(^|\n)[\s>*+\d.-]*$/.test(before) && /^\s*\n\s*\S/.test(after) ? '<wbr>' : '') + html;
         return href ? `](${href}` : written;

@@ -1,7 +1,8 @@
 // The options that the plugins for Eleventy, Vite and Astro share.
 import * as z from 'zod';
-import { GravureError } from '../../errors.js';
+import { GravureError, quote } from '../../errors.js';
 import type { Responsive } from '../../markup/context.js';
+import { suggest } from '../../text/suggest.js';
 
 export interface GeneratorOptions {
   /**
@@ -19,7 +20,9 @@ const RESPONSIVE = z.strictObject({
   sizes: z.string().min(1).optional(),
 });
 
-export function responsiveOf({ responsive }: GeneratorOptions = {}): Responsive | undefined {
+export function responsiveOf({ responsive, ...others }: GeneratorOptions = {}): Responsive | undefined {
+  const slip = Object.keys(others).find((key) => suggest(key, ['responsive']));
+  if (slip) throw new GravureError('bad_config', `Gravure has no option ${quote(slip)}. Did you mean responsive?`);
   if (!responsive) return undefined;
   const { data, error } = RESPONSIVE.safeParse(responsive === true ? {} : responsive);
   if (data) return data;

@@ -9,11 +9,16 @@ import type { Markup } from '../../text/element.js';
 /** Braces start an expression in Astro, Svelte and Vue. */
 export const escapeBraces = (html: string): string => html.replaceAll('{', '&#123;').replaceAll('}', '&#125;');
 
-/** With no origin to read the actions in a srcset that the author wrote, those need their files too. */
+/** With no origin to read them, the actions in a hand-written srcset and in a `<link>` to an image need their files too. */
 export function staticMarkupOf(tag: Tag, page: MediaResolver): Markup {
   const markup = markupOf(tag, page);
-  const [own, { srcset }] = [elementFor(tag, markup), plainAttributes(tag)];
-  if (own && srcset) own.attributes.srcset = replaceInSrcset(srcset, (url) => hrefOf(page, url));
+  const [own, given] = [elementFor(tag, markup), plainAttributes(tag)];
+  const replace = (url: string): string | undefined => hrefOf(page, url);
+  if (!own) return markup;
+  for (const name of ['srcset', 'imagesrcset'])
+    if (given[name]) own.attributes[name] = replaceInSrcset(given[name], replace);
+  const linksImage = tag.name === 'link' && (given.as === 'image' || /icon/i.test(given.rel ?? ''));
+  if (linksImage && given.href?.includes('?')) own.attributes.href = replace(given.href) ?? given.href;
   return markup;
 }
 

@@ -14,7 +14,7 @@ const CANDIDATE = /([^\s,](?:\S*[^\s,])?)(\s[^,]*)?/g;
 
 /** Whether a tag can hold a URL, with `style` as its style attribute. */
 export const holdsUrl = (tag: string, style = ''): boolean =>
-  URL_ATTRIBUTES.has(tag) || tag === 'meta' || /url\(/i.test(style);
+  URL_ATTRIBUTES.has(tag) || tag === 'meta' || tag === 'link' || /url\(/i.test(style);
 
 export function replaceInCss(css: string, replace: ReplaceUrl): string {
   return css.replace(CSS_URL, (written: string, start?: string, double?: string, single?: string, bare?: string) => {

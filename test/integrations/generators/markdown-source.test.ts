@@ -28,7 +28,7 @@ test.each([
   ['> - x ![r][one]\r\n\r\n[one]: a.png?resize=9', '> - x [9]\r\n\r\n[one]: a.png?resize=9'],
   ['[![](a.png?resize=9)](a.png?sepia)', '[[9]](/_media/a.png)'],
   ['a\r\rx ![](a.png?resize=9)\r', 'a\r\rx [9]\r'],
-  ['![x](a.png?resize=9){.wide}', '![x](/_media/a.png){.wide}'],
+  ['![x](a.png?resize=9){.wide #top width="5"} ![](a.png?resize=9){count}', '[5] [9]{count}'],
   ['x <img v-if="a" src="a.png?link&resize=9">', 'x <a v-if="a" href="/_media/a.png">[9]</a>'],
 ])('%j', async (text, wanted) => {
   expect(await rewritten(text)).toBe(wanted);

@@ -66,7 +66,7 @@ export class EleventySite {
     const tags = isHtml ? tagsIn(text) : [];
     const finished = await project.rewrite(linkOf, (page, reporting) =>
       pins.replace(
-        editTags(text, tags, (tag) => this.#edit(tag, page), reporting),
+        editTags(text, tags, (tag) => this.#edit(tag, page, origin), reporting),
         (pin) => {
           try {
             return page.medium(`/${pin}`)?.url().slice(prefix.length);
@@ -81,10 +81,12 @@ export class EleventySite {
     return finished;
   }
 
-  #edit(tag: WrittenTag, page: MediaResolver): Edit | undefined {
+  #edit(tag: WrittenTag, page: MediaResolver, origin: Origin): Edit | undefined {
     if (!hasAttribute(tag, IGNORE)) return { markup: staticMarkupOf(tag, page) };
-    // As eleventy-img does, take the attribute off an image. On other tags it may be another plugin's.
-    return tag.name === 'img' ? { markup: element('img', {}), without: IGNORE } : undefined;
+    // As eleventy-img does, take the attribute off an image that it has kept from us.
+    const isKept =
+      tag.name === 'img' && this.#options.project.takes(this.#link(plainAttributes(tag).src ?? '', origin));
+    return isKept ? { markup: element('img', {}), without: IGNORE } : undefined;
   }
 
   #noteIfAbsent(tag: WrittenTag, origin: Origin): void {

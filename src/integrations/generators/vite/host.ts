@@ -30,5 +30,9 @@ export interface ResolvedConfig {
 }
 
 export interface DevServer {
+  watcher: { on(all: 'all', listener: (event: string, path: string) => void): unknown };
+  moduleGraph: { invalidateAll(): void };
+  ws: { send(message: { type: 'full-reload' }): void };
+  restart(): Promise<void>;
   middlewares: { use(handler: Middleware): unknown };
 }

@@ -14,6 +14,9 @@ export interface ViteProject {
   tops: string[];
   /** What the URLs of our files start with, until a build replaces them by Vite's. */
   base: string;
+  /** The paths at which a file has been looked for, and the files that media have been made from. */
+  sought: Set<string>;
+  used: Set<string>;
   /** Hears of each file that a chunk refers to: its path in the output, and our name for it. */
   onEmit?(path: string, name: string): void;
   fs?: ResolvedConfig['server']['fs'];
@@ -29,18 +32,29 @@ function checkAccess({ project, fs, tops }: ViteProject, file: string, isImporte
   throw new GravureError('forbidden', `Vite's server.fs does not allow ${quote(file)}`);
 }
 
+type Context = Pick<PluginContext, 'addWatchFile' | 'resolve'>;
+
+/** For where Vite gives a plugin no context. */
+export function resolverOf(config: ResolvedConfig): Context['resolve'] {
+  const resolver = config.createResolver();
+  return async (path, importer) => ({ id: (await resolver(path, importer)) ?? '' });
+}
+
 /** The links of one file. With a context, aliases and packages are found too, and a change to a source is seen. */
 export function linksIn(
   vite: ViteProject,
   file: string,
-  context?: Pick<PluginContext, 'addWatchFile' | 'resolve'>,
+  context: Partial<Context> = {},
   { isImported = false } = {},
 ): (destination: string) => Link {
   const { project, tops, base } = vite;
   const resolved = new Map<string, string | undefined>();
   function* places(path: string): Generator<string> {
-    yield* path.startsWith('/') ? tops.map((top) => join(top, path)) : [resolve(dirname(file), path)];
-    if (context && !resolved.has(path)) {
+    for (const place of path.startsWith('/') ? tops.map((top) => join(top, path)) : [resolve(dirname(file), path)]) {
+      vite.sought.add(place);
+      yield place;
+    }
+    if (context.resolve && !resolved.has(path)) {
       resolved.set(path, undefined);
       project.waitFor(context.resolve(path, file, { skipSelf: true }).then((found) => resolved.set(path, found?.id)));
     }
@@ -49,8 +63,15 @@ export function linksIn(
   }
   const uses = (source: string): void => {
     checkAccess(vite, source, isImported);
+    vite.used.add(source);
     for (const each of [source, `${source}.meta.yaml`, `${source}.meta.yml`].filter(isFile))
-      context?.addWatchFile(each);
+      context.addWatchFile?.(each);
   };
   return (destination) => ({ file, destination, base, places, uses });
+}
+
+/** Whether an event of Vite's watcher changes the markup of any medium. */
+export function concernsMedia({ sought, used }: ViteProject, event: string, path: string): boolean {
+  const plain = path.replace(/\.meta\.ya?ml$/, '').replace(/@\dx(?=\.\w+$)/, '');
+  return used.has(path) || ((event === 'add' || plain !== path) && (sought.has(plain) || used.has(plain)));
 }

@@ -11,13 +11,13 @@ import { escapeBraces, rewriteTags } from '../page-tags.js';
 import { emitFromChunk, emitFromHtml } from './assets.js';
 import type { Bundle, DevServer, PluginContext, ResolvedConfig, UserConfig } from './host.js';
 import { Imports } from './imports.js';
-import { linksIn, type ViteProject } from './links.js';
+import { concernsMedia, linksIn, type ViteProject } from './links.js';
 import { postcssPlugin, warnOfUnreadActions, withPostcssPlugin } from './styles.js';
 
 const READERS: Record<string, ComponentReader> = { '.astro': astroTags, '.svelte': svelteTags, '.vue': vueTags };
 
 /** A component without any of these is not parsed. */
-const MAY_HAVE_MEDIA = /\b(src|srcset|href|poster|content)\s*=\s*[^{\s]|url\(/i;
+const MAY_HAVE_MEDIA = /(src|srcset|href|poster|content)\s*=\s*[^{\s]|url\(/i;
 
 type Changed = { code: string; map: null } | undefined;
 
@@ -28,6 +28,8 @@ export interface Setup {
   projectFor(config: ResolvedConfig): ViteProject;
   /** The tool takes no plugin from us for its Markdown. */
   readsMarkdown: boolean;
+  /** Has the development server make its pages again. Vite itself does not see a new file, or what a URL depends on. */
+  reload(server: DevServer): unknown;
 }
 
 async function rewriteComponent(
@@ -45,7 +47,7 @@ async function rewriteComponent(
   );
 }
 
-export function vitePlugin({ projectFor, readsMarkdown }: Setup): { name: string } {
+export function vitePlugin({ projectFor, readsMarkdown, reload }: Setup): { name: string } {
   let vite: ViteProject;
   let config: ResolvedConfig;
   const imports = new Imports();
@@ -87,6 +89,11 @@ export function vitePlugin({ projectFor, readsMarkdown }: Setup): { name: string
     },
     configureServer(server: DevServer): void {
       server.middlewares.use(middlewareFor(() => vite.project.files));
+      server.watcher.on('all', (event, path) => {
+        if (!concernsMedia(vite, event, path)) return;
+        vite.project.refresh();
+        reload(server);
+      });
     },
     watchChange: (): void => vite.project.refresh(),
     resolveId: (source: string, importer?: string): string | undefined => imports.resolve(vite, source, importer),

@@ -5,7 +5,7 @@ import { lazy } from '../../../lazy.js';
 import { type ReplaceUrl, replaceInCss } from '../../../markup/documents/url-attributes.js';
 import { report } from '../../../markup/warnings.js';
 import type { Bundle, PluginContext, ResolvedConfig, UserConfig } from './host.js';
-import { linksIn, type ViteProject } from './links.js';
+import { linksIn, resolverOf, type ViteProject } from './links.js';
 
 const loadPostcssConfig = lazy<typeof import('postcss-load-config')>('postcss-load-config');
 
@@ -34,7 +34,9 @@ async function rewriteValue(vite: ViteProject, value: string, file: string, cont
   const rewritten = await project.rewrite(linksIn(vite, file, context, { isImported: true }), (page, reporting) =>
     replaceInValue(value, (url) => {
       try {
-        return project.hasActions(url) ? page.medium(url, 'link')?.href() : undefined;
+        // A package's own files are none of ours, but Tailwind may put the project's classes into its sheet.
+        const isForeign = file.includes(`${sep}node_modules${sep}`) && !url.startsWith('/');
+        return !isForeign && project.hasActions(url) ? page.medium(url, 'link')?.href() : undefined;
       } catch (error) {
         return void report(error, {}, reporting);
       }
@@ -51,22 +53,20 @@ async function rewriteValue(vite: ViteProject, value: string, file: string, cont
 
 /** `current` gives the project and the configuration, once Vite has resolved that. */
 export function postcssPlugin(current: () => [ViteProject, ResolvedConfig]): object {
-  let resolver: ReturnType<ResolvedConfig['createResolver']> | undefined;
+  let resolver: PluginContext['resolve'] | undefined;
   return {
     postcssPlugin: 'gravure',
     async Once(sheet: Sheet, { result }: { result: { messages: object[] } }): Promise<void> {
       const [vite, config] = current();
+      resolver ??= resolverOf(config);
       const context: Context = {
         addWatchFile: (file) => result.messages.push({ type: 'dependency', plugin: 'gravure', file }),
-        async resolve(path, importer) {
-          resolver ??= config.createResolver();
-          return { id: (await resolver(path, importer)) ?? '' };
-        },
+        resolve: resolver,
       };
       const changes: Promise<string>[] = [];
       sheet.walkDecls((declaration) => {
         const file = declaration.source?.input.file?.replace(/\?.*/s, '');
-        if (!file || file.includes(`${sep}node_modules${sep}`) || !/\(.*(\?|_media\/)/s.test(declaration.value)) return;
+        if (!file || !/\(.*(\?|_media\/)/s.test(declaration.value)) return;
         changes.push(rewriteValue(vite, declaration.value, file, context).then((value) => (declaration.value = value)));
       });
       await Promise.all(changes);
