@@ -3,11 +3,12 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { createPathsMatcher, getTsconfig } from 'get-tsconfig';
 import { type Change, changesIn, type Node } from './generators/mdast.js';
 import { type GeneratorOptions, responsiveOf } from './generators/options.js';
-import { Project } from './generators/project.js';
-import type { DevServer, ResolvedConfig } from './generators/vite/host.js';
-import { linksIn, resolverOf, type ViteProject } from './generators/vite/links.js';
+import { isFile, Project } from './generators/project.js';
+import type { DevServer, PluginContext, ResolvedConfig } from './generators/vite/host.js';
+import { linksIn, type ViteProject } from './generators/vite/links.js';
 import { vitePlugin } from './generators/vite/plugin.js';
 
 /** What Sätteri, Astro's processor from version 7 on, gives a plugin. Its nodes cannot be changed in place. */
@@ -26,8 +27,18 @@ interface Setup {
   config: { root: URL; publicDir: URL; base: string; markdown: { processor?: Processor } };
   command: string;
   logger: { info(line: string): void };
+  addWatchFile(path: string): void;
   updateConfig(changes: object): unknown;
 }
+
+/** Astro takes its aliases from `paths` in this file. Markdown is rendered where there is no Vite to ask. */
+const aliasesIn =
+  (root: string): PluginContext['resolve'] =>
+  async (path) => {
+    const config = getTsconfig(root) ?? getTsconfig(root, 'jsconfig.json');
+    const id = config && createPathsMatcher(config)?.(path).find(isFile);
+    return id ? { id } : null;
+  };
 
 /** The plugins for both of Astro's Markdown processors. */
 function markdownPlugins(changesFor: (tree: Node, file?: string) => Promise<Change[]>): {
@@ -58,13 +69,12 @@ export default function gravure(options?: GeneratorOptions): {
 } {
   const responsive = responsiveOf(options);
   let vite: ViteProject;
-  let viteConfig: ResolvedConfig | undefined;
   const emitted = new Map<string, string>();
   /** Astro logs the fault of a page in a collection, and builds the site without it. */
   const faults: unknown[] = [];
   const { remark, satteri } = markdownPlugins((tree, file = join(vite.project.root, '-')) =>
     vite.project
-      .rewrite(linksIn(vite, file, { resolve: viteConfig && resolverOf(viteConfig) }), (page, reporting) =>
+      .rewrite(linksIn(vite, file, { resolve: aliasesIn(vite.project.root) }), (page, reporting) =>
         changesIn(tree, page, reporting),
       )
       .catch((error) => {
@@ -73,7 +83,7 @@ export default function gravure(options?: GeneratorOptions): {
       }),
   );
   const hooks = {
-    'astro:config:setup'({ config, command, logger, updateConfig }: Setup): void {
+    'astro:config:setup'({ config, command, logger, addWatchFile, updateConfig }: Setup): void {
       const root = fileURLToPath(config.root);
       vite = {
         project: new Project({ root, building: command === 'build', responsive, log: (line) => logger.info(line) }),
@@ -87,15 +97,16 @@ export default function gravure(options?: GeneratorOptions): {
       const plugins = processor?.options.mdastPlugins ?? processor?.options.remarkPlugins;
       if (processor && !plugins) throw new Error(`Gravure has no plugin for the Markdown processor ${processor.name}`);
       plugins?.push(processor?.options.mdastPlugins ? satteri : remark);
-      const projectFor = (resolved: ResolvedConfig): ViteProject => {
-        viteConfig = resolved;
-        return Object.assign(vite, { fs: resolved.server.fs });
-      };
-      // Only a start renders collections again.
-      const reload = (server: DevServer): Promise<void> => server.restart();
+      const projectFor = ({ server }: ResolvedConfig): ViteProject => Object.assign(vite, { fs: server.fs });
+      const settings = join(root, 'config/gravure.yaml');
+      addWatchFile(settings);
+      // Only a restart renders collections again, and Astro restarts for a change to a file that it was given.
+      const reload = ({ watcher }: DevServer): unknown => watcher.emit('change', settings);
+      // A development server calls this when it ends or restarts.
+      const closeBundle = (): unknown => vite.project.building || vite.project.close();
       updateConfig({
         ...(!processor && { markdown: { remarkPlugins: [remark] } }),
-        vite: { plugins: [vitePlugin({ projectFor, readsMarkdown: false, reload })] },
+        vite: { plugins: [Object.assign(vitePlugin({ projectFor, readsMarkdown: false, reload }), { closeBundle })] },
       });
     },
     'astro:config:done'({ injectTypes }: { injectTypes(file: { filename: string; content: string }): unknown }): void {
@@ -110,7 +121,6 @@ export default function gravure(options?: GeneratorOptions): {
       await vite.project.close();
       if (faults.length > 0) throw faults[0];
     },
-    'astro:server:done': (): Promise<void> => vite.project.close(),
   };
   return { name: 'gravure', hooks };
 }

@@ -85,7 +85,7 @@ export const SITES = {
         expect(read('copies/index.html')).toContain('<img src="/base/img/b.jpg">');
         const urls = read('feed.xml').match(/(?<=img [^>]*?src=&quot;)[^&]+/g);
         expect(urls).toEqual(Array(4).fill(expect.stringMatching(/^https:\/\/example.com\/base\/_media\//)));
-        expect(JSON.parse(read('search.json'))).toMatch(/src="\/base\/_media\//);
+        expect(JSON.parse(read('search.json'))).toMatch(/src="\/_media\//);
       },
     };
   },
@@ -148,7 +148,7 @@ export const SITES = {
   astro: {
     files: {
       ...fromDocs('astro.config.mjs'),
-      'src/pages/old trips/day.md': MARKDOWN,
+      'src/pages/old trips/day.md': `${MARKDOWN}\n![alias](@/posts/half.jpg?quality=90)`,
       'src/pages/old trips/my lake.jpg': lake,
       'src/posts/post.md': `${MARKDOWN}\n![alias](@/posts/half.jpg?quality=90)`,
       'src/posts/half.jpg': half,

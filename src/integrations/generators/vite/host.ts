@@ -30,9 +30,11 @@ export interface ResolvedConfig {
 }
 
 export interface DevServer {
-  watcher: { on(all: 'all', listener: (event: string, path: string) => void): unknown };
+  watcher: {
+    on(all: 'all', listener: (event: string, path: string) => void): unknown;
+    emit(event: 'change', path: string): unknown;
+  };
   moduleGraph: { invalidateAll(): void };
   ws: { send(message: { type: 'full-reload' }): void };
-  restart(): Promise<void>;
   middlewares: { use(handler: Middleware): unknown };
 }

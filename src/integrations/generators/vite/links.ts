@@ -34,12 +34,6 @@ function checkAccess({ project, fs, tops }: ViteProject, file: string, isImporte
 
 type Context = Pick<PluginContext, 'addWatchFile' | 'resolve'>;
 
-/** For where Vite gives a plugin no context. */
-export function resolverOf(config: ResolvedConfig): Context['resolve'] {
-  const resolver = config.createResolver();
-  return async (path, importer) => ({ id: (await resolver(path, importer)) ?? '' });
-}
-
 /** The links of one file. With a context, aliases and packages are found too, and a change to a source is seen. */
 export function linksIn(
   vite: ViteProject,

@@ -5,7 +5,7 @@ import { lazy } from '../../../lazy.js';
 import { type ReplaceUrl, replaceInCss } from '../../../markup/documents/url-attributes.js';
 import { report } from '../../../markup/warnings.js';
 import type { Bundle, PluginContext, ResolvedConfig, UserConfig } from './host.js';
-import { linksIn, resolverOf, type ViteProject } from './links.js';
+import { linksIn, type ViteProject } from './links.js';
 
 const loadPostcssConfig = lazy<typeof import('postcss-load-config')>('postcss-load-config');
 
@@ -53,15 +53,15 @@ async function rewriteValue(vite: ViteProject, value: string, file: string, cont
 
 /** `current` gives the project and the configuration, once Vite has resolved that. */
 export function postcssPlugin(current: () => [ViteProject, ResolvedConfig]): object {
-  let resolver: PluginContext['resolve'] | undefined;
+  let resolver: ReturnType<ResolvedConfig['createResolver']> | undefined;
   return {
     postcssPlugin: 'gravure',
     async Once(sheet: Sheet, { result }: { result: { messages: object[] } }): Promise<void> {
       const [vite, config] = current();
-      resolver ??= resolverOf(config);
+      resolver ??= config.createResolver();
       const context: Context = {
         addWatchFile: (file) => result.messages.push({ type: 'dependency', plugin: 'gravure', file }),
-        resolve: resolver,
+        resolve: async (path, importer) => ({ id: (await resolver?.(path, importer)) ?? '' }),
       };
       const changes: Promise<string>[] = [];
       sheet.walkDecls((declaration) => {
