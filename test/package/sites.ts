@@ -46,6 +46,7 @@ export const SITES = {
       'src/old trips/said.jpg.meta.yaml': 'alt_text: sidecar',
       'src/other/night.njk': `---\ntags: post\n---\n<img alt="nunjucks" src="half.jpg?${RIGHT}&placeholder">`,
       'src/other/half.jpg': lake,
+      'src/other/computed.njk': `{% set right = "${RIGHT}" %}{% set tag = "<img alt='quoted' src='half.jpg?${RIGHT}'>" %}<img alt="computed" src="half.jpg?{{ right }}">{{ tag | safe }}`,
       'src/_includes/page.njk': `<img alt="template" src="{{ hero }}?${RIGHT}&placeholder">{{ content | safe }}`,
       'src/index.njk':
         '{% for post in collections.post %}{{ post.content | safe }}{% endfor %}<img src="/none.jpg?sepia" eleventy:ignore>',
@@ -54,7 +55,11 @@ export const SITES = {
     build: ['eleventy', '--input=src', '--pathprefix=/base/'],
     out: '_site',
     changing: { image: 'src/old trips/my lake.jpg', page: '' },
-    pages: { 'old trips/day/': ['markdown', 'template', 'plain'], '': ['markdown', 'plain', 'sidecar', 'nunjucks'] },
+    pages: {
+      'other/computed/': ['computed', 'quoted'],
+      'old trips/day/': ['markdown', 'template', 'plain'],
+      '': ['markdown', 'plain', 'sidecar', 'nunjucks'],
+    },
     broken: 'src/old trips/bad.md',
     check: (read) => expect(read('index.html')).toMatch(/<picture>.*alt="plain".*<img src="\/none.jpg\?sepia">/s),
   },

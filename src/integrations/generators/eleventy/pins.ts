@@ -1,6 +1,6 @@
 // Ties a URL to the page that wrote it, so that it means the same file in a list of posts or a feed.
 // A transform sees only finished pages, after Eleventy's own has changed their URLs. Until then, a pin stands for the URL.
-import { editTags } from '../../../markup/documents/edit-tags.js';
+import { editTags, type WrittenTag } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
 import type { Use } from '../../../markup/documents/links.js';
 import { plainAttributes } from '../../../markup/documents/tags.js';
@@ -34,6 +34,12 @@ export interface Pinning extends Origin {
   hidesImages: boolean;
 }
 
+/** In a template's source, a value may be yet to be filled in, and double quotes might end a string that holds the tag. */
+function withSettledAttributes(tag: WrittenTag, source: string): WrittenTag {
+  const attributes = tag.attributes.filter(({ value = '', end }) => source[end - 1] === '"' && !/\{[{%#]/.test(value));
+  return { ...tag, attributes };
+}
+
 export class Pins {
   readonly #pinned = new Map<string, Pinned>();
 
@@ -48,7 +54,7 @@ export class Pins {
     };
     return editTags(html, tagsIn(html), (tag) => {
       if (hasAttribute(tag, IGNORE)) return undefined;
-      const given = plainAttributes(tag);
+      const given = plainAttributes(markdown === undefined ? withSettledAttributes(tag, html) : tag);
       const isFromMarkdown = markdown !== undefined && !markdown.includes(html.slice(tag.start, tag.end));
       const src = tag.name === 'img' && given.src && pinFor(given.src, isFromMarkdown ? 'markdown' : undefined);
       const urls = replaceUrls(tag.name, given, (url) => pinFor(url, 'link'));

@@ -45,7 +45,7 @@ export class EleventySite {
   pin(html: string, origin: Origin, markdown?: string): string {
     const { project, pins, hasImagePlugin } = this.#options;
     const takes = (destination: string, use?: Use): boolean => {
-      // A template's source may have tags in a listing or a comment, and URLs that are yet to be filled in.
+      // A template's source may have tags in a listing or a comment.
       const isCertain = markdown !== undefined || this.#exists(destination, origin);
       return isCertain && project.takes(this.#link(destination, origin), use);
     };
