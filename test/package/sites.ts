@@ -46,7 +46,7 @@ export const SITES = {
       'src/old trips/said.jpg.meta.yaml': 'alt_text: sidecar',
       'src/other/night.njk': `---\ntags: post\n---\n<img alt="nunjucks" src="half.jpg?${RIGHT}&placeholder">`,
       'src/other/half.jpg': lake,
-      'src/other/computed.njk': `{% set right = "${RIGHT}" %}{% set tag = "<img alt='quoted' src='half.jpg?${RIGHT}'>" %}<img alt="computed" src="half.jpg?{{ right }}">{{ tag | safe }}`,
+      'src/other/computed.njk': `{% set right = "${RIGHT}" %}{% set tag = "<img alt='quoted' src='half.jpg?${RIGHT}'>" %}<img alt="computed" src="half.jpg?{{ right }}">{{ tag | safe }}<img src="data:image/gif;base64,${'A'.repeat(5000)}" hidden>`,
       'src/_includes/page.njk': `<img alt="template" src="{{ hero }}?${RIGHT}&placeholder">{{ content | safe }}`,
       'src/index.njk':
         '{% for post in collections.post %}{{ post.content | safe }}{% endfor %}<img src="/none.jpg?sepia" eleventy:ignore>',

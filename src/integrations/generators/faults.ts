@@ -1,9 +1,10 @@
 // Tells a site generator of the URLs that failed, with file and line.
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { unescape as percentDecode } from 'node:querystring';
 import { GravureError } from '../../errors.js';
 import type { Warning } from '../../markup/context.js';
 import { describeWarning } from '../../markup/warnings.js';
+import { isFile } from '../../site/storage/local.js';
 
 export interface Fault {
   file: string;
@@ -14,7 +15,7 @@ export interface Fault {
 
 /** The line is looked up in the file, since plugins get text without its front matter, or after its templates have run. */
 export function warningOf({ file, destination, message }: Fault): Warning {
-  const lines = statSync(file, { throwIfNoEntry: false })?.isFile() ? readFileSync(file, 'utf8').split('\n') : [];
+  const lines = isFile(file) ? readFileSync(file, 'utf8').split('\n') : [];
   const plain = (part: string): string => percentDecode(part).replaceAll('&amp;', '&');
   return { file, line: lines.findIndex((line) => plain(line).includes(plain(destination))) + 1 || undefined, message };
 }

@@ -1,5 +1,4 @@
 // The media of a site generator's project: one service, and the rule for which of a page's URLs are ours.
-import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import { readQuery } from '../../actions/parse.js';
@@ -17,7 +16,7 @@ import { relativeTo } from '../../site/access/privacy.js';
 import { withDefaults } from '../../site/default-actions.js';
 import type { MediaKind } from '../../site/sources/media-types.js';
 import type { Source } from '../../site/sources/source.js';
-import { realPath } from '../../site/storage/local.js';
+import { isFile, realPath } from '../../site/storage/local.js';
 import { parseAddress } from '../../site/storage/streams.js';
 import { endingOf } from '../../site/storage/volume.js';
 import { errorOf, type Fault } from './faults.js';
@@ -51,8 +50,6 @@ export interface Link {
 
 const HAS_ORIGIN = /^([a-z][a-z\d+.-]*:|\/\/)/i;
 const CACHE_BUSTER = /^(v=[^&]*|\d*)$/;
-
-export const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() === true;
 
 /** Whether a sidecar or an `@2x` file says something about the medium. */
 function hasCompanions({ members, filters, fields }: Source): boolean {

@@ -26,6 +26,8 @@ function stat(path: string): Stats | undefined {
   }
 }
 
+export const isFile = (path: string): boolean => stat(path)?.isFile() === true;
+
 /** Finds a path whichever Unicode form each of its segments is stored in. */
 function find(base: string, path: string): [string, Stats] | undefined {
   const exact = stat(join(base, path));

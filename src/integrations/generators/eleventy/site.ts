@@ -7,10 +7,11 @@ import type { MediaResolver, Use } from '../../../markup/documents/links.js';
 import { plainAttributes } from '../../../markup/documents/tags.js';
 import { missingMedium } from '../../../markup/reference.js';
 import { report } from '../../../markup/warnings.js';
+import { isFile } from '../../../site/storage/local.js';
 import { element } from '../../../text/element.js';
 import type { Fault } from '../faults.js';
 import { hasAttribute, staticMarkupOf } from '../page-tags.js';
-import { isFile, type Link, type Project } from '../project.js';
+import type { Link, Project } from '../project.js';
 import { IGNORE, type Origin, type Pins } from './pins.js';
 
 export interface SiteOptions {

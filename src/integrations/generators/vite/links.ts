@@ -3,8 +3,8 @@ import { dirname, join, resolve, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { GravureError, quote } from '../../../errors.js';
 import { relativeTo } from '../../../site/access/privacy.js';
-import { realPath } from '../../../site/storage/local.js';
-import { isFile, type Link, type Project } from '../project.js';
+import { isFile, realPath } from '../../../site/storage/local.js';
+import type { Link, Project } from '../project.js';
 import type { PluginContext, ResolvedConfig } from './host.js';
 
 /** A project in Vite, or in a tool that is built on it. */
