@@ -2,7 +2,7 @@
 import { type EditOptions, editTags, type WrittenTag } from '../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../markup/documents/html.js';
 import { hrefOf, type MediaResolver } from '../../markup/documents/links.js';
-import { elementFor, markupOf, plainAttributes, type Tag } from '../../markup/documents/tags.js';
+import { elementFor, hasAttribute, markupOf, plainAttributes, type Tag } from '../../markup/documents/tags.js';
 import { replaceInSrcset } from '../../markup/documents/url-attributes.js';
 import type { Markup } from '../../text/element.js';
 
@@ -21,9 +21,6 @@ export function staticMarkupOf(tag: Tag, page: MediaResolver): Markup {
   if (linksImage && given.href?.includes('?')) own.attributes.href = replace(given.href) ?? given.href;
   return markup;
 }
-
-export const hasAttribute = ({ attributes }: Tag, name: string): boolean =>
-  attributes.some((each) => each.name === name);
 
 /** `tags` are those of `text`, which by default is HTML. */
 export function rewriteTags(

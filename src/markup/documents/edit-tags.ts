@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { type Markup, type MarkupElement, printAttribute, toHtml } from '../../text/element.js';
 import { type Reporting, report } from '../warnings.js';
-import { type Attribute, elementFor, type Tag } from './tags.js';
+import { type Attribute, elementFor, hasAttribute, type Tag } from './tags.js';
 
 /** Offsets in the document. */
 interface Span {
@@ -62,7 +62,7 @@ function editedTag(
     else result += before + (same ? text.slice(start, end) : safe(printAttribute(name, next)));
     offset = end;
   }
-  const added = Object.entries(wanted).filter(([name]) => !tag.attributes.some((each) => each.name === name));
+  const added = Object.entries(wanted).filter(([name]) => !hasAttribute(tag, name));
   const printed = added.map(([name, value]) => ` ${printAttribute(name, value)}`).join('');
   return result + safe(printed) + text.slice(offset, tag.end);
 }

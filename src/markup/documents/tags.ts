@@ -20,15 +20,17 @@ export interface Tag {
 export const plainAttributes = ({ attributes }: Tag): Record<string, string> =>
   Object.fromEntries(attributes.flatMap(({ name, value }) => (value === undefined ? [] : [[name, value]])));
 
+export const hasAttribute = ({ attributes }: Tag, name: string): boolean =>
+  attributes.some((each) => each.name === name);
+
 /** The names of the attributes that are the author's affair, whatever the medium's markup says. */
-function authorsOwn({ attributes }: Tag): (name: string) => boolean {
-  const has = (name: string): boolean => attributes.some((each) => each.name === name);
-  const own = new Set(attributes.filter(({ value }) => value === undefined).map(({ name }) => name));
+function authorsOwn(tag: Tag): (name: string) => boolean {
+  const own = new Set(tag.attributes.filter(({ value }) => value === undefined).map(({ name }) => name));
   // An empty `alt` says that the image is decoration.
-  if (has('alt')) own.add('alt');
-  if (has('srcset')) own.add('srcset').add('sizes');
+  if (hasAttribute(tag, 'alt')) own.add('alt');
+  if (hasAttribute(tag, 'srcset')) own.add('srcset').add('sizes');
   if (own.has('width') || own.has('height')) own.add('width').add('height');
-  return (name) => own.has(name) || (has('') && name !== 'src');
+  return (name) => own.has(name) || (hasAttribute(tag, '') && name !== 'src');
 }
 
 function imageOf(tag: Tag, page: MediaResolver): Markup {

@@ -3,11 +3,10 @@
 import { editTags, type WrittenTag } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
 import type { Use } from '../../../markup/documents/links.js';
-import { plainAttributes } from '../../../markup/documents/tags.js';
+import { hasAttribute, plainAttributes } from '../../../markup/documents/tags.js';
 import { replaceInSrcset, replaceUrls } from '../../../markup/documents/url-attributes.js';
 import { digest } from '../../../plan/key.js';
 import { element } from '../../../text/element.js';
-import { hasAttribute } from '../page-tags.js';
 
 export const IGNORE = 'eleventy:ignore';
 

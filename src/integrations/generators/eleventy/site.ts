@@ -4,13 +4,13 @@ import { unescape as percentDecode } from 'node:querystring';
 import { type Edit, editTags, type WrittenTag } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
 import type { MediaResolver, Use } from '../../../markup/documents/links.js';
-import { plainAttributes } from '../../../markup/documents/tags.js';
+import { hasAttribute, plainAttributes } from '../../../markup/documents/tags.js';
 import { missingMedium } from '../../../markup/reference.js';
 import { report } from '../../../markup/warnings.js';
 import { isFile } from '../../../site/storage/local.js';
 import { element } from '../../../text/element.js';
 import type { Fault } from '../faults.js';
-import { hasAttribute, staticMarkupOf } from '../page-tags.js';
+import { staticMarkupOf } from '../page-tags.js';
 import type { Link, Project } from '../project.js';
 import { IGNORE, type Origin, type Pins } from './pins.js';
 
