@@ -149,7 +149,8 @@ describe('one node', () => {
 
 describe('a limit of 512 MB', () => {
   const TOO_LARGE = '/large.jpg?format=avif';
-  const startLimited = () => startNode(services.gravure, '--memory=512m', '--memory-swap=512m');
+  const LIMIT = ['--memory=512m', '--memory-swap=512m'];
+  const startLimited = () => startNode(services.gravure, ...LIMIT);
 
   /** How many of the container's processes the kernel has killed for memory. */
   async function oomKills(node) {
@@ -159,11 +160,12 @@ describe('a limit of 512 MB', () => {
   }
 
   test('is enforced by the kernel', async () => {
-    const node = await startLimited();
-    const allocate = async (bytes) => (await node.exec('node', '-e', `Buffer.alloc(${bytes}, 1)`)).code;
-    expect([await allocate(100e6), await oomKills(node)]).toEqual([0, 0]);
+    // No server runs: if it asked for memory before the killed process had freed its own, it would be killed too.
+    const idle = await up({ ...services.gravure, entrypoint: ['sleep', 'infinity'] }, ...LIMIT);
+    const allocate = async (bytes) => (await idle.exec('node', '-e', `Buffer.alloc(${bytes}, 1)`)).code;
+    expect([await allocate(100e6), await oomKills(idle)]).toEqual([0, 0]);
     expect(await allocate(600e6)).toBe(137);
-    expect(await oomKills(node)).toBeGreaterThan(0);
+    expect(await oomKills(idle)).toBeGreaterThan(0);
   });
 
   test('gives one worker and 60% of the memory to the pool, which refuses a larger render', async () => {
