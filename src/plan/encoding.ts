@@ -66,8 +66,9 @@ export function fileSizeRules(
   const paletted = facts.palette !== undefined && (format === 'png' || (format === 'gif' && facts.format === 'gif'));
   const palette = { resampled, keepPalette: paletted || undefined };
   const hasQuality = (encoding.quality ?? encoding.score ?? encoding.target) !== undefined;
-  if (format !== facts.format || area(size) > area(facts) || (hasQuality && options.quality !== undefined))
-    return palette;
+  if (area(size) > area(facts) || (hasQuality && options.quality !== undefined)) return palette;
+  if (facts.format === 'gif' && facts.frames > 1 && format === 'webp' && !blends) return { withinSource: 'encode' };
+  if (format !== facts.format) return palette;
   const asksForCoding = encoding.progressive || options.progressive !== undefined || encoding.chroma !== undefined;
   const copies = mayCopy && steps.length === 0 && !keepCopyright && !asksForCoding;
   return { ...palette, withinSource: copies ? 'copy' : 'encode' };

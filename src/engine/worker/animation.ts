@@ -8,6 +8,7 @@ import { sizeAfterAll } from '../../plan/geometry.js';
 import { splitOnLoad } from '../../plan/on-load.js';
 import type { Job } from '../pool/protocol.js';
 import { encodeOnce, fitBytes, type Write, withinBytes } from './encode.js';
+import { outweighsSource } from './file-size.js';
 import { draftOf } from './quality/choose.js';
 import { applyOnLoad } from './scale-on-load.js';
 import type { SourceImage } from './source-image.js';
@@ -15,6 +16,8 @@ import { runSteps, type StepContext } from './steps/index.js';
 
 /** Up to this many pixels, a WebP's frames go to libwebp together, which packs them better. */
 const HELD_PIXELS = 8e6;
+/** A higher effort takes ten times as long over a GIF's frames, and saves nothing. */
+const LOSSLESS_EFFORT = 2;
 /** While one frame is written, the next ones are resized. */
 const FRAMES_AHEAD = 2;
 /** `quality=auto` is chosen on so many frames, one above the other, within the height that a WebP may have. */
@@ -89,5 +92,10 @@ export async function renderAnimation(
   const chosen = score || target ? await withQuality() : encoding;
   const isHeld = format === 'webp' && area(size) * task.frames <= HELD_PIXELS;
   const streamed: Write = async (each) => encodeStreamed(await play(), each);
-  return fitBytes(isHeld ? await heldWriter(await play(), size) : streamed, chosen);
+  const write = isHeld ? await heldWriter(await play(), size) : streamed;
+  const body = await fitBytes(write, chosen);
+  if (format !== 'webp' || image.facts.format !== 'gif' || !outweighsSource(body, encoding, image)) return body;
+  // Where a few scattered pixels change in each frame, as in a screen recording, a lossy encoder spends more than a GIF.
+  const lossless = await write({ ...chosen, lossless: true, effort: LOSSLESS_EFFORT });
+  return lossless.length < body.length ? lossless : body;
 }

@@ -101,3 +101,22 @@ test('a quality that is asked for is kept, and withheld originals are never copi
   );
   expect([meta.isProgressive, (await picture('/thin.jpg?cropResize=5000')).meta.isProgressive]).toEqual([false, true]);
 });
+
+test.each([
+  ['a few scattered pixels change', (x, y, frame) => (x * 7 + y * 13 + frame * 5) % 97 === 0, true],
+  ['all pixels change', () => true, false],
+])('the WebP of a GIF in which %s is the lighter file', async (_, changes, isExact) => {
+  const [width, height, channels] = [200, 120, 3];
+  const still = await textured(width, height).png({ colours: 64 }).toBuffer().then(decode);
+  const strip = paint(width, 8 * height, (x, row) => {
+    const [y, frame] = [row % height, Math.floor(row / height)];
+    return still.at(changes(x, y, frame) ? (x + 3 * frame) % width : x, y).slice(0, channels);
+  });
+  const raw = { width, height: 8 * height, channels, pageHeight: height };
+  const gif = await sharp(await strip.raw().toBuffer(), { raw, animated: true })
+    .gif({ dither: 0 })
+    .toBuffer();
+  const made = await site({ 'a.gif': gif }).picture('/a.gif?format=webp');
+  expect(made.bytes.length).toBeLessThan(gif.length);
+  expect(made.data.equals((await decode(gif)).data)).toBe(isExact);
+});
