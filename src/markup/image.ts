@@ -8,7 +8,7 @@ import { fitsFormat } from '../plan/limits.js';
 import type { Attributes } from '../text/element.js';
 import { element, type MarkupElement } from '../text/element.js';
 import type { MarkupContext } from './context.js';
-import { type Rendition, urlOf, withActions } from './rendition.js';
+import { isAnimated, type Rendition, urlOf, withActions } from './rendition.js';
 import { srcsetOf, withoutCommas } from './srcset.js';
 
 /** The `width` and `height` attributes. Where the author gives one, the other follows the picture's ratio. */
@@ -65,11 +65,10 @@ export function sourcesOf(
   rendition: Rendition,
   shown: Presentation,
 ): { type: string; srcset: string }[] {
-  const { plan, chain, source } = rendition;
+  const { plan } = rendition;
   if (!shown.picture || !plan || plan.format === 'svg' || plan.format === 'mp4') return [];
-  const animated = !chain.still && source.members[0].file.facts.frames > 1 && (plan.task?.frames ?? 2) > 1;
   return (shown.formats ?? ['avif', 'webp'])
-    .filter((format) => fitsFormat(plan.size, format) && (format === 'webp' || !animated))
+    .filter((format) => fitsFormat(plan.size, format) && (format === 'webp' || !isAnimated(rendition)))
     .map((format) => {
       const other = withActions(context, rendition, `format=${format}`);
       return {

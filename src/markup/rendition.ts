@@ -85,6 +85,9 @@ export function renditionOf(context: MarkupContext, source: Source, actions: rea
   };
 }
 
+export const isAnimated = ({ source, chain, plan }: Rendition): boolean =>
+  !chain.still && source.members[0].file.facts.frames > 1 && plan?.task?.frames !== 1;
+
 /** The rendition with some more actions, in place of any of the same name. */
 export function withActions(context: MarkupContext, { source, actions }: Rendition, query: string): Rendition {
   const added = actionsOf(query);

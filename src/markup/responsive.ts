@@ -3,7 +3,7 @@ import type { Presentation } from '../actions/definition.js';
 import { optionsOf } from '../plan/plan.js';
 import type { MarkupContext, Responsive } from './context.js';
 import { sizeAttributes } from './image.js';
-import { type Rendition, SIZING, withActions } from './rendition.js';
+import { isAnimated, type Rendition, SIZING, withActions } from './rendition.js';
 
 /** Half a column of text, a column, and a column on a dense screen. Each further width costs a build's time. */
 const WIDTHS = [400, 800, 1600];
@@ -20,9 +20,10 @@ function namesItsSize({ chain }: Rendition): boolean {
 }
 
 /** The format for the `<img>`, if the list has one that loses neither its transparency nor its frames. */
-function fallbackAmong(formats: string[], { source, chain }: Rendition): string | undefined {
-  const { alpha, frames } = chain.still ? { alpha: false, frames: 1 } : source.members[0].file.facts;
-  return formats.find((format) => frames === 1 && (format === 'png' || (/^jpe?g$/.test(format) && !alpha)));
+function fallbackAmong(formats: string[], rendition: Rendition): string | undefined {
+  if (isAnimated(rendition)) return undefined;
+  const alpha = !rendition.chain.still && rendition.source.members[0].file.facts.alpha;
+  return formats.find((format) => format === 'png' || (/^jpe?g$/.test(format) && !alpha));
 }
 
 /** Fills in what the image's own actions and attributes leave open. `responsive=0` and a srcset of its own opt out. */
@@ -37,8 +38,10 @@ export function madeResponsive(
   const optsOut = (Array.isArray(shown.widths) && shown.widths.length === 0) || 'srcset' in attributes;
   if (!plan || plan.format === 'svg' || optsOut) return [rendition, shown];
 
+  // Resizing blends an animation's few colours into many, which often makes it heavier.
+  const isResized = !isAnimated(rendition);
   const largest = Math.max(...(widths ?? WIDTHS));
-  const isCapped = plan.size.width > largest && !shown.widths && !namesItsSize(rendition);
+  const isCapped = isResized && plan.size.width > largest && !shown.widths && !namesItsSize(rendition);
   const width = isCapped ? largest : plan.size.width;
   const isUrgent = attributes.fetchpriority === 'high' || context.site.config.images.defaults.loading === 'eager';
   const own = context.site.presets.expand([...source.filters, ...shown.actions]);
@@ -47,8 +50,9 @@ export function madeResponsive(
   const added = [isCapped && `atWidth=${largest}`, fallback && `format=${fallback}`].filter(Boolean).join('&');
   const largestFile = withActions(context, rendition, added);
   const laidOut = Number(sizeAttributes(context, largestFile, shown).width) || width;
+  const narrower = widths?.filter((each) => each < width) ?? WIDTHS.filter((each) => each < width * WORTH_A_FILE);
   const defaults: Partial<Presentation> = {
-    widths: widths?.filter((each) => each < width) ?? WIDTHS.filter((each) => each < width * WORTH_A_FILE),
+    widths: isResized ? narrower : [],
     picture: !namesItsFormat,
     autoSizes: CSS_HEIGHT.test(`${attributes.class} ${attributes.style}`) ? false : undefined,
     formats: formats.filter((format) => format === 'avif' || format === 'webp'),

@@ -10,7 +10,7 @@ const root = folder({
   'wide.jpg': await jpeg(quadrants(2400, 120)),
   'small.jpg': await jpeg(quadrants(420, 42)),
   'clear.png': await png(quadrants(200, 20).ensureAlpha(0.5)),
-  'moving.gif': await animation('gif', [RED, BLUE]),
+  'moving.gif': await animation('gif', [RED, BLUE], { width: 1700, height: 8 }),
   'scan.tiff': await quadrants().tiff().toBuffer(),
   'logo.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
   'config/gravure.yaml': 'presets: { banner: "cropZoom=2000,100" }',
@@ -47,9 +47,15 @@ test.each([
   ['small.jpg', { formats: ['webp', 'png'] }, ['webp', 'png']],
   ['clear.png', { formats: ['webp', 'avif', 'jpeg'] }, ['webp', 'avif', 'png']],
   ['scan.tiff', true, inAllFormats('')],
-  ['moving.gif', true, ['webp', 'gif']],
+  ['moving.gif', { formats: ['avif', 'webp', 'png'] }, ['webp', 'gif']],
+  ['moving.gif?format=png', true, ['png 400 800 1600']],
 ])('%s with %j', async (src, option, wanted) => {
   expect(offers((await rewritten(`<img src="${src}">`, option)).html)).toEqual(wanted);
+});
+
+test('an animation keeps its size', async () => {
+  const { html } = await rewritten('<img src="moving.gif">');
+  expect(elements(html).at(-1)).toMatchObject({ width: '1700', height: '8', loading: 'lazy' });
 });
 
 test('the stated size is that of the file', async () => {
