@@ -119,7 +119,7 @@ describe('imgix', () => {
     const more = 'sat=0.0 con=-0 inv=0 hue=360 fp-z=1 or=0 pad-left=0 border=0,f00 corner-radius=0,0,0,0 t=1766300000';
     const plain = await bytes('/w.png?w=50');
     expect(defaults.length).toBeGreaterThan(80);
-    for (const query of [...defaults, ...more.split(' ')])
+    for (const query of [...defaults, ...more.split(' '), 'ch=Width,DPR'])
       expect(await bytes(`/w.png?w=50&${query}`), query).toEqual(plain);
   });
 
@@ -256,7 +256,8 @@ describe('IPX', () => {
   test('a modifier that we lack is refused by name', async () => {
     expect(await json('/_ipx/w_10,clahe_3/w.png')).toMatchObject({
       status: 400,
-      message: expect.stringContaining('clahe'),
+      action: 'clahe',
+      message: 'Gravure cannot honour "clahe"',
     });
   });
 

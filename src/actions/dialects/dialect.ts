@@ -23,7 +23,7 @@ export type Translation = (setting: Setting) => string[];
 
 /** `written` is the name in the URL, which may be an alias. */
 export function unhonoured(name: string, value?: string, written: string = name): GravureError {
-  const parameter = `${written}${value ? `=${quote(value)}` : ''}${written === name ? '' : ` (${name})`}`;
+  const parameter = `${value ? `${written}=${quote(value)}` : quote(written)}${written === name ? '' : ` (${name})`}`;
   return new GravureError('bad_action', `Gravure cannot honour ${parameter}`, { action: name });
 }
 

@@ -18,7 +18,7 @@ import {
 import { changesNothing, mainNameOf } from './imgix-parameters.js';
 
 const READ =
-  /^(w|h|fit|crop|ar|rect|fp-[xy]|facepad|dpr|q|fm|auto|bg|blur|flip|rot|dl|page|fill|fill-color|cs|s|ixlib)$/;
+  /^(w|h|fit|crop|ar|rect|fp-[xy]|facepad|dpr|q|fm|auto|bg|blur|flip|rot|dl|page|fill|fill-color|cs|ch|s|ixlib)$/;
 /** Our own parser gives the first two their meaning. The others have no bearing on the pixels. */
 const LEFT_TO_US = /^(expires|lossless|prefix|rasterize-bypass|svg-sanitize)$/;
 const FORMATS = {

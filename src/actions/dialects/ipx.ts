@@ -36,7 +36,7 @@ export function readIpx(path: string): { translation: Translation; path: string 
     // IPX gives them to sharp in the order of the alphabet.
     .sort(([a = ''], [b = '']) => (a < b ? -1 : 1))
     .map(([name = '', ...values]): [string, string] => {
-      if (!READ.test(ALIASES.get(name) ?? name)) throw unhonoured(quote(name));
+      if (!READ.test(ALIASES.get(name) ?? name)) throw unhonoured(name);
       return [ALIASES.get(name) ?? name, values.join('_')];
     });
   return { path: rest, translation: ({ size }) => translate(new Map(pairs), size) };
