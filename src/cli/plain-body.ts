@@ -1,4 +1,4 @@
-// What a Grav page shows without its theme: its text, its images, its modules and links to its children.
+// What a Grav page shows without its theme: its title, its text, its images, its modules and links to its children.
 import { relative } from 'node:path';
 import { childrenOf, collectionOf, slugOf, TRAITS } from '../markup/collection.js';
 import type { Reference } from '../markup/context.js';
@@ -11,6 +11,7 @@ import { isPictureKind } from '../site/sources/media-types.js';
 import type { Source } from '../site/sources/source.js';
 import { element, toHtml } from '../text/element.js';
 import { isData } from '../text/yaml.js';
+import { isEmptyPage } from './empty-page.js';
 
 /** The media that the build has named so far, by the name of their file in it. */
 type Named = ReadonlyMap<string, Reference>;
@@ -58,14 +59,21 @@ function listOf(pages: FolderPage[]): string {
   return pages.length > 0 ? `${toHtml(element('ul', {}, ...pages.map(item)))}\n` : '';
 }
 
-export function plainBody(content: string, page: FolderPage, named: Named, reporting: Reporting): string {
+function bodyOf(content: string, page: FolderPage, named: Named, reporting: Reporting): string {
   const pages = pagesUnder(page);
   // A module shows only modules of its own, so that two cannot show each other.
   const mayShow = ({ folder }: FolderPage): boolean => !TRAITS.module(page) || folder.startsWith(`${page.folder}/`);
   const modules = pages
     .filter((each) => TRAITS.module(each) && mayShow(each))
-    .map((each) => `<section>\n${plainBody(each.content, each, named, reporting)}</section>\n`)
+    .map((each) => `<section>\n${bodyOf(each.content, each, named, reporting)}</section>\n`)
     .join('');
   const images = otherImages(page, content + modules, named, reporting).map((image) => `<p>${image}</p>\n`);
   return content + images.join('') + modules + listOf(pages.filter(TRAITS.routable));
+}
+
+/** A theme would show the title. A page with nothing else stays empty, so that the build warns of it. */
+export function plainBody(content: string, page: FolderPage, named: Named, reporting: Reporting): string {
+  const [body, { title }] = [bodyOf(content, page, named, reporting), page.stated];
+  const needsTitle = title && !/<h1[\s>]/i.test(body) && !isEmptyPage(body);
+  return needsTitle ? `${toHtml(element('h1', {}, String(title)))}\n${body}` : body;
 }

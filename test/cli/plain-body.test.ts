@@ -19,9 +19,9 @@ const root = folder({
   'pages/01.home/_draft/text.md': page('published: false', 'Draft'),
   'pages/01.home/_club/text.md': page('access: { site.login: true }', 'Members'),
   'pages/02.blog/blog.md': page("content: { items: '@self.children', limit: 1, order: { by: date, dir: desc } }"),
-  'pages/02.blog/a/item.md': page("title: '<Old> & dusty'\ndate: 2020-01-01", 'Text'),
+  'pages/02.blog/a/item.md': page("title: '<Old> & dusty'\ndate: 2020-01-01", 'Lead\n\n===\n\nRest\n\n    ===\n'),
   'pages/02.blog/b/item.md': page('slug: new one\ndate: 2021-01-01', 'Text'),
-  'pages/02.blog/2019/c/item.md': page('title: Nested', 'Text'),
+  'pages/02.blog/2019/c/item.md': page('title: Nested', 'Own\n===\n\n==='),
   'pages/02.blog/draft/item.md': page('published: false', 'Text'),
   'pages/02.blog/club/item.md': page('access: { site.login: true }', 'Text'),
   'pages/03.gallery/gallery.md': page('media_order: wide.png', '![](/user/pages/03.gallery/used.png?resize=9)'),
@@ -45,6 +45,12 @@ test("it shows the public modules once, in the collection's order, with their im
 test('it links to the whole collection and the other public children', () => {
   expect(all('blog', 'a').map(({ href }) => href)).toEqual(['/blog/new%20one', '/blog/a', '/blog/2019/c']);
   expect(read('blog')).toContain('>&lt;Old&gt; &amp; dusty</a>');
+});
+
+test('it has the title, unless the text has one, and no summary divider', () => {
+  const body = (route) => read(route).replace(/.*<\/style>|<\/html>|\n/gs, '');
+  expect(body('blog/a')).toBe('<h1>&lt;Old&gt; &amp; dusty</h1><p>Lead</p><p>Rest</p><pre><code>===</code></pre>');
+  expect(body('blog/2019/c')).toBe('<h1>Own</h1>');
 });
 
 test('it adds the images that the text does not show, with the default actions and a bounded size', async () => {

@@ -1,4 +1,4 @@
-// Where Grav reads a page's Markdown otherwise, and the difference would lose images or invent them.
+// Where Grav reads a page's Markdown otherwise, and the difference would show in the page or its images.
 import type { MarkdownIt, StateBlock } from 'markdown-it';
 import { FolderPage } from '../page.js';
 
@@ -25,9 +25,18 @@ function listing(state: StateBlock, first: number, end: number, silent: boolean)
   return true;
 }
 
+/** A paragraph of `===` marks where a page's summary ends, and is not shown. */
+function summaryDivider(state: StateBlock, line: number, end: number): boolean {
+  const standsAlone = line + 1 === end || state.isEmpty(line + 1);
+  if (!isInGrav(state.env.page) || !standsAlone || lineOf(state, line).trim() !== '===') return false;
+  state.line = line + 1;
+  return true;
+}
+
 export function gravMarkdown({ block }: MarkdownIt): void {
   const paragraph = block.ruler.getRules('').at(-1);
   block.ruler.before('fence', 'listing', listing, { alt: ['paragraph'] });
+  block.ruler.before('lheading', 'summary', summaryDivider);
   // `<?php` starts no block of HTML, which would take the rest of a page that quotes PHP.
   block.ruler.before('html_block', 'php', (state, line, end, silent) =>
     Boolean(isInGrav(state.env.page) && lineOf(state, line).startsWith('<?') && paragraph?.(state, line, end, silent)),
