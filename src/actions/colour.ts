@@ -1,7 +1,7 @@
 // The actions that change colours.
 import { type ActionDefinition, type Canvas, defineAction } from './definition.js';
 import * as param from './params.js';
-import type { ColourOperation, Triple } from './steps.js';
+import { type ColourOperation, clamp, type Triple } from './steps.js';
 
 const LUMA: Triple = [0.299, 0.587, 0.114];
 const GREY: ColourOperation = { kind: 'matrix', rows: [LUMA, LUMA, LUMA] };
@@ -121,9 +121,9 @@ export const colour: ActionDefinition[] = [
     example: 'tint=teal',
     params: [param.colour('colour')],
     steps(canvas, [value]) {
-      const channels = param.rgba(value);
-      const luma = LUMA[0] * channels[0] + LUMA[1] * channels[1] + LUMA[2] * channels[2];
-      apply(canvas, GREY, add(...triple((index) => Math.round(channels[index] - luma))));
+      const [red, green, blue] = param.rgba(value);
+      const luma = LUMA[0] * red + LUMA[1] * green + LUMA[2] * blue;
+      apply(canvas, GREY, { kind: 'ramp', at: clamp(Math.round(luma), 1, 254), colour: [red, green, blue] });
     },
   }),
   defineAction({

@@ -30,6 +30,8 @@ export type ColourOperation =
   | { kind: 'linear'; scale: number; offset: Triple }
   | { kind: 'matrix'; rows: [Triple, Triple, Triple] }
   | { kind: 'gamma'; value: number }
+  /** From black through this colour, which the level `at` becomes, to white. */
+  | { kind: 'ramp'; at: number; colour: Triple }
   | { kind: 'threshold'; level: number };
 
 export type Step =

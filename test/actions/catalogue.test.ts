@@ -106,6 +106,7 @@ describe('colour', () => {
     ['threshold=141', [0, 0, 0]],
     ['threshold=140', [255, 255, 255]],
     ['tint=808080', [140, 140, 140]],
+    ['tint=ff0000', [255, 91, 91]],
     ['edge', [127, 127, 127]],
     ['emboss', [127, 127, 127]],
     ['sharp', [100, 150, 200]],
@@ -113,6 +114,18 @@ describe('colour', () => {
   ])('%s gives %j and leaves alpha alone', async (query, colour) => {
     expect((await picture(`/glass.png?${query}`)).at(0, 0)).toEqual([...colour, 128]);
   });
+
+  test.each(['ff0000', 'navy', 'ffff00', 'black', 'white'])(
+    'tint=%s keeps every grey as light as it was',
+    async (hue) => {
+      const greys = await png(paint(256, 1, (x) => [x, x, x]));
+      const { at } = await site({ 'greys.png': greys }).picture(`/greys.png?tint=${hue}`);
+      for (let x = 0; x < 256; x++) {
+        const [r, g, b] = at(x, 0);
+        expect(Math.abs(0.299 * r + 0.587 * g + 0.114 * b - x)).toBeLessThan(1.5);
+      }
+    },
+  );
 
   test('hue turns red toward green', async () => {
     const [r, g, b] = (await picture('/q.png?hue=120')).at(5, 5);

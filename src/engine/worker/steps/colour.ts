@@ -18,6 +18,10 @@ const toByte = (value: number): number => (value <= 0 ? 0 : value >= 255 ? 255 :
 function along(curve: Curve, value: number, channel: number): number {
   if (curve.kind === 'linear') return toByte(value * curve.scale + (curve.offset[channel] ?? 0));
   if (curve.kind === 'gamma') return Math.round(255 * (value / 255) ** (1 / curve.value));
+  if (curve.kind === 'ramp') {
+    const [{ at }, middle] = [curve, curve.colour[channel] ?? 0];
+    return Math.round(value <= at ? (middle * value) / at : 255 - ((255 - middle) * (255 - value)) / (255 - at));
+  }
   return value >= curve.level ? 255 : 0;
 }
 
