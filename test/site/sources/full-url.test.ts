@@ -52,7 +52,9 @@ test('the loader sends the URLs under its remote bases to the origin, and leaves
   const loader = createLoader({ base: '', remote: [`${host}/base`] });
   const result = await picture(loader({ src: `${host}/base/a%20b.png?v=3`, width: 60 }), { accept: 'image/webp' });
   expect(result).toMatchObject({ size: [60, 40], format: 'webp' });
-  for (const src of [`${host}/basement/a.png`, '/_next/static/media/a.png'])
+  expect((await picture(loader({ src: `${host}/base/a.png?ratio=1&dpl=x`, width: 60 }))).size).toEqual([60, 60]);
+  const withOwnQuery = ['width=800', 'format=jpg&name=large'].map((query) => `${host}/base/a.png?${query}`);
+  for (const src of [`${host}/basement/a.png`, '/_next/static/media/a.png', ...withOwnQuery])
     expect(loader({ src, width: 60 })).toBe(src);
 });
 
