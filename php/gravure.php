@@ -27,6 +27,7 @@ class GravurePlugin extends Plugin
         parent::__construct($name, $grav, $config);
         $grav['events']->addListener(PluginsLoadedEvent::class, function (): void {
             $this->sitesByPath = $this->grav['config']->get('gravure.sites.by') === 'path';
+            Origin::$followsLinks = $this->grav['config']->get('gravure.security.follow_symlinks') === true;
             Secrets::hide($this->grav);
         }, 100000);
         $grav['events']->addListener('onAdminSave', static fn (Event $event) => Secrets::keepInFile($event['object']));

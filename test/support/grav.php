@@ -58,12 +58,15 @@ namespace Grav\Common\Page\Medium {
     class ImageMedium extends \Grav\Common\Data\Data
     {
         public static $magic_actions = ['resize', 'zoomCrop', 'sepia', 'fill'];
-        protected $image, $medium_querystring, $alternatives;
+        protected $image, $medium_querystring, $alternatives, $auto_sizes, $sizes = '100vw';
         private array $done = [];
 
         public function reset() { $this->done = []; return $this; }
         public function __call($method, $args) { $this->done[] = $method; return $this; }
         public function addMetaFile($file) { return $this; }
+        public function watermark() { return self::__call('watermark', []); }
+        public function sizes($sizes = null) { return $sizes ? [$this->sizes = $sizes, $this][1] : $this->sizes; }
+        public function sourceParsedownElement(array $attributes, $reset = true) { return ['attributes' => $this->srcset($reset) ? ['sizes' => $this->sizes()] : []]; }
         public function urlHash() { return ''; }
         public function url($reset = true) { return 'grav:' . implode(',', [$this->get('filename'), ...$this->done]); }
     }
@@ -178,7 +181,7 @@ namespace {
             },
             'locator' => new class {
                 public function isStream($path) { return str_starts_with($path, 'user://'); }
-                public function findResource($path) { return realpath(USER_DIR . substr($path, 7)); }
+                public function findResource($path) { return file_exists($file = USER_DIR . substr($path, 7)) ? $file : false; }
             },
         ]);
         require $plugin;

@@ -1,5 +1,5 @@
 // The Grav plugin on stand-ins for Grav, with a real origin behind the shipped nginx snippet.
-import { readFileSync, realpathSync, rmSync } from 'node:fs';
+import { readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -21,11 +21,15 @@ const user = realpathSync(
     'pages/02.cache/a.jpg': image,
     'pages/03.club/default.md': '---\naccess: { site.login: true }\n---\n',
     'pages/03.club/a.jpg': image,
+    'data/mark.jpg': image,
+    'images/mark.jpg': image,
     'env/Shop.test/pages/01.trip/covered.jpg': double,
     'env/localhost/config/system.yaml': '',
     'sites/old.test/config/system.yaml': '',
   }),
 );
+symlinkSync(folder({ 'a.jpg': image }), join(user, 'pages/04.album'));
+symlinkSync('a.jpg', join(user, 'pages/01.trip/alias.jpg'));
 const origin = await serve(user, { env: { GRAVURE_SECRET: 'pepper' }, args: ['--playground'] });
 const port = await freePort();
 await nginx([origin], {
@@ -74,6 +78,36 @@ describe('the plugin', () => {
 
   test('leaves a chain to Grav from its start when the origin lacks an action', async () => {
     expect(await grav("return $media['a.jpg']->sepia()->fill('red')->url();")).toBe('grav:a.jpg,sepia,fill');
+  });
+
+  test('leaves an image to Grav if the origin would not follow its link', async () => {
+    const [page, config] = ['pages/04.album', { gravure: { security: { follow_symlinks: true } } }];
+    expect(await grav(SMALL, { page })).toBe('grav:a.jpg,resize');
+    expect(await grav(SMALL, { page, config })).toContain('/img/user/pages/04.album/a.jpg?');
+    expect(await sizeAt(await grav("return $media['alias.jpg']->resize(30)->url();"))).toEqual([30, 20]);
+  });
+
+  test('leaves a watermark to Grav if the origin does not serve its file', async () => {
+    const marked = (image, argument = '') =>
+      grav(`return $media['a.jpg']->resize(30)->watermark(${argument})->url();`, {
+        config: { system: { images: { watermark: { image } } } },
+      });
+    const [usual, unserved] = ['system://images/watermark.png', 'user://data/mark.jpg'];
+    expect(await marked(unserved)).toBe('grav:a.jpg,resize,watermark');
+    expect(await marked(usual, `'${unserved}'`)).toBe('grav:a.jpg,resize,watermark');
+    for (const url of [await marked(usual), await marked(unserved, "'user://images/mark.jpg'")])
+      expect(await sizeAt(url)).toEqual([30, 20]);
+  });
+
+  test.each([
+    ['->zoomCrop(20, 20)', '(max-width: 20px) 100vw, 20px'],
+    ["->zoomCrop(20, 20)->sizes('100vw')", '100vw'],
+    ['->resize(60)->derivatives([30])', '100vw'],
+    ['->sepia()', '100vw'],
+  ])('gives an image with an @2x file and %s the sizes %s', async (calls, sizes) => {
+    expect(await grav(`return $media['dense.jpg']${calls}->sourceParsedownElement([]);`)).toEqual({
+      attributes: { sizes },
+    });
   });
 
   test.each(['shop.test', 'SHOP.test.:8080', 'old.test', 'localhost', '127.0.0.1:80', '[::1]', 'www.test'])(

@@ -16,6 +16,8 @@ use Gravure\Client;
 final class Origin
 {
     public static Client $client;
+    /** The origin's `security.follow_symlinks`. */
+    public static bool $followsLinks = false;
     private static string $address = '';
     /** The folder of the origin's site, whose files lie over the root's. */
     private static ?string $siteFolder = null;
@@ -44,7 +46,14 @@ final class Origin
         $isServed = preg_match('~^/(pages|images|themes)/[^\x00-\x1f\\\\]*$~u', $inner) && !preg_match('~/\.|^/themes/[^/]+/templates/~', $inner);
         // The origin would send the site's file of this name, which is not the one that Grav means.
         $isCovered = $isServed && !$inSite && self::$siteFolder && self::filesOf(self::$siteFolder . $inner);
-        return $isServed && !$isCovered ? '/user' . self::plainName($inner) : null;
+        return $isServed && !$isCovered && (self::$followsLinks || !self::leaves($folder, $file)) ? '/user' . self::plainName($inner) : null;
+    }
+
+    /** Whether the origin has the watermark that Grav finds by this name. Each has a default one. */
+    public static function hasWatermark(string $name): bool
+    {
+        $file = $name === 'system://images/watermark.png' ? false : Grav::instance()['locator']->findResource($name);
+        return !$file || self::pathOf($file);
     }
 
     public static function plainName(string $file): string
@@ -99,6 +108,13 @@ final class Origin
         $url = '~' . preg_quote(self::$address, '~') . '(?:/_gravure/media)?(/user/[^\s"\'<>?]+)\?[^\s"\'<>?]*?\bv=([\da-f]{12})\b~';
         preg_match_all($url, html_entity_decode($html), $found, PREG_SET_ORDER);
         return array_column(array_filter($found, static fn (array $each): bool => $each[2] !== self::versionOf(rawurldecode($each[1]))), 2);
+    }
+
+    /** Whether a file of the set is behind a symbolic link that leaves the served folders. */
+    private static function leaves(string $folder, string $file): bool
+    {
+        $served = '~^' . preg_quote((string) realpath($folder), '~') . '/(pages|images|themes)/~';
+        return (bool) preg_grep($served, array_map('realpath', self::filesOf($file)), PREG_GREP_INVERT);
     }
 
     /** It is not the origin's own version, but it changes with each file of the set and with each sidecar. */

@@ -52,6 +52,12 @@ final class Recipe
         $this->widths = array_map('intval', $widths);
     }
 
+    /** Whether it was made smaller, and asks for no other widths. */
+    public function hasOneSize(): bool
+    {
+        return $this->detail > 1 && !$this->widths;
+    }
+
     /** @return array<int, array> the actions of each candidate by its width; empty where there is no choice */
     public function srcset(): array
     {

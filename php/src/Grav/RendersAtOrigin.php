@@ -2,6 +2,7 @@
 
 namespace Gravure\Grav;
 
+use Grav\Common\Grav;
 use Gravure\Actions;
 
 /**
@@ -16,6 +17,7 @@ trait RendersAtOrigin
     private array $calls = [];
     private bool $local = false;
     private bool $framing = false;
+    private bool $hasOwnSizes = false;
 
     public function reset()
     {
@@ -59,6 +61,9 @@ trait RendersAtOrigin
     public function watermark($image = null, $position = null, $scale = null)
     {
         $arguments = [$image === '1' ? null : $image, $position, $scale];
+        if (!Origin::hasWatermark((string) ($arguments[0] ?? Grav::instance()['config']->get('system.images.watermark.image')))) {
+            $this->leaveToGrav();
+        }
         return $this->noted('watermark', func_get_args(), 'watermark', $arguments) ? $this : parent::watermark(...func_get_args());
     }
 
@@ -128,9 +133,16 @@ trait RendersAtOrigin
         return implode(', ', $candidates);
     }
 
+    public function sizes($sizes = null)
+    {
+        $this->hasOwnSizes = $this->hasOwnSizes || $sizes;
+        return parent::sizes($sizes);
+    }
+
     public function sourceParsedownElement(array $attributes, $reset = true)
     {
         $size = $this->recipe()?->size;
+        $isFixed = $size && !$this->hasOwnSizes && $this->recipe->hasOneSize();
         if ($size && $this->auto_sizes && !isset($attributes['width']) && !isset($attributes['height'])) {
             $scale = max(1, $this->retina_scale);
             $attributes += ['width' => (int) round($size[0] / $scale), 'height' => (int) round($size[1] / $scale)];
@@ -140,7 +152,12 @@ trait RendersAtOrigin
         }
         // Grav would state the size of the last file that it has rendered for this medium.
         $this->auto_sizes = $this->auto_sizes && !$this->recipe();
-        return parent::sourceParsedownElement($attributes, $reset);
+        $element = parent::sourceParsedownElement($attributes, $reset);
+        // With Grav's `100vw`, a thumbnail that has an `@2x` file would be as wide as the window.
+        if ($isFixed && isset($element['attributes']['sizes'])) {
+            $element['attributes']['sizes'] = "(max-width: $size[0]px) 100vw, $size[0]px";
+        }
+        return $element;
     }
 
     public function addFrame(int $border = 10, string $color = '0x000000')
