@@ -29,6 +29,8 @@ function poolFor(lane: string): Promise<Tinypool> {
           minThreads: 0,
           maxThreads: 2,
           idleTimeout: 2000,
+          // Under Deno, a new thread that blocks while it waits may never see its first task.
+          useAtomics: false,
           execArgv: [],
           resourceLimits: { maxOldGenerationSizeMb: HEAP_MB },
         }),
