@@ -15,6 +15,9 @@ use Gravure\Client;
  */
 final class Origin
 {
+    /** The folders that the origin serves, as a pattern. */
+    private const SERVED = '(pages|images|themes)';
+
     public static Client $client;
     /** The origin's `security.follow_symlinks`. */
     public static bool $followsLinks = false;
@@ -43,7 +46,7 @@ final class Origin
         $inSite = self::$siteFolder && str_starts_with($file, self::$siteFolder . '/');
         $folder = $inSite ? self::$siteFolder : rtrim(USER_DIR, '/');
         $inner = str_starts_with($file, "$folder/") ? substr($file, strlen($folder)) : '';
-        $isServed = preg_match('~^/(pages|images|themes)/[^\x00-\x1f\\\\]*$~u', $inner) && !preg_match('~/\.|^/themes/[^/]+/templates/~', $inner);
+        $isServed = preg_match('~^/' . self::SERVED . '/[^\x00-\x1f\\\\]*$~u', $inner) && !preg_match('~/\.|^/themes/[^/]+/templates/~', $inner);
         // The origin would send the site's file of this name, which is not the one that Grav means.
         $isCovered = $isServed && !$inSite && self::$siteFolder && self::filesOf(self::$siteFolder . $inner);
         return $isServed && !$isCovered && (self::$followsLinks || !self::leaves($folder, $file)) ? '/user' . self::plainName($inner) : null;
@@ -113,7 +116,7 @@ final class Origin
     /** Whether a file of the set is behind a symbolic link that leaves the served folders. */
     private static function leaves(string $folder, string $file): bool
     {
-        $served = '~^' . preg_quote((string) realpath($folder), '~') . '/(pages|images|themes)/~';
+        $served = '~^' . preg_quote((string) realpath($folder), '~') . '/' . self::SERVED . '/~';
         return (bool) preg_grep($served, array_map('realpath', self::filesOf($file)), PREG_GREP_INVERT);
     }
 
