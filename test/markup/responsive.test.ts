@@ -47,6 +47,7 @@ test.each([
   ['small.jpg', { formats: ['webp', 'png'] }, ['webp', 'png']],
   ['clear.png', { formats: ['webp', 'avif', 'jpeg'] }, ['webp', 'avif', 'png']],
   ['scan.tiff', true, inAllFormats('')],
+  ['moving.gif', true, ['webp', 'gif']],
   ['moving.gif', { formats: ['avif', 'webp', 'png'] }, ['webp', 'gif']],
   ['moving.gif?format=png', true, ['png 400 800 1600']],
 ])('%s with %j', async (src, option, wanted) => {
