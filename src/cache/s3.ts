@@ -1,7 +1,7 @@
 // Opens an S3 bucket, for the shared tier and for remote sources.
 import type { S3Client } from '@aws-sdk/client-s3';
-import { packageFile } from '../formats/package-files.js';
-import { lazy } from '../lazy.js';
+import { lazy } from '../runtime/lazy.js';
+import { packageFile } from '../runtime/package-files.js';
 
 export interface S3Settings {
   endpoint?: string;

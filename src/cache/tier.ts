@@ -1,6 +1,6 @@
 // What all tiers have in common: the entry and its checksum.
 import { createHash } from 'node:crypto';
-import { inSlice } from './slices.js';
+import { inSlice } from '../runtime/slices.js';
 
 export interface Entry {
   /** Those of the sources that it was made from, for the disk tier to note. */

@@ -2,10 +2,10 @@
 import { chainOf, isPicture, planChain } from '../engine/chain.js';
 import { GravureError } from '../errors.js';
 import { formatNamed } from '../formats/table.js';
+import type { PendingWork } from '../runtime/pending-work.js';
 import { ANYONE } from '../site/access/policy.js';
 import type { Site } from '../site/site.js';
 import type { SourceFile } from '../site/storage/file.js';
-import type { PendingWork } from '../site/storage/pending-work.js';
 import { joinPath, listAll } from '../site/storage/volume.js';
 
 /** A JPEG has its metadata before its pixels, so the rest need not be read. */

@@ -1,7 +1,7 @@
 // The optional packages that find faces. The server only looks for their files; a worker loads them.
 import { createRequire } from 'node:module';
 import { GravureError } from '../errors.js';
-import { packageFile } from '../formats/package-files.js';
+import { packageFile } from '../runtime/package-files.js';
 
 export interface FacePackages {
   /** The path of LiteRT's entry point. */

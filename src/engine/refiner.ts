@@ -5,8 +5,8 @@ import { type Entry, entryInSlices } from '../cache/tier.js';
 import { GravureError, messageOf } from '../errors.js';
 import type { Logger } from '../log.js';
 import { costOf } from '../plan/cost.js';
+import type { PendingWork } from '../runtime/pending-work.js';
 import type { Config } from '../site/config/schema.js';
-import type { PendingWork } from '../site/storage/pending-work.js';
 import { addressOf, announceSaved, deadlineMsOf, jobOf, type Order } from './order.js';
 import { Pool } from './pool/pool.js';
 

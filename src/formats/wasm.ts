@@ -1,6 +1,6 @@
 // Loads the WebAssembly module that is built from `wasm/`, and lays out its memory for one call.
 import { readFileSync } from 'node:fs';
-import { packageFile } from './package-files.js';
+import { packageFile } from '../runtime/package-files.js';
 
 export interface Routines {
   unstuff(...args: number[]): number;

@@ -1,11 +1,11 @@
 // The info route, for programs in other languages.
 import { parseActions } from '../actions/parse.js';
-import { inSlice } from '../cache/slices.js';
 import { GravureError, messageOf, notFound } from '../errors.js';
 import type { Medium } from '../markup/medium.js';
 import { mediumOf, stateOf } from '../markup/medium.js';
 import { contextOf } from '../markup/page.js';
 import { checkCount } from '../plan/limits.js';
+import { inSlice } from '../runtime/slices.js';
 import type { Service } from '../service.js';
 import type { Caller } from '../site/access/policy.js';
 import { isPictureKind } from '../site/sources/media-types.js';

@@ -1,7 +1,7 @@
 // Prometheus metrics.
 import type { Counter, Histogram, Registry } from 'prom-client';
-import { packageFile } from '../formats/package-files.js';
-import { lazy } from '../lazy.js';
+import { lazy } from '../runtime/lazy.js';
+import { packageFile } from '../runtime/package-files.js';
 import type { Service } from '../service.js';
 
 const BUCKETS = [0.001, 0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];

@@ -1,7 +1,7 @@
 // Reads the headers `Accept` and `Accept-Language`.
 
-import { lazy } from '../lazy.js';
 import type { PlanInput } from '../plan/types.js';
+import { lazy } from '../runtime/lazy.js';
 import type { Exchange, Route } from './exchange.js';
 
 const negotiator = lazy<typeof import('negotiator')>('negotiator');

@@ -7,7 +7,7 @@ import { type Context, Hono } from 'hono';
 import { routePath } from 'hono/route';
 import { type Stage, timingsOf } from '../engine/stages.js';
 import { failureOf, notFound } from '../errors.js';
-import { lazy } from '../lazy.js';
+import { lazy } from '../runtime/lazy.js';
 import type { Service } from '../service.js';
 import { corsHeaders } from './cors.js';
 import type { Exchange } from './exchange.js';

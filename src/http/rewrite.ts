@@ -1,11 +1,11 @@
 // The rewrite route. A thread parses the document; only its media are looked up here, a few at a time.
 import { MIMEType } from 'node:util';
-import { inSlice } from '../cache/slices.js';
 import { GravureError, quote } from '../errors.js';
 import type { Page } from '../markup/page.js';
+import { inSlice } from '../runtime/slices.js';
+import { inThread } from '../runtime/threads.js';
 import type { Service } from '../service.js';
 import { MAX_GROWTH } from '../site/config/schema.js';
-import { inThread } from '../site/storage/threads.js';
 import { apiCaller, type Exchange } from './exchange.js';
 import { NO_SCRIPTS } from './original.js';
 import { type Answer, findQuestions, type Posted, type Question, writeDocument } from './rewrite-thread.js';

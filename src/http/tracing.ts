@@ -1,6 +1,6 @@
 // OpenTelemetry spans, for a process in which an SDK is registered.
 import type { Stage } from '../engine/stages.js';
-import { lazy } from '../lazy.js';
+import { lazy } from '../runtime/lazy.js';
 import type { RequestRecord } from './request-record.js';
 
 type Api = typeof import('@opentelemetry/api');

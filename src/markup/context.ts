@@ -2,13 +2,13 @@
 import type { Catalogue } from '../actions/catalogue.js';
 import type { Action } from '../actions/definition.js';
 import type { Deriver } from '../engine/deriver.js';
+import type { PendingWork } from '../runtime/pending-work.js';
 import type { Caller } from '../site/access/policy.js';
 import type { ActivePlugin } from '../site/plugins/load.js';
 import type { Site } from '../site/site.js';
 import type { ExifReader } from '../site/sources/exif.js';
 import type { Folder } from '../site/sources/locator.js';
 import type { Source } from '../site/sources/source.js';
-import type { PendingWork } from '../site/storage/pending-work.js';
 import type { Markup } from '../text/element.js';
 import type { Previews } from './previews.js';
 

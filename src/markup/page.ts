@@ -1,12 +1,12 @@
 // `Page`: a folder's header, content and media.
 import { posix, relative } from 'node:path';
 import { parseActions } from '../actions/parse.js';
+import { TtlCache } from '../runtime/ttl-cache.js';
 import { withDefaults } from '../site/default-actions.js';
 import type { PageSource } from '../site/pages/pages.js';
 import { catalogueWith } from '../site/plugins/actions.js';
 import { pluginsForPage } from '../site/plugins/load.js';
 import type { Folder } from '../site/sources/locator.js';
-import { TtlCache } from '../site/storage/ttl-cache.js';
 import type { Data } from '../text/yaml.js';
 import type { MarkupContext, Warning } from './context.js';
 import type { Use } from './documents/links.js';

@@ -2,7 +2,7 @@
 import { LRUCache } from 'lru-cache';
 import { GravureError } from '../errors.js';
 import type { Preview } from '../plan/types.js';
-import type { PendingWork } from '../site/storage/pending-work.js';
+import type { PendingWork } from '../runtime/pending-work.js';
 
 const RETRY_AFTER_MS = 5000;
 

@@ -3,9 +3,9 @@ import type { Action, Presentation } from '../actions/definition.js';
 import { actionsOf, isPdf, isPicture, isVideo } from '../engine/chain.js';
 import { GravureError } from '../errors.js';
 import { isInstalled } from '../formats/programs.js';
+import { lookUpAll } from '../runtime/pending-work.js';
 import { CONFIGURATION } from '../site/access/policy.js';
 import type { Source } from '../site/sources/source.js';
-import { lookUpAll } from '../site/storage/pending-work.js';
 import { endingOf } from '../site/storage/volume.js';
 import type { MarkupContext } from './context.js';
 

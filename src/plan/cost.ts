@@ -2,7 +2,7 @@
 import { area, type Size } from '../actions/steps.js';
 import type { Encoding, Facts } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
-import { sizeAfter } from './geometry.js';
+import { sizeAfter } from './step-geometry.js';
 import type { Task } from './types.js';
 
 /** Rough figures for ordering and admitting jobs. Only their proportions matter. */

@@ -5,7 +5,7 @@ import { area } from '../actions/steps.js';
 import { badArgument } from '../errors.js';
 import type { Encoding, Facts } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
-import { sizeAfterAll } from './geometry.js';
+import { sizeAfterAll } from './step-geometry.js';
 import type { PlanInput, PlanSettings } from './types.js';
 
 type Efforts = Record<'jpeg' | 'webp' | 'avif', number>;

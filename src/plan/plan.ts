@@ -7,10 +7,10 @@ import { jpegOrPng } from '../formats/format.js';
 import { animates, chooseFormat, draftEfforts, encodingOf, fileSizeRules, holdsAlpha } from './encoding.js';
 import { finalEncodingOf } from './final.js';
 import { fuse } from './fuse.js';
-import { sameSize, sizeAfter, sizeAfterAll } from './geometry.js';
 import { checkSize, checkSource, fitsFormat, tooLargeFor } from './limits.js';
 import { scaleSteps } from './scale.js';
 import { StepBuilder } from './step-builder.js';
+import { sameSize, sizeAfter, sizeAfterAll } from './step-geometry.js';
 import type { Limits, Plan, PlanInput, PlanSettings, Task, Variant } from './types.js';
 
 /** The subject is looked for in a copy of this size, which also keeps a large source within the limits. */

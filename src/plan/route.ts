@@ -2,8 +2,8 @@
 import { area, type Size, type Step, scaled } from '../actions/steps.js';
 import type { Facts } from '../formats/format.js';
 import { formatNamed, isDecodedWhole } from '../formats/table.js';
-import { fitsIn, sameSize } from './geometry.js';
 import { splitOnLoad } from './on-load.js';
+import { fitsIn, sameSize } from './step-geometry.js';
 import type { Task } from './types.js';
 
 /** How many times as wide as a result its reduction must be. A lossy encoder hides far more than a second resize adds. */

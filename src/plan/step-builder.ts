@@ -14,11 +14,11 @@ import {
   WHITE,
 } from '../actions/steps.js';
 import { contentArea } from './content-area.js';
-import { fitsIn, sameSize, sizeAfter } from './geometry.js';
 import { checkSize, checkSource } from './limits.js';
 import { faceAt, facesIn, frameFace, placeOnFaces } from './placement/faces.js';
 import { type Frame, frameAfter } from './placement/frame.js';
 import { placeOnSaliency } from './placement/saliency.js';
+import { fitsIn, sameSize, sizeAfter } from './step-geometry.js';
 import type { Answer, Goal, PlanInput, PlanSettings, Subject } from './types.js';
 
 interface Start {

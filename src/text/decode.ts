@@ -1,7 +1,7 @@
 // Turns bytes that people saved into text.
 import { isUtf8 } from 'node:buffer';
 import { GravureError } from '../errors.js';
-import { lazy } from '../lazy.js';
+import { lazy } from '../runtime/lazy.js';
 
 export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'windows-1252';
 

@@ -1,7 +1,7 @@
 // Reads YAML, with errors that name the line.
 import type { Document, Node } from 'yaml';
 import { messageOf, quote } from '../errors.js';
-import { lazy } from '../lazy.js';
+import { lazy } from '../runtime/lazy.js';
 import { textError } from './decode.js';
 
 export type Data = Record<string, unknown>;

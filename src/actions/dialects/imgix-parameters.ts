@@ -1,5 +1,5 @@
 // The names, aliases and neutral values of imgix's parameters, from the list that imgix publishes.
-import { lazy } from '../../lazy.js';
+import { lazy } from '../../runtime/lazy.js';
 
 interface PublishedList {
   parameters: Record<string, { default?: string | number | boolean }>;

@@ -6,8 +6,8 @@ import type { Socket } from 'node:net';
 import { constants, setPriority } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { packageFile } from '../../formats/package-files.js';
 import { removeScratch } from '../../formats/scratch.js';
+import { packageFile } from '../../runtime/package-files.js';
 import type { Batch, Job, Reply, WorkerSettings } from './protocol.js';
 import { REPORT_DESCRIPTOR } from './protocol.js';
 

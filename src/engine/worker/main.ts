@@ -3,10 +3,10 @@
 import { writeFile } from 'node:fs/promises';
 import { getHeapStatistics } from 'node:v8';
 import { MessageChannel, Worker } from 'node:worker_threads';
-import { packageFile } from '../../formats/package-files.js';
 import { sharp } from '../../formats/sharp.js';
 import { codecOf, FORMATS } from '../../formats/table.js';
 import { hasWasm } from '../../formats/wasm.js';
+import { packageFile } from '../../runtime/package-files.js';
 import type { Batch, Reply, WorkerSettings } from '../pool/protocol.js';
 import { REPORT_DESCRIPTOR } from '../pool/protocol.js';
 import { runBatch } from './batch.js';

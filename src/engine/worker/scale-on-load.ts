@@ -1,8 +1,8 @@
 // The first cut, resize and cut of a task, which the decoder does in one pass.
 import type { Sharp } from 'sharp';
 import type { Rect, Size, StepOf } from '../../actions/steps.js';
-import { scaleRect } from '../../plan/geometry.js';
 import type { OnLoad } from '../../plan/on-load.js';
+import { scaleRect } from '../../plan/step-geometry.js';
 
 export const rectOf = ({ left, top, width, height }: Rect): Rect => ({ left, top, width, height });
 

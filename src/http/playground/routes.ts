@@ -2,13 +2,13 @@
 import { readFile } from 'node:fs/promises';
 import { FAMILIES } from '../../actions/catalogue.js';
 import type { ActionDefinition } from '../../actions/definition.js';
-import { inSlice } from '../../cache/slices.js';
 import { GravureError, notFound } from '../../errors.js';
-import { packageFile } from '../../formats/package-files.js';
+import { packageFile } from '../../runtime/package-files.js';
+import { inSlice } from '../../runtime/slices.js';
+import { inThread } from '../../runtime/threads.js';
 import type { Service } from '../../service.js';
 import { sortNaturally } from '../../site/sources/names.js';
 import type { Source } from '../../site/sources/source.js';
-import { inThread } from '../../site/storage/threads.js';
 import { joinPath, listAll } from '../../site/storage/volume.js';
 import type { Exchange } from '../exchange.js';
 import { apiCaller } from '../exchange.js';

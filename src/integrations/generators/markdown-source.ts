@@ -1,9 +1,9 @@
 // Replaces the media in Markdown by their HTML and keeps all else, for a tool whose own parser takes no plugin from us.
 import type { MarkdownIt } from 'markdown-it';
-import { lazy } from '../../lazy.js';
 import { tagsIn } from '../../markup/documents/html.js';
 import type { MediaResolver } from '../../markup/documents/links.js';
 import { type Reporting, report } from '../../markup/warnings.js';
+import { lazy } from '../../runtime/lazy.js';
 import { toHtml } from '../../text/element.js';
 import { asVueReads } from './components/vue.js';
 import { escapeBraces, rewriteTags } from './page-tags.js';

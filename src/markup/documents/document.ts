@@ -1,7 +1,7 @@
 // Whole documents, as `gravure render`, `build` and `page.content` treat them.
 import type { MarkdownIt } from 'markdown-it';
 import { GravureError } from '../../errors.js';
-import { lazy } from '../../lazy.js';
+import { lazy } from '../../runtime/lazy.js';
 import { splitFrontMatter } from '../../text/front-matter.js';
 import { isData } from '../../text/yaml.js';
 import type { Page } from '../page.js';

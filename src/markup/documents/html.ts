@@ -1,6 +1,6 @@
 // Finds the tags of HTML that can refer to media, and rewrites them.
 import type { DefaultTreeAdapterTypes } from 'parse5';
-import { lazy } from '../../lazy.js';
+import { lazy } from '../../runtime/lazy.js';
 import type { Page } from '../page.js';
 import { editTags, type RewriteOptions, type WrittenTag } from './edit-tags.js';
 import { markupOf } from './tags.js';

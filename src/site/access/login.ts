@@ -1,6 +1,7 @@
 // The pages that Grav's login plugin asks a login for, and the media that it protects with them.
 import { dirname } from 'node:path';
 import { GravureError } from '../../errors.js';
+import { TtlCache } from '../../runtime/ttl-cache.js';
 import { readText } from '../../text/decode.js';
 import { type Header, parseHeader } from '../../text/front-matter.js';
 import { isData } from '../../text/yaml.js';
@@ -8,7 +9,6 @@ import type { Config } from '../config/schema.js';
 import { isModule } from '../pages/pages.js';
 import type { Folder, SourceLocator } from '../sources/locator.js';
 import type { SourceFile } from '../storage/file.js';
-import { TtlCache } from '../storage/ttl-cache.js';
 import { firstFile, listAll, splitPath } from '../storage/volume.js';
 import type { Located } from './privacy.js';
 

@@ -2,11 +2,11 @@
 
 import { join } from 'node:path';
 import { badArgument, type GravureError, notFound, quote } from '../../errors.js';
+import { deferred, mustNotBlock, type PendingWork } from '../../runtime/pending-work.js';
 import type { Config } from '../config/schema.js';
 import type { Folder, SourceLocator } from '../sources/locator.js';
 import type { Address, Source } from '../sources/source.js';
 import { realPath } from '../storage/local.js';
-import { deferred, mustNotBlock, type PendingWork } from '../storage/pending-work.js';
 import { joinPath } from '../storage/volume.js';
 import { GuardedPaths } from './guarded-paths.js';
 import type { GuardedRequest, Guards } from './guards.js';

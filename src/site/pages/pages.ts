@@ -1,8 +1,12 @@
 // The page tree: routes, slugs and Markdown files.
 import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
-import { inSlice } from '../../cache/slices.js';
 import { GravureError } from '../../errors.js';
+import type { PendingWork } from '../../runtime/pending-work.js';
+import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
+import { inSlice } from '../../runtime/slices.js';
+import { inThread } from '../../runtime/threads.js';
+import { FRESH_MS, TtlCache } from '../../runtime/ttl-cache.js';
 import { readText } from '../../text/decode.js';
 import { type Header, parseHeader, splitFrontMatter } from '../../text/front-matter.js';
 import type { Data } from '../../text/yaml.js';
@@ -13,11 +17,7 @@ import type { Languages } from '../sources/languages.js';
 import { sortNaturally } from '../sources/names.js';
 import type { SourceFile } from '../storage/file.js';
 import { realPath } from '../storage/local.js';
-import type { PendingWork } from '../storage/pending-work.js';
-import { deferred, mustNotBlock } from '../storage/pending-work.js';
 import type { Streams } from '../storage/streams.js';
-import { inThread } from '../storage/threads.js';
-import { FRESH_MS, TtlCache } from '../storage/ttl-cache.js';
 import { joinPath, type Listing, listAll, type Place, splitPath } from '../storage/volume.js';
 import type { Claims } from './routes.js';
 import { foldRoute, RouteIndex, statedRoutes } from './routes.js';

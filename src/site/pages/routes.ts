@@ -1,8 +1,9 @@
 // The routes that pages give themselves in their headers, wherever their folders are.
-import { inSlice } from '../../cache/slices.js';
+
+import { deferred, mustNotBlock, type PendingWork } from '../../runtime/pending-work.js';
+import { inSlice } from '../../runtime/slices.js';
+import { FRESH_MS } from '../../runtime/ttl-cache.js';
 import { type Data, isData } from '../../text/yaml.js';
-import { deferred, mustNotBlock, type PendingWork } from '../storage/pending-work.js';
-import { FRESH_MS } from '../storage/ttl-cache.js';
 import { joinPath } from '../storage/volume.js';
 
 /** Absent pictures can keep the search going for at most about a tenth of the time. */

@@ -2,10 +2,10 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
+import { inThread } from '../../runtime/threads.js';
 import type { Data } from '../../text/yaml.js';
 import type { SourceFile } from '../storage/file.js';
-import { deferred, mustNotBlock } from '../storage/pending-work.js';
-import { inThread } from '../storage/threads.js';
 
 const TIMEOUT_MS = 5000;
 const PLACE = /^(gps|latitude$|longitude$)/i;

@@ -1,10 +1,10 @@
 // From URL paths and authors' references to sources, and back.
 import { posix } from 'node:path';
+import { TtlCache } from '../../runtime/ttl-cache.js';
 import { isPlainPath, type Privacy, relativeTo } from '../access/privacy.js';
 import type { PageRules } from '../pages/pages.js';
 import { Pages } from '../pages/pages.js';
 import { parseAddress, type Streams } from '../storage/streams.js';
-import { TtlCache } from '../storage/ttl-cache.js';
 import { endingOf, joinPath, listAll, splitPath } from '../storage/volume.js';
 import type { Languages } from './languages.js';
 import { isThumbnailName, naturalOrder, parseName, spellings } from './names.js';

@@ -4,11 +4,11 @@ import type { Catalogue } from '../../actions/catalogue.js';
 import type { Action, Focus } from '../../actions/definition.js';
 import { callAction, definitionOf } from '../../actions/parse.js';
 import { GravureError, messageOf } from '../../errors.js';
+import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
+import { inThread } from '../../runtime/threads.js';
 import { textError } from '../../text/decode.js';
 import { type Data, isData, mergeData, QUICK_YAML_BYTES } from '../../text/yaml.js';
 import type { SourceFile } from '../storage/file.js';
-import { deferred, mustNotBlock } from '../storage/pending-work.js';
-import { inThread } from '../storage/threads.js';
 import { parseFilter } from './filters.js';
 import { type OnLine, readSidecarText, type SidecarLimits, type SidecarSection } from './sidecar-text.js';
 

@@ -2,9 +2,9 @@
 import type { Action } from '../../actions/definition.js';
 import { GravureError } from '../../errors.js';
 import { extensionOf } from '../../formats/table.js';
+import { lookUpAll } from '../../runtime/pending-work.js';
 import type { Privacy } from '../access/privacy.js';
 import type { SourceFile } from '../storage/file.js';
-import { lookUpAll } from '../storage/pending-work.js';
 import { endingOf, firstFile, joinPath, type Place } from '../storage/volume.js';
 import type { Languages } from './languages.js';
 import type { MediaType } from './media-types.js';

@@ -4,9 +4,9 @@ import { codeOf, GravureError } from '../../errors.js';
 import { bytesOfFile, OverBudget, withBudget } from '../../formats/bytes.js';
 import type { Facts } from '../../formats/format.js';
 import { probe } from '../../formats/probe.js';
+import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
+import { inThread } from '../../runtime/threads.js';
 import { hashNow, hashSoon } from './hash.js';
-import { deferred, mustNotBlock } from './pending-work.js';
-import { inThread } from './threads.js';
 
 /** The change time is in it because a copy can keep the size and the modification time. */
 export const stampOf = ({ ino, size, mtimeMs, ctimeMs }: Stats): string => `${ino}-${size}-${mtimeMs}-${ctimeMs}`;

@@ -3,10 +3,10 @@ import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { codeOf } from '../../errors.js';
+import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
+import { inThread } from '../../runtime/threads.js';
+import { TtlCache } from '../../runtime/ttl-cache.js';
 import { SourceFile, stampOf } from './file.js';
-import { deferred, mustNotBlock } from './pending-work.js';
-import { inThread } from './threads.js';
-import { TtlCache } from './ttl-cache.js';
 import type { Listing, Volume } from './volume.js';
 
 /** A file system's clock is coarse: a second write this soon after the first may leave the stamp as it was. */

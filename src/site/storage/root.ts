@@ -1,8 +1,8 @@
 // The root folder, which may be a link that a deployment swaps while the server runs.
 import { statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
+import { TtlCache } from '../../runtime/ttl-cache.js';
 import { realPath } from './local.js';
-import { TtlCache } from './ttl-cache.js';
 
 /** Files of earlier releases may still be in use for a moment, and must still be judged by their place in them. */
 const EARLIER_KEPT = 4;

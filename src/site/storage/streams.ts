@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import { quote } from '../../errors.js';
-import { packageFile } from '../../formats/package-files.js';
+import { packageFile } from '../../runtime/package-files.js';
 import type { SiteConfig } from '../config/installation.js';
 import { configError } from '../config/settings.js';
 import { joinPath, type Place, type Volume, within } from './volume.js';

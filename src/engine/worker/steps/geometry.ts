@@ -1,7 +1,7 @@
 // The steps that cut, resize, pad and turn.
 import type { Rgba, Size, StepOf } from '../../../actions/steps.js';
 import { colourOf, open, type Raster, toRaster } from '../../../formats/raster.js';
-import { sameSize, sizeAfter } from '../../../plan/geometry.js';
+import { sameSize, sizeAfter } from '../../../plan/step-geometry.js';
 import { rectOf, resized } from '../scale-on-load.js';
 
 export const extract = (raster: Raster, step: StepOf<'extract'>): Promise<Raster> =>

@@ -1,9 +1,9 @@
 // The steps that draw a watermark or text.
 
 import { type StepOf, scaled } from '../../../actions/steps.js';
-import { packageFile } from '../../../formats/package-files.js';
 import { open, type Raster, toRaster } from '../../../formats/raster.js';
 import { sharp } from '../../../formats/sharp.js';
+import { packageFile } from '../../../runtime/package-files.js';
 import { resized } from '../scale-on-load.js';
 
 /** The font is a dependency, so that text looks the same on every machine, with or without system fonts. */

@@ -1,9 +1,9 @@
 // Actions in a style sheet's `url()`, as a plugin for Vite's PostCSS: only there are imports inlined and Sass compiled.
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { messageOf, quote } from '../../../errors.js';
-import { lazy } from '../../../lazy.js';
 import { type ReplaceUrl, replaceInCss } from '../../../markup/documents/url-attributes.js';
 import { report } from '../../../markup/warnings.js';
+import { lazy } from '../../../runtime/lazy.js';
 import type { Bundle, PluginContext, ResolvedConfig, UserConfig } from './host.js';
 import { linksIn, type ViteProject } from './links.js';
 

@@ -1,5 +1,5 @@
 // Loads twing on first use.
-import { lazy } from '../../../lazy.js';
+import { lazy } from '../../../runtime/lazy.js';
 
 export type Twing = typeof import('twing');
 

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { GravureError } from '../../../errors.js';
-import type { PendingWork } from '../pending-work.js';
+import type { PendingWork } from '../../../runtime/pending-work.js';
 
 /** How long a request waits for news of something that is known already, before it makes do with that. */
 const GRACE_MS = 500;

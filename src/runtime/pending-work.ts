@@ -1,5 +1,5 @@
 // Lets synchronous code use what arrives later, by running it again.
-import { GravureError } from '../../errors.js';
+import { GravureError } from '../errors.js';
 
 const MAX_ROUNDS = 64;
 

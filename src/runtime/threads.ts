@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Tinypool } from 'tinypool';
-import { codeOf, GravureError } from '../../errors.js';
-import { packageFile } from '../../formats/package-files.js';
+import { codeOf, GravureError } from '../errors.js';
+import { packageFile } from './package-files.js';
 import type { ThreadCall, ThreadReply } from './thread-entry.js';
 
 const COMPILED = packageFile('dist/threads');
@@ -25,7 +25,7 @@ function poolFor(lane: string): Promise<Tinypool> {
     import('tinypool').then(
       ({ Tinypool }) =>
         new Tinypool({
-          filename: pathToFileURL(join(COMPILED, 'site/storage/thread-entry.js')).href,
+          filename: pathToFileURL(join(COMPILED, 'runtime/thread-entry.js')).href,
           minThreads: 0,
           maxThreads: 2,
           idleTimeout: 2000,

@@ -3,11 +3,11 @@ import { truncateSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { animation, BLUE, png, quadrants, RED } from '../../support/pictures.js';
-import { elements, site } from '../../support/site.js';
+import { animation, BLUE, png, quadrants, RED } from '../support/pictures.js';
+import { elements, site } from '../support/site.js';
 
 const blocking = vi.hoisted(() => []);
-vi.mock('../../../src/site/storage/hash.js', async (original) => {
+vi.mock('../../src/site/storage/hash.js', async (original) => {
   const real = await original();
   return { ...real, hashNow: (descriptor) => blocking.push('hash') && real.hashNow(descriptor) };
 });
