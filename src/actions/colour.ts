@@ -1,7 +1,9 @@
 // The actions that change colours.
+
+import { clamp } from '../geometry.js';
 import { type ActionDefinition, type Canvas, defineAction } from './definition.js';
 import * as param from './params.js';
-import { type ColourOperation, clamp, type Triple } from './steps.js';
+import type { ColourOperation, Triple } from './steps.js';
 
 const LUMA: Triple = [0.299, 0.587, 0.114];
 const GREY: ColourOperation = { kind: 'matrix', rows: [LUMA, LUMA, LUMA] };

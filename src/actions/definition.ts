@@ -1,8 +1,9 @@
 // What an action is: its definition, the canvas that it draws on, and the options that it can set.
 
+import type { Axis, Point, Rect, Size } from '../geometry.js';
 import type { Attributes } from '../text/element.js';
 import type { Param, Value } from './params.js';
-import type { Axis, Kernel, Point, Rect, Rgba, Size, Step } from './steps.js';
+import type { Kernel, Rgba, Step } from './steps.js';
 
 /** What crops keep in view: a point in fractions of the upright source, or what is found in its pixels. */
 export type Focus = Point | 'auto' | 'faces';

@@ -1,8 +1,9 @@
 // The actions that change size and shape.
 import { badArgument } from '../errors.js';
+import { type Axis, area, pixels, type Size, scaled } from '../geometry.js';
 import { type ActionDefinition, type Canvas, defineAction } from './definition.js';
 import * as param from './params.js';
-import { type Axis, area, pixels, type Rgba, type Size, scaled } from './steps.js';
+import type { Rgba } from './steps.js';
 
 export const MAX_FACE_PADDING = 10;
 

@@ -1,6 +1,7 @@
 // The kinds of argument that actions take, and how each is parsed.
 import names from 'color-name';
-import type { Point, Rgba } from './steps.js';
+import type { Point } from '../geometry.js';
+import type { Rgba } from './steps.js';
 
 export type Value = string | number | undefined;
 

@@ -1,21 +1,5 @@
 // The primitive steps that actions stand for. They are plain data: hashed for the key, and sent to a worker.
-
-export interface Size {
-  width: number;
-  height: number;
-}
-
-export interface Rect extends Size {
-  left: number;
-  top: number;
-}
-
-export interface Point {
-  x: number;
-  y: number;
-}
-
-export type Axis = keyof Point;
+import type { Point, Rect, Size } from '../geometry.js';
 
 export type Triple = [number, number, number];
 
@@ -63,15 +47,3 @@ export type StepOf<Op extends Step['op']> = Extract<Step, { op: Op }>;
 
 export const WHITE: Rgba = [255, 255, 255, 255];
 export const CLEAR: Rgba = [255, 255, 255, 0];
-
-/** A length in whole pixels, never zero. */
-export const pixels = (length: number): number => Math.max(1, Math.round(length));
-
-export const clamp = (value: number, min: number, max: number): number => Math.min(max, Math.max(min, value));
-
-export const area = ({ width, height }: Size): number => width * height;
-
-export const scaled = ({ width, height }: Size, factor: number): Size => ({
-  width: pixels(width * factor),
-  height: pixels(height * factor),
-});

@@ -1,7 +1,7 @@
 // What a format's folder says about it, and what a header tells of a file.
 import type { JpegOptions, PngOptions, Sharp, WebpOptions } from 'sharp';
 import type { Chroma, Format } from '../actions/definition.js';
-import type { Rect, Size } from '../actions/steps.js';
+import type { Rect, Size } from '../geometry.js';
 import type { Bytes } from './bytes.js';
 import type { Raster } from './raster.js';
 import type { Scratch } from './scratch.js';

@@ -1,6 +1,7 @@
 // Decoded pixels, and the way between them and sharp. Only workers load it.
 import type { Sharp } from 'sharp';
-import type { Rect, Rgba } from '../actions/steps.js';
+import type { Rgba } from '../actions/steps.js';
+import type { Rect } from '../geometry.js';
 import { sharp } from './sharp.js';
 
 /** Decoded sRGB pixels, row by row, eight bits a channel. Alpha is not premultiplied. */

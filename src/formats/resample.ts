@@ -1,5 +1,5 @@
 // Lanczos resizing of RGB pixels in WebAssembly. Unlike sharp, it takes a window with fractions and starts at once.
-import type { Rect, Size } from '../actions/steps.js';
+import type { Rect, Size } from '../geometry.js';
 import type { Raster } from './raster.js';
 import { layOut } from './wasm.js';
 

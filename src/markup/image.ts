@@ -2,8 +2,8 @@
 
 import type { Presentation } from '../actions/definition.js';
 import { printQuery, writtenForm } from '../actions/print.js';
-import { pixels } from '../actions/steps.js';
 import { versionOf } from '../engine/chain.js';
+import { pixels } from '../geometry.js';
 import { fitsFormat } from '../plan/limits.js';
 import type { Attributes } from '../text/element.js';
 import { element, type MarkupElement } from '../text/element.js';

@@ -2,11 +2,11 @@
 import type { Action } from '../actions/definition.js';
 import { download } from '../actions/output.js';
 import { writtenForm } from '../actions/print.js';
-import type { Size } from '../actions/steps.js';
 import { actionsOf, type Chain, chainOf, isPicture, planChain, versionOf } from '../engine/chain.js';
 import type { Facts } from '../formats/format.js';
 import { STILL_SIDE } from '../formats/programs.js';
 import { extensionOf, formatNamed, mimeOf } from '../formats/table.js';
+import type { Size } from '../geometry.js';
 import { browserFormat } from '../plan/encoding.js';
 import { shownSize } from '../plan/plan.js';
 import type { Plan } from '../plan/types.js';

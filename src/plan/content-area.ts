@@ -1,6 +1,7 @@
 // Follows where the source's own pixels lie through the steps, so that a forced watermark never lands on a margin.
-import { type Point, pixels, type Rect, type Size, type Step } from '../actions/steps.js';
-import { CORNERS, pointAfter, sizeAfter } from './step-geometry.js';
+import type { Step } from '../actions/steps.js';
+import { CORNERS, type Point, pixels, type Rect, type Size } from '../geometry.js';
+import { pointAfter, sizeAfter } from './step-geometry.js';
 
 /** The corners of a convex shape, in order, in fractions of the picture. */
 type Outline = Point[];

@@ -1,7 +1,8 @@
 // Estimates the time and memory of a task.
-import { area, type Size } from '../actions/steps.js';
+
 import type { Encoding, Facts } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
+import { area, type Size } from '../geometry.js';
 import { sizeAfter } from './step-geometry.js';
 import type { Task } from './types.js';
 

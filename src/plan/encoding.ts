@@ -1,10 +1,11 @@
 // Chooses the output format and its encoder's settings.
 import type { Format, Options } from '../actions/definition.js';
-import type { Size, Step } from '../actions/steps.js';
-import { area } from '../actions/steps.js';
+import type { Step } from '../actions/steps.js';
 import { badArgument } from '../errors.js';
 import type { Encoding, Facts } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
+import type { Size } from '../geometry.js';
+import { area } from '../geometry.js';
 import { sizeAfterAll } from './step-geometry.js';
 import type { PlanInput, PlanSettings } from './types.js';
 

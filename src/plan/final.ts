@@ -1,7 +1,7 @@
 // Plans the encoding of a final: the draft whose look it is to reach, and the formats that it may have.
 import type { Format, Options } from '../actions/definition.js';
-import { area, type Size } from '../actions/steps.js';
 import type { Encoding, Facts } from '../formats/format.js';
+import { area, type Size } from '../geometry.js';
 import { browserFormat, EFFORTS, encodingOf } from './encoding.js';
 import { fitsFormat } from './limits.js';
 import type { PlanInput, PlanSettings } from './types.js';

@@ -1,6 +1,7 @@
 // Merges and reorders steps, keeping their result.
-import { area, type ColourOperation, type Size, type Step } from '../actions/steps.js';
-import { fitsIn, rectBefore, sameSize, scaleRect, sizeAfter } from './step-geometry.js';
+import type { ColourOperation, Step } from '../actions/steps.js';
+import { area, fitsIn, type Size, sameSize, scaleRect } from '../geometry.js';
+import { rectBefore, sizeAfter } from './step-geometry.js';
 
 /** Rounding a cut to the source's pixels shifts it by under a sixth of a result pixel at this reduction. */
 const SAFE_REDUCTION = 3;

@@ -1,8 +1,9 @@
 // Holds sources, sizes and action counts against the limits.
-import { area, type Size } from '../actions/steps.js';
+
 import { badArgument, GravureError } from '../errors.js';
 import type { Facts } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
+import { area, type Size } from '../geometry.js';
 import type { Limits } from './types.js';
 
 const megapixels = (count: number): string => `${Math.round(count / 1e5) / 10} megapixels`;

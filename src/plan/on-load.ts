@@ -1,5 +1,6 @@
 // The steps at the start of a task that one pass through the decoder can do: crop, resize, crop.
-import type { Rect, Size, Step, StepOf } from '../actions/steps.js';
+import type { Step, StepOf } from '../actions/steps.js';
+import type { Rect, Size } from '../geometry.js';
 
 export interface OnLoad {
   region?: Rect;

@@ -1,16 +1,17 @@
 // The planner: from actions to steps, an exact size and a format.
 import type { Action, Format, Options } from '../actions/definition.js';
-import { area, pixels, type Size, type Step, scaled } from '../actions/steps.js';
+import type { Step } from '../actions/steps.js';
 import { GravureError } from '../errors.js';
 import type { Facts } from '../formats/format.js';
 import { jpegOrPng } from '../formats/format.js';
+import { area, pixels, type Size, sameSize, scaled } from '../geometry.js';
 import { animates, chooseFormat, draftEfforts, encodingOf, fileSizeRules, holdsAlpha } from './encoding.js';
 import { finalEncodingOf } from './final.js';
 import { fuse } from './fuse.js';
 import { checkSize, checkSource, fitsFormat, tooLargeFor } from './limits.js';
 import { scaleSteps } from './scale.js';
 import { StepBuilder } from './step-builder.js';
-import { sameSize, sizeAfter, sizeAfterAll } from './step-geometry.js';
+import { sizeAfter, sizeAfterAll } from './step-geometry.js';
 import type { Limits, Plan, PlanInput, PlanSettings, Task, Variant } from './types.js';
 
 /** The subject is looked for in a copy of this size, which also keeps a large source within the limits. */

@@ -1,9 +1,9 @@
 // Decides how a source is decoded for a task. `engine/worker/decode.ts` carries the decision out.
-import { area, type Size, type Step, scaled } from '../actions/steps.js';
+import type { Step } from '../actions/steps.js';
 import type { Facts } from '../formats/format.js';
 import { formatNamed, isDecodedWhole } from '../formats/table.js';
+import { area, fitsIn, type Size, sameSize, scaled } from '../geometry.js';
 import { splitOnLoad } from './on-load.js';
-import { fitsIn, sameSize } from './step-geometry.js';
 import type { Task } from './types.js';
 
 /** How many times as wide as a result its reduction must be. A lossy encoder hides far more than a second resize adds. */

@@ -1,6 +1,7 @@
 // Scales steps that were written in 1x pixels to another density.
-import { clamp, pixels, type Size, type Step, scaled } from '../actions/steps.js';
-import { scaleRect, sizeAfter } from './step-geometry.js';
+import type { Step } from '../actions/steps.js';
+import { clamp, pixels, type Size, scaled, scaleRect } from '../geometry.js';
+import { sizeAfter } from './step-geometry.js';
 
 function scaleStep(step: Step, logical: Size, actual: Size, scale: number): Step {
   const factor = actual.width / logical.width;

@@ -1,24 +1,14 @@
 // The canvas that actions draw on: it collects their steps.
 import type { Action, Canvas, Focus } from '../actions/definition.js';
 import { anchorOf } from '../actions/params.js';
-import {
-  type Axis,
-  CLEAR,
-  clamp,
-  type Point,
-  type Rect,
-  type Rgba,
-  type Size,
-  type Step,
-  scaled,
-  WHITE,
-} from '../actions/steps.js';
+import { CLEAR, type Rgba, type Step, WHITE } from '../actions/steps.js';
+import { type Axis, clamp, fitsIn, type Point, type Rect, type Size, sameSize, scaled } from '../geometry.js';
 import { contentArea } from './content-area.js';
 import { checkSize, checkSource } from './limits.js';
 import { faceAt, facesIn, frameFace, placeOnFaces } from './placement/faces.js';
 import { type Frame, frameAfter } from './placement/frame.js';
 import { placeOnSaliency } from './placement/saliency.js';
-import { fitsIn, sameSize, sizeAfter } from './step-geometry.js';
+import { sizeAfter } from './step-geometry.js';
 import type { Answer, Goal, PlanInput, PlanSettings, Subject } from './types.js';
 
 interface Start {

@@ -1,17 +1,6 @@
 // What steps do to sizes, points and rectangles.
-import { clamp, type Point, pixels, type Rect, type Size, type Step, type StepOf } from '../actions/steps.js';
-
-/** Clockwise, in fractions of the picture. */
-export const CORNERS: Point[] = [
-  { x: 0, y: 0 },
-  { x: 1, y: 0 },
-  { x: 1, y: 1 },
-  { x: 0, y: 1 },
-];
-
-export const sameSize = (a: Size, b: Size): boolean => a.width === b.width && a.height === b.height;
-
-export const fitsIn = (inner: Size, outer: Size): boolean => inner.width <= outer.width && inner.height <= outer.height;
+import type { Step, StepOf } from '../actions/steps.js';
+import type { Point, Rect, Size } from '../geometry.js';
 
 export function sizeAfter({ width, height }: Size, step: Step): Size {
   switch (step.op) {
@@ -76,17 +65,4 @@ export function rectBefore(rect: Rect, size: Size, orient: StepOf<'orient'>): Re
     frame = { width: frame.height, height: frame.width };
   }
   return { left: orient.mirror ? frame.width - left - width : left, top, width, height };
-}
-
-/** A rectangle of a picture of size `from`, on the same picture at size `to`. */
-export function scaleRect(rect: Rect, from: Size, to: Size): Rect {
-  const [fx, fy] = [to.width / from.width, to.height / from.height];
-  const width = Math.min(to.width, pixels(rect.width * fx));
-  const height = Math.min(to.height, pixels(rect.height * fy));
-  return {
-    left: clamp(Math.round(rect.left * fx), 0, to.width - width),
-    top: clamp(Math.round(rect.top * fy), 0, to.height - height),
-    width,
-    height,
-  };
 }

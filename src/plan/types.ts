@@ -1,7 +1,8 @@
 // What goes into the planner and what comes out.
 import type { Focus } from '../actions/definition.js';
-import type { Point, Rect, Size, Step } from '../actions/steps.js';
+import type { Step } from '../actions/steps.js';
 import type { Encoding, Facts } from '../formats/format.js';
+import type { Point, Rect, Size } from '../geometry.js';
 
 /** One file of a medium: `name.jpg` has density 1 and `name@2x.jpg` density 2. */
 export interface Variant {

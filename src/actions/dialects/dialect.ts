@@ -1,7 +1,7 @@
 // What the URLs of other services have in common: each becomes a query of our own actions.
 import { badArgument, GravureError, quote } from '../../errors.js';
+import type { Size } from '../../geometry.js';
 import { colour } from '../params.js';
-import type { Size } from '../steps.js';
 
 export type Parameters = ReadonlyMap<string, string>;
 

@@ -1,10 +1,10 @@
 // imgix's query parameters. They apply in a fixed order, however they are written.
 import { badArgument, quote } from '../../errors.js';
+import { clamp, pixels, type Rect, type Size, scaled } from '../../geometry.js';
 import type { Catalogue } from '../catalogue.js';
 import { MAX_FACE_PADDING } from '../geometry.js';
 import { MAX_LENGTH } from '../params.js';
 import { parseAction } from '../parse.js';
-import { clamp, pixels, type Rect, type Size, scaled } from '../steps.js';
 import {
   colourOf,
   enlarging,

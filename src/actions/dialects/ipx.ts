@@ -1,7 +1,7 @@
 // IPX's paths, `/_ipx/<modifiers>/<path>`. The steps are in the fixed order of sharp, on which it runs.
 import { badArgument, quote } from '../../errors.js';
+import { type Size, scaled } from '../../geometry.js';
 import { MAX_LENGTH } from '../params.js';
-import { type Size, scaled } from '../steps.js';
 import { colourOf, enlarging, numberIn, oneOf, type Parameters, type Translation, unhonoured } from './dialect.js';
 
 const ALIASES = new Map(

@@ -1,9 +1,10 @@
 // Renders an animation one frame at a time, so that its length does not count towards memory.
-import { area, clamp, type Size, type Step, WHITE } from '../../actions/steps.js';
+import { type Step, WHITE } from '../../actions/steps.js';
 import type { Animation, Encoding, Frame } from '../../formats/format.js';
 import { toMp4 } from '../../formats/mp4/codec.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { codecOf } from '../../formats/table.js';
+import { area, clamp, type Size } from '../../geometry.js';
 import { splitOnLoad } from '../../plan/on-load.js';
 import { sizeAfterAll } from '../../plan/step-geometry.js';
 import type { Job } from '../pool/protocol.js';

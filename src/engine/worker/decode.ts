@@ -1,13 +1,13 @@
 // Carries out the routes that `plan/route.ts` chooses, and keeps the reductions that they make.
 import { LRUCache } from 'lru-cache';
-import type { Size } from '../../actions/steps.js';
 import type { Reduced } from '../../formats/format.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { resample } from '../../formats/resample.js';
 import { hasWasm } from '../../formats/wasm.js';
+import type { Size } from '../../geometry.js';
+import { sameSize } from '../../geometry.js';
 import { type OnLoad, splitOnLoad } from '../../plan/on-load.js';
 import { chooseRoute, type Reduction, type Route, type RouteName } from '../../plan/route.js';
-import { sameSize } from '../../plan/step-geometry.js';
 import type { Task } from '../../plan/types.js';
 import { applyOnLoad } from './scale-on-load.js';
 import type { SourceImage } from './source-image.js';

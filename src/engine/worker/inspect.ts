@@ -1,7 +1,7 @@
 // Goals that give data about the pixels and not a picture.
 import { rgbaToThumbHash } from 'thumbhash';
-import { type Rect, scaled } from '../../actions/steps.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
+import { type Rect, scaled } from '../../geometry.js';
 import type { Preview } from '../../plan/types.js';
 import { resized } from './scale-on-load.js';
 

@@ -1,8 +1,9 @@
 // The first cut, resize and cut of a task, which the decoder does in one pass.
 import type { Sharp } from 'sharp';
-import type { Rect, Size, StepOf } from '../../actions/steps.js';
+import type { StepOf } from '../../actions/steps.js';
+import type { Rect, Size } from '../../geometry.js';
+import { scaleRect } from '../../geometry.js';
 import type { OnLoad } from '../../plan/on-load.js';
-import { scaleRect } from '../../plan/step-geometry.js';
 
 export const rectOf = ({ left, top, width, height }: Rect): Rect => ({ left, top, width, height });
 

@@ -2,8 +2,6 @@
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readFileSync } from 'node:fs';
 import type { Metadata, Sharp, SharpOptions } from 'sharp';
-import type { Size } from '../../actions/steps.js';
-import { area } from '../../actions/steps.js';
 import { GravureError, messageOf } from '../../errors.js';
 import { bytesOfBuffer } from '../../formats/bytes.js';
 import { DISPLAY_P3, isSrgbCurve } from '../../formats/colour-codes.js';
@@ -15,6 +13,8 @@ import { Scratch } from '../../formats/scratch.js';
 import { sharp } from '../../formats/sharp.js';
 import { codecOf, formatNamed, isDecodedWhole } from '../../formats/table.js';
 import { conversionOf, convert, curveIn, SRGB, toSrgb } from '../../formats/to-srgb.js';
+import type { Size } from '../../geometry.js';
+import { area } from '../../geometry.js';
 import type { OnLoad } from '../../plan/on-load.js';
 import { sourceChanged, stampOf, unreadable } from '../../site/storage/file.js';
 import type { Input } from '../pool/protocol.js';

@@ -1,6 +1,6 @@
 // Decoding BMP, which sharp's binary lacks.
 import { decode as decodeBmp } from 'bmp-ts';
-import { area } from '../../actions/steps.js';
+import { area } from '../../geometry.js';
 import type { Facts } from '../format.js';
 import type { Raster } from '../raster.js';
 

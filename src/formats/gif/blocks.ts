@@ -1,5 +1,5 @@
 // Walks through the blocks of a GIF.
-import type { Rect } from '../../actions/steps.js';
+import type { Rect } from '../../geometry.js';
 import type { Bytes } from '../bytes.js';
 import { MAX_SEGMENTS } from '../format.js';
 

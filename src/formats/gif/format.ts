@@ -1,6 +1,6 @@
 // GIF: its names and its header.
 
-import type { Size } from '../../actions/steps.js';
+import type { Size } from '../../geometry.js';
 import type { Bytes } from '../bytes.js';
 import type { FileFormat, Header } from '../format.js';
 import { blocksOf, CONTROL } from './blocks.js';

@@ -1,5 +1,5 @@
 // Decodes a GIF one frame at a time, so that only the screen is held.
-import { area, type Rect, type Size } from '../../actions/steps.js';
+import { area, type Rect, type Size } from '../../geometry.js';
 import { bytesOfBuffer } from '../bytes.js';
 import type { Animation, Frame } from '../format.js';
 import type { Raster } from '../raster.js';

@@ -1,5 +1,5 @@
 // Writes a GIF one frame at a time. Each frame holds only what has changed.
-import { area, type Rect } from '../../actions/steps.js';
+import { area, type Rect } from '../../geometry.js';
 import type { Encoding, Frame, FrameWriter } from '../format.js';
 import { colourAt, distance, type Palette } from '../palette.js';
 import { changedRect, type Raster } from '../raster.js';

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { area, type Size } from '../../actions/steps.js';
+import { area, type Size } from '../../geometry.js';
 import { packageFile } from '../../runtime/package-files.js';
 import { bytesOfBuffer } from '../bytes.js';
 import type { Facts, Reduced } from '../format.js';

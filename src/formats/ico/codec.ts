@@ -1,6 +1,6 @@
 // Decoding ICO: a PNG, or a bitmap with a mask of one bit.
 
-import { area } from '../../actions/steps.js';
+import { area } from '../../geometry.js';
 import { bytesOfBuffer } from '../bytes.js';
 import { strip as stripPng } from '../png/chunks.js';
 import { type Raster, toRaster } from '../raster.js';

@@ -1,5 +1,5 @@
 // Finds the picture of an icon file that a browser shows.
-import { area, type Size } from '../../actions/steps.js';
+import { area, type Size } from '../../geometry.js';
 import { ascii, type Bytes } from '../bytes.js';
 
 export interface Icon extends Size {

@@ -1,5 +1,5 @@
 // Reads the header of a plain baseline JPEG. Anything unusual gives nothing, and is left to sharp.
-import type { Size } from '../../actions/steps.js';
+import type { Size } from '../../geometry.js';
 import { exifOrientation } from '../tiff/tags.js';
 import { MARKER, type Segment, segmentsOf } from './segments.js';
 

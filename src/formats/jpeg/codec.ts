@@ -1,7 +1,7 @@
 // Decoding and encoding JPEG.
 import type { Sharp } from 'sharp';
 import type { Chroma } from '../../actions/definition.js';
-import { area, type Size } from '../../actions/steps.js';
+import { area, type Size } from '../../geometry.js';
 import type { Encoding, Facts, Reduced } from '../format.js';
 import { open, toRaster } from '../raster.js';
 import { sharp } from '../sharp.js';

@@ -1,5 +1,5 @@
 // Decides where a JPEG may have the standard's Huffman codes, which saves the encoder a second pass.
-import { area, type Size } from '../../actions/steps.js';
+import { area, type Size } from '../../geometry.js';
 import type { Encoding, Facts } from '../format.js';
 
 /** The standard's codes were made for busy photographs at a good quality. There they cost 1 to 3% more bytes. */

@@ -1,5 +1,5 @@
 // JPEG XL: its names and its header.
-import type { Size } from '../../actions/steps.js';
+import type { Size } from '../../geometry.js';
 import type { Bytes } from '../bytes.js';
 import { type FileFormat, type Header, jpegOrPng } from '../format.js';
 import { boxesOf } from '../heic/boxes.js';

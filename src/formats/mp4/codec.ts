@@ -1,8 +1,8 @@
 // Encoding MP4, with ffmpeg.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Size } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
+import type { Size } from '../../geometry.js';
 import { type Animation, shownDelay } from '../format.js';
 import { FFMPEG, runProgram } from '../run-program.js';
 

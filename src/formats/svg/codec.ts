@@ -1,6 +1,6 @@
 // Rewrites an SVG so that librsvg draws it as a browser does, at the size that is wanted.
 
-import type { Size } from '../../actions/steps.js';
+import type { Size } from '../../geometry.js';
 import type { Facts } from '../format.js';
 import { sharp } from '../sharp.js';
 import { type RootElement, rootOf, sizeOf, svgText, unpackSvg, viewBoxOf } from './document.js';

@@ -1,7 +1,7 @@
 // Reads the text of an SVG file, and its root element.
 import { constants, gunzipSync } from 'node:zlib';
-import type { Size } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
+import type { Size } from '../../geometry.js';
 import { decodeHtml } from '../../text/html-encoding.js';
 
 export const MAX_UNPACKED = 64e6;

@@ -1,5 +1,5 @@
 // SVG: its names and its size.
-import { scaled } from '../../actions/steps.js';
+import { scaled } from '../../geometry.js';
 import type { Bytes } from '../bytes.js';
 import type { FileFormat, Header } from '../format.js';
 import { isGzip, rootOf, sizeOf, svgText, unpackSvg } from './document.js';

@@ -1,5 +1,5 @@
 // Reads the tags of TIFF files and EXIF blocks.
-import type { Size } from '../../actions/steps.js';
+import type { Size } from '../../geometry.js';
 import { ascii, type Bytes, bytesOfBuffer } from '../bytes.js';
 
 export const TAG = { width: 256, height: 257, bits: 258, compression: 259, orientation: 274, extraSamples: 338 };

@@ -1,7 +1,7 @@
 // Encoding WebP, and reading and writing its animations in parts.
 import type { Sharp } from 'sharp';
-import type { Rect } from '../../actions/steps.js';
-import { area } from '../../actions/steps.js';
+import type { Rect } from '../../geometry.js';
+import { area } from '../../geometry.js';
 import { bytesOfBuffer } from '../bytes.js';
 import type { Animation, Encoding, Facts, Frame, FrameWriter, Kept, Timing } from '../format.js';
 import { shownDelay } from '../format.js';

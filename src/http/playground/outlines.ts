@@ -1,7 +1,9 @@
 // The faces that were found and the crop, for the playground to draw over the image before the actions.
-import type { Axis, Point, Size, Step } from '../../actions/steps.js';
+import type { Step } from '../../actions/steps.js';
 import { actionsOf, type Chain, chainOf, isPicture } from '../../engine/chain.js';
-import { CORNERS, pointAfterAll } from '../../plan/step-geometry.js';
+import type { Axis, Point, Size } from '../../geometry.js';
+import { CORNERS } from '../../geometry.js';
+import { pointAfterAll } from '../../plan/step-geometry.js';
 import type { Face } from '../../plan/types.js';
 import type { Service } from '../../service.js';
 import { apiCaller, type Exchange } from '../exchange.js';

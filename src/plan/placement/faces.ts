@@ -1,5 +1,5 @@
 // Places a crop so that it keeps faces, and frames one face.
-import { type Axis, clamp, type Point, type Rect, type Size, scaled } from '../../actions/steps.js';
+import { type Axis, clamp, type Point, type Rect, type Size, scaled } from '../../geometry.js';
 import type { Face } from '../types.js';
 import type { Frame } from './frame.js';
 import { bestOf, lengthOf, overlap, type Span, spanAround, wholeSpan } from './spans.js';

@@ -1,5 +1,6 @@
 // The image that a crop is placed in, and where the source's points lie in it.
-import type { Point, Size, Step } from '../../actions/steps.js';
+import type { Step } from '../../actions/steps.js';
+import type { Point, Size } from '../../geometry.js';
 import { pointAfterAll, sizeAfterAll } from '../step-geometry.js';
 
 /** The image as it is after the steps so far, in pixels. */

@@ -1,5 +1,5 @@
 // Places a crop where no face is known, by scoring whole windows on a map of saliency.
-import type { Axis } from '../../actions/steps.js';
+import type { Axis } from '../../geometry.js';
 import type { Frame } from './frame.js';
 import { bestOf, lengthOf, overlap, type Span, spanAround, wholeSpan } from './spans.js';
 

@@ -1,5 +1,5 @@
 // A crop is placed on one axis at a time, where each thing in the image is a span.
-import type { Axis, Size } from '../../actions/steps.js';
+import type { Axis, Size } from '../../geometry.js';
 
 export interface Span {
   start: number;

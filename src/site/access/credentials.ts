@@ -3,8 +3,8 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { download } from '../../actions/output.js';
 import { parseAction, type Query, type Written } from '../../actions/parse.js';
 import { printQuery } from '../../actions/print.js';
-import { type Size, scaled } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
+import { type Size, scaled } from '../../geometry.js';
 import type { Config } from '../config/schema.js';
 import { isSignedBy, type Signable, sign } from './signature.js';
 

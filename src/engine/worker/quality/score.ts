@@ -1,6 +1,7 @@
 // Scores an encoded file against the exact pixels, in bounded time.
-import { clamp, type Size } from '../../../actions/steps.js';
+
 import { decoded, type Raster } from '../../../formats/raster.js';
+import { clamp, type Size } from '../../../geometry.js';
 import { ssimulacra2 } from './ssimulacra2.js';
 
 /** SSIMULACRA 2 is defined for six scales, and the authors' program reaches the sixth only from this side on. */

@@ -1,6 +1,7 @@
 // Finds the lowest quality that reaches a score, in few encodes.
-import { clamp } from '../../../actions/steps.js';
+
 import { formatNamed } from '../../../formats/table.js';
+import { clamp } from '../../../geometry.js';
 
 const QUALITY = { least: 10, most: 100 };
 const MAX_ENCODES = 6;

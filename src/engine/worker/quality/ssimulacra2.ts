@@ -1,7 +1,8 @@
 // SSIMULACRA 2: how well an image looks beside the exact one. It goes row by row, so it holds only a few rows at a time.
-import type { Size } from '../../../actions/steps.js';
+
 import type { Raster } from '../../../formats/raster.js';
 import { hasWasm, layOut } from '../../../formats/wasm.js';
+import type { Size } from '../../../geometry.js';
 import { type Loops, PLANES, plainLoops, RADIUS, ROWS } from './ssimulacra2-loops.js';
 import { scoreOfNorms } from './ssimulacra2-weights.js';
 

@@ -1,6 +1,7 @@
 // The steps that change transparency.
-import { clamp, type StepOf } from '../../../actions/steps.js';
+import type { StepOf } from '../../../actions/steps.js';
 import { colourOf, open, type Raster, toRaster, withAlpha } from '../../../formats/raster.js';
+import { clamp } from '../../../geometry.js';
 
 export async function flatten(raster: Raster, { background }: StepOf<'flatten'>): Promise<Raster> {
   return raster.channels === 3 ? raster : toRaster(open(raster).flatten({ background: colourOf(background) }));

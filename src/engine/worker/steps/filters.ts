@@ -1,6 +1,7 @@
 // The steps that work on a pixel's neighbours.
-import { clamp, type StepOf, scaled } from '../../../actions/steps.js';
+import type { StepOf } from '../../../actions/steps.js';
 import { copyOf, open, type Raster, toRaster } from '../../../formats/raster.js';
+import { clamp, scaled } from '../../../geometry.js';
 import { resized } from '../scale-on-load.js';
 import { keepingAlpha, withoutHiddenColour } from './hidden-colour.js';
 

@@ -1,7 +1,9 @@
 // The steps that cut, resize, pad and turn.
-import type { Rgba, Size, StepOf } from '../../../actions/steps.js';
+import type { Rgba, StepOf } from '../../../actions/steps.js';
 import { colourOf, open, type Raster, toRaster } from '../../../formats/raster.js';
-import { sameSize, sizeAfter } from '../../../plan/step-geometry.js';
+import type { Size } from '../../../geometry.js';
+import { sameSize } from '../../../geometry.js';
+import { sizeAfter } from '../../../plan/step-geometry.js';
 import { rectOf, resized } from '../scale-on-load.js';
 
 export const extract = (raster: Raster, step: StepOf<'extract'>): Promise<Raster> =>

@@ -1,8 +1,9 @@
 // The steps that draw a watermark or text.
 
-import { type StepOf, scaled } from '../../../actions/steps.js';
+import type { StepOf } from '../../../actions/steps.js';
 import { open, type Raster, toRaster } from '../../../formats/raster.js';
 import { sharp } from '../../../formats/sharp.js';
+import { scaled } from '../../../geometry.js';
 import { packageFile } from '../../../runtime/package-files.js';
 import { resized } from '../scale-on-load.js';
 

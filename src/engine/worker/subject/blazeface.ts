@@ -1,8 +1,8 @@
 // Runs the BlazeFace model on one square of an image.
 import { readFile } from 'node:fs/promises';
 import type { CompiledModel } from '@litertjs/core';
-import { type Point, pixels } from '../../../actions/steps.js';
 import { open, type Raster, toRaster } from '../../../formats/raster.js';
+import { type Point, pixels } from '../../../geometry.js';
 import { requireFacePackages } from '../../face-packages.js';
 import { resized } from '../scale-on-load.js';
 import { type LiteRt, loadLiteRt } from './litert.js';

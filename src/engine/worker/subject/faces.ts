@@ -1,6 +1,7 @@
 // Finds the faces of an image: which squares the model looks at, and which of its answers count.
-import { clamp, type Size } from '../../../actions/steps.js';
+
 import type { Raster } from '../../../formats/raster.js';
+import { clamp, type Size } from '../../../geometry.js';
 import { type Detection, detect, type Square } from './blazeface.js';
 
 /** Below `sure`, as many things as faces have such a score, and only a second look tells them apart. */

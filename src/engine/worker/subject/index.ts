@@ -1,6 +1,7 @@
 // The goal `subject`: what an image shows where, for the planner to place its crops.
-import type { Point, Size } from '../../../actions/steps.js';
+
 import { open, type Raster, toRaster } from '../../../formats/raster.js';
+import type { Point, Size } from '../../../geometry.js';
 import type { Face, Subject } from '../../../plan/types.js';
 import type { Detection } from './blazeface.js';
 import { findFaces } from './faces.js';
