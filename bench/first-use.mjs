@@ -13,7 +13,7 @@ const rowOf = (title, name, pairs) => {
   return [title, ms(own), `${name}, ${ms(other)}`, times(other / own)];
 };
 
-async function toFirstPicture(launch, path) {
+async function toFirstImage(launch, path) {
   const { ms: took, result: server } = await timed(async () => {
     const started = await launch();
     await bytesOf(started.address + path);
@@ -32,12 +32,12 @@ export async function start({ photos, rounds }) {
   const [root, starts] = [folder(), []];
   for (const { name } of unseen(root, photos.slice(0, 1), rounds)) {
     starts.push([
-      await toFirstPicture(() => gravure(root), `/${name}?resize=300`),
-      await toFirstPicture(() => peer('ipx', root), `/w_300/${name}`),
+      await toFirstImage(() => gravure(root), `/${name}?resize=300`),
+      await toFirstImage(() => peer('ipx', root), `/w_300/${name}`),
     ]);
   }
   const imports = range(rounds).map(() => ['gravure', '@11ty/eleventy-img'].map(toImport));
-  table(HEAD, [rowOf('from process start to a picture', 'IPX', starts), rowOf('`import`', 'eleventy-img', imports)]);
+  table(HEAD, [rowOf('from process start to an image', 'IPX', starts), rowOf('`import`', 'eleventy-img', imports)]);
 }
 
 /** Takes the largest HEIC among the photos. */

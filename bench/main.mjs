@@ -38,7 +38,7 @@ process.on('exit', () => rmSync(SCRATCH, { recursive: true, force: true }));
 
 const options = program
   .name('npm run bench --')
-  .option('--photos <dir>', 'a folder of JPEGs (default: pictures drawn for the run)')
+  .option('--photos <dir>', 'a folder of JPEGs (default: images drawn for the run)')
   .addOption(new Option('--only <parts...>', 'the parts to run').choices(Object.keys(PARTS)))
   .option('--match <text>', 'of the renders, only the workloads with this in their title', '')
   .option('--rounds <count>', 'timed rounds, of which the median counts', Number, 5)

@@ -54,12 +54,12 @@ export async function markup({ photos }) {
   const same = pageAt(300);
   const rows = Object.entries({
     'the same page again': () => same,
-    'new actions on every picture': (turn) => pageAt(300 + turn),
+    'new actions on every image': (turn) => pageAt(300 + turn),
   }).map(([title, textAt]) => {
     const [plain, own, sites] = inTurns(renderers, textAt);
     return [title, ms(own), times(own / plain), times(sites / own)];
   });
-  table(['Markdown with 200 known pictures', 'time', 'against plain markdown-it', '100 sites against one'], rows);
+  table(['Markdown with 200 known images', 'time', 'against plain markdown-it', '100 sites against one'], rows);
 
   const { media } = createGravure({ root: folder(files(10_000)), cache: folder() });
   const counts = range(20).map((index) => opened(() => media[`p${index * 400}.jpg`].resize(300).html()));

@@ -70,15 +70,15 @@ async function recording({ bytes }) {
 
 /** The photos by kind, and other kinds of file made from them. */
 export async function kindsOf(photos) {
-  const facts = await Promise.all(photos.map(({ bytes }) => sharp(bytes).metadata()));
+  const metadata = await Promise.all(photos.map(({ bytes }) => sharp(bytes).metadata()));
   const asPng = async ({ name, bytes }) => ({
     name: `${name}.png`,
     bytes: await sharp(bytes).autoOrient().resize(2000).png().toBuffer(),
   });
   return {
     all: photos,
-    baseline: photos.filter((_, index) => !facts[index].isProgressive),
-    progressive: photos.filter((_, index) => facts[index].isProgressive),
+    baseline: photos.filter((_, index) => !metadata[index].isProgressive),
+    progressive: photos.filter((_, index) => metadata[index].isProgressive),
     png: await Promise.all(photos.map(asPng)),
     gif: [{ name: 'recording.gif', bytes: await recording(photos[0]) }],
   };

@@ -80,7 +80,7 @@ export async function renders({ photos: given, rounds, match }) {
       [...(workload.before ?? []), ...workload.sizes].every((size) => PATHS[side]('', size)),
     );
     const results = Object.fromEntries(sides.map(([side]) => [side, { times: [] }]));
-    // The first round warms up, and gives the pictures that are compared.
+    // The first round warms up, and gives the images that are compared.
     for (const round of range(rounds + 1)) {
       const files = unseen(root, photos, Math.max(workload.copies, photos.length));
       for (const [side, server] of round % 2 ? sides : sides.toReversed()) {

@@ -1,4 +1,4 @@
-// Mixes load, bad requests, clients that hang up and worker kills, and decodes every picture that comes back.
+// Mixes load, bad requests, clients that hang up and worker kills, and decodes every image that comes back.
 import { readdirSync, rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { program } from 'commander';
@@ -12,7 +12,7 @@ process.on('exit', () => rmSync(SCRATCH, { recursive: true, force: true }));
 
 const options = program
   .name('npm run soak --')
-  .option('--photos <dir>', 'a folder of JPEGs (default: pictures drawn for the run)')
+  .option('--photos <dir>', 'a folder of JPEGs (default: images drawn for the run)')
   .option('--seconds <count>', 'how long to run', Number, 120)
   .parse()
   .opts();
@@ -40,7 +40,7 @@ const BAD = {
   422: ['/empty.jpg?sepia', '/page.jpg?sepia', '/half.jpg?resize=99'],
 };
 
-const counts = { 'pictures decoded': 0, 'bad requests refused': 0, 'clients that hung up': 0, 'workers killed': 0 };
+const counts = { 'images decoded': 0, 'bad requests refused': 0, 'clients that hung up': 0, 'workers killed': 0 };
 const faults = [];
 
 async function good(choices) {
@@ -50,7 +50,7 @@ async function good(choices) {
   if (status !== 200) throw new Error(`${url}: ${status} ${body}`);
   const { info } = await sharp(body, { failOn: 'warning' }).raw().toBuffer({ resolveWithObject: true });
   if (info.width !== width || info.height !== 200) throw new Error(`${url}: ${info.width}×${info.height}`);
-  counts['pictures decoded']++;
+  counts['images decoded']++;
 }
 
 async function bad() {

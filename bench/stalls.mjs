@@ -1,4 +1,4 @@
-// The longest that a cached picture waits while the server takes one large input.
+// The longest that a cached image waits while the server takes one large input.
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';

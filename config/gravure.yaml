@@ -38,9 +38,9 @@ images:
   keep_copyright: false
   # Keep an RGB colour profile such as Display P3 instead of converting to sRGB.
   keep_profile: false
-  # The picture that is sent, with status 404, in the place of one that is absent or private.
+  # The image that is sent, with status 404, in the place of one that is absent or private.
   # fallback:
-  # Markup adds `cache` to every picture that has no other action.
+  # Markup adds `cache` to every image that has no other action.
   cache_all: false
   cls:
     # Give every `<img>` its true width and height.
@@ -63,9 +63,9 @@ images:
     position_y: center
     # Its horizontal position.
     position_x: center
-    # Its box, as a percentage of the picture.
+    # Its box, as a percentage of the image.
     scale: 33
-    # Put it on every raster picture, whatever the URL says.
+    # Put it on every raster image, whatever the URL says.
     watermark_all: false
 
 # Query strings by name, for `preset=name`.
@@ -132,7 +132,7 @@ security:
   sizes: []
   # The qualities that may go with those sizes.
   qualities: []
-  # Serve the original bytes of raster pictures.
+  # Serve the original bytes of raster images.
   originals: true
   # Follow symbolic links that leave the root.
   follow_symlinks: false
@@ -146,7 +146,7 @@ security:
 limits:
   # Pixels of a source. All frames of an animation together may have five times as many.
   source_pixels: 210000000
-  # Size of a source picture.
+  # Size of a source image.
   source_bytes: 256MB
   # Frames of an animation.
   frames: 1000

@@ -14,7 +14,7 @@ use Twig\TwigFunction;
 
 require_once __DIR__ . '/autoload.php';
 
-/** Lets a Gravure origin render the site's pictures. */
+/** Lets a Gravure origin render the site's images. */
 class GravurePlugin extends Plugin
 {
     private bool $sitesByPath = false;

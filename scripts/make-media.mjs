@@ -1,4 +1,4 @@
-// Draws the pictures in test-media/ and the built-in icons in assets/. The video needs ffmpeg.
+// Draws the images in test-media/ and the built-in icons in assets/. The video needs ffmpeg.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';

@@ -29,7 +29,7 @@ export const scaled = ({ width, height }: Size, factor: number): Size => ({
   height: pixels(height * factor),
 });
 
-/** Clockwise, in fractions of the picture. */
+/** Clockwise, in fractions of the image. */
 export const CORNERS: Point[] = [
   { x: 0, y: 0 },
   { x: 1, y: 0 },
@@ -41,7 +41,7 @@ export const sameSize = (a: Size, b: Size): boolean => a.width === b.width && a.
 
 export const fitsIn = (inner: Size, outer: Size): boolean => inner.width <= outer.width && inner.height <= outer.height;
 
-/** A rectangle of a picture of size `from`, on the same picture at size `to`. */
+/** A rectangle of an image of size `from`, on the same image at size `to`. */
 export function scaleRect(rect: Rect, from: Size, to: Size): Rect {
   const [fx, fy] = [to.width / from.width, to.height / from.height];
   const width = Math.min(to.width, pixels(rect.width * fx));

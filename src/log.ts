@@ -13,7 +13,7 @@ export function withFields(log: Logger, fields: object): Pick<Logger, 'info'> {
 }
 
 /** For use as a library: requests are not logged, and faults go to standard error. */
-export const FAULTS_ONLY: Logger = {
+export const ERRORS_ONLY: Logger = {
   info: () => undefined,
   warn: (fields, message) => console.warn(`gravure: ${message}`, fields),
   error: (fields, message) => console.error(`gravure: ${message}`, fields),
@@ -28,6 +28,6 @@ const SIGNATURE = new RegExp(
   'gi',
 );
 
-/** A signature in a log would be a key to the picture, however its name is escaped and whatever stands before it. */
+/** A signature in a log would be a key to the image, however its name is escaped and whatever stands before it. */
 export const withoutSignature = (url: string): string =>
   url.replace(SIGNATURE, '$1-').replace(/([?&]s=)[\da-f]{32}/gi, '$1-');

@@ -2,7 +2,7 @@
 import { Deriver } from './engine/deriver.js';
 import { Pool } from './engine/pool/pool.js';
 import { Refiner } from './engine/refiner.js';
-import { FAULTS_ONLY, type Logger } from './log.js';
+import { ERRORS_ONLY, type Logger } from './log.js';
 import type { MarkupRules } from './markup/context.js';
 import { Previews } from './markup/previews.js';
 import { View } from './markup/view.js';
@@ -44,7 +44,7 @@ export function createService(options: ServiceOptions): Service {
   const installation = loadInstallation(options);
   const { root, main } = installation;
   const { config } = main;
-  const log = options.logger?.(config, root.initial) ?? FAULTS_ONLY;
+  const log = options.logger?.(config, root.initial) ?? ERRORS_ONLY;
   const storage = new Storage(root, config.cache.memory, log);
   const sites = new Sites(installation, options.plugins ?? [], storage);
   const warnings = new Set(sites.all.flatMap((site) => site.warnings));

@@ -164,7 +164,7 @@ const damaged = (...kinds) =>
   fc.tuple(fc.constantFrom(...kinds), fc.array(edit, { maxLength: 6 })).map(([sample, edits]) => {
     const bytes = Buffer.from(sample);
     for (const [at, value] of edits) bytes[at % bytes.length] = value;
-    return { bytes, facts: unlessRefused(() => probe(bytesOfBuffer(bytes))) };
+    return { bytes, metadata: unlessRefused(() => probe(bytesOfBuffer(bytes))) };
   });
 /** A decoder may refuse with a plain error, or for a read past the end. Any other is a fault of its own. */
 const orRefusal = (error) => expect(['Error', 'RangeError', 'GravureError']).toContain(error.name);
@@ -173,15 +173,15 @@ const grainy = await textured(24, 24).gif({ effort: 1 }).toBuffer();
 fuzz(
   'our own decoders and strippers end on a damaged file, with pixels of the stated size or a refusal',
   1500,
-  fc.asyncProperty(damaged(grainy, ...samples), async ({ bytes, facts }) => {
-    if (!facts || facts.width * facts.height > 1e5) return;
-    (await codecOf(facts.format)).strip?.(bytes);
+  fc.asyncProperty(damaged(grainy, ...samples), async ({ bytes, metadata }) => {
+    if (!metadata || metadata.width * metadata.height > 1e5) return;
+    (await codecOf(metadata.format)).strip?.(bytes);
     const decoded = async () => {
-      if (facts.format === 'ico') return [await decodeIco(bytes)];
-      return facts.format === 'gif' ? [...readAnimation(bytes, facts).frames].map(({ raster }) => raster) : [];
+      if (metadata.format === 'ico') return [await decodeIco(bytes)];
+      return metadata.format === 'gif' ? [...readAnimation(bytes, metadata).frames].map(({ raster }) => raster) : [];
     };
     for (const { data, channels } of (await decoded().catch((error) => void orRefusal(error))) ?? [])
-      expect(data.length).toBe(facts.width * facts.height * channels);
+      expect(data.length).toBe(metadata.width * metadata.height * channels);
   }),
 );
 

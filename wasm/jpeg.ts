@@ -2,7 +2,7 @@
 //
 // Only the low frequencies of each block are decoded. The others are skipped, several codes at a time.
 // That would turn fine stripes into moiré, so it notes each block's strongest frequency, and gives up where it finds stripes.
-// Every loop is bounded by the picture's size or the input's length, whatever the data holds.
+// Every loop is bounded by the image's size or the input's length, whatever the data holds.
 
 // A Huffman table. A code's entry has 16 bits: its symbol and length, or 0 for no code. A skip's has 32.
 const SHORT_BITS: u64 = 10;

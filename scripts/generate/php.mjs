@@ -23,9 +23,9 @@ function paramOf(param) {
 export function actionTable() {
   const rows = [...new Set(BUILT_IN.values())].flatMap((definition) =>
     namesOf(definition).map((name) => {
-      const facts = `'name' => '${definition.name}', 'pixels' => ${!definition.present}`;
+      const fields = `'name' => '${definition.name}', 'pixels' => ${!definition.present}`;
       const params = definition.params.map((param) => `\n        ${paramOf(param)},`).join('');
-      return `    '${name.toLowerCase()}' => [${facts}, 'params' => [${params}${params && '\n    '}]],`;
+      return `    '${name.toLowerCase()}' => [${fields}, 'params' => [${params}${params && '\n    '}]],`;
     }),
   );
   return `<?php\n// Written by \`npm run generate\` from the definitions of the actions.\n\nreturn [\n${rows.join('\n')}\n];\n`;

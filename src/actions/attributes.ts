@@ -1,4 +1,4 @@
-// The actions that set attributes of pictures and players.
+// The actions that set attributes of images and players.
 import { badArgument, quote } from '../errors.js';
 import type { Presentation } from './definition.js';
 import { type ActionDefinition, defineAction } from './definition.js';
@@ -98,9 +98,9 @@ export const attributes: ActionDefinition[] = [
   }),
   side('width'),
   side('height'),
-  hint('loading', ['lazy', 'eager'], 'Says when the browser loads the picture.'),
-  hint('decoding', ['async', 'sync'], 'Says how the browser decodes the picture.'),
-  hint('fetchpriority', ['high', 'low'], 'Says how urgent the picture is.'),
+  hint('loading', ['lazy', 'eager'], 'Says when the browser loads the image.'),
+  hint('decoding', ['async', 'sync'], 'Says how the browser decodes the image.'),
+  hint('fetchpriority', ['high', 'low'], 'Says how urgent the image is.'),
   defineAction({
     name: 'autoSizes',
     summary: 'Gives an `<img>` its true `width` and `height`. On by default (`images.cls.auto_sizes`).',
@@ -117,7 +117,7 @@ export const attributes: ActionDefinition[] = [
   }),
   defineAction({
     name: 'retinaScale',
-    summary: 'Divides the stated `width` and `height`, so that the picture is shown at a higher density.',
+    summary: 'Divides the stated `width` and `height`, so that the image is shown at a higher density.',
     example: 'retinaScale=2',
     params: [param.number('scale', 1, 4)],
     present: (current, [retinaScale]) => ({ ...current, retinaScale }),
@@ -154,11 +154,11 @@ export const players: ActionDefinition[] = [
   }),
   defineAction({
     name: 'poster',
-    summary: 'Names the picture that a video shows before it plays. `0` turns the automatic one off.',
+    summary: 'Names the image that a video shows before it plays. `0` turns the automatic one off.',
     example: 'poster=lake.jpg',
     params: [param.greedy(param.text('file', 'a path, a stream address or an http(s) URL'))],
     check([file]) {
-      if (isScriptUrl(file)) throw badArgument('poster', 'file', 'the address of a picture', quote(file));
+      if (isScriptUrl(file)) throw badArgument('poster', 'file', 'the address of an image', quote(file));
     },
     present: (current, [poster]) => ({ ...current, poster }),
   }),

@@ -79,7 +79,7 @@ export const colour: ActionDefinition[] = [
   }),
   defineAction({
     name: 'sepia',
-    summary: 'Tones the picture brown: `grayscale`, then `colorize=100,50,0`.',
+    summary: 'Tones the image brown: `grayscale`, then `colorize=100,50,0`.',
     example: 'sepia',
     params: [],
     steps: (canvas) => apply(canvas, GREY, add(100, 50, 0)),

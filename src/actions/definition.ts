@@ -8,13 +8,13 @@ import type { Kernel, Rgba, Step } from './steps.js';
 /** What crops keep in view: a point in fractions of the upright source, or what is found in its pixels. */
 export type Focus = Point | 'auto' | 'faces';
 
-/** The picture so far, as an action sees it. Lengths are in 1x pixels. */
+/** The image so far, as an action sees it. Lengths are in 1x pixels. */
 export interface Canvas extends Size {
   /** The size with its fractions, where the source is a vector. Ratios are taken from it. */
   readonly exact: Size;
   /** What empty space is filled with: transparent, or white where the output has no alpha. */
   readonly backdrop: Rgba;
-  /** Whether fitting may make the picture larger. */
+  /** Whether fitting may make the image larger. */
   enlarge: boolean;
   add(step: Step): void;
   /** Says that the size is now what the action asked for, whatever the source's size. */
@@ -25,7 +25,7 @@ export interface Canvas extends Size {
   cropStart(axis: Axis, length: number, focus?: 'faces'): number;
   /** A rectangle of this shape around the face at the focal point, or else the largest, if there is a face. */
   faceBox(shape: Size, padding: number): Rect | undefined;
-  /** Lays a file over the picture. Missing arguments come from `images.watermark`. */
+  /** Lays a file over the image. Missing arguments come from `images.watermark`. */
   overlay(file?: string, position?: string, percent?: number): void;
 }
 
@@ -101,7 +101,7 @@ export interface ActionDefinition<P extends readonly Param[] = readonly Param[]>
   check?(args: Args<P>): void;
   /** The steps it stands for, if it changes pixels. */
   steps?(canvas: Canvas, args: Args<P>): void;
-  /** The files that its steps lay over the picture. */
+  /** The files that its steps lay over the image. */
   overlays?(args: Args<P>): OverlayUse[];
   /** Its choices, if it holds for the whole chain. */
   options?(args: Args<P>): Options;

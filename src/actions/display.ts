@@ -49,7 +49,7 @@ export const display: ActionDefinition[] = [
   defineAction({
     name: 'lightbox',
     summary:
-      'Makes a link with `rel="lightbox"` for a script of your choice. A picture is fitted inside the size given.',
+      'Makes a link with `rel="lightbox"` for a script of your choice. An image is fitted inside the size given.',
     example: 'lightbox=600,400&cropZoom=120,80',
     params: [param.optional(param.length('width')), param.optional(param.length('height'))],
     present: (current, [width, height]) => linkTo(current, { width, height }),
@@ -78,14 +78,14 @@ export const responsive: ActionDefinition[] = [
   }),
   defineAction({
     name: 'responsive',
-    summary: "Adds a srcset with a ladder of widths up to the picture's own.",
+    summary: "Adds a srcset with a ladder of widths up to the image's own.",
     example: 'responsive',
     params: [param.on],
     present: (current, [on]) => ({ ...current, widths: on ? 'responsive' : [] }),
   }),
   defineAction({
     name: 'sizes',
-    summary: 'Says how wide the picture is laid out, so that the browser can choose from the srcset.',
+    summary: 'Says how wide the image is laid out, so that the browser can choose from the srcset.',
     example: 'responsive&sizes=(max-width:40em)+100vw,+50vw',
     params: [param.greedy(param.text('sizes'))],
     present: (current, [sizes]) => withAttributes(current, { sizes }),

@@ -30,7 +30,7 @@ export const filters: ActionDefinition[] = [
   }),
   defineAction({
     name: 'emboss',
-    summary: 'Turns the picture into a grey relief.',
+    summary: 'Turns the image into a grey relief.',
     example: 'emboss',
     params: [],
     steps: (canvas) => convolve(canvas, [1.5, 0, 0, 0, 0, 0, 0, 0, -1.5], 1, 127),

@@ -75,7 +75,7 @@ function cut(canvas: Canvas, size: Size, aim: Aim = {}): void {
 function cover(canvas: Canvas, box: Size, aim: Aim): void {
   const factor = Math.max(box.width / canvas.exact.width, box.height / canvas.exact.height);
   const covering = scaled(canvas.exact, factor);
-  // Resizing first allows shrink-on-load, but of a long strip it would make a huge picture only to drop most of it.
+  // Resizing first allows shrink-on-load, but of a long strip it would make a huge image only to drop most of it.
   if (area(covering) > 4 * area(box) && Math.max(covering.width, covering.height) > 4096) {
     cut(canvas, scaled(box, 1 / factor), aim);
     canvas.add({ op: 'resize', ...box });
@@ -90,7 +90,7 @@ export const geometry: ActionDefinition[] = [
   defineAction({
     name: 'resize',
     summary:
-      'Fits the picture inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.',
+      'Fits the image inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.',
     example: 'resize=240,240,0x223355',
     params: [param.optional(widthOrPercent), param.optional(height), background, column, row],
     check([w, h]) {
@@ -111,7 +111,7 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'cropResize',
-    summary: 'Fits the picture inside a box, with no canvas. It enlarges only after `enlarge`.',
+    summary: 'Fits the image inside a box, with no canvas. It enlarges only after `enlarge`.',
     example: 'cropResize=160,160',
     params: [param.optional(width), param.optional(height)],
     check: (sides) => requireSide('cropResize', sides),
@@ -119,7 +119,7 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'forceResize',
-    summary: 'Stretches the picture to exactly this size.',
+    summary: 'Stretches the image to exactly this size.',
     example: 'forceResize=140,200',
     params: [width, height],
     steps(canvas, [w, h]) {
@@ -154,14 +154,14 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'crop',
-    summary: 'Cuts out a rectangle, clipped to the picture.',
+    summary: 'Cuts out a rectangle, clipped to the image.',
     example: 'crop=150,30,130,110',
     params: [offset('x'), offset('y'), width, height],
     steps(canvas, [x, y, w, h]) {
       const [left, top] = [Math.max(0, x), Math.max(0, y)];
       const size = { width: Math.min(canvas.width, x + w) - left, height: Math.min(canvas.height, y + h) - top };
       if (size.width < 1 || size.height < 1) {
-        const accepted = `a rectangle that overlaps the ${canvas.width}×${canvas.height} picture`;
+        const accepted = `a rectangle that overlaps the ${canvas.width}×${canvas.height} image`;
         throw badArgument('crop', size.width < 1 ? 'x' : 'y', accepted, `${x},${y},${w},${h}`);
       }
       canvas.add({ op: 'extract', left, top, ...size });
@@ -182,7 +182,7 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'rotate',
-    summary: 'Turns the picture counter-clockwise. The canvas grows to hold it.',
+    summary: 'Turns the image counter-clockwise. The canvas grows to hold it.',
     example: 'rotate=15',
     params: [param.number('degrees', -3600, 3600), param.optional(param.colour('background'), 'ffffff')],
     steps(canvas, [angle, colour]) {
@@ -193,7 +193,7 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'flip',
-    summary: 'Mirrors the picture top to bottom, left to right, or both.',
+    summary: 'Mirrors the image top to bottom, left to right, or both.',
     example: 'flip=0,1',
     params: [param.flag('vertical'), param.flag('horizontal')],
     steps: (canvas, [vertical, horizontal]) =>
@@ -201,7 +201,7 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'enlarge',
-    summary: 'Lets the `resize` and `cropResize` after it, and `dpr`, make the picture larger than its source.',
+    summary: 'Lets the `resize` and `cropResize` after it, and `dpr`, make the image larger than its source.',
     example: 'crop=180,50,70,50&enlarge&cropResize=280',
     params: [param.on],
     steps(canvas, [on]) {

@@ -1,4 +1,4 @@
-// The actions that lay something over or under the picture.
+// The actions that lay something over or under the image.
 import { type ActionDefinition, defineAction } from './definition.js';
 import * as param from './params.js';
 
@@ -9,7 +9,7 @@ export const layers: ActionDefinition[] = [
   defineAction({
     name: 'watermark',
     summary:
-      'Lays a picture over this one, fitted in a box of that share of the current size. The defaults are `images.watermark`.',
+      'Lays an image over this one, fitted in a box of that share of the current size. The defaults are `images.watermark`.',
     example: 'watermark=image://mark.png,bottom-right,35',
     params: [
       param.optional(param.text('file', 'a path or a stream address')),
@@ -21,8 +21,7 @@ export const layers: ActionDefinition[] = [
   }),
   defineAction({
     name: 'text',
-    summary:
-      'Writes a line of text on the picture. Its size is a percentage of the height; it shrinks to fit the width.',
+    summary: 'Writes a line of text on the image. Its size is a percentage of the height; it shrinks to fit the width.',
     example: 'text=Dusk, by the lake,bottom-center,9',
     params: [
       param.greedy(param.text('text', 'text of up to 200 characters', /^(?=.*\S)\P{Cc}{1,200}$/u)),
@@ -44,7 +43,7 @@ export const layers: ActionDefinition[] = [
   }),
   defineAction({
     name: 'opacity',
-    summary: 'Makes the picture see-through: 0 is invisible and 1 changes nothing. In a JPEG it fades to white.',
+    summary: 'Makes the image see-through: 0 is invisible and 1 changes nothing. In a JPEG it fades to white.',
     example: 'opacity=0.5',
     params: [param.number('factor', 0, 1)],
     steps: (canvas, [factor]) => canvas.add({ op: 'opacity', factor }),

@@ -86,7 +86,7 @@ export const output: ActionDefinition[] = [
   }),
   defineAction({
     name: 'fixOrientation',
-    summary: 'Encodes the picture upright. Every other pixel action does that too.',
+    summary: 'Encodes the image upright. Every other pixel action does that too.',
     example: 'fixOrientation',
     params: [param.on],
     options: ([on]) => ({ upright: on === 1 }),
@@ -116,7 +116,7 @@ export const output: ActionDefinition[] = [
   defineAction({
     name: 'focus',
     summary:
-      'Sets what `cropZoom` and `ratio` keep in view: a point, in fractions of the upright picture. `faces` keeps as many whole faces as fit. `auto` keeps faces where it can find some, and else what stands out.',
+      'Sets what `cropZoom` and `ratio` keep in view: a point, in fractions of the upright image. `faces` keeps as many whole faces as fit. `auto` keeps faces where it can find some, and else what stands out.',
     example: 'focus=0.9,0.5&cropZoom=120,200',
     params: [param.orWord(param.number('x', 0, 1), 'auto', 'faces'), param.optional(param.number('y', 0, 1))],
     check([x, y]) {
@@ -134,14 +134,14 @@ export const output: ActionDefinition[] = [
   }),
   defineAction({
     name: 'frame',
-    summary: 'Takes the picture at this second of a video. Needs ffmpeg.',
+    summary: 'Takes the image at this second of a video. Needs ffmpeg.',
     example: 'frame=0.5',
     params: [param.optional(param.number('seconds', 0, 360_000), 0)],
     options: ([frame]) => ({ frame }),
   }),
   defineAction({
     name: 'page',
-    summary: 'Takes a page of a PDF as a picture, 2000 pixels on its longer side. Needs pdftoppm.',
+    summary: 'Takes a page of a PDF as an image, 2000 pixels on its longer side. Needs pdftoppm.',
     example: 'page=2',
     params: [param.optional(param.integer('number', 1, 100_000), 1)],
     options: ([page]) => ({ page }),

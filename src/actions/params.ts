@@ -55,7 +55,7 @@ export function integer(name: string, min: number, max: number): Param<number> {
   };
 }
 
-/** No picture is larger; the configured limits are enforced on the plan. */
+/** No image is larger; the configured limits are enforced on the plan. */
 export const MAX_LENGTH = 1_000_000;
 
 /** Templates compute sizes, so a fraction is rounded. */

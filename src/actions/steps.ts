@@ -21,7 +21,7 @@ export type ColourOperation =
 export type Step =
   | ({ op: 'extract' } & Rect)
   | ({ op: 'resize'; kernel?: Kernel } & Size)
-  /** Puts the picture at `left`, `top` on a canvas of this size. */
+  /** Puts the image at `left`, `top` on a canvas of this size. */
   | ({ op: 'pad'; background: Rgba } & Rect)
   /** Mirrors left to right if asked, then turns clockwise by quarters. */
   | { op: 'orient'; mirror: boolean; turns: number }
@@ -39,7 +39,7 @@ export type Step =
   | { op: 'round'; radius: number }
   /** `overlay` is the hash of the overlay's bytes. */
   | ({ op: 'composite'; overlay: string } & Rect)
-  /** `anchor` is in fractions of the picture, and `share` is the type size as a fraction of its height. */
+  /** `anchor` is in fractions of the image, and `share` is the type size as a fraction of its height. */
   | { op: 'text'; text: string; anchor: Point; share: number; colour: Rgba }
   | { op: 'plugin'; name: string; args: unknown[] };
 

@@ -5,7 +5,7 @@ import type { Widths } from './definition.js';
 /** Steps of about a quarter, on the widths of common screens. */
 const LADDER = [320, 480, 640, 768, 960, 1280, 1600, 1920, 2560, 3200, 3840];
 
-/** The widths that were asked for. `own` is the picture's width, which the ladder stays clearly below. */
+/** The widths that were asked for. `own` is the image's width, which the ladder stays clearly below. */
 export function listWidths(widths: Widths | undefined, own: number, limit: number): number[] {
   if (widths === undefined) return [];
   if (widths === 'responsive') return LADDER.filter((width) => width < own * 0.9).slice(0, limit);

@@ -22,7 +22,7 @@ export class MemoryTier implements Tier {
   constructor(bytes: number) {
     this.#entries = new LRUCache({
       maxSize: Math.max(1, bytes),
-      // One large picture must not push out hundreds of thumbnails.
+      // One large image must not push out hundreds of thumbnails.
       maxEntrySize: Math.max(1, Math.floor(bytes / 4)),
       sizeCalculation: ({ body }) => body.length + OVERHEAD,
     });

@@ -134,7 +134,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
       failing(source.path)(error);
     }
   });
-  // After the media, so that a folder that is being served never has a page without its pictures.
+  // After the media, so that a folder that is being served never has a page without its images.
   for (const [path, html] of pages) {
     try {
       output.write(path, html);

@@ -1,6 +1,6 @@
 // `gravure check`: lists the problems of a site.
 import type { Action } from '../actions/definition.js';
-import { chainOf, isPicture, planChain } from '../engine/chain.js';
+import { chainOf, isImage, planChain } from '../engine/chain.js';
 import { canFindFaces, FACE_INSTALL } from '../engine/face-packages.js';
 import { GravureError, quote } from '../errors.js';
 import { undrawnFeatures } from '../formats/svg/document.js';
@@ -29,7 +29,7 @@ function faultOf(look: () => unknown): string | undefined {
   }
 }
 
-/** The faults of the files in a folder: broken sidecars, orphaned ones, and pictures that are none. */
+/** The faults of the files in a folder: broken sidecars, orphaned ones, and images that are none. */
 function checkFolder(site: Site, folder: string, plan: (source: Source) => void): string[] {
   const { locator } = site;
   const names = listAll(locator.streams.places('user', folder)).files;
@@ -43,7 +43,7 @@ function checkFolder(site: Site, folder: string, plan: (source: Source) => void)
         throw new GravureError('not_found', 'the sidecar has no media file');
       if (SIDECAR.test(name) && !/\.meta\.ya?ml$/.test(name))
         throw new GravureError('not_found', 'the sidecar is not read: its ending must be in lower case');
-      for (const source of SIDECAR.test(name) ? [] : sources.filter(isPicture)) plan(source);
+      for (const source of SIDECAR.test(name) ? [] : sources.filter(isImage)) plan(source);
     });
     // A sidecar's own fault starts with its name and line.
     return fault === undefined
@@ -73,9 +73,9 @@ export function check(options: CommonOptions & { alt: boolean; plain?: boolean }
     };
     const rules: MarkupRules = {
       locate({ url, source, actions, extension }) {
-        if (isPicture(source)) plan(source, actions);
+        if (isImage(source)) plan(source, actions);
         const { file } = source.members[0];
-        const features = extension !== 'svg' && file.isPicture && file.facts.exact ? undrawnFeatures(file.read()) : [];
+        const features = extension !== 'svg' && file.isImage && file.metadata.exact ? undrawnFeatures(file.read()) : [];
         if (features.length === 0) return url;
         throw new GravureError(
           'bad_source',

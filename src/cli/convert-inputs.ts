@@ -8,7 +8,7 @@ import { probe } from '../formats/probe.js';
 import { extensionOf } from '../formats/table.js';
 import type { Medium } from '../markup/medium.js';
 import type { Service } from '../service.js';
-import { isPictureKind, mediaTypes } from '../site/sources/media-types.js';
+import { isImageKind, mediaTypes } from '../site/sources/media-types.js';
 import { sortNaturally } from '../site/sources/names.js';
 import { realPath } from '../site/storage/local.js';
 import { endingOf } from '../site/storage/volume.js';
@@ -50,7 +50,7 @@ export async function expand(written: string): Promise<Input[]> {
   const searched = written === pattern && !/\/|\*\*/.test(pattern) ? undefined : realPath(top);
   const types = mediaTypes({});
   return sortNaturally(await glob(pattern, { cwd: top, ignore: ['**/node_modules'] }))
-    .filter((name) => isPictureKind(types.get(endingOf(name))?.kind ?? 'file'))
+    .filter((name) => isImageKind(types.get(endingOf(name))?.kind ?? 'file'))
     .map((name) => ({ file: join(top, name), name, searched }));
 }
 

@@ -36,7 +36,7 @@ async function inputsOf(written: readonly string[], out: string, outputs: Output
     ...(written.includes('-') ? await pipedNames() : []),
   ]) {
     const found = (await expand(each)).filter((input) => !isOutput(input));
-    if (found.length === 0) throw new GravureError('not_found', `There is no picture in ${quote(each)}`);
+    if (found.length === 0) throw new GravureError('not_found', `There is no image in ${quote(each)}`);
     for (const input of found) inputs.set(resolve(input.file), input);
   }
   if (inputs.size === 0) throw new GravureError('bad_request', 'Standard input is empty');

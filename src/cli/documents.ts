@@ -90,7 +90,7 @@ export function documentsOf(site: Site, skip: readonly string[] = []): SiteDocum
 export function whyNoPages({ locator, folders }: Site): string {
   return locator.grav
     ? `${folders[0]} has no Markdown, Twig or HTML page under pages/. If it is no Grav site, set "layout: plain".`
-    : `${folders[0]} has no Markdown, Twig or HTML page. Choose another folder with --root, or use "gravure convert" for pictures alone.`;
+    : `${folders[0]} has no Markdown, Twig or HTML page. Choose another folder with --root, or use "gravure convert" for images alone.`;
 }
 
 /** One page for each output, and a warning for each page that loses its output to another. */

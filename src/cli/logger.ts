@@ -35,7 +35,7 @@ function inBlocks(destination: ReturnType<typeof pino.destination>): pino.Destin
 export function createLogger({ log }: Config, root: string): Logger {
   const fd = log.path ? openLog(resolve(root, log.path)) : 1;
   const destination = pino.destination({ fd, sync: false, maxLength: 8e6 });
-  // A full disk or a closed pipe must not stop the pictures.
+  // A full disk or a closed pipe must not stop the images.
   destination.on('error', () => undefined);
   const formatters = { level: (level: string) => ({ level }) };
   return pino({ level: log.level, base: undefined, formatters }, inBlocks(destination));

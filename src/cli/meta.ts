@@ -15,10 +15,10 @@ const HINTS = `# focus: [0.5, 0.5]
 #       - [cropResize, 1600, 1600]
 `;
 
-/** A start from what the picture says of itself. The position is never copied. */
+/** A start from what the image says of itself. The position is never copied. */
 function starterFor(path: string, exif: ExifReader): string {
   const file = new LocalFiles().volume(`${path}/..`).file(basename(path));
-  const tags = file?.isPicture ? exif.read(file, false) : {};
+  const tags = file?.isImage ? exif.read(file, false) : {};
   const first = (...names: string[]): string | undefined =>
     names.map((name) => tags[name]).find((value): value is string => typeof value === 'string' && value.trim() !== '');
   const fields = {
@@ -27,7 +27,7 @@ function starterFor(path: string, exif: ExifReader): string {
     credit: first('Byline', 'Artist'),
     copyright: first('CopyrightNotice', 'Copyright'),
   };
-  return stringify(fields) + (file?.isPicture ? HINTS : '');
+  return stringify(fields) + (file?.isImage ? HINTS : '');
 }
 
 export function meta(files: string[], options: CommonOptions): Promise<void> {

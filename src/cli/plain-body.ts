@@ -7,7 +7,7 @@ import type { FolderPage } from '../markup/page.js';
 import { findSource } from '../markup/reference.js';
 import { STATIC_NAME } from '../markup/static-names.js';
 import { type Reporting, report } from '../markup/warnings.js';
-import { isPictureKind } from '../site/sources/media-types.js';
+import { isImageKind } from '../site/sources/media-types.js';
 import type { Source } from '../site/sources/source.js';
 import { element, toHtml } from '../text/element.js';
 import { isData } from '../text/yaml.js';
@@ -25,7 +25,7 @@ const filesOf = (source?: Source): string[] => source?.members.map(({ file }) =>
 function otherImages(page: FolderPage, html: string, named: Named, reporting: Reporting): string[] {
   const shown = new Set(html.match(BUILT_FILES)?.flatMap((name) => filesOf(named.get(name)?.source)));
   return Object.entries(page.media.all).flatMap(([name, { type }]) => {
-    if (!isPictureKind(type) || filesOf(findSource(page.context, name)).some((file) => shown.has(file))) return [];
+    if (!isImageKind(type) || filesOf(findSource(page.context, name)).some((file) => shown.has(file))) return [];
     try {
       return page.medium(encodeURIComponent(name), 'markdown')?.with(IMAGE_ACTIONS).html() ?? [];
     } catch (error) {

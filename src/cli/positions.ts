@@ -1,5 +1,5 @@
 // Finds the originals that would tell any visitor where a photo was taken.
-import { chainOf, isPicture, planChain } from '../engine/chain.js';
+import { chainOf, isImage, planChain } from '../engine/chain.js';
 import { GravureError } from '../errors.js';
 import { formatNamed } from '../formats/table.js';
 import type { PendingWork } from '../runtime/pending-work.js';
@@ -15,7 +15,7 @@ const JPEG_HEAD = 512_000;
 function originalAt(site: Site, path: string): SourceFile | undefined {
   try {
     const source = site.policy.find([{ scheme: 'user', path, language: site.locator.languages.default }], ANYONE);
-    if (!source || !isPicture(source)) return undefined;
+    if (!source || !isImage(source)) return undefined;
     const { task, question, variant } = planChain(chainOf(site, source, [], ANYONE));
     return task || question ? undefined : source.members[variant]?.file;
   } catch (error) {
@@ -27,7 +27,7 @@ function originalAt(site: Site, path: string): SourceFile | undefined {
 
 async function hasPosition(file: SourceFile): Promise<boolean> {
   const { default: exifr } = await import('exifr');
-  const { format } = file.facts;
+  const { format } = file.metadata;
   const bytes = format === 'jpeg' ? file.head(JPEG_HEAD) : file.read();
   try {
     const tags = await exifr.parse(formatNamed(format).read?.exif?.(bytes) ?? bytes, { xmp: true });

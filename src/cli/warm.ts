@@ -96,7 +96,7 @@ async function warmWith(service: Service, files: string[], options: WarmOptions)
   if (urls.size === 0) {
     const hasPages = files.length > 0 || documentsOf(service.sites.main).length > 0;
     const why = hasPages
-      ? 'The pages refer to no picture of this site. Give a list of URLs with --urls.'
+      ? 'The pages refer to no image of this site. Give a list of URLs with --urls.'
       : whyNoPages(service.sites.main);
     console.error(`Nothing to warm: ${options.urls ? `${options.urls} lists no URL.` : why}`);
   }

@@ -5,14 +5,14 @@ import type { Action, Options } from '../actions/definition.js';
 import { parseActions } from '../actions/parse.js';
 import { printQuery, writtenForm } from '../actions/print.js';
 import { badArgument, GravureError } from '../errors.js';
-import type { Facts } from '../formats/format.js';
+import type { ImageMetadata } from '../formats/format.js';
 import { checkCount } from '../plan/limits.js';
 import { optionsOf, plan } from '../plan/plan.js';
 import type { Goal, Plan, PlanInput } from '../plan/types.js';
 import type { Caller } from '../site/access/policy.js';
 import { CONFIGURATION, noSuchOverlay, SIDECAR } from '../site/access/policy.js';
 import type { Site } from '../site/site.js';
-import { isPictureKind } from '../site/sources/media-types.js';
+import { isImageKind } from '../site/sources/media-types.js';
 import type { Source } from '../site/sources/source.js';
 import type { SourceFile } from '../site/storage/file.js';
 import { canFindFaces } from './face-packages.js';
@@ -30,7 +30,7 @@ export interface Chain {
   overlays: Map<string, Source>;
   /** Those among them that the request chose, and not the configuration or a sidecar. */
   chosen: Source[];
-  /** The picture has to be taken from a video or a PDF first. */
+  /** The image has to be taken from a video or a PDF first. */
   still?: Goal;
 }
 
@@ -41,9 +41,9 @@ export const isHashed = (file: SourceFile): boolean => file.remote || file.size 
 export const contentTag = (file: SourceFile): string =>
   isHashed(file) ? file.hash.slice(0, 32) : `${file.size.toString(16)}-${Math.floor(file.modified).toString(16)}`;
 
-/** Grav's own `media.yaml` lists TIFF and BMP as plain files. They are pictures all the same. */
-export const isPicture = ({ type, members }: Source): boolean =>
-  isPictureKind(type.kind) || (type.mime.startsWith('image/') && members[0].file.isPicture);
+/** Grav's own `media.yaml` lists TIFF and BMP as plain files. They are images all the same. */
+export const isImage = ({ type, members }: Source): boolean =>
+  isImageKind(type.kind) || (type.mime.startsWith('image/') && members[0].file.isImage);
 
 export const isVideo = ({ type }: Source): boolean => type.kind === 'video' || type.mime.startsWith('video/');
 
@@ -65,20 +65,20 @@ export function chosenOverlays({ settings }: Site, actions: readonly Action[]): 
 
 function findOverlay({ locator, policy }: Site, source: Source, reference: string, caller: Caller): Source {
   const overlay = policy.find(locator.addressesBeside(source, reference), caller);
-  if (!overlay || !isPicture(overlay)) throw noSuchOverlay(reference);
+  if (!overlay || !isImage(overlay)) throw noSuchOverlay(reference);
   policy.checkOverlay(overlay, reference, caller);
   return overlay;
 }
 
 /** Every watermark of a chain. Their order is part of a URL's version: a plugin's come last. */
-function overlayReferences({ settings }: Site, actions: readonly Action[], pictured: boolean): string[] {
+function overlayReferences({ settings }: Site, actions: readonly Action[], hasPixels: boolean): string[] {
   const { file: configured, always } = settings.watermark;
   const usedBy = (plugins: boolean): string[] =>
     actions
       .filter(({ definition }) => (definition.plugin !== undefined) === plugins)
       .flatMap(({ definition, args }) => definition.overlays?.(args) ?? [])
       .map(({ file }) => file ?? configured);
-  return [...usedBy(false), ...(always && pictured ? [configured] : []), ...usedBy(true)];
+  return [...usedBy(false), ...(always && hasPixels ? [configured] : []), ...usedBy(true)];
 }
 
 /** `own` are the caller's actions. Each watermark is looked up with the rights of whoever named it. */
@@ -87,14 +87,14 @@ export function chainOf(site: Site, source: Source, own: readonly Action[], call
     site.presets.expand(actions).filter(({ definition }) => !definition.present);
   const asked = forPixels(own);
   const still = stillOf(source, optionsOf(asked));
-  const pictured = still !== undefined || isPicture(source);
-  const fromSidecar = pictured ? source.sidecarFilters : [];
+  const hasPixels = still !== undefined || isImage(source);
+  const fromSidecar = hasPixels ? source.sidecarFilters : [];
   checkCount(asked.length, site.settings.limits, forPixels(fromSidecar).length);
   const actions = [
     // A still is decoded from a PNG, but it is a photograph or a page.
     ...(still && !site.settings.autoFormat ? actionsOf('format=jpg') : []),
     ...(source.namedDensity && asked.length === 0 ? actionsOf(`dpr=${source.namedDensity}`) : []),
-    ...(pictured ? forPixels(source.filters) : []),
+    ...(hasPixels ? forPixels(source.filters) : []),
     ...asked,
   ];
   // A reference keeps the file that it was granted, so that no other of that name is drawn in its place.
@@ -106,7 +106,7 @@ export function chainOf(site: Site, source: Source, own: readonly Action[], call
   };
   for (const reference of chosenOverlays(site, fromSidecar)) grant(SIDECAR, reference);
   const chosen = chosenOverlays(site, own).map((reference) => grant(caller, reference));
-  const references = overlayReferences(site, actions, pictured);
+  const references = overlayReferences(site, actions, hasPixels);
   const overlays = new Map(references.map((each) => [each, granted.get(each) ?? grant(CONFIGURATION, each)]));
   return { site, source, actions, options: optionsOf(actions), overlays, chosen, still };
 }
@@ -137,17 +137,17 @@ export function checkBytes({ config }: Site, file: SourceFile): SourceFile {
 export function planChain(
   chain: Chain,
   input: Pick<PlanInput, 'accepts' | 'answers' | 'sizeUnknown' | 'final'> = {},
-  still?: Facts,
+  still?: ImageMetadata,
 ): Plan {
   const { site, source, actions, overlays } = chain;
   const variants = still
-    ? [{ density: 1, facts: still }]
-    : source.members.map(({ density, file }) => ({ density, facts: file.facts }));
-  const overlay = (reference: string): { hash: string; facts: Facts } => {
+    ? [{ density: 1, metadata: still }]
+    : source.members.map(({ density, file }) => ({ density, metadata: file.metadata }));
+  const overlay = (reference: string): { hash: string; metadata: ImageMetadata } => {
     const found = overlays.get(reference);
     if (!found) throw noSuchOverlay(reference);
-    const { facts, hash } = checkBytes(site, overlayFile(found));
-    return { facts, hash };
+    const { metadata, hash } = checkBytes(site, overlayFile(found));
+    return { metadata, hash };
   };
   const withheld = !site.config.security.originals;
   const planned = plan(

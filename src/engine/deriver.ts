@@ -21,7 +21,7 @@ import type { Answer, Plan, PlanInput, Preview, Task } from '../plan/types.js';
 import { lookUpAll } from '../runtime/pending-work.js';
 import { type SourceFile, sourceChanged, unreadable } from '../site/storage/file.js';
 import type { Storage } from '../site/storage/storage.js';
-import { actionsOf, type Chain, checkBytes, isPicture, overlayFile, planChain } from './chain.js';
+import { actionsOf, type Chain, checkBytes, isImage, overlayFile, planChain } from './chain.js';
 import { requireFacePackages } from './face-packages.js';
 import { announceSaved, deadlineMsOf, inputOf, jobOf, type Order, orderOf } from './order.js';
 import type { Pool } from './pool/pool.js';
@@ -35,7 +35,7 @@ import { inputOfBytes, StoredReductions } from './stored-reductions.js';
 const PREVIEW_SIDE = 100;
 const MAX_ATTEMPTS = 3;
 
-export interface Wishes {
+export interface DeliveryOptions {
   accepts?: PlanInput['accepts'];
   wanted?: Wanted;
   /** The path by which a request names the source, without a site or language prefix. */
@@ -74,21 +74,21 @@ const filesOf = ({ source, overlays }: Chain): SourceFile[] => [
 
 const asksForSize = ({ atWidth, dpr }: Options): boolean => Boolean(atWidth || dpr);
 
-/** Whether the answer is a file that cannot be planned: no picture, or one that only browsers can read. */
+/** Whether the answer is a file that cannot be planned: no image, or one that only browsers can read. */
 function isSentUnread({ site, source, actions, options, still }: Chain): boolean {
   if (still || changesPixels(actions, options) || asksForSize(options)) return false;
   const [{ file, density }] = source.members;
-  return !isPicture(source) || (!file.isPicture && density === 1 && !site.settings.watermark.always);
+  return !isImage(source) || (!file.isImage && density === 1 && !site.settings.watermark.always);
 }
 
-async function throughCache(chain: Chain, file: SourceFile, mime: string, { url }: Wishes): Promise<Delivery> {
+async function throughCache(chain: Chain, file: SourceFile, mime: string, { url }: DeliveryOptions): Promise<Delivery> {
   await file.prepare();
   const key = cacheKey(file.hash, undefined);
   const copy = async (): Promise<Entry> => {
     const bytes = await readFile(file.path).catch((error) => Promise.reject(unreadable(error)));
     const entry = await entryInSlices(bytes, mime);
     if (entry.sum !== file.hash) throw sourceChanged();
-    if (!file.facts.packed) return entry;
+    if (!file.metadata.packed) return entry;
     // Browsers show a packed SVG only under a header that static hosts and nginx's own sending would drop.
     const svg = await promisify(gunzip)(bytes, { maxOutputLength: MAX_UNPACKED }).catch((error) =>
       Promise.reject(unpackFault(error)),
@@ -104,9 +104,9 @@ async function throughCache(chain: Chain, file: SourceFile, mime: string, { url 
 
 /** Reads now what planning will ask for, while that can still be deferred. */
 function withHeaders(chain: Chain): Chain {
-  const pictures = isPicture(chain.source) ? chain.source.members.map(({ file }) => file) : [];
+  const images = isImage(chain.source) ? chain.source.members.map(({ file }) => file) : [];
   const overlays = [...chain.overlays.values()].map((overlay) => checkBytes(chain.site, overlayFile(overlay)));
-  lookUpAll([...pictures, ...overlays], (file) => file.isPicture);
+  lookUpAll([...images, ...overlays], (file) => file.isImage);
   lookUpAll(overlays, (file) => file.hash);
   return chain;
 }
@@ -119,7 +119,7 @@ export class Deriver {
   readonly #draft: Partial<Task>;
   readonly #refiner: Refiner | undefined;
 
-  /** Without a refiner, whoever wishes for `refine` waits for the final. */
+  /** Without a refiner, whoever asks for `refine` waits for the final. */
   constructor(pool: Pool, storage: Storage, jpegReader: boolean, refiner?: Refiner) {
     this.#refiner = refiner;
     this.#draft = jpegReader ? {} : { noJpegReader: true };
@@ -144,86 +144,86 @@ export class Deriver {
     }
   }
 
-  async deliver(chain: Chain, wishes: Wishes = {}): Promise<Delivery> {
+  async deliver(chain: Chain, options: DeliveryOptions = {}): Promise<Delivery> {
     if (isSentUnread(chain)) return { file: chain.source.members[0].file };
-    const { planned, input, finalTask } = await this.#settle(chain, wishes);
+    const { planned, input, finalTask } = await this.#settle(chain, options);
     const { task, negotiated, format } = planned;
-    if (!task) return this.#deliverOriginal(chain, planned, wishes);
-    const draft = this.#order(chain, await input(planned.variant), task, wishes);
-    if (!wishes.refine) return { ...(await this.#fulfil(draft, wishes)), negotiated };
-    if (!canBeRefined(format)) return { ...(await this.#fulfil(draft, wishes)), negotiated, render: 'final' };
-    const final = this.#order(chain, draft.source, { ...task, ...finalTask(), final: true }, wishes);
-    return { ...(await this.#finalOrDraft(final, draft, wishes)), negotiated };
+    if (!task) return this.#deliverOriginal(chain, planned, options);
+    const draft = this.#order(chain, await input(planned.variant), task, options);
+    if (!options.refine) return { ...(await this.#fulfil(draft, options)), negotiated };
+    if (!canBeRefined(format)) return { ...(await this.#fulfil(draft, options)), negotiated, render: 'final' };
+    const final = this.#order(chain, draft.source, { ...task, ...finalTask(), final: true }, options);
+    return { ...(await this.#finalOrDraft(final, draft, options)), negotiated };
   }
 
   /** The plan has no task, because a file of the source is already what was asked for. */
-  async #deliverOriginal(chain: Chain, planned: Plan, wishes: Wishes): Promise<Delivery> {
-    const { site, source, actions, options } = chain;
+  async #deliverOriginal(chain: Chain, planned: Plan, options: DeliveryOptions): Promise<Delivery> {
+    const { site, source, actions } = chain;
     const isRaster = planned.format !== 'svg';
     const rendered = (): Promise<Delivery> =>
-      this.deliver({ ...chain, actions: [...actions, ...actionsOf('fixOrientation')] }, wishes);
+      this.deliver({ ...chain, actions: [...actions, ...actionsOf('fixOrientation')] }, options);
     const withheld = isRaster && !site.config.security.originals;
-    if (withheld && !asksForSize(options)) throw new GravureError('not_found', 'Originals are withheld');
+    if (withheld && !asksForSize(chain.options)) throw new GravureError('not_found', 'Originals are withheld');
     if (withheld) return rendered();
     const { file } = source.members[planned.variant] ?? source.members[0];
-    if (isRaster && wishes.withoutMetadata && options.download === undefined) {
+    if (isRaster && options.withoutMetadata && chain.options.download === undefined) {
       await checkBytes(site, file).prepare();
       const task: Task = { steps: [], frames: 1, goal: { kind: 'strip', keepCopyright: site.settings.keepCopyright } };
-      const stripped = await this.#render(chain, inputOf(file, file.facts), task, wishes);
+      const stripped = await this.#render(chain, inputOf(file, file.metadata), task, options);
       return stripped.entry.body.length > 0 ? { ...stripped, negotiated: false } : rendered();
     }
-    return planned.cache ? throughCache(chain, file, mimeOf(planned.format), wishes) : { file };
+    return planned.cache ? throughCache(chain, file, mimeOf(planned.format), options) : { file };
   }
 
   /** The exact plan, after whatever had to be measured for it. */
-  async exactPlan(chain: Chain, wishes: Wishes = {}): Promise<Plan> {
-    return (await this.#settle(chain, wishes)).planned;
+  async exactPlan(chain: Chain, options: DeliveryOptions = {}): Promise<Plan> {
+    return (await this.#settle(chain, options)).planned;
   }
 
-  async preview(chain: Chain, wishes: Wishes = {}): Promise<Preview> {
-    const { size } = await this.exactPlan(chain, wishes);
+  async preview(chain: Chain, options: DeliveryOptions = {}): Promise<Preview> {
+    const { size } = await this.exactPlan(chain, options);
     const small = scaled(size, Math.min(1, PREVIEW_SIDE / Math.max(size.width, size.height)));
     const actions = [...chain.actions, ...actionsOf(`format=png&atWidth=${small.width}`)];
-    const { planned, input } = await this.#settle({ ...chain, actions }, wishes);
+    const { planned, input } = await this.#settle({ ...chain, actions }, options);
     const source = await input(planned.variant);
-    const steps = fuse(source.facts ?? size, [...(planned.task?.steps ?? []), { op: 'resize', ...small }]);
+    const steps = fuse(source.metadata ?? size, [...(planned.task?.steps ?? []), { op: 'resize', ...small }]);
     const { entry } = await this.#render(
       chain,
       source,
       { ...planned.task, steps, frames: 1, goal: { kind: 'preview' } },
-      wishes,
+      options,
     );
     return JSON.parse(entry.body.toString());
   }
 
   /** The result's pixels before they are encoded, as a PNG. Nothing for an original or an animation. */
-  async exactImage(chain: Chain, wishes: Wishes): Promise<Entry | undefined> {
+  async exactImage(chain: Chain, options: DeliveryOptions): Promise<Entry | undefined> {
     if (isSentUnread(chain)) return undefined;
-    const { planned, input } = await this.#settle(chain, wishes);
+    const { planned, input } = await this.#settle(chain, options);
     const { task } = planned;
     if (task?.goal.kind !== 'encode' || task.frames > 1) return undefined;
     const { format, keepProfile } = task.goal;
     const steps: Step[] = holdsAlpha(format) ? task.steps : [...task.steps, { op: 'flatten', background: WHITE }];
     const exact: Task = { ...task, steps, goal: { kind: 'encode', format: 'png', keepProfile }, final: true };
-    return (await this.#render(chain, await input(planned.variant), exact, wishes)).entry;
+    return (await this.#render(chain, await input(planned.variant), exact, options)).entry;
   }
 
   /** The SSIMULACRA 2 score of a result beside its exact image. */
-  async score(chain: Chain, exact: Entry, { body, sum }: Entry, wishes: Wishes): Promise<number> {
+  async score(chain: Chain, exact: Entry, { body, sum }: Entry, options: DeliveryOptions): Promise<number> {
     const task: Task = { steps: [], frames: 1, goal: { kind: 'score', of: sum } };
-    const order = orderOf(chain, inputOfBytes(exact.body, exact.sum), task, wishes.url);
-    const { entry } = await this.#fulfil({ ...order, judged: inputOfBytes(body, sum) }, wishes);
+    const order = orderOf(chain, inputOfBytes(exact.body, exact.sum), task, options.url);
+    const { entry } = await this.#fulfil({ ...order, judged: inputOfBytes(body, sum) }, options);
     return JSON.parse(entry.body.toString());
   }
 
-  /** Plans until no question is left. The answers are cached like pictures. */
-  async #settle(chain: Chain, wishes: Wishes): Promise<Settled> {
+  /** Plans until no question is left. The answers are cached like images. */
+  async #settle(chain: Chain, options: DeliveryOptions): Promise<Settled> {
     const { members } = chain.source;
     let still: Input | undefined;
     if (chain.still) {
       await members[0].file.prepare();
       const { body, sum } = (
-        await this.#render(chain, inputOf(members[0].file), { steps: [], frames: 1, goal: chain.still }, wishes)
+        await this.#render(chain, inputOf(members[0].file), { steps: [], frames: 1, goal: chain.still }, options)
       ).entry;
       still = inputOfBytes(body, sum);
     }
@@ -231,46 +231,52 @@ export class Deriver {
       if (still) return still;
       const { file } = members[variant] ?? members[0];
       await file.prepare();
-      return inputOf(file, file.facts);
+      return inputOf(file, file.metadata);
     };
     const answers: Answer[] = [];
-    const plan = (final?: true): Plan => planChain(chain, { accepts: wishes.accepts, answers, final }, still?.facts);
+    const plan = (final?: true): Plan =>
+      planChain(chain, { accepts: options.accepts, answers, final }, still?.metadata);
     for (;;) {
       const planned = plan();
       if (planned.needsFaces) requireFacePackages();
       if (!planned.question) return { planned, input, finalTask: () => plan(true).task };
-      const { entry } = await this.#render(chain, await input(planned.question.variant), planned.question.task, wishes);
+      const { entry } = await this.#render(
+        chain,
+        await input(planned.question.variant),
+        planned.question.task,
+        options,
+      );
       answers.push(JSON.parse(entry.body.toString()));
     }
   }
 
   /** The final if a tier has it, and else the draft. A draft that is asked for again goes on the refiner's list. */
-  async #finalOrDraft(final: Order, draft: Order, wishes: Wishes): Promise<Derivative> {
-    if (!this.#refiner) return { ...(await this.#fulfil(final, wishes)), render: 'final' };
+  async #finalOrDraft(final: Order, draft: Order, options: DeliveryOptions): Promise<Derivative> {
+    if (!this.#refiner) return { ...(await this.#fulfil(final, options)), render: 'final' };
     const { cache } = final.chain.site;
     const isFinalNear = cache.isNear(final.key);
     // No request for a draft that is at hand waits for the shared tier. Any other asks it for both at once.
     const looking = isFinalNear || !cache.isNear(draft.key) ? cache.find(final.key, final.naming) : undefined;
-    const drafting = isFinalNear ? undefined : this.#fulfil(draft, wishes);
+    const drafting = isFinalNear ? undefined : this.#fulfil(draft, options);
     drafting?.catch(() => undefined);
     const found = await looking;
     if (found) return { ...found, key: final.key, render: 'final' };
-    const drafted = await (drafting ?? this.#fulfil(draft, wishes));
+    const drafted = await (drafting ?? this.#fulfil(draft, options));
     if (drafted.state !== 'miss')
       this.#refiner.add({ final, draft: { key: draft.key, bytes: drafted.entry.body.length } });
     return { ...drafted, render: 'draft' };
   }
 
-  #order(chain: Chain, source: Input, task: Task, { url }: Wishes): Order {
+  #order(chain: Chain, source: Input, task: Task, { url }: DeliveryOptions): Order {
     const isFinal = task.final || chain.site.settings.final;
     return orderOf(chain, source, { ...task, ...(isFinal ? { final: true } : this.#draft) }, url);
   }
 
-  #render(chain: Chain, source: Input, task: Task, wishes: Wishes): Promise<Derivative> {
-    return this.#fulfil(this.#order(chain, source, task, wishes), wishes);
+  #render(chain: Chain, source: Input, task: Task, options: DeliveryOptions): Promise<Derivative> {
+    return this.#fulfil(this.#order(chain, source, task, options), options);
   }
 
-  async #fulfil(order: Order, { wanted = () => true, stages = [] }: Wishes): Promise<Derivative> {
+  async #fulfil(order: Order, { wanted = () => true, stages = [] }: DeliveryOptions): Promise<Derivative> {
     const { chain, key, naming, task } = order;
     const { cache } = chain.site;
     let route: RouteName | undefined;

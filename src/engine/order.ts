@@ -1,7 +1,7 @@
 // One derivative that is to be made: its key, its job for a worker, and the word to plugins that it is saved.
 import type { Naming } from '../cache/labels.js';
 import type { Entry } from '../cache/tier.js';
-import type { Facts } from '../formats/format.js';
+import type { ImageMetadata } from '../formats/format.js';
 import { cacheKey } from '../plan/key.js';
 import type { Task } from '../plan/types.js';
 import { pluginFailed } from '../site/plugins/load.js';
@@ -24,13 +24,13 @@ export interface Order {
   judged?: Input;
 }
 
-export const inputOf = (file: SourceFile, facts?: Facts): Input => ({
+export const inputOf = (file: SourceFile, metadata?: ImageMetadata): Input => ({
   from: file.path,
   hash: file.hash,
   size: file.size,
   stamp: file.remote ? undefined : file.stamp,
   settled: file.settled,
-  facts,
+  metadata,
 });
 
 /** `url` is the path by which a request named the source. */
@@ -43,7 +43,7 @@ export const addressOf = ({ source }: Chain): string => `${source.scheme}://${so
 
 export function jobOf({ chain, source, task, judged }: Order): Job {
   const { site } = chain;
-  const overlays = [...chain.overlays.values()].map(overlayFile).map((file) => inputOf(file, file.facts));
+  const overlays = [...chain.overlays.values()].map(overlayFile).map((file) => inputOf(file, file.metadata));
   const modules = Object.fromEntries(
     task.steps.flatMap((step) => (step.op === 'plugin' ? [[step.name, site.modules.get(step.name) ?? '']] : [])),
   );

@@ -82,7 +82,7 @@ export class Refiner {
   async #takeTurn(refinement: Refinement): Promise<boolean> {
     const { source, task, key } = refinement.final;
     let isRecalled = false;
-    const giveBack = this.#pool.lend(costOf(source.facts, source.size, task).memory, () => {
+    const giveBack = this.#pool.lend(costOf(source.metadata, source.size, task).memory, () => {
       isRecalled = true;
       void this.#endWorker();
     });

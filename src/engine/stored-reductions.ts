@@ -17,7 +17,7 @@ export const inputOfBytes = (body: Buffer, hash: string): Input => ({
   from: body,
   hash,
   size: body.length,
-  facts: probe(bytesOfBuffer(body)),
+  metadata: probe(bytesOfBuffer(body)),
 });
 
 interface Keeping {
@@ -37,7 +37,7 @@ export class StoredReductions {
   /** Runs a job, from the stored reduction if one serves it. One that is lacking is made after the answer. */
   async run<T>(job: Job, { disk, deadlineMs, naming }: Keeping, run: (job: Job) => Promise<T>): Promise<T> {
     const { source } = job;
-    const task = disk.isOn && source.facts ? storedTaskFor(job.task, source.facts) : undefined;
+    const task = disk.isOn && source.metadata ? storedTaskFor(job.task, source.metadata) : undefined;
     if (!task) return run(job);
     const key = cacheKey(source.hash, task);
     const entry = await disk.get(key);

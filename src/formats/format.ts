@@ -6,11 +6,11 @@ import type { Bytes } from './bytes.js';
 import type { Raster } from './raster.js';
 import type { Scratch } from './scratch.js';
 
-/** What the header of a picture says. The size is that of the upright picture. */
+/** What the header of an image says. The size is that of the upright image. */
 export interface Header extends Size {
   frames: number;
   alpha: boolean;
-  /** The decoder must hold the whole picture, as for a progressive JPEG. */
+  /** The decoder must hold the whole image, as for a progressive JPEG. */
   interlaced?: boolean;
   /** How the file states its colours, where that is not by an ICC profile and not sRGB. */
   colour?: ColourSpace;
@@ -34,11 +34,11 @@ export interface ColourSpace {
   primaries: number | number[];
   /** A code, or the power that gives linear light. */
   transfer: number | { gamma: number };
-  /** The brightest light of an HDR picture in cd/m², where it is stated. */
+  /** The brightest light of an HDR image in cd/m², where it is stated. */
   peak?: number;
 }
 
-export interface Facts extends Header {
+export interface ImageMetadata extends Header {
   /** A name from the table of formats. */
   format: string;
 }
@@ -78,10 +78,10 @@ export interface Encoding {
   tuning?: JpegOptions & WebpOptions & PngOptions;
 }
 
-/** A smaller copy of a whole picture, upright and in sRGB. */
+/** A smaller copy of a whole image, upright and in sRGB. */
 export interface Reduced {
   raster: Raster;
-  /** The part of the raster that the picture covers. An edge may fall inside a pixel. */
+  /** The part of the raster that the image covers. An edge may fall inside a pixel. */
   window: Rect;
 }
 
@@ -121,22 +121,22 @@ export interface Kept {
 
 /** The exports of a format's `codec.ts`, which only workers load. What it leaves out, sharp does. */
 export interface Codec {
-  /** Decodes the whole picture, for a format that sharp lacks. */
-  decode?(bytes: Buffer, facts: Facts): Promise<Raster>;
+  /** Decodes the whole image, for a format that sharp lacks. */
+  decode?(bytes: Buffer, metadata: ImageMetadata): Promise<Raster>;
   /** The ICC profile of what `decode` gives. */
   profile?(bytes: Buffer): Promise<Buffer | undefined>;
   /** A file that sharp shows as a browser shows this one. A vector is drawn at `size`. */
-  prepare?(bytes: Buffer, facts: Facts, size: Size): Promise<Buffer>;
+  prepare?(bytes: Buffer, metadata: ImageMetadata, size: Size): Promise<Buffer>;
   /** The image at this size, by a quicker way that is good enough for lossy results; nothing if the file does not suit it. */
-  reduce?(bytes: Buffer, facts: Facts, size: Size, scratch: Scratch): Promise<Reduced | undefined>;
+  reduce?(bytes: Buffer, metadata: ImageMetadata, size: Size, scratch: Scratch): Promise<Reduced | undefined>;
   /** A file that is quicker to decode, and as good for a small, lossy result. */
   coarse?(bytes: Buffer): Buffer | undefined;
   /** A file to decode leniently, where one that sharp finds damaged lacks too little to matter. */
   repair?(bytes: Buffer, message: string): Promise<Buffer | undefined>;
   /** The same coded pixels and colours, without metadata; nothing if the file does not allow it. */
   strip?(bytes: Buffer, kept?: Kept): Buffer | undefined;
-  animation?(bytes: Buffer, facts: Facts): Promise<Animation>;
-  encode?(picture: Sharp, encoding: Encoding, timing: Timing): Promise<Buffer>;
+  animation?(bytes: Buffer, metadata: ImageMetadata): Promise<Animation>;
+  encode?(pipeline: Sharp, encoding: Encoding, timing: Timing): Promise<Buffer>;
   /** The slow settings to try on an image. Each suits some images best. */
   tunings?(encoding: Encoding, alpha: boolean): Encoding[];
   frameWriter?(encoding: Encoding, loop: number): FrameWriter;
@@ -152,7 +152,7 @@ export interface FileFormat {
   kind: 'image' | 'animated' | 'vector' | 'video' | 'file';
   /** For a format that is no media type: any action on such a name or such bytes gets this error. */
   refusal?: { recognises(head: string): boolean; error(): Error };
-  /** Markup asks for such a picture in another format. */
+  /** Markup asks for such an image in another format. */
   notInBrowsers?: boolean;
   read?: {
     /** `head` is the start of the file, a character for a byte. */

@@ -1,7 +1,7 @@
-// Tells a picture's format and facts from its bytes, not its name, and without a decoder.
+// Tells an image's format and metadata from its bytes, not its name, and without a decoder.
 import { GravureError } from '../errors.js';
 import { ascii, type Bytes } from './bytes.js';
-import type { Facts, Header } from './format.js';
+import type { Header, ImageMetadata } from './format.js';
 import { FORMATS } from './table.js';
 
 function whatItIs(head: string): string {
@@ -14,7 +14,7 @@ function whatItIs(head: string): string {
   return `it is none of ${titles.slice(0, -1).join(', ')} and ${titles.at(-1)}`;
 }
 
-export function probe(bytes: Bytes): Facts {
+export function probe(bytes: Bytes): ImageMetadata {
   const head = ascii(bytes, 0, 512);
   const refused = FORMATS.find(({ refusal }) => refusal?.recognises(head))?.refusal;
   if (refused) throw refused.error();
@@ -28,7 +28,7 @@ export function probe(bytes: Bytes): Facts {
     // Buffer throws this for a read past the end.
     throw error instanceof RangeError ? damaged() : error;
   }
-  if (!format || !header) throw new GravureError('bad_source', `The file is not a picture: ${whatItIs(head)}`);
+  if (!format || !header) throw new GravureError('bad_source', `The file is not an image: ${whatItIs(head)}`);
   const counts = [header.width, header.height, header.frames];
   if (!counts.every((count) => Number.isSafeInteger(count) && count > 0)) throw damaged();
   return { format: format.name, ...header };

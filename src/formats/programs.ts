@@ -5,7 +5,7 @@ import { GravureError } from '../errors.js';
 
 export type Program = 'ffmpeg' | 'pdftoppm' | 'heif-convert';
 
-/** The longer side of a PDF page as a picture. Fixed, because a page can state any size. */
+/** The longer side of a PDF page as an image. Fixed, because a page can state any size. */
 export const STILL_SIDE = 2000;
 
 const PACKAGES: Record<Program, string> = {

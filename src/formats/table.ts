@@ -1,7 +1,7 @@
 // The table of formats. A new one is a folder beside this file, and an entry here.
 import avif from './avif/format.js';
 import bmp from './bmp/format.js';
-import type { Codec, Facts, FileFormat } from './format.js';
+import type { Codec, FileFormat, ImageMetadata } from './format.js';
 import gif from './gif/format.js';
 import heic from './heic/format.js';
 import ico from './ico/format.js';
@@ -30,7 +30,7 @@ export const mimeOf = (name: string): string => formatNamed(name).mime;
 export const extensionOf = (name: string): string => formatNamed(name).extensions[0];
 
 /** Formats that sharp's binary lacks are decoded whole, by other libraries. */
-export const isDecodedWhole = ({ format }: Facts): boolean => formatNamed(format).read?.loaders === undefined;
+export const isDecodedWhole = ({ format }: ImageMetadata): boolean => formatNamed(format).read?.loaders === undefined;
 
 /** For workers only: it loads the format's decoder and encoder. */
 export const codecOf = async (name: string): Promise<Codec> => (await formatNamed(name).codec?.()) ?? {};

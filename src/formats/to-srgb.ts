@@ -198,9 +198,9 @@ export function conversionFor(colour: ColourSpace, levels: number, curve = curve
   return { light, matrix: gamutMatrix(colour), headroom, hlg: isHlg };
 }
 
-/** `picture` gives the values as they are stored. `curve` replaces that of the colour space. */
-export async function toSrgb(picture: Sharp, colour: ColourSpace, curve?: Curve): Promise<Raster> {
-  const { data, info } = await picture
+/** `pipeline` gives the values as they are stored. `curve` replaces that of the colour space. */
+export async function toSrgb(pipeline: Sharp, colour: ColourSpace, curve?: Curve): Promise<Raster> {
+  const { data, info } = await pipeline
     .toColourspace('rgb16')
     .raw({ depth: 'ushort' })
     .toBuffer({ resolveWithObject: true });

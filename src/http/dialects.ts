@@ -4,7 +4,7 @@ import type { Original, Translation } from '../actions/dialects/dialect.js';
 import { readImgix } from '../actions/dialects/imgix.js';
 import { definitionOf, parseAction, type Query, readQuery, type Written } from '../actions/parse.js';
 import type { Chain } from '../engine/chain.js';
-import { chainOf, isPdf, isPicture, planChain } from '../engine/chain.js';
+import { chainOf, isImage, isPdf, planChain } from '../engine/chain.js';
 import type { Size } from '../geometry.js';
 import type { Logger } from '../log.js';
 import { checkCount } from '../plan/limits.js';
@@ -14,8 +14,8 @@ import type { Source } from '../site/sources/source.js';
 import type { Exchange } from './exchange.js';
 import { acceptedFormats } from './negotiate.js';
 
-/** Stands in where there is no picture to measure. It is so large that no size is cut down to it. */
-const ANY_PICTURE: Size = { width: 100_000, height: 100_000 };
+/** Stands in where there is no image to measure. It is so large that no size is cut down to it. */
+const ANY_IMAGE_SIZE: Size = { width: 100_000, height: 100_000 };
 
 export interface Asked {
   query: Query;
@@ -67,7 +67,7 @@ export function readAsked(exchange: Exchange, log: Logger): Asked {
   const translation = imgix?.translation ?? ipx;
   // Only a list of sizes needs the image. Any other lock refuses before a file is looked for.
   if (translation && !signed && credentials.locked && config.security.unsigned !== 'sizes')
-    credentials.requireOpen(writtenBy(translation, { size: ANY_PICTURE, isPdf: false }, exchange));
+    credentials.requireOpen(writtenBy(translation, { size: ANY_IMAGE_SIZE, isPdf: false }, exchange));
   return {
     query,
     signed,
@@ -83,8 +83,8 @@ export function chainOfAsked(
   caller: Caller,
 ): Chain {
   if (!translated) return chainOf(site, source, actions, caller);
-  const isSized = isPicture(source) && source.members[0].file.isPicture;
-  const size = isSized ? planChain(chainOf(site, source, [], caller)).size : ANY_PICTURE;
+  const isSized = isImage(source) && source.members[0].file.isImage;
+  const size = isSized ? planChain(chainOf(site, source, [], caller)).size : ANY_IMAGE_SIZE;
   const written = translated({ size, isPdf: isPdf(source) });
   const chain = (): Chain => chainOf(site, source, [...written.map(parseAction), ...actions], caller);
   // A dialect adds `enlarge` to reach the size that was asked for.

@@ -1,4 +1,4 @@
-// The picture that stands in for one that is absent or private.
+// The image that stands in for one that is absent or private.
 
 import type { Chain } from '../engine/chain.js';
 import { actionsOf, planChain } from '../engine/chain.js';
@@ -6,7 +6,7 @@ import { failureOf, GravureError } from '../errors.js';
 import { mimeOf } from '../formats/table.js';
 import type { Service } from '../service.js';
 import { ANYONE, CONFIGURATION } from '../site/access/policy.js';
-import { isPictureKind } from '../site/sources/media-types.js';
+import { isImageKind } from '../site/sources/media-types.js';
 import { endingOf } from '../site/storage/volume.js';
 import { type Asked, chainOfAsked } from './dialects.js';
 import type { Exchange } from './exchange.js';
@@ -14,7 +14,7 @@ import { acceptedFormats } from './negotiate.js';
 import { NO_SCRIPTS } from './original.js';
 import { bodyOf } from './send.js';
 
-/** Only the request decides what is sent, so it tells nothing of why the picture is not. Any other error is thrown on. */
+/** Only the request decides what is sent, so it tells nothing of why the image is not. Any other error is thrown on. */
 export async function serveFallback(
   { deriver, log }: Service,
   exchange: Exchange,
@@ -24,17 +24,17 @@ export async function serveFallback(
   const { site, request, path } = exchange;
   const { locator, policy, config } = site;
   const kind = site.types.get(endingOf(path))?.kind;
-  const isPicture = kind
-    ? isPictureKind(kind)
+  const isImage = kind
+    ? isImageKind(kind)
     : !endingOf(path) && (asked.actions.length > 0 || asked.translated !== undefined);
-  if (!isPicture || !(error instanceof GravureError && error.code === 'not_found')) throw error;
+  if (!isImage || !(error instanceof GravureError && error.code === 'not_found')) throw error;
 
   const lookUp = (): Chain => {
     const source = policy.find(
       locator.addressesOf(config.images.fallback ?? '', { scheme: 'user', path: '' }, locator.languages.default),
       CONFIGURATION,
     );
-    if (!source) throw new GravureError('bad_config', 'images.fallback names no picture');
+    if (!source) throw new GravureError('bad_config', 'images.fallback names no image');
     const chain = chainOfAsked(exchange, source, asked, ANYONE);
     const isWithheld = !config.security.originals && !planChain(chain).task;
     return isWithheld ? { ...chain, actions: [...chain.actions, ...actionsOf('fixOrientation')] } : chain;
@@ -44,12 +44,12 @@ export async function serveFallback(
       deriver.deliver(chain, { accepts: acceptedFormats(request.headers.get('accept')) }),
     );
     const { body, mime } =
-      'file' in delivery ? { body: delivery.file.read(), mime: mimeOf(delivery.file.facts.format) } : delivery.entry;
+      'file' in delivery ? { body: delivery.file.read(), mime: mimeOf(delivery.file.metadata.format) } : delivery.entry;
     if ('negotiated' in delivery && delivery.negotiated) exchange.vary.add('Accept');
     const headers = {
       'Content-Type': mime,
       'Content-Length': String(body.length),
-      // The picture may be there in a moment.
+      // The image may be there in a moment.
       'Cache-Control': 'no-store',
       'Content-Security-Policy': NO_SCRIPTS,
     };
@@ -58,7 +58,7 @@ export async function serveFallback(
   } catch (fault) {
     if (!(fault instanceof GravureError)) throw fault;
     if (fault.code !== 'bad_action' && fault.code !== 'forbidden')
-      log.warn({ cause: fault.message }, 'the fallback picture cannot be sent');
+      log.warn({ cause: fault.message }, 'the fallback image cannot be sent');
     throw error;
   }
 }

@@ -8,7 +8,7 @@ import { checkCount } from '../plan/limits.js';
 import { inSlice } from '../runtime/slices.js';
 import type { Service } from '../service.js';
 import type { Caller } from '../site/access/policy.js';
-import { isPictureKind } from '../site/sources/media-types.js';
+import { isImageKind } from '../site/sources/media-types.js';
 import type { Source } from '../site/sources/source.js';
 import { splitPath } from '../site/storage/volume.js';
 import type { Route } from './exchange.js';
@@ -51,7 +51,7 @@ async function listPage(
   const entryOf = (name: string): object | undefined => {
     try {
       const medium = page.media.all[name];
-      const shown = medium && (isPictureKind(medium.type) ? medium.with(exchange.query) : medium);
+      const shown = medium && (isImageKind(medium.type) ? medium.with(exchange.query) : medium);
       return shown && { name, ...describe(exchange, shown, stateOf(shown).source) };
     } catch (error) {
       return orNull(error) ?? { name, error: messageOf(error) };
@@ -71,14 +71,14 @@ export async function serveInfo(service: Service, exchange: Exchange, path: stri
   if (path.endsWith('/')) return listPage(service, exchange, routes, caller);
 
   return enter(exchange, routes, actions, caller, async () => {
-    const { medium, facts, pictured } = await service.storage.pending.serve(() => {
+    const { medium, info, hasPreview } = await service.storage.pending.serve(() => {
       const source = sourceAt(exchange, routes, actions, caller);
       const folder = { scheme: source.scheme, path: splitPath(source.path)[0] };
       const context = { ...service.view(site, source.language, { caller }).pageIn('').context, folder };
       const medium = mediumOf({ context, source, actions, fragment: '' });
-      return { medium, facts: describe(exchange, medium, source), pictured: medium.mime.startsWith('image/') };
+      return { medium, info: describe(exchange, medium, source), hasPreview: medium.mime.startsWith('image/') };
     }, inSlice);
-    const preview = pictured ? await medium.preview().catch(orNull) : undefined;
-    return jsonResponse({ ...facts, color: preview?.color ?? null, thumbhash: preview?.thumbhash ?? null });
+    const preview = hasPreview ? await medium.preview().catch(orNull) : undefined;
+    return jsonResponse({ ...info, color: preview?.color ?? null, thumbhash: preview?.thumbhash ?? null });
   });
 }

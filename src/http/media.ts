@@ -86,7 +86,7 @@ async function announce({ site, source }: Chain): Promise<void> {
   }
 }
 
-/** The name is the asker's, but its extension is the result's, so that no picture is saved as a program. */
+/** The name is the asker's, but its extension is the result's, so that no image is saved as a program. */
 function attachment({ source, options }: Chain, mime = ''): string {
   const format = FORMATS.find((each) => each.mime === mime);
   const extension =

@@ -10,7 +10,7 @@ export function adaptToNginx(request: Request, { status, headers }: Response, ou
   const names = headers.get('vary')?.split(/,\s*/) ?? [];
   const varying = names.map((name) => name.toLowerCase());
   const state = request.headers.get(PROXY);
-  // A refusal that is stored as long expired replaces the picture, which an outage would else bring back.
+  // A refusal that is stored as long expired replaces the image, which an outage would else bring back.
   // nginx 1.22 heeds this header only before Cache-Control.
   if (state === 'EXPIRED' && REFUSALS.has(status)) outgoing?.setHeader('X-Accel-Expires', '@1');
   if (!varying.includes('accept')) return varying;

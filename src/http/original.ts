@@ -4,7 +4,7 @@ import { contentTag, isHashed } from '../engine/chain.js';
 import { GravureError } from '../errors.js';
 import { mimeOf } from '../formats/table.js';
 import type { Site } from '../site/site.js';
-import { isPictureKind } from '../site/sources/media-types.js';
+import { isImageKind } from '../site/sources/media-types.js';
 import type { Source } from '../site/sources/source.js';
 import type { SourceFile } from '../site/storage/file.js';
 import { type Representation, sliceOfFile } from './send.js';
@@ -20,13 +20,13 @@ export const NO_SCRIPTS = "sandbox; default-src 'none'; style-src 'unsafe-inline
 
 async function typeOf(site: Site, { type }: Source, file: SourceFile): Promise<string> {
   if (TEXT.test(type.mime)) return type.mime.includes(';') ? type.mime : `${type.mime}; charset=utf-8`;
-  if (isPictureKind(type.kind) && file.isPicture) return mimeOf(file.facts.format);
+  if (isImageKind(type.kind) && file.isImage) return mimeOf(file.metadata.format);
   const { fileTypeFromBuffer } = await import('file-type');
   const sniffed = await fileTypeFromBuffer(file.head(SNIFF_BYTES)).catch(() => undefined);
-  if (!isPictureKind(type.kind))
+  if (!isImageKind(type.kind))
     return (sniffed && !CONTAINERS.has(sniffed.ext) && site.types.get(sniffed.ext)?.mime) || type.mime;
-  // A kind of picture that only browsers know is passed on, unless originals are guarded.
-  if (!sniffed?.mime.startsWith('image/')) return mimeOf(file.facts.format);
+  // A kind of image that only browsers know is passed on, unless originals are guarded.
+  if (!sniffed?.mime.startsWith('image/')) return mimeOf(file.metadata.format);
   if (!site.config.security.originals) throw new GravureError('not_found', 'Originals are withheld');
   return sniffed.mime;
 }

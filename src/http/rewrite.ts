@@ -31,7 +31,7 @@ async function readBody({ request, site }: Exchange): Promise<Buffer> {
 }
 
 function answerTo(page: Page, { destination, use, attributes }: Question): Answer {
-  // Nothing this long is a medium's URL; most are `data:` pictures.
+  // Nothing this long is a medium's URL; most are `data:` images.
   const medium = destination.length > MAX_URL_LENGTH ? undefined : page.medium(destination, use);
   return medium ? { value: attributes ? medium.markup(attributes) : medium.href() } : {};
 }

@@ -49,7 +49,7 @@ export async function send(request: Request, representation: Representation): Pr
   const headers = new Headers({
     ...representation.headers,
     ETag: etag,
-    // Players look for it. A picture's ranges work without it, and each header costs a hit about one percent.
+    // Players look for it. An image's ranges work without it, and each header costs a hit about one percent.
     ...(!representation.headers['Content-Type']?.startsWith('image/') || date ? { 'Accept-Ranges': 'bytes' } : {}),
     ...(date && { 'Last-Modified': date }),
   });

@@ -16,7 +16,7 @@ const isUnder = (folder: string, url: string): boolean => url.startsWith(`${fold
 /** A version, or Next's deployment id. */
 const CACHE_BUSTER = /^(v|dpl|\d+)$/;
 
-/** Any other parameter is for the file's own host, which may answer it with another picture. */
+/** Any other parameter is for the file's own host, which may answer it with another image. */
 const isForOrigin = (query: string): boolean =>
   [...new URLSearchParams(query).keys()].every((name) => Object.hasOwn(URL_ACTIONS, name) || CACHE_BUSTER.test(name));
 

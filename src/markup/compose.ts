@@ -1,4 +1,4 @@
-// Builds a medium's markup: a picture, a player or text, in a link or not.
+// Builds a medium's markup: an image, a player or text, in a link or not.
 
 import type { Presentation } from '../actions/definition.js';
 import { parseActions } from '../actions/parse.js';
@@ -60,7 +60,7 @@ function posterOf(context: MarkupContext, source: Source, poster: string | undef
     return urlOf(context, rendition);
   }
   if (/^(https?:\/)?\//i.test(poster)) return poster;
-  throw badArgument('poster', 'file', 'a picture of this site or an http(s) URL', quote(poster));
+  throw badArgument('poster', 'file', 'an image of this site or an http(s) URL', quote(poster));
 }
 
 function playerOf(context: MarkupContext, rendition: Rendition, shown: Presentation, fragment: string): MarkupElement {
@@ -98,7 +98,7 @@ function contentOf(context: MarkupContext, source: Source, shown: Presentation, 
   return source.type.kind === 'file' ? words : playerOf(context, rendition, shown, fragment);
 }
 
-/** The file that a link leads to. A lightbox fits a picture inside its size. */
+/** The file that a link leads to. A lightbox fits an image inside its size. */
 export function linkedRendition(
   context: MarkupContext,
   source: Source,

@@ -11,7 +11,7 @@ import type { MarkupContext } from './context.js';
 import { isAnimated, type Rendition, urlOf, withActions } from './rendition.js';
 import { srcsetOf, withoutCommas } from './srcset.js';
 
-/** The `width` and `height` attributes. Where the author gives one, the other follows the picture's ratio. */
+/** The `width` and `height` attributes. Where the author gives one, the other follows the image's ratio. */
 export function sizeAttributes(
   { site }: MarkupContext,
   { size = {}, plan }: Rendition,
@@ -41,7 +41,7 @@ function placeholderStyle(
 ): string | undefined {
   const key = `${versionOf(chain)}?${printQuery(actions.map(writtenForm))}`;
   const preview = context.previews.get(key, () => context.deriver.preview(chain));
-  // It stays there after loading, and would show through a transparent picture.
+  // It stays there after loading, and would show through a transparent image.
   if (!preview?.opaque) return undefined;
   return kind === 'color'
     ? `background-color:${preview.color};`

@@ -2,7 +2,7 @@
 
 export interface ActionMethods<Medium> {
   /**
-   * Fits the picture inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.
+   * Fits the image inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.
    * In a URL: `resize=240,240,0x223355`
    */
   resize(
@@ -13,22 +13,22 @@ export interface ActionMethods<Medium> {
     y?: 'top' | 'center' | 'bottom',
   ): Medium;
   /**
-   * Fits the picture inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.
+   * Fits the image inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.
    * In a URL: `resize=240,240,0x223355`
    */
   resize(width: null, height: number): Medium;
   /**
-   * Fits the picture inside a box, with no canvas. It enlarges only after `enlarge`.
+   * Fits the image inside a box, with no canvas. It enlarges only after `enlarge`.
    * In a URL: `cropResize=160,160`
    */
   cropResize(width: number, height?: number): Medium;
   /**
-   * Fits the picture inside a box, with no canvas. It enlarges only after `enlarge`.
+   * Fits the image inside a box, with no canvas. It enlarges only after `enlarge`.
    * In a URL: `cropResize=160,160`
    */
   cropResize(width: null, height: number): Medium;
   /**
-   * Stretches the picture to exactly this size.
+   * Stretches the image to exactly this size.
    * In a URL: `forceResize=140,200`
    * @param width a number of pixels, 1 or more
    * @param height a number of pixels, 1 or more
@@ -71,7 +71,7 @@ export interface ActionMethods<Medium> {
    */
   cropFace(width: number, height: number, padding?: number): Medium;
   /**
-   * Cuts out a rectangle, clipped to the picture.
+   * Cuts out a rectangle, clipped to the image.
    * In a URL: `crop=150,30,130,110`
    * @param x a whole number from -1000000 to 1000000
    * @param y a whole number from -1000000 to 1000000
@@ -86,19 +86,19 @@ export interface ActionMethods<Medium> {
    */
   ratio(shape: string | number): Medium;
   /**
-   * Turns the picture counter-clockwise. The canvas grows to hold it.
+   * Turns the image counter-clockwise. The canvas grows to hold it.
    * In a URL: `rotate=15`
    * @param degrees a number from -3600 to 3600
    * @param background a colour (0xrrggbb, rrggbb, rgb, a CSS name or transparent)
    */
   rotate(degrees: number, background?: string): Medium;
   /**
-   * Mirrors the picture top to bottom, left to right, or both.
+   * Mirrors the image top to bottom, left to right, or both.
    * In a URL: `flip=0,1`
    */
   flip(vertical: boolean | 0 | 1, horizontal: boolean | 0 | 1): Medium;
   /**
-   * Lets the `resize` and `cropResize` after it, and `dpr`, make the picture larger than its source.
+   * Lets the `resize` and `cropResize` after it, and `dpr`, make the image larger than its source.
    * In a URL: `crop=180,50,70,50&enlarge&cropResize=280`
    */
   enlarge(on?: boolean | 0 | 1): Medium;
@@ -148,7 +148,7 @@ export interface ActionMethods<Medium> {
    */
   grayscale(): Medium;
   /**
-   * Tones the picture brown: `grayscale`, then `colorize=100,50,0`.
+   * Tones the image brown: `grayscale`, then `colorize=100,50,0`.
    * In a URL: `sepia`
    */
   sepia(): Medium;
@@ -209,7 +209,7 @@ export interface ActionMethods<Medium> {
    */
   edge(): Medium;
   /**
-   * Turns the picture into a grey relief.
+   * Turns the image into a grey relief.
    * In a URL: `emboss`
    */
   emboss(): Medium;
@@ -244,7 +244,7 @@ export interface ActionMethods<Medium> {
    */
   pixelate(size: number): Medium;
   /**
-   * Lays a picture over this one, fitted in a box of that share of the current size. The defaults are `images.watermark`.
+   * Lays an image over this one, fitted in a box of that share of the current size. The defaults are `images.watermark`.
    * In a URL: `watermark=image://mark.png,bottom-right,35`
    * @param file a path or a stream address
    * @param percent a number from 1 to 100
@@ -265,7 +265,7 @@ export interface ActionMethods<Medium> {
     percent?: number,
   ): Medium;
   /**
-   * Writes a line of text on the picture. Its size is a percentage of the height; it shrinks to fit the width.
+   * Writes a line of text on the image. Its size is a percentage of the height; it shrinks to fit the width.
    * In a URL: `text=Dusk, by the lake,bottom-center,9`
    * @param text text of up to 200 characters
    * @param size a number from 1 to 100
@@ -294,7 +294,7 @@ export interface ActionMethods<Medium> {
    */
   background(colour: string): Medium;
   /**
-   * Makes the picture see-through: 0 is invisible and 1 changes nothing. In a JPEG it fades to white.
+   * Makes the image see-through: 0 is invisible and 1 changes nothing. In a JPEG it fades to white.
    * In a URL: `opacity=0.5`
    * @param factor a number from 0 to 1
    */
@@ -350,7 +350,7 @@ export interface ActionMethods<Medium> {
    */
   enableProgressive(on?: boolean | 0 | 1): Medium;
   /**
-   * Encodes the picture upright. Every other pixel action does that too.
+   * Encodes the image upright. Every other pixel action does that too.
    * In a URL: `fixOrientation`
    */
   fixOrientation(on?: boolean | 0 | 1): Medium;
@@ -372,12 +372,12 @@ export interface ActionMethods<Medium> {
    */
   atWidth(width: number): Medium;
   /**
-   * Sets what `cropZoom` and `ratio` keep in view: a point, in fractions of the upright picture. `faces` keeps as many whole faces as fit. `auto` keeps faces where it can find some, and else what stands out.
+   * Sets what `cropZoom` and `ratio` keep in view: a point, in fractions of the upright image. `faces` keeps as many whole faces as fit. `auto` keeps faces where it can find some, and else what stands out.
    * In a URL: `focus=0.9,0.5&cropZoom=120,200`
    */
   focus(x: number, y: number): Medium;
   /**
-   * Sets what `cropZoom` and `ratio` keep in view: a point, in fractions of the upright picture. `faces` keeps as many whole faces as fit. `auto` keeps faces where it can find some, and else what stands out.
+   * Sets what `cropZoom` and `ratio` keep in view: a point, in fractions of the upright image. `faces` keeps as many whole faces as fit. `auto` keeps faces where it can find some, and else what stands out.
    * In a URL: `focus=0.9,0.5&cropZoom=120,200`
    */
   focus(x: 'auto' | 'faces'): Medium;
@@ -387,13 +387,13 @@ export interface ActionMethods<Medium> {
    */
   kernel(kernel: 'lanczos3' | 'lanczos2' | 'mitchell' | 'cubic' | 'linear' | 'nearest'): Medium;
   /**
-   * Takes the picture at this second of a video. Needs ffmpeg.
+   * Takes the image at this second of a video. Needs ffmpeg.
    * In a URL: `frame=0.5`
    * @param seconds a number from 0 to 360000
    */
   frame(seconds?: number): Medium;
   /**
-   * Takes a page of a PDF as a picture, 2000 pixels on its longer side. Needs pdftoppm.
+   * Takes a page of a PDF as an image, 2000 pixels on its longer side. Needs pdftoppm.
    * In a URL: `page=2`
    * @param number a whole number from 1 to 100000
    */
@@ -426,7 +426,7 @@ export interface ActionMethods<Medium> {
    */
   link(): Medium;
   /**
-   * Makes a link with `rel="lightbox"` for a script of your choice. A picture is fitted inside the size given.
+   * Makes a link with `rel="lightbox"` for a script of your choice. An image is fitted inside the size given.
    * In a URL: `lightbox=600,400&cropZoom=120,80`
    * @param width a number of pixels, 1 or more
    * @param height a number of pixels, 1 or more
@@ -448,12 +448,12 @@ export interface ActionMethods<Medium> {
    */
   derivatives(min: number, max: number, step?: number): Medium;
   /**
-   * Adds a srcset with a ladder of widths up to the picture's own.
+   * Adds a srcset with a ladder of widths up to the image's own.
    * In a URL: `responsive`
    */
   responsive(on?: boolean | 0 | 1): Medium;
   /**
-   * Says how wide the picture is laid out, so that the browser can choose from the srcset.
+   * Says how wide the image is laid out, so that the browser can choose from the srcset.
    * In a URL: `responsive&sizes=(max-width:40em)+100vw,+50vw`
    * @param sizes text
    */
@@ -493,17 +493,17 @@ export interface ActionMethods<Medium> {
    */
   style(css: string): Medium;
   /**
-   * Says when the browser loads the picture. `auto` leaves the attribute out. The default is `images.defaults.loading`.
+   * Says when the browser loads the image. `auto` leaves the attribute out. The default is `images.defaults.loading`.
    * In a URL: `loading=lazy`
    */
   loading(value?: 'lazy' | 'eager' | 'auto'): Medium;
   /**
-   * Says how the browser decodes the picture. `auto` leaves the attribute out. The default is `images.defaults.decoding`.
+   * Says how the browser decodes the image. `auto` leaves the attribute out. The default is `images.defaults.decoding`.
    * In a URL: `decoding=async`
    */
   decoding(value?: 'async' | 'sync' | 'auto'): Medium;
   /**
-   * Says how urgent the picture is. `auto` leaves the attribute out. The default is `images.defaults.fetchpriority`.
+   * Says how urgent the image is. `auto` leaves the attribute out. The default is `images.defaults.fetchpriority`.
    * In a URL: `fetchpriority=high`
    */
   fetchpriority(value?: 'high' | 'low' | 'auto'): Medium;
@@ -518,7 +518,7 @@ export interface ActionMethods<Medium> {
    */
   aspectRatio(on?: boolean | 0 | 1): Medium;
   /**
-   * Divides the stated `width` and `height`, so that the picture is shown at a higher density.
+   * Divides the stated `width` and `height`, so that the image is shown at a higher density.
    * In a URL: `retinaScale=2`
    * @param scale a number from 1 to 4
    */
@@ -559,7 +559,7 @@ export interface ActionMethods<Medium> {
    */
   controlsList(...list: ('nodownload' | 'nofullscreen' | 'noremoteplayback' | `${string}-${string}`)[]): Medium;
   /**
-   * Names the picture that a video shows before it plays. `0` turns the automatic one off.
+   * Names the image that a video shows before it plays. `0` turns the automatic one off.
    * In a URL: `poster=lake.jpg`
    * @param file a path, a stream address or an http(s) URL
    */

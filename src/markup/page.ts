@@ -71,7 +71,7 @@ export class FolderPage implements Page {
 
   get header(): Data {
     const source = this.#header ? undefined : this.source;
-    if (source?.fault) this.#host.warn({ file: relative('.', source.file.path), ...source.fault });
+    if (source?.syntaxError) this.#host.warn({ file: relative('.', source.file.path), ...source.syntaxError });
     return structuredClone(this.#header ?? source?.header ?? {});
   }
 

@@ -2,8 +2,8 @@
 import type { Action } from '../actions/definition.js';
 import { download } from '../actions/output.js';
 import { writtenForm } from '../actions/print.js';
-import { actionsOf, type Chain, chainOf, isPicture, planChain, versionOf } from '../engine/chain.js';
-import type { Facts } from '../formats/format.js';
+import { actionsOf, type Chain, chainOf, isImage, planChain, versionOf } from '../engine/chain.js';
+import type { ImageMetadata } from '../formats/format.js';
 import { STILL_SIDE } from '../formats/programs.js';
 import { extensionOf, formatNamed, mimeOf } from '../formats/table.js';
 import type { Size } from '../geometry.js';
@@ -18,7 +18,7 @@ import type { MarkupContext } from './context.js';
 export const SIZING = new Set(['resize', 'cropResize', 'cropZoom', 'cropFace', 'forceResize']);
 
 /** Stands in for a video frame or a PDF page, whose size only the program can tell. */
-const UNSEEN_STILL: Facts = { format: 'png', width: STILL_SIDE, height: STILL_SIDE, frames: 1, alpha: false };
+const UNSEEN_STILL: ImageMetadata = { format: 'png', width: STILL_SIDE, height: STILL_SIDE, frames: 1, alpha: false };
 
 /** One file that a browser can fetch: a source with actions, and what is known of the result. */
 export interface Rendition {
@@ -26,28 +26,28 @@ export interface Rendition {
   /** The actions in its URL. */
   actions: Action[];
   chain: Chain;
-  /** Absent for what is no picture. */
+  /** Absent for what is no image. */
   plan?: Plan;
   /** The size to show it at, where that is known. */
   size?: Partial<Size>;
   mime: string;
 }
 
-/** What a picture with no action of its own needs to be shown, or what the site wants for it. */
-function implied({ site }: MarkupContext, { format, task, question }: Plan, facts: Facts): Action[] {
+/** What an image with no action of its own needs to be shown, or what the site wants for it. */
+function implied({ site }: MarkupContext, { format, task, question }: Plan, metadata: ImageMetadata): Action[] {
   if (task || question || format === 'svg') return [];
   if (site.settings.autoFormat) return actionsOf('format=auto');
   const shown = !formatNamed(format).notInBrowsers && site.config.security.originals;
-  if (!shown) return actionsOf(`format=${extensionOf(browserFormat(facts))}`);
+  if (!shown) return actionsOf(`format=${extensionOf(browserFormat(metadata))}`);
   return actionsOf(site.config.images.cache_all ? 'cache' : '');
 }
 
 /** A video or an SVG is not resized; the sizing actions say how large to show it. */
 function statedSize(context: MarkupContext, source: Source, actions: readonly Action[]): Partial<Size> | undefined {
-  const all = isPicture(source) ? [...source.filters, ...actions] : actions;
+  const all = isImage(source) ? [...source.filters, ...actions] : actions;
   const sizing = context.site.presets.expand(all).filter(({ definition }) => SIZING.has(definition.name));
   // Nothing is drawn, so the limits on pixels do not hold.
-  if (isPicture(source)) return shownSize(sizing, source.members[0].file.facts, context.site.settings);
+  if (isImage(source)) return shownSize(sizing, source.members[0].file.metadata, context.site.settings);
   const [width, height] = (sizing.at(-1)?.args ?? []).map((side) => (typeof side === 'number' ? side : undefined));
   return { width, height };
 }
@@ -58,7 +58,7 @@ export function renditionOf(context: MarkupContext, source: Source, actions: rea
 
   const plan = chain.still
     ? planChain(chain, { sizeUnknown: true }, UNSEEN_STILL)
-    : isPicture(source)
+    : isImage(source)
       ? planChain(chain)
       : undefined;
   if (!plan || plan.format === 'svg') {
@@ -72,7 +72,7 @@ export function renditionOf(context: MarkupContext, source: Source, actions: rea
       mime: plan ? mimeOf('svg') : source.type.mime,
     };
   }
-  const added = chain.still ? [] : implied(context, plan, source.members[0].file.facts);
+  const added = chain.still ? [] : implied(context, plan, source.members[0].file.metadata);
   const fresh = added.filter(({ definition }) => !actions.some((action) => action.definition === definition));
   if (fresh.length > 0) return renditionOf(context, source, [...actions, ...fresh]);
   return {
@@ -86,7 +86,7 @@ export function renditionOf(context: MarkupContext, source: Source, actions: rea
 }
 
 export const isAnimated = ({ source, chain, plan }: Rendition): boolean =>
-  !chain.still && source.members[0].file.facts.frames > 1 && plan?.task?.frames !== 1;
+  !chain.still && source.members[0].file.metadata.frames > 1 && plan?.task?.frames !== 1;
 
 /** The rendition with some more actions, in place of any of the same name. */
 export function withActions(context: MarkupContext, { source, actions }: Rendition, query: string): Rendition {

@@ -22,7 +22,7 @@ function namesItsSize({ chain }: Rendition): boolean {
 /** The format for the `<img>`, if the list has one that loses neither its transparency nor its frames. */
 function fallbackAmong(formats: string[], rendition: Rendition): string | undefined {
   if (isAnimated(rendition)) return undefined;
-  const alpha = !rendition.chain.still && rendition.source.members[0].file.facts.alpha;
+  const alpha = !rendition.chain.still && rendition.source.members[0].file.metadata.alpha;
   return formats.find((format) => format === 'png' || (/^jpe?g$/.test(format) && !alpha));
 }
 

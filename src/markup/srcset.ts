@@ -29,7 +29,7 @@ export function srcsetOf(context: MarkupContext, rendition: Rendition, widths: W
     try {
       if (width <= plan.maxWidth) candidates.set(width, withActions(context, rendition, `atWidth=${width}`));
     } catch (error) {
-      // A candidate past the limits is left out. The picture itself has been planned without fault.
+      // A candidate past the limits is left out. The image itself has been planned without fault.
       if (!(error instanceof GravureError && error.code === 'bad_action')) throw error;
     }
   }

@@ -1,7 +1,7 @@
 // The files that pages refer to, for whatever writes them out: `gravure build`, or a site generator.
 import { createHash } from 'node:crypto';
 import { printQuery, writtenForm } from '../actions/print.js';
-import { isPicture } from '../engine/chain.js';
+import { isImage } from '../engine/chain.js';
 import { PIPELINE_VERSION } from '../plan/key.js';
 import type { Reference } from './context.js';
 import { type Medium, mediumOf } from './medium.js';
@@ -20,7 +20,7 @@ export function fileNameOf({ source, actions, version, extension }: Reference): 
     .replace(/[^\w-]+/g, '-')
     .slice(0, 60);
   // A corrected pipeline gives other bytes, which hosts must not take for the ones that they keep.
-  const isProcessed = actions.length > 0 || source.filters.length > 0 || (isPicture(source) && extension !== 'svg');
+  const isProcessed = actions.length > 0 || source.filters.length > 0 || (isImage(source) && extension !== 'svg');
   const recipe = isProcessed ? [String(PIPELINE_VERSION)] : [];
   const hash = createHash('sha256').update([version, printQuery(actions.map(writtenForm)), ...recipe].join('\n'));
   return `${MEDIA_FOLDER}/${stem}-${hash.digest('hex').slice(0, 16)}.${extension}`;

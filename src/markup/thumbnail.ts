@@ -1,6 +1,6 @@
-// Chooses the picture that stands for a medium.
+// Chooses the image that stands for a medium.
 import type { Action, Presentation } from '../actions/definition.js';
-import { actionsOf, isPdf, isPicture, isVideo } from '../engine/chain.js';
+import { actionsOf, isImage, isPdf, isVideo } from '../engine/chain.js';
 import { GravureError } from '../errors.js';
 import { isInstalled } from '../formats/programs.js';
 import { lookUpAll } from '../runtime/pending-work.js';
@@ -11,7 +11,7 @@ import type { MarkupContext } from './context.js';
 
 const ENDINGS = ['jpg', 'jpeg', 'png', 'webp', 'avif', 'gif'];
 
-/** A picture that stands for a medium, with the actions that make it one. */
+/** An image that stands for a medium, with the actions that make it one. */
 export interface Thumbnail {
   source: Source;
   actions: Action[];
@@ -30,9 +30,9 @@ export const pageThumbnail = (context: MarkupContext, { scheme, path }: Source):
     ENDINGS.map((ending) => `${path}.thumb.${ending}`),
   );
 
-/** The picture itself, or a still where the program for it is installed and the site lets such a URL through. */
+/** The image itself, or a still where the program for it is installed and the site lets such a URL through. */
 export function ownThumbnail({ site }: MarkupContext, source: Source): Thumbnail | undefined {
-  if (isPicture(source)) return { source, actions: [] };
+  if (isImage(source)) return { source, actions: [] };
   if (site.credentials.locked && !site.credentials.hasSecret) return undefined;
   if (isVideo(source) && isInstalled('ffmpeg')) return { source, actions: actionsOf('frame=0') };
   return isPdf(source) && isInstalled('pdftoppm') ? { source, actions: actionsOf('page=1') } : undefined;
@@ -45,7 +45,7 @@ export function iconOf(context: MarkupContext, source: Source): Thumbnail {
     ...(thumb ? [thumb] : []),
     ...['png', 'jpg'].map((ending) => `media/thumb-${endingOf(source.name)}.${ending}`),
   ];
-  const builtIn = isPicture(source) ? 'image' : isVideo(source) ? 'video' : kind === 'audio' ? 'audio' : 'file';
+  const builtIn = isImage(source) ? 'image' : isVideo(source) ? 'video' : kind === 'audio' ? 'audio' : 'file';
   const icon =
     firstOf(context, 'image', own) ??
     firstOf({ ...context, caller: CONFIGURATION }, 'system', [`images/media/thumb-${builtIn}.png`]);

@@ -109,7 +109,7 @@ export class View implements SiteView {
     if (this.#rendering.has(source)) throw new GravureError('bad_text', 'A page cannot contain its own content');
     this.#rendering.add(source);
     try {
-      if (source.fault) this.#host.warn({ file, ...source.fault });
+      if (source.syntaxError) this.#host.warn({ file, ...source.syntaxError });
       return pageToHtml(source.body, page.withHeader(source.header), {
         ...this.#reporting,
         file,

@@ -3,7 +3,7 @@ import type { Step } from '../actions/steps.js';
 import { CORNERS, type Point, pixels, type Rect, type Size } from '../geometry.js';
 import { pointAfter, sizeAfter } from './step-geometry.js';
 
-/** The corners of a convex shape, in order, in fractions of the picture. */
+/** The corners of a convex shape, in order, in fractions of the image. */
 type Outline = Point[];
 
 const edgesOf = (outline: Outline): [Point, Point][] =>
@@ -33,7 +33,7 @@ function rectInside(outline: Outline, { width, height }: Size): Rect {
     const distance = Math.abs(dx * (middle.y - from.y) - dy * (middle.x - from.x));
     return (2 * distance) / (Math.abs(dy) * across + Math.abs(dx) * down) || 0;
   });
-  // The middle of a triangle's bounds lies on its edge, and a mark that is half on the picture beats none.
+  // The middle of a triangle's bounds lies on its edge, and a mark that is half on the image beats none.
   const share = Math.max(0.5, Math.min(1, ...shares));
   const size = { width: Math.min(width, pixels(across * share)), height: Math.min(height, pixels(down * share)) };
   const start = (centre: number, length: number, whole: number): number =>

@@ -1,6 +1,6 @@
 // Estimates the time and memory of a task.
 
-import type { Encoding, Facts } from '../formats/format.js';
+import type { Encoding, ImageMetadata } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
 import { area, type Size } from '../geometry.js';
 import { sizeAfter } from './step-geometry.js';
@@ -25,7 +25,7 @@ const FACE_SEARCH = { work: 250, memory: 60e6 };
 const EXTERNAL: Cost = { decode: 200, work: 50, memory: 200e6 };
 
 /** Bytes per source pixel that the decoder holds. Those that stream hold a few hundred rows. */
-function decoderBytes({ format, interlaced, height }: Facts): number {
+function decoderBytes({ format, interlaced, height }: ImageMetadata): number {
   const { streams, bytesPerPixel = 8 } = formatNamed(format).read ?? {};
   return streams && !interlaced ? bytesPerPixel * Math.min(1, 1024 / height) : bytesPerPixel;
 }
@@ -38,11 +38,11 @@ function encodeMs({ format, effort = 0, quality, target, maxBytes }: Encoding): 
   return typicalScores && quality === undefined ? 3 * (once + SCORE_MS) : once;
 }
 
-export function costOf(facts: Facts | undefined, bytes: number, { steps, frames, goal }: Task): Cost {
-  if (!facts) return EXTERNAL;
+export function costOf(metadata: ImageMetadata | undefined, bytes: number, { steps, frames, goal }: Task): Cost {
+  if (!metadata) return EXTERNAL;
   if (goal.kind === 'strip') return { decode: 0, work: 1 + bytes / 1e5, memory: 3 * bytes };
-  let size: Size = facts;
-  let [largest, passes] = [steps[0]?.op === 'resize' || steps[0]?.op === 'extract' ? 0 : area(facts), 0];
+  let size: Size = metadata;
+  let [largest, passes] = [steps[0]?.op === 'resize' || steps[0]?.op === 'extract' ? 0 : area(metadata), 0];
   for (const step of steps) {
     size = sizeAfter(size, step);
     largest = Math.max(largest, area(size));
@@ -53,12 +53,12 @@ export function costOf(facts: Facts | undefined, bytes: number, { steps, frames,
   const isSearched = goal.kind === 'encode' && (goal.finals ?? goal.score) !== undefined;
   const encoderBytes = encodings.some(({ format }) => format === 'avif') ? 60 : isSearched ? 40 : 8;
   // A vector is drawn at the size that is needed, and of an animation only a few frames are held.
-  const decoded = facts.exact ? Math.max(largest, area(size)) : area(facts);
+  const decoded = metadata.exact ? Math.max(largest, area(size)) : area(metadata);
   const held = Math.min(frames, HELD_FRAMES);
   const faces = goal.kind === 'subject' && goal.faces ? FACE_SEARCH : { work: 0, memory: 0 };
   return {
-    decode: bytes / 1e5 + (decoded * frames * (facts.format === 'jpeg' && !facts.interlaced ? 1 : 8)) / 1e6,
+    decode: bytes / 1e5 + (decoded * frames * (metadata.format === 'jpeg' && !metadata.interlaced ? 1 : 8)) / 1e6,
     work: 1 + faces.work + (frames * (passes + area(size) * encode)) / 1e6,
-    memory: bytes + faces.memory + held * (decoded * decoderBytes(facts) + largest * 12 + area(size) * encoderBytes),
+    memory: bytes + faces.memory + held * (decoded * decoderBytes(metadata) + largest * 12 + area(size) * encoderBytes),
   };
 }

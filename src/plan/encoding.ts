@@ -2,7 +2,7 @@
 import type { Format, Options } from '../actions/definition.js';
 import type { Step } from '../actions/steps.js';
 import { badArgument } from '../errors.js';
-import type { Encoding, Facts } from '../formats/format.js';
+import type { Encoding, ImageMetadata } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
 import type { Size } from '../geometry.js';
 import { area } from '../geometry.js';
@@ -28,19 +28,20 @@ export const animates = (format: Format): boolean => formatNamed(format).write?.
 export const holdsAlpha = (format: Format): boolean => formatNamed(format).write?.alpha === true;
 
 /** The source's own format where it is written and browsers show it, else the nearest. */
-export function browserFormat(facts: Facts): Exclude<Format, 'mp4'> {
-  return formatNamed(facts.format).read?.resultFormat?.(facts) ?? (facts.format as Exclude<Format, 'mp4'>);
+export function browserFormat(metadata: ImageMetadata): Exclude<Format, 'mp4'> {
+  return formatNamed(metadata.format).read?.resultFormat?.(metadata) ?? (metadata.format as Exclude<Format, 'mp4'>);
 }
 
-export function chooseFormat(options: Options, facts: Facts, accepts: PlanInput['accepts']): Format {
+export function chooseFormat(options: Options, metadata: ImageMetadata, accepts: PlanInput['accepts']): Format {
   const { format, lossless, colours } = options;
-  if (format === 'mp4' && facts.frames < 2) throw badArgument('format', 'mp4', 'an animated source', 'a still picture');
+  if (format === 'mp4' && metadata.frames < 2)
+    throw badArgument('format', 'mp4', 'an animated source', 'a still image');
   if (format === 'jpeg' && lossless) throw badArgument('lossless', 'the format', 'png, webp, avif or gif', 'jpg');
   if (format && format !== 'auto') return format;
   // The AVIF encoder writes no animation.
-  if (format && accepts?.avif && facts.frames === 1) return 'avif';
+  if (format && accepts?.avif && metadata.frames === 1) return 'avif';
   if (format && accepts?.webp) return 'webp';
-  const own = browserFormat(facts);
+  const own = browserFormat(metadata);
   return own === 'jpeg' && (lossless || colours) ? 'png' : own;
 }
 
@@ -54,7 +55,7 @@ const keepsColours = (step: Step): boolean =>
 export function fileSizeRules(
   encoding: Encoding,
   options: Options,
-  facts: Facts,
+  metadata: ImageMetadata,
   steps: Step[],
   mayCopy: boolean,
 ): Partial<Encoding> {
@@ -63,13 +64,15 @@ export function fileSizeRules(
   const resampled = (blends && (format === 'png' || format === 'gif')) || undefined;
   if (options.lossless) return {};
   if (options.colours || options.maxBytes || !steps.every(keepsColours)) return { resampled };
-  const size = sizeAfterAll(facts, steps);
-  const paletted = facts.palette !== undefined && (format === 'png' || (format === 'gif' && facts.format === 'gif'));
+  const size = sizeAfterAll(metadata, steps);
+  const paletted =
+    metadata.palette !== undefined && (format === 'png' || (format === 'gif' && metadata.format === 'gif'));
   const palette = { resampled, keepPalette: paletted || undefined };
   const hasQuality = (encoding.quality ?? encoding.score ?? encoding.target) !== undefined;
-  if (area(size) > area(facts) || (hasQuality && options.quality !== undefined)) return palette;
-  if (facts.format === 'gif' && facts.frames > 1 && format === 'webp' && !blends) return { withinSource: 'encode' };
-  if (format !== facts.format) return palette;
+  if (area(size) > area(metadata) || (hasQuality && options.quality !== undefined)) return palette;
+  if (metadata.format === 'gif' && metadata.frames > 1 && format === 'webp' && !blends)
+    return { withinSource: 'encode' };
+  if (format !== metadata.format) return palette;
   const asksForCoding = encoding.progressive || options.progressive !== undefined || encoding.chroma !== undefined;
   const copies = mayCopy && steps.length === 0 && !keepCopyright && !asksForCoding;
   return { ...palette, withinSource: copies ? 'copy' : 'encode' };

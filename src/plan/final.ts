@@ -1,6 +1,6 @@
 // Plans the encoding of a final: the draft whose look it is to reach, and the formats that it may have.
 import type { Format, Options } from '../actions/definition.js';
-import type { Encoding, Facts } from '../formats/format.js';
+import type { Encoding, ImageMetadata } from '../formats/format.js';
 import { area, type Size } from '../geometry.js';
 import { browserFormat, EFFORTS, encodingOf } from './encoding.js';
 import { fitsFormat } from './limits.js';
@@ -14,7 +14,7 @@ export interface Result {
   size: Size;
   frames: number;
   /** The source's. */
-  facts: Facts;
+  metadata: ImageMetadata;
   accepts: PlanInput['accepts'];
 }
 
@@ -22,9 +22,9 @@ export interface Result {
 export const canBeRefined = (format: string): boolean => format !== 'gif' && format !== 'mp4';
 
 /** The formats that the client takes, with `format=auto`. Every client takes JPEG and PNG. */
-function formatsOf({ format, size, facts, accepts }: Result, options: Options): Format[] {
+function formatsOf({ format, size, metadata, accepts }: Result, options: Options): Format[] {
   if (options.format !== 'auto') return [format];
-  const own = browserFormat(facts);
+  const own = browserFormat(metadata);
   const taken = {
     avif: accepts?.avif && !options.lossless,
     webp: accepts?.webp,

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { Task } from './types.js';
 
-/** Raise it when the same task would give a different picture. Old entries are then never hit, and age out. */
+/** Raise it when the same task would give a different image. Old entries are then never hit, and age out. */
 export const PIPELINE_VERSION = 4;
 
 function sortKeys(_key: string, value: unknown): unknown {

@@ -1,7 +1,7 @@
 // Holds sources, sizes and action counts against the limits.
 
 import { badArgument, GravureError } from '../errors.js';
-import type { Facts } from '../formats/format.js';
+import type { ImageMetadata } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';
 import { area, type Size } from '../geometry.js';
 import type { Limits } from './types.js';
@@ -11,26 +11,26 @@ const megapixels = (count: number): string => `${Math.round(count / 1e5) / 10} m
 const describe = ({ width, height }: Size, frames: number): string =>
   `${width}×${height}${frames > 1 ? ` in ${frames} frames` : ''}`;
 
-/** Frames are streamed, so all of them together may have this many times the pixels of one picture. */
+/** Frames are streamed, so all of them together may have this many times the pixels of one image. */
 export const ANIMATION_FACTOR = { source: 5, output: 20 };
 
 /** `frames` is how many of its frames are used. */
-export function checkSource(facts: Facts, frames: number, limits: Limits): void {
+export function checkSource(metadata: ImageMetadata, frames: number, limits: Limits): void {
   const refuse = (cause: string): never => {
     throw new GravureError('bad_source', cause);
   };
-  if (facts.cutShort) refuse(`The ${formatNamed(facts.format).title} is cut short`);
+  if (metadata.cutShort) refuse(`The ${formatNamed(metadata.format).title} is cut short`);
   // A vector has no pixels until it is drawn, at the size of the result.
-  if (facts.exact) return;
+  if (metadata.exact) return;
   const together = ANIMATION_FACTOR.source * limits.source_pixels;
-  if (area(facts) > limits.source_pixels) {
+  if (area(metadata) > limits.source_pixels) {
     refuse(
-      `The source is ${describe(facts, 1)}, past the limit of ${megapixels(limits.source_pixels)} (limits.source_pixels)`,
+      `The source is ${describe(metadata, 1)}, past the limit of ${megapixels(limits.source_pixels)} (limits.source_pixels)`,
     );
   }
-  if (area(facts) * frames > together) {
+  if (area(metadata) * frames > together) {
     refuse(
-      `The source is ${describe(facts, frames)}, past the limit of ${megapixels(together)} (${ANIMATION_FACTOR.source} times limits.source_pixels)`,
+      `The source is ${describe(metadata, frames)}, past the limit of ${megapixels(together)} (${ANIMATION_FACTOR.source} times limits.source_pixels)`,
     );
   }
   if (frames > limits.frames)

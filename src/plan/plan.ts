@@ -2,7 +2,7 @@
 import type { Action, Format, Options } from '../actions/definition.js';
 import type { Step } from '../actions/steps.js';
 import { GravureError } from '../errors.js';
-import type { Facts } from '../formats/format.js';
+import type { ImageMetadata } from '../formats/format.js';
 import { jpegOrPng } from '../formats/format.js';
 import { area, pixels, type Size, sameSize, scaled } from '../geometry.js';
 import { animates, chooseFormat, draftEfforts, encodingOf, fileSizeRules, holdsAlpha } from './encoding.js';
@@ -31,7 +31,7 @@ export function changesPixels(actions: readonly Action[], options: Options = opt
 
 /** The least dense file that has `density` pixels for each 1x pixel, or else the densest. */
 function bestVariant(variants: readonly Variant[], logical: Size, density: number): number {
-  const index = variants.findIndex(({ facts }) => facts.width + 1 > logical.width * density);
+  const index = variants.findIndex(({ metadata }) => metadata.width + 1 > logical.width * density);
   return index < 0 ? variants.length - 1 : index;
 }
 
@@ -48,16 +48,16 @@ function drawnOnce(steps: Step[]): Step[] {
 }
 
 /** It does not depend on the actions, so all crops of a source share one search. */
-function smallCopyOf(facts: Facts, frames: number, limits: Limits): Step[] {
-  checkSource(facts, frames, limits);
-  const factor = SUBJECT_SIDE / Math.max(facts.width, facts.height);
-  return fuse(facts, [{ op: 'resize', ...scaled(facts, facts.exact ? factor : Math.min(1, factor)) }]);
+function smallCopyOf(metadata: ImageMetadata, frames: number, limits: Limits): Step[] {
+  checkSource(metadata, frames, limits);
+  const factor = SUBJECT_SIDE / Math.max(metadata.width, metadata.height);
+  return fuse(metadata, [{ op: 'resize', ...scaled(metadata, metadata.exact ? factor : Math.min(1, factor)) }]);
 }
 
-function factsAt(variants: readonly Variant[], index: number): Facts {
-  const facts = variants[index]?.facts;
-  if (!facts) throw new GravureError('not_found', 'The medium has no file');
-  return facts;
+function metadataAt(variants: readonly Variant[], index: number): ImageMetadata {
+  const metadata = variants[index]?.metadata;
+  if (!metadata) throw new GravureError('not_found', 'The medium has no file');
+  return metadata;
 }
 
 /** Turns actions into the steps to run, the exact size of the result and its format. It does no I/O. */
@@ -67,7 +67,7 @@ export function plan(actions: readonly Action[], input: PlanInput, settings: Pla
   const named = (optionsOf(actions).format ?? 'auto') !== 'auto';
   if (named) throw tooLargeFor(planned.size, planned.format);
   // Nobody asked for this format, so one that holds the result takes its place.
-  const base = factsAt(input.variants, 0);
+  const base = metadataAt(input.variants, 0);
   const own = planIn(actions, { ...input, accepts: undefined }, settings);
   return fitsFormat(own.size, own.format)
     ? own
@@ -77,7 +77,7 @@ export function plan(actions: readonly Action[], input: PlanInput, settings: Pla
 function planIn(actions: readonly Action[], input: PlanInput, settings: PlanSettings, forced?: Format): Plan {
   const { variants } = input;
   const { limits } = settings;
-  const base = factsAt(variants, 0);
+  const base = metadataAt(variants, 0);
   const vector = base.format === 'svg';
   const logical = scaled(base, 1 / (variants[0]?.density ?? 1));
   const exact = variants[0]?.density === 1 ? base.exact : undefined;
@@ -104,7 +104,7 @@ function planIn(actions: readonly Action[], input: PlanInput, settings: PlanSett
   );
   builder.run(actions);
 
-  const densest = vector ? Infinity : factsAt(variants, variants.length - 1).width / logical.width;
+  const densest = vector ? Infinity : metadataAt(variants, variants.length - 1).width / logical.width;
   const headroom = Math.max(1, builder.detail * densest);
   const dpr = Math.min(options.dpr ?? 1, builder.boxed || builder.enlarge ? Infinity : headroom);
   const scale = options.atWidth ? options.atWidth / builder.exact.width : dpr;
@@ -113,22 +113,22 @@ function planIn(actions: readonly Action[], input: PlanInput, settings: PlanSett
   if (format === 'mp4') Object.assign(size, { width: 2 * pixels(size.width / 2), height: 2 * pixels(size.height / 2) });
 
   const stepsFrom = (variant: number, steps: Step[], factor: number, target: Size): Step[] => {
-    const facts = factsAt(variants, variant);
+    const metadata = metadataAt(variants, variant);
     const start = vector
       ? drawnSize(exact ?? logical, Math.max(1, factor) / Math.min(1, builder.detail), limits)
-      : facts;
+      : metadata;
     const all: Step[] = [{ op: 'resize', width: start.width, height: start.height }];
     all.push(...scaleSteps(steps, logical, start, factor, target));
     const kernel = options.kernel === 'lanczos3' ? undefined : options.kernel;
     const withKernel = all.map((step) => (step.op === 'resize' && kernel ? { ...step, kernel } : step));
-    const fused = fuse(facts, vector ? drawnOnce(withKernel) : withKernel);
-    checkSource(facts, frames, limits);
-    checkSteps(facts, fused, frames, limits, options);
+    const fused = fuse(metadata, vector ? drawnOnce(withKernel) : withKernel);
+    checkSource(metadata, frames, limits);
+    checkSteps(metadata, fused, frames, limits, options);
     return fused;
   };
 
   const variant = bestVariant(variants, logical, scale / builder.detail);
-  const facts = factsAt(variants, variant);
+  const metadata = metadataAt(variants, variant);
   const result = {
     variant,
     size,
@@ -136,8 +136,8 @@ function planIn(actions: readonly Action[], input: PlanInput, settings: PlanSett
     maxWidth: Math.min(limits.side, Math.floor(builder.width * headroom + 1e-6)),
     cache: options.cache === true,
   };
-  if (!changesPixels(actions, options) && builder.steps.length === 0 && sameSize(size, facts)) {
-    return { ...result, format: facts.format, negotiated: false };
+  if (!changesPixels(actions, options) && builder.steps.length === 0 && sameSize(size, metadata)) {
+    return { ...result, format: metadata.format, negotiated: false };
   }
 
   const { needsFaces, subject } = builder;
@@ -151,12 +151,12 @@ function planIn(actions: readonly Action[], input: PlanInput, settings: PlanSett
   const steps = stepsFrom(variant, builder.steps, scale, size);
   const encoding =
     input.final || settings.final
-      ? finalEncodingOf({ format, size, frames, facts, accepts: input.accepts }, options, settings)
+      ? finalEncodingOf({ format, size, frames, metadata, accepts: input.accepts }, options, settings)
       : encodingOf(format, options, settings, draftEfforts(size));
   const task: Task = {
     steps,
     frames,
-    goal: { ...encoding, ...fileSizeRules(encoding, options, facts, steps, !input.withheld) },
+    goal: { ...encoding, ...fileSizeRules(encoding, options, metadata, steps, !input.withheld) },
   };
   const plugins = actions.flatMap(({ definition }) => definition.plugin ?? []);
   return { ...planned, task: plugins.length > 0 ? { ...task, plugins } : task };
@@ -183,10 +183,10 @@ const UNLIMITED: Limits = {
 };
 
 /** The size at which sizing actions show a vector that is sent as it is. */
-export function shownSize(sizing: readonly Action[], facts: Facts, settings: PlanSettings): Size {
+export function shownSize(sizing: readonly Action[], metadata: ImageMetadata, settings: PlanSettings): Size {
   const builder = new StepBuilder(
-    { size: facts, exact: facts.exact, frames: 1, opaque: false, enlarge: true },
-    { variants: [], overlay: () => ({ hash: '', facts }) },
+    { size: metadata, exact: metadata.exact, frames: 1, opaque: false, enlarge: true },
+    { variants: [], overlay: () => ({ hash: '', metadata }) },
     { ...settings, limits: UNLIMITED, watermark: { ...settings.watermark, always: false } },
   );
   builder.run(sizing);

@@ -1,6 +1,6 @@
 // Decides how a source is decoded for a task. `engine/worker/decode.ts` carries the decision out.
 import type { Step } from '../actions/steps.js';
-import type { Facts } from '../formats/format.js';
+import type { ImageMetadata } from '../formats/format.js';
 import { formatNamed, isDecodedWhole } from '../formats/table.js';
 import { area, fitsIn, type Size, sameSize, scaled } from '../geometry.js';
 import { splitOnLoad } from './on-load.js';
@@ -65,58 +65,67 @@ interface Need {
  * The first route of the table that applies. After `frames`, `source` and `kept` the task has its pixels. Every other
  * route makes a reduction or declines, and then the caller asks again. A final uses its reduction once, and keeps none.
  */
-export function chooseRoute<Kept extends Reduction>(facts: Facts, task: Task, atHand: AtHand<Kept>): Route<Kept> {
+export function chooseRoute<Kept extends Reduction>(
+  metadata: ImageMetadata,
+  task: Task,
+  atHand: AtHand<Kept>,
+): Route<Kept> {
   if (goesByFrames(task)) return { name: 'frames' };
-  const need = needOf(task, facts);
+  const need = needOf(task, metadata);
   if (!need) return { name: 'source' };
 
   const isOpen = ({ name }: Route): boolean => !atHand.declined.has(name);
   if (task.final) {
     // The HEIC decoder in WebAssembly would run out of memory.
-    const needsNative = suitsNative(facts, need) && area(facts) >= VERY_LARGE;
-    const native = { name: 'native', size: sizeFor([need], facts) } as const;
+    const needsNative = suitsNative(metadata, need) && area(metadata) >= VERY_LARGE;
+    const native = { name: 'native', size: sizeFor([need], metadata) } as const;
     return needsNative && isOpen(native) ? native : { name: 'source' };
   }
 
   const keptFor = (each: Need): Kept | undefined =>
-    atHand.kept.filter((kept) => serves(kept, each, facts)).sort((a, b) => a.size.width - b.size.width)[0];
+    atHand.kept.filter((kept) => serves(kept, each, metadata)).sort((a, b) => a.size.width - b.size.width)[0];
   const from = keptFor(need);
   if (from) {
     const halve = { name: 'halve', from, size: scaled(from.size, 0.5), margin: MARGIN.halved } as const;
-    const isWorthHalving = from.size.width >= MIN_HALVED_WIDTH && !facts.alpha && serves(halve, need, facts);
+    const isWorthHalving = from.size.width >= MIN_HALVED_WIDTH && !metadata.alpha && serves(halve, need, metadata);
     return isWorthHalving && isOpen(halve) ? halve : { name: 'kept', from };
   }
 
-  const fits = (each: Need): boolean => area(facts) * leastScale(each) ** 2 <= atHand.maxPixels;
+  const fits = (each: Need): boolean => area(metadata) * leastScale(each) ** 2 <= atHand.maxPixels;
   if (!fits(need)) return { name: 'source' };
   const others = atHand.tasks
-    .flatMap((each) => (each === task || each.final ? [] : (needOf(each, facts) ?? [])))
+    .flatMap((each) => (each === task || each.final ? [] : (needOf(each, metadata) ?? [])))
     .filter((each) => each.lossy === need.lossy && fits(each) && !keptFor(each));
   const needs = [need, ...others];
   const scale = Math.max(...needs.map((each) => each.scale));
-  const size = sizeFor(needs, facts, isDecodedWhole(facts) ? [storedSize(facts) ?? facts] : [], atHand.maxPixels);
+  const size = sizeFor(
+    needs,
+    metadata,
+    isDecodedWhole(metadata) ? [storedSize(metadata) ?? metadata] : [],
+    atHand.maxPixels,
+  );
   const { lossy } = need;
   const margin = MARGIN.lossy;
-  const isBaseline = facts.format === 'jpeg' && !facts.interlaced;
-  const isProgressive = facts.format === 'jpeg' && facts.interlaced;
-  const isStored = atHand.stored && storedServes(facts, scale);
+  const isBaseline = metadata.format === 'jpeg' && !metadata.interlaced;
+  const isProgressive = metadata.format === 'jpeg' && metadata.interlaced;
+  const isStored = atHand.stored && storedServes(metadata, scale);
   // A lone lossy result costs nothing more as a reduction, and may serve the next size.
-  const isWorthKeeping = others.length > 0 || isDecodedWhole(facts) || (lossy && need.size !== undefined);
+  const isWorthKeeping = others.length > 0 || isDecodedWhole(metadata) || (lossy && need.size !== undefined);
 
   const table: (Route<Kept> | false | undefined)[] = [
-    lossy && isStored && { name: 'stored', size: sizeFor(needs, facts), margin },
-    lossy && isBaseline && !task.noJpegReader && readerFor(facts, scale, atHand.maxPixels),
-    lossy && isProgressive && size.width <= facts.width / 4 && { name: 'coarse', size, margin },
-    suitsNative(facts, { scale, lossy }) && { name: 'native', size, margin },
+    lossy && isStored && { name: 'stored', size: sizeFor(needs, metadata), margin },
+    lossy && isBaseline && !task.noJpegReader && readerFor(metadata, scale, atHand.maxPixels),
+    lossy && isProgressive && size.width <= metadata.width / 4 && { name: 'coarse', size, margin },
+    suitsNative(metadata, { scale, lossy }) && { name: 'native', size, margin },
     isWorthKeeping && { name: 'reduce', size },
   ];
   return table.find((route) => route && isOpen(route)) || { name: 'source' };
 }
 
 /** The task that makes the source's reduction for the disk cache, if that would serve this task. */
-export function storedTaskFor(task: Task, facts: Facts): Task | undefined {
-  const [size, need] = [storedSize(facts), needOf(task, facts)];
-  if (task.final || !size || !need?.lossy || !storedServes(facts, need.scale)) return undefined;
+export function storedTaskFor(task: Task, metadata: ImageMetadata): Task | undefined {
+  const [size, need] = [storedSize(metadata), needOf(task, metadata)];
+  if (task.final || !size || !need?.lossy || !storedServes(metadata, need.scale)) return undefined;
   const goal = { kind: 'encode', format: 'jpeg', quality: STORED.quality, stored: true } as const;
   return { steps: [{ op: 'resize', ...size }], frames: 1, goal, noJpegReader: task.noJpegReader };
 }
@@ -125,16 +134,16 @@ export function storedTaskFor(task: Task, facts: Facts): Task | undefined {
 const goesByFrames = ({ frames, goal }: Task): boolean =>
   goal.kind === 'encode' && (frames > 1 || (goal.format === 'gif' && goal.keepPalette === true));
 
-const suitsNative = ({ format }: Facts, { scale, lossy }: Need): boolean =>
+const suitsNative = ({ format }: ImageMetadata, { scale, lossy }: Need): boolean =>
   format === 'heic' && lossy && scale <= 1 / 2;
 
 /** Nothing, where only the source itself will do. */
-function needOf(task: Task, facts: Facts): Need | undefined {
+function needOf(task: Task, metadata: ImageMetadata): Need | undefined {
   const { region, resize } = splitOnLoad(task.steps);
   const keepsProfile = task.goal.kind === 'encode' && task.goal.keepProfile;
-  if (goesByFrames(task) || facts.exact || keepsProfile) return undefined;
-  if (!resize || resize.kernel) return isDecodedWhole(facts) ? { scale: 1, lossy: false } : undefined;
-  const from = region ?? facts;
+  if (goesByFrames(task) || metadata.exact || keepsProfile) return undefined;
+  if (!resize || resize.kernel) return isDecodedWhole(metadata) ? { scale: 1, lossy: false } : undefined;
+  const from = region ?? metadata;
   const [across, down] = [resize.width / from.width, resize.height / from.height];
   const keepsRatio = Math.abs(across - down) * Math.min(from.width, from.height) <= 1;
   const size = !region && keepsRatio && across < 1 ? { width: resize.width, height: resize.height } : undefined;
@@ -182,11 +191,11 @@ function readerFor(source: Size, scale: number, maxPixels: number): ({ name: 're
 }
 
 /** The size at which a source that is slow to decode is kept on disk: a half, a quarter and so on. */
-function storedSize(facts: Facts): Size | undefined {
-  const isSlow = formatNamed(facts.format).read?.slow || area(facts) >= VERY_LARGE;
-  const halvings = Math.ceil(Math.log2(Math.max(facts.width, facts.height) / STORED.side));
-  return isSlow && !facts.alpha && halvings > 0 ? scaled(facts, 2 ** -halvings) : undefined;
+function storedSize(metadata: ImageMetadata): Size | undefined {
+  const isSlow = formatNamed(metadata.format).read?.slow || area(metadata) >= VERY_LARGE;
+  const halvings = Math.ceil(Math.log2(Math.max(metadata.width, metadata.height) / STORED.side));
+  return isSlow && !metadata.alpha && halvings > 0 ? scaled(metadata, 2 ** -halvings) : undefined;
 }
 
-const storedServes = (facts: Facts, scale: number): boolean =>
-  facts.width * scale * MARGIN.lossy <= (storedSize(facts)?.width ?? 0);
+const storedServes = (metadata: ImageMetadata, scale: number): boolean =>
+  metadata.width * scale * MARGIN.lossy <= (storedSize(metadata)?.width ?? 0);

@@ -12,7 +12,7 @@ function scaleStep(step: Step, logical: Size, actual: Size, scale: number): Step
     case 'composite':
       return { ...step, ...scaleRect(step, logical, actual) };
     case 'pad': {
-      // The margins scale with the picture; a canvas that is off by rounding alone takes the exact size.
+      // The margins scale with the image; a canvas that is off by rounding alone takes the exact size.
       const side = (length: number, inner: number, ratio: number): number =>
         Math.max(inner, pixels(length * (Math.abs(ratio - scale) * logical.width <= 1 ? scale : ratio)));
       const width = side(step.width, actual.width, factor);
@@ -35,9 +35,9 @@ function scaleStep(step: Step, logical: Size, actual: Size, scale: number): Step
 }
 
 /**
- * Steps written for a picture of size `logical`, for a file of size `source` and a result of size `target`.
+ * Steps written for an image of size `logical`, for a file of size `source` and a result of size `target`.
  * Up to the first resize they work at the file's density, and from there at `scale`. A smaller result is
- * the 1x result reduced, which makes it the same picture whatever the steps do.
+ * the 1x result reduced, which makes it the same image whatever the steps do.
  */
 export function scaleSteps(steps: readonly Step[], logical: Size, source: Size, scale: number, target: Size): Step[] {
   let [before, actual] = [logical, source];

@@ -39,7 +39,7 @@ export class StepBuilder implements Canvas {
   sizeKnown: boolean;
   /** Some action asked for an exact box. */
   boxed = false;
-  /** Source pixels for each pixel of the picture so far. */
+  /** Source pixels for each pixel of the image so far. */
   detail = 1;
   /** Some action asked for faces. */
   needsFaces = false;
@@ -156,9 +156,9 @@ export class StepBuilder implements Canvas {
 
   #composite(area: Rect, file?: string, position?: string, percent?: number): Step {
     const defaults = this.#settings.watermark;
-    const { hash, facts } = this.#input.overlay(file ?? defaults.file);
-    checkSource(facts, 1, this.#settings.limits);
-    const own = facts.exact ?? facts;
+    const { hash, metadata } = this.#input.overlay(file ?? defaults.file);
+    checkSource(metadata, 1, this.#settings.limits);
+    const own = metadata.exact ?? metadata;
     const share = (percent ?? defaults.percent) / 100;
     const size = scaled(own, share * Math.min(area.width / own.width, area.height / own.height));
     const anchor = anchorOf(position ?? defaults.position);

@@ -24,7 +24,7 @@ export function sizeAfter({ width, height }: Size, step: Step): Size {
 export const sizeAfterAll = (size: Size, steps: readonly Step[]): Size =>
   steps.reduce(sizeAfter, { width: size.width, height: size.height });
 
-/** Where a point, in fractions of the picture, lies after a step. */
+/** Where a point, in fractions of the image, lies after a step. */
 export function pointAfter({ x, y }: Point, size: Size, step: Step): Point {
   const after = sizeAfter(size, step);
   switch (step.op) {
@@ -56,7 +56,7 @@ export function pointAfterAll(origin: Point, source: Size, steps: readonly Step[
   return point;
 }
 
-/** The rectangle that `orient` carries to `rect`. `size` is that of the picture before it. */
+/** The rectangle that `orient` carries to `rect`. `size` is that of the image before it. */
 export function rectBefore(rect: Rect, size: Size, orient: StepOf<'orient'>): Rect {
   let { left, top, width, height } = rect;
   let frame = sizeAfter(size, orient);

@@ -1,13 +1,13 @@
 // What goes into the planner and what comes out.
 import type { Focus } from '../actions/definition.js';
 import type { Step } from '../actions/steps.js';
-import type { Encoding, Facts } from '../formats/format.js';
+import type { Encoding, ImageMetadata } from '../formats/format.js';
 import type { Point, Rect, Size } from '../geometry.js';
 
 /** One file of a medium: `name.jpg` has density 1 and `name@2x.jpg` density 2. */
 export interface Variant {
   density: number;
-  facts: Facts;
+  metadata: ImageMetadata;
 }
 
 export interface Limits {
@@ -98,7 +98,7 @@ export interface PlanInput {
   final?: boolean;
   /** The answers to the questions of earlier attempts, in order. */
   answers?: readonly Answer[];
-  overlay(file: string): { hash: string; facts: Facts };
+  overlay(file: string): { hash: string; metadata: ImageMetadata };
 }
 
 export interface Plan {
@@ -124,7 +124,7 @@ export interface Plan {
   question?: { variant: number; task: Task };
 }
 
-/** What can stand in for a picture while it loads. */
+/** What can stand in for an image while it loads. */
 export interface Preview {
   /** The dominant colour, as `#rrggbb`. */
   color: string;
@@ -132,6 +132,6 @@ export interface Preview {
   thumbhash: string;
   /** A blurred copy of 20 pixels. */
   dataUrl: string;
-  /** No part of the picture is transparent. */
+  /** No part of the image is transparent. */
   opaque: boolean;
 }

@@ -11,7 +11,7 @@ const HEAP_MB = 768;
 const MAX_WAITING = 256;
 
 export interface ThreadOptions {
-  /** Documents have threads of their own, so that a flood of them delays no picture. */
+  /** Documents have threads of their own, so that a flood of them delays no image. */
   lane?: 'files' | 'documents';
   seconds?: number;
   transfer?: ArrayBuffer[];

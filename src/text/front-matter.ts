@@ -6,7 +6,7 @@ import type { Data } from './yaml.js';
 export interface Header {
   header: Data;
   /** Why the header is empty, where it could not be read. */
-  fault?: { line: number; message: string };
+  syntaxError?: { line: number; message: string };
 }
 
 export function parseHeader(text: string, firstLine: number): Header {
@@ -15,7 +15,7 @@ export function parseHeader(text: string, firstLine: number): Header {
   } catch (error) {
     if (!(error instanceof GravureError)) throw error;
     const message = `the header is left out: ${error.message.replace(/^:\d+: /, '')}`;
-    return { header: {}, fault: { line: Number(error.details.line), message } };
+    return { header: {}, syntaxError: { line: Number(error.details.line), message } };
   }
 }
 

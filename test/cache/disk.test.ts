@@ -12,7 +12,7 @@ import { TROUBLE, trouble } from '../support/trouble.js';
 const root = folder({ 'a.jpg': await jpeg(textured(800, 600)), 'film.mp4': Buffer.alloc(40e6, 1) });
 const pathsIn = (cache) => filesIn(cache).map((name) => join(cache, name));
 
-test('after a kill during writes, and with cut or garbled files, no damaged picture is served', async () => {
+test('after a kill during writes, and with cut or garbled files, no damaged image is served', async () => {
   const first = await serve(root);
   const widths = Array.from({ length: 30 }, (_, index) => 500 + index);
   const asked = Promise.allSettled(widths.map((width) => first.bytes(`/a.jpg?resize=${width}&format=png`)));
@@ -58,7 +58,7 @@ test('a cache folder that cannot be written is reported, until it can be again',
   await eventually(async () => expect((await server.health()).problems.join()).not.toMatch(/cannot be written/));
 });
 
-test('a disk with room for a small file but not for a picture is reported, and keeps no scraps', async () => {
+test('a disk with room for a small file but not for an image is reported, and keeps no scraps', async () => {
   const server = await serve(root, { shell: "trap '' XFSZ; ulimit -f 20" });
   await expectDegraded(server, /EFBIG/);
   await eventually(() => expect(pathsIn(server.cache)).toEqual([]));

@@ -202,7 +202,7 @@ describe('build', () => {
     'templates/default.html.twig': '<title>{{ page.title }}</title>{{ content }}',
   };
 
-  test('writes pages whose every picture is a file of its stated width', async () => {
+  test('writes pages whose every image is a file of its stated width', async () => {
     const [cwd, out] = [folder(files), folder()];
     expect((await run(['build', '--out', out], { cwd })).out).toMatch(/^Built 3 pages and 9 media files/);
     const html = ['index.html', 'blog/post.html', 'blog/plain.html'].map((page) =>

@@ -129,7 +129,7 @@ describe('a focal point', () => {
   });
 });
 
-test('a kept reduction gives a picture as faithful as the source does', async () => {
+test('a kept reduction gives an image as faithful as the source does', async () => {
   const large = { 'big.jpg': await jpeg(textured(2400, 1600)) };
   const exact = await sharp(large['big.jpg'])
     .resize(330, 220, { fastShrinkOnLoad: false })

@@ -68,11 +68,11 @@ describe('decoding', () => {
         const slow = new SourceImage({
           from: Buffer.alloc(0),
           hash: 'slow',
-          facts: { ...exact.facts, format: 'heic' },
+          metadata: { ...exact.metadata, format: 'heic' },
         });
         const steps = [{ op: 'resize', width: 27 * percent, height: 3 * percent }];
         const task = { steps, frames: 1, goal: { kind: 'encode', format: 'jpeg', quality: 85 } };
-        const keeping = storedTaskFor(task, slow.facts);
+        const keeping = storedTaskFor(task, slow.metadata);
         const file = await exact.load(splitOnLoad(keeping.steps), {}, (image) => encodeOnce(image, keeping.goal));
         const stored = new SourceImage(inputOfBytes(file, 'stored'));
         const { route, raster } = await new Decoder(slow, [task], keptReductions(64e6), stored).decode(task);

@@ -24,5 +24,5 @@ test('a very large source is decoded once: after a restart, lossy sizes come fro
   expectCorners(await second.picture('/vast.jpg?resize=500'));
   await second.picture('/vast.jpg?resize=500&format=png');
   await second.picture('/vast.jpg?resize=2400');
-  expect(run.mock.calls.map(([job]) => job.stored?.facts.width)).toEqual([2000, undefined, undefined]);
+  expect(run.mock.calls.map(([job]) => job.stored?.metadata.width)).toEqual([2000, undefined, undefined]);
 });

@@ -37,7 +37,7 @@ async function expectQuadrants(name, tolerance) {
 }
 
 describe('EXIF orientation', () => {
-  // What a camera stores so that the tag gives the upright picture: whether it is mirrored, and the turn after that.
+  // What a camera stores so that the tag gives the upright image: whether it is mirrored, and the turn after that.
   const STORED = { 1: [0, 0], 2: [1, 0], 3: [0, 180], 4: [1, 180], 5: [1, 270], 6: [0, 270], 7: [1, 90], 8: [0, 90] };
   test.each(['jpg', 'png', 'webp', 'tiff'].flatMap((ending) => Object.keys(STORED).map((tag) => [ending, tag])))(
     '%s with tag %s comes out upright',
@@ -235,7 +235,7 @@ describe('damaged files', async () => {
   test.each([
     ['empty.jpg', '', /empty/],
     ['page.jpg', '<!DOCTYPE html><html><body>Not found</body></html>', /HTML/],
-    ['words.png', 'just some words', /not a picture/i],
+    ['words.png', 'just some words', /not an image/i],
     ['half.jpg', whole.subarray(0, whole.length / 2), /premature end/i],
     ['half.png', (await png(textured(400, 300))).subarray(0, 9000), /PNG/],
   ])('%s is a 422 with the cause', async (name, content, cause) => {

@@ -46,7 +46,7 @@ test('the fallback gets the actions, and is the same for absent and private', as
   });
 });
 
-test("a stream's pictures need no extension, and a full URL under its base is that medium", async () => {
+test("a stream's images need no extension, and a full URL under its base is that medium", async () => {
   const stored = { '/up/3f9a': await jpeg(solid(RED)), '/up/notes': Buffer.from('private'), '/up/b.png': picture };
   const { port } = await listen(({ url }, response) => response.writeHead(url in stored ? 200 : 404).end(stored[url]));
   const base = `http://127.0.0.1:${port}/up`;

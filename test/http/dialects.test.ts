@@ -57,7 +57,7 @@ describe('imgix', () => {
     expectCorners(result, corners);
   });
 
-  test('a slanted picture has no empty corner, and a blur is one', async () => {
+  test('a slanted image has no empty corner, and a blur is one', async () => {
     expectColour((await picture('/q.png?rot=20')).at(0, 0), RED);
     expect((await picture('/q.png?w=300&blur=50')).at(146, 20)[1]).toBeGreaterThan(60);
   });

@@ -12,7 +12,7 @@ const post = (server, query, body, headers) =>
   server.get(`/_gravure/rewrite${query}`, headers, { method: 'POST', body });
 
 describe('the info route', () => {
-  test("gives the markup, the picture's facts and only the sidecar's public fields", async () => {
+  test("gives the markup, the image's metadata and only the sidecar's public fields", async () => {
     const info = await open.json('/_gravure/info/blog/a.jpg?cropZoom=300,100&derivatives=[150]');
     expect(info).toMatchObject({ status: 200, type: 'image', mime: 'image/jpeg', width: 300, height: 100 });
     expect(info).toMatchObject({ color: expect.stringMatching(/^#d.1.1.$/), thumbhash: expect.any(String) });

@@ -29,7 +29,7 @@ const photo = media['a.jpg'];
 const html = (name, query = '') => plain(media[name].with(query).html().replaceAll('&amp;', '&'));
 
 describe('a medium', () => {
-  test('tells its facts, after the actions so far', () => {
+  test('tells its metadata, after the actions so far', () => {
     const { filename, extension, type, mime, width, height, size } = photo.cropZoom(300, 100).format('webp');
     expect([filename, extension, type, mime, width, height]).toEqual(['a.jpg', 'jpg', 'image', 'image/webp', 300, 100]);
     expect(size).toBe(files['a.jpg'].length);
@@ -152,7 +152,7 @@ describe('markup', () => {
     expect([plain(src), (await picture(src)).size]).toEqual([`${path}?cropZoom=20,10`, [20, 10]]);
   });
 
-  test('puts a placeholder behind the picture once it is ready', async () => {
+  test('puts a placeholder behind the image once it is ready', async () => {
     const red = photo.crop(0, 0, 200, 150);
     const { style } = find(await gravure.ready(() => red.placeholder().html()));
     const [, colour, preview] = /^background:#(\w+) url\(data:image\/webp;base64,(\S+)\)/.exec(style);

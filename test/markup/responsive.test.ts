@@ -82,7 +82,7 @@ test.each([
   expect(source.sizes).toBe(image.sizes);
 });
 
-test("an author's picture gets no second one, and the actions in an author's srcset get their files", async () => {
+test("an author's image gets no second one, and the actions in an author's srcset get their files", async () => {
   const own = '<source srcset="wide.jpg?cropZoom=9,9&format=webp 9w,wide.jpg?cropZoom=18,18&format=webp 18w">';
   const { html } = await rewritten(`<picture>${own}<img src="wide.jpg"></picture>`);
   expect(html).toMatch(

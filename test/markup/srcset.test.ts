@@ -31,7 +31,7 @@ const { gravure, picture, status } = site({
 const { media } = gravure;
 const widths = (medium) => candidates(medium.srcset()).map(({ width }) => width);
 
-test('every candidate is the same picture at its stated width, wherever derivatives stands', () =>
+test('every candidate is the same image at its stated width, wherever derivatives stands', () =>
   fc.assert(
     fc.asyncProperty(
       fc.constantFrom(...NAMES, 'dense.png'),

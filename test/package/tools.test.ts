@@ -74,7 +74,7 @@ function project(name, files, home = usual) {
   };
 }
 
-/** Each picture, by its alt text, must have loaded, and be the right half of the lake. */
+/** Each image, by its alt text, must have loaded, and be the right half of the lake. */
 async function expectPictures(url, alts) {
   const page = await browser.newPage();
   await page.route(

@@ -66,9 +66,9 @@ describe('a fused plan', () => {
 
   test('reduces a photo before it colours it, in one pass through the decoder', async () => {
     const service = createService({ root: folder(), cache: folder() });
-    const facts = { format: 'jpeg', width: 3264, height: 2448, frames: 1, alpha: false };
+    const metadata = { format: 'jpeg', width: 3264, height: 2448, frames: 1, alpha: false };
     const steps = (query) =>
-      plan(parseActions(query, BUILT_IN), { variants: [{ density: 1, facts }] }, service.sites.main.settings).task
+      plan(parseActions(query, BUILT_IN), { variants: [{ density: 1, metadata }] }, service.sites.main.settings).task
         .steps;
     const operations = (query) => steps(query).map(({ op }) => op);
     expect(operations('cropZoom=300,200&sepia&quality=25')).toEqual(['resize', 'extract', 'colour']);
@@ -91,7 +91,7 @@ describe('the cache key', () => {
     expect(await tier(`/odd.jpg?${query}`)).toBe('memory');
   });
 
-  test('differs where the order changes the picture', async () => {
+  test('differs where the order changes the image', async () => {
     const [a, b] = [await picture('/grain.png?sepia&negate'), await picture('/grain.png?negate&sepia')];
     expect(meanError(a, b)).toBeGreaterThan(30);
   });

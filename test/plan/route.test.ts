@@ -17,8 +17,8 @@ const lossy = (width, more = {}, goal = {}) => ({
 const lossless = (width) => lossy(width, {}, { format: 'png', quality: undefined });
 const NOTHING = { tasks: [], kept: [], stored: false, maxPixels: 5e6, declined: new Set() };
 
-function routeOf(facts, task, atHand = {}) {
-  const { name, size, from } = chooseRoute(facts, task, { ...NOTHING, ...atHand });
+function routeOf(metadata, task, atHand = {}) {
+  const { name, size, from } = chooseRoute(metadata, task, { ...NOTHING, ...atHand });
   return [name, (size ?? from?.size)?.width].filter(Boolean).join(' ');
 }
 
@@ -42,7 +42,7 @@ test.each([
   ['a lossless result of a HEIC', HEIC, lossless(300), 'reduce 2000'],
   ['an SVG', { ...JPEG, format: 'svg', exact: sized(4000) }, lossy(300), 'source'],
   ['an animation', { ...JPEG, format: 'gif', frames: 9 }, lossy(300, { frames: 9 }), 'frames'],
-])('with nothing at hand, %s', (_, facts, task, route) => expect(routeOf(facts, task)).toBe(route));
+])('with nothing at hand, %s', (_, metadata, task, route) => expect(routeOf(metadata, task)).toBe(route));
 
 test('one decode serves the largest of the tasks that wait, of those that may share it', () => {
   expect(routeOf(JPEG, lossy(300), { tasks: [lossy(1300), lossless(600), lossy(3900)] })).toBe('reader 2000');
@@ -87,8 +87,8 @@ test('a final of a very large HEIC goes through heif-convert, at its own size, w
 
 test.each([JPEG, PROGRESSIVE, PNG, HEIC])(
   'a final of a $format comes from the source, whatever is at hand',
-  (facts) => {
+  (metadata) => {
     const atHand = { tasks: [lossy(900)], kept: [{ size: sized(300) }, { size: sized(2000) }], stored: true };
-    expect(routeOf(facts, lossy(300, { final: true }), atHand)).toBe('source');
+    expect(routeOf(metadata, lossy(300, { final: true }), atHand)).toBe('source');
   },
 );

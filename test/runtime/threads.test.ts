@@ -79,7 +79,7 @@ test('a slug is found among 2,000 pages, in slices', async () => {
   expect([result, turns > 3, await status('/blog/post-1234/a.png')]).toEqual([404, true, 200]);
 });
 
-test('a GIF of very many blocks is probed on a thread, to the same facts', async () => {
+test('a GIF of very many blocks is probed on a thread, to the same metadata', async () => {
   const gif = await animation('gif', [RED, BLUE]);
   const comment = Buffer.concat([Buffer.from([0x21, 0xfe]), Buffer.alloc(200_000, 1), Buffer.from([0])]);
   const { json } = site({ 'a.gif': Buffer.concat([gif.subarray(0, -1), comment, gif.subarray(-1)]) });

@@ -20,7 +20,7 @@ test.each([
 });
 
 test('a no-break space is not repaired into another key', () => {
-  expect(splitFrontMatter(page('a:\u00a0\n  b: 1\nc: 2')).fault.message).toMatch(/no-break/);
+  expect(splitFrontMatter(page('a:\u00a0\n  b: 1\nc: 2')).syntaxError.message).toMatch(/no-break/);
 });
 
 test('a header that stays unreadable costs only itself', async () => {

@@ -63,7 +63,7 @@ export function withPngChunks(png, chunks) {
 
 export const iccChunk = (profile) => Buffer.concat([Buffer.from('p\0\0'), deflateSync(profile)]);
 
-/** An icon file with these pictures: each a PNG, or `{ bits, at }` for a bitmap whose `at` gives blue first, or an index. */
+/** An icon file with these images: each a PNG, or `{ bits, at }` for a bitmap whose `at` gives blue first, or an index. */
 export function ico(pictures) {
   const bitmap = (side, { bits, palette = [], at, hidden = () => false }) => {
     const head = Buffer.alloc(40);

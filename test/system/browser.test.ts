@@ -34,7 +34,7 @@ const { address } = await listen(async (request, response) => {
   if (pages[request.url])
     return html(`<!doctype html><h1>Above</h1>${pages[request.url]}<p>Text below the pictures.</p>`);
   if (request.url === '/unprotected') return html(script);
-  // Late enough for the page to have been drawn without its pictures.
+  // Late enough for the page to have been drawn without its images.
   await sleep(400);
   gravure.handler(request, response);
 });

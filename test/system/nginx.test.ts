@@ -143,7 +143,7 @@ describe('the cache', () => {
     expect(sockets.size).toBe(1);
   });
 
-  test('shows a change, and serves stale pictures while Gravure is down', async () => {
+  test('shows a change, and serves stale images while Gravure is down', async () => {
     const own = await serve(folder({ 'a.png': red }), { config: { http: { max_age: 1 } } });
     const { cached, picture } = await nginx([own]);
     await cached('/a.png?resize=9');
@@ -217,7 +217,7 @@ test('the files of streams stay reachable, and SVG is compressed', async () => {
   expect(String(gunzipSync(await edge.bytes('/x.svg', { 'accept-encoding': 'gzip' })))).toBe(svg);
 });
 
-test('the rate limit lets three pages of a hundred pictures through, and stops a flood', async () => {
+test('the rate limit lets three pages of a hundred images through, and stops a flood', async () => {
   const ask = async () => (await edge.get('/a.png', {}, { localAddress: '127.0.0.2' })).status;
   const burst = async (count) => new Set(await Promise.all(Array.from({ length: count }, ask)));
   expect(await burst(300)).toEqual(new Set([200]));

@@ -166,7 +166,7 @@ describe('ffmpeg', () => {
 });
 
 describe('pdftoppm', () => {
-  test('gives a page as a picture, and the first as the thumbnail', async () => {
+  test('gives a page as an image, and the first as the thumbnail', async () => {
     const made = await picture('/report.pdf?page=2&resize=150');
     expect(made.size).toEqual([150, 200]);
     expectColour(made.at(75, 150), [0, 0, 255]);

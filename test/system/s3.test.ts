@@ -167,7 +167,7 @@ describe('three nodes behind nginx', async () => {
   const urls = names.flatMap((name) => [100, 150].map((width) => `/far/${name}?resize=${width}`));
   const requestsOf = ({ logs }) => logs().filter(({ msg }) => msg === 'request');
 
-  /** Asks for new pictures without a pause until `during` is over, and gives the statuses. */
+  /** Asks for new images without a pause until `during` is over, and gives the statuses. */
   let serial = 0;
   async function underLoad(during) {
     const statuses = [];
@@ -225,7 +225,7 @@ describe('three nodes behind nginx', async () => {
     expect(seen).toEqual([200]);
   });
 
-  test('serve cached pictures and render local ones while S3 is slow, and then down', async () => {
+  test('serve cached images and render local ones while S3 is slow, and then down', async () => {
     const fleet = await Promise.all([node(), node(), node()]);
     const { picture } = await nginx(fleet);
     await Promise.all(urls.map((url) => picture(url)));

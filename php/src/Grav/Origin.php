@@ -9,7 +9,7 @@ use Gravure\Actions;
 use Gravure\Client;
 
 /**
- * Finds a local picture at the origin, whose root is Grav's `user/` folder. Media are cached, so they hold no client.
+ * Finds a local image at the origin, whose root is Grav's `user/` folder. Media are cached, so they hold no client.
  *
  * @internal
  */

@@ -6,7 +6,7 @@ use Grav\Common\Page\Media;
 use Grav\Common\Page\Medium\MediumFactory;
 
 /**
- * A folder's media, with pictures of the origin. The folder is read only when something asks for them.
+ * A folder's media, with images of the origin. The folder is read only when something asks for them.
  *
  * @internal
  */

@@ -4,7 +4,7 @@ namespace Gravure\Grav;
 
 use Grav\Common\Page\Medium\ThumbnailImageMedium;
 
-/** @internal The picture inside a link or a lightbox. */
+/** @internal The image inside a link or a lightbox. */
 final class OriginThumbnail extends ThumbnailImageMedium
 {
     use RendersAtOrigin;

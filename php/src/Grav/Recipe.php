@@ -7,7 +7,7 @@ namespace Gravure\Grav;
 use Gravure\Actions;
 
 /**
- * Actions on a picture of known size, and the size that the origin will give. It follows the origin's planner.
+ * Actions on an image of known size, and the size that the origin will give. It follows the origin's planner.
  *
  * @internal
  */

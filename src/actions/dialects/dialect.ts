@@ -7,7 +7,7 @@ export type Parameters = ReadonlyMap<string, string>;
 
 /** What a translation may know of the source. */
 export interface Original {
-  /** The picture's size before any action. */
+  /** The image's size before any action. */
   size: Size;
   isPdf: boolean;
 }

@@ -92,7 +92,7 @@ function isImgix(readings: Reading[]): boolean {
   return readings.some(({ imgix, ours }) => imgix && (!ours || (ours === 'attribute' && !hasOurAction)));
 }
 
-/** Throws for a parameter that we lack, since to pass over it would be to send a wrong picture. */
+/** Throws for a parameter that we lack, since to pass over it would be to send a wrong image. */
 function parametersOf(readings: Reading[]): Parameters {
   const given = new Map<string, string>();
   for (const { written, imgix } of readings) {
@@ -135,7 +135,7 @@ function rectOf(text: string, size: Size): Rect {
       ? Math.max(0, Math.round(((whole - extent) * words.indexOf(start)) / 2))
       : inPixels(start, whole);
     if (extent < 1 || from >= whole)
-      throw badArgument('rect', 'rect', 'a rectangle that overlaps the picture', quote(text));
+      throw badArgument('rect', 'rect', 'a rectangle that overlaps the image', quote(text));
     return [from, Math.min(extent, whole - from)];
   };
   const [left, width] = span(x, w, size.width, ['left', 'center', 'right']);
@@ -143,7 +143,7 @@ function rectOf(text: string, size: Size): Rect {
   return { left, top, width, height };
 }
 
-/** The picture turns inside its frame, and is zoomed until it covers that. */
+/** The image turns inside its frame, and is zoomed until it covers that. */
 function straightened(degrees: number, frame: Size): string[] {
   if (degrees % 180 === 0) return degrees % 360 ? ['rotate=180'] : [];
   const [cos, sin] = [Math.cos, Math.sin].map((part) => Math.abs(part((degrees * Math.PI) / 180))) as [number, number];

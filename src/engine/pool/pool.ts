@@ -88,7 +88,7 @@ export class Pool {
       const room = this.#config.queue + this.size - this.busy;
       if (this.#waiting.length >= room && this.depth >= room)
         throw new GravureError('busy', 'The render queue is full');
-      const cost = costOf((job.stored ?? job.source).facts, (job.stored ?? job.source).size, job.task);
+      const cost = costOf((job.stored ?? job.source).metadata, (job.stored ?? job.source).size, job.task);
       const since = performance.now();
       this.#waiting.push({
         job,
@@ -103,7 +103,7 @@ export class Pool {
         resolve,
         reject,
       });
-      // Not at once: the other sizes of the same picture arrive in the same turn of the event loop.
+      // Not at once: the other sizes of the same image arrive in the same turn of the event loop.
       setImmediate(() => this.#feed());
     });
   }

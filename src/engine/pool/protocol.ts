@@ -1,6 +1,6 @@
 // The messages between the server and a worker.
 import type { ErrorCode, ErrorDetails } from '../../errors.js';
-import type { Facts } from '../../formats/format.js';
+import type { ImageMetadata } from '../../formats/format.js';
 import type { RouteName } from '../../plan/route.js';
 import type { Task } from '../../plan/types.js';
 
@@ -15,7 +15,7 @@ export interface Input {
   /** Any later write changes the stamp. */
   settled?: boolean;
   /** Absent for a video or a PDF. */
-  facts?: Facts;
+  metadata?: ImageMetadata;
 }
 
 export interface Job {

@@ -32,7 +32,7 @@ export class Quarantine {
     return this.#barred.size > 0 ? (this.#barred.get(job.source.hash) ?? this.#barred.get(keyOf(job))) : undefined;
   }
 
-  /** Where the actions may be to blame, only this job is barred: one URL must not lock a sound picture for all. */
+  /** Where the actions may be to blame, only this job is barred: one URL must not lock a sound image for all. */
   add(job: Job, error: GravureError): void {
     const { source, overlays, modules } = job;
     const doubt = this.#proven.has(source.hash) || overlays.length > 0 || Object.keys(modules).length > 0;

@@ -78,7 +78,7 @@ export async function renderAnimation(
 ): Promise<Buffer> {
   const { format, score, target, maxBytes } = encoding;
   const steps: Step[] = format === 'mp4' ? [...task.steps, { op: 'flatten', background: WHITE }] : task.steps;
-  const size = sizeAfterAll(image.facts, steps);
+  const size = sizeAfterAll(image.metadata, steps);
   const play = async (): Promise<Animation> => {
     const source = await image.animation();
     return { ...source, frames: rendered(source.frames, steps, context) };
@@ -95,7 +95,7 @@ export async function renderAnimation(
   const streamed: Write = async (each) => encodeStreamed(await play(), each);
   const write = isHeld ? await heldWriter(await play(), size) : streamed;
   const body = await fitBytes(write, chosen);
-  if (format !== 'webp' || image.facts.format !== 'gif' || !outweighsSource(body, encoding, image)) return body;
+  if (format !== 'webp' || image.metadata.format !== 'gif' || !outweighsSource(body, encoding, image)) return body;
   // Where a few scattered pixels change in each frame, as in a screen recording, a lossy encoder spends more than a GIF.
   const lossless = await write({ ...chosen, lossless: true, effort: LOSSLESS_EFFORT });
   return lossless.length < body.length ? lossless : body;

@@ -16,7 +16,7 @@ export type Answer = Pick<Reply, 'index' | 'result' | 'error' | 'scratchFault'>;
 function describe(error: unknown): Reply['error'] {
   if (error instanceof GravureError) return { code: error.code, message: error.message, details: error.details };
   // A decoder's errors have been named by now. This one is ours.
-  const message = `The picture cannot be made: ${messageOf(error).split('\n')[0]}`;
+  const message = `The image cannot be made: ${messageOf(error).split('\n')[0]}`;
   return { code: 'render_failed', message, details: {} };
 }
 
@@ -37,7 +37,7 @@ export async function runBatch(
     image ??= new SourceImage(job.source, scratch);
     if (goal.kind === 'strip') {
       const body = (await withoutMetadata(image, goal.keepCopyright)) ?? Buffer.alloc(0);
-      return { body, mime: mimeOf(image.facts.format) };
+      return { body, mime: mimeOf(image.metadata.format) };
     }
     decoder ??= new Decoder(image, tasks, kept, stored && new SourceImage(stored));
     // Slightly different pixels could make another face the largest, so the search must not depend on earlier jobs.
@@ -47,7 +47,7 @@ export async function runBatch(
     return { ...(await renderJob(job, image, decoded)), route: decoded.route };
   };
 
-  // Spare cores go to the jobs side by side, or to the one picture.
+  // Spare cores go to the jobs side by side, or to the one image.
   const lanes = Math.min(threads, jobs.length);
   // AVIF's bytes depend on the number of threads, and a final's must not depend on what else is running.
   sharp.concurrency(tasks.some(({ final }) => final) ? 1 : Math.floor(threads / lanes));

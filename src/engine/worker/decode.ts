@@ -71,12 +71,12 @@ export class Decoder {
     const turn = this.#turn.then(() => this.#follow(task));
     this.#turn = turn.catch(() => undefined);
     const { route, from } = await turn;
-    return { route, raster: from && (await resizeKept(from, splitOnLoad(task.steps), this.#image.facts)) };
+    return { route, raster: from && (await resizeKept(from, splitOnLoad(task.steps), this.#image.metadata)) };
   }
 
   /** Makes reductions until one serves the task or none will. The route that made the first one gives the name. */
   async #follow(task: Task, taken?: RouteName): Promise<{ route: RouteName; from?: Kept }> {
-    const route = chooseRoute(this.#image.facts, task, {
+    const route = chooseRoute(this.#image.metadata, task, {
       tasks: this.#tasks,
       kept: this.#kept,
       stored: this.#stored !== undefined,

@@ -10,10 +10,10 @@ export interface Encoded {
   encoding: Encoding;
 }
 
-export async function encodeOnce(picture: Sharp, encoding: Encoding, timing: Timing = {}): Promise<Buffer> {
+export async function encodeOnce(pipeline: Sharp, encoding: Encoding, timing: Timing = {}): Promise<Buffer> {
   const { encode: write } = await codecOf(encoding.format);
   if (!write) throw new TypeError(`${encoding.format} has no encoder for pixels`);
-  return write(picture, encoding, timing);
+  return write(pipeline, encoding, timing);
 }
 
 /** The first whole number of a range for which a test holds that, once true, stays true; or the one after the range. */
@@ -31,7 +31,7 @@ export async function firstWhere(
   return low;
 }
 
-/** Encodes one and the same picture with other settings each time. */
+/** Encodes one and the same image with other settings each time. */
 export type Write = (encoding: Encoding) => Promise<Buffer>;
 
 /** The file of the highest quality below the encoding's that fits, if one does. */

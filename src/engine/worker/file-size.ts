@@ -30,7 +30,7 @@ export async function strippedSource(
   image: SourceImage,
 ): Promise<Buffer | undefined> {
   if (encoding.withinSource !== 'copy' || !outweighsSource(body, encoding, image)) return undefined;
-  const isUpright = ((await image.metadata()).orientation ?? 1) === 1;
+  const isUpright = ((await image.embeddedMetadata()).orientation ?? 1) === 1;
   return isUpright ? (await codecOf(encoding.format)).strip?.(image.bytes) : undefined;
 }
 
@@ -59,7 +59,7 @@ export async function smallerFile(
     const paletted = few && (await write(few.raster, { ...encoding, keepPalette: true, colours: few.colours }));
     return paletted && paletted.length < body.length ? paletted : undefined;
   }
-  if (!isLarger || encoding.quality === undefined || image.facts.lossless) return undefined;
+  if (!isLarger || encoding.quality === undefined || image.metadata.lossless) return undefined;
   const budget = image.size * ALLOWED.any;
   const lower = await bestQualityWithin((each) => write(raster, each), encoding, budget, LOWEST_QUALITY);
   return lower && !(await isHarmed(raster, body, lower.body)) ? lower.body : undefined;

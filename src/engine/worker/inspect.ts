@@ -1,4 +1,4 @@
-// Goals that give data about the pixels and not a picture.
+// Goals that give data about the pixels and not an image.
 import { rgbaToThumbHash } from 'thumbhash';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { type Rect, scaled } from '../../geometry.js';

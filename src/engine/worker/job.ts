@@ -56,8 +56,8 @@ async function renderStill(job: Job, encoding: Encoding, image: SourceImage, loa
   let body: Buffer | undefined;
   // With nothing between them, the decoder streams into the encoder and the image is never held whole.
   if (onLoad.rest.length === 0 && isEncodedOnce && !(keepCopyright || profile)) {
-    const standardCodes = suitsStandardCodes(encoding, image, sizeAfterAll(image.facts, job.task.steps));
-    const write = (picture: Sharp): Promise<Buffer> => encodeOnce(picture, { ...encoding, standardCodes });
+    const standardCodes = suitsStandardCodes(encoding, image, sizeAfterAll(image.metadata, job.task.steps));
+    const write = (pipeline: Sharp): Promise<Buffer> => encodeOnce(pipeline, { ...encoding, standardCodes });
     body = await (loaded ? write(open(loaded)) : image.load(onLoad, {}, write));
     if (!outweighsSource(body, encoding, image)) return { body, encoding };
   }

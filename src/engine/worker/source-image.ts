@@ -5,7 +5,7 @@ import type { Metadata, Sharp, SharpOptions } from 'sharp';
 import { GravureError, messageOf } from '../../errors.js';
 import { bytesOfBuffer } from '../../formats/bytes.js';
 import { DISPLAY_P3, isSrgbCurve } from '../../formats/colour-codes.js';
-import type { Animation, Codec, Facts, Frame, Reduced } from '../../formats/format.js';
+import type { Animation, Codec, Frame, ImageMetadata, Reduced } from '../../formats/format.js';
 import { probe } from '../../formats/probe.js';
 import { displayP3, isRgbProfile, tagged } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
@@ -46,7 +46,7 @@ function readUnchanged(path: string, { hash, stamp, settled }: Input): Buffer {
 /** A source in the worker. Its bytes are read once, when first needed, and only if they are the ones that were hashed. */
 export class SourceImage {
   readonly hash: string;
-  readonly facts: Facts;
+  readonly metadata: ImageMetadata;
   /** For the files of programs that work on it. */
   readonly scratch: Scratch;
   readonly #input: Input;
@@ -56,11 +56,11 @@ export class SourceImage {
 
   constructor(input: Input, scratch = new Scratch([])) {
     this.scratch = scratch;
-    const { hash, facts } = input;
-    if (!facts) throw new GravureError('bad_source', 'The file is not a picture');
+    const { hash, metadata } = input;
+    if (!metadata) throw new GravureError('bad_source', 'The file is not an image');
     this.#input = input;
     this.hash = hash;
-    this.facts = facts;
+    this.metadata = metadata;
   }
 
   get size(): number {
@@ -80,38 +80,40 @@ export class SourceImage {
   /** The image at this size, by its format's quick decoder; nothing if that declines. */
   reduce(size: Size): Promise<Reduced | undefined> {
     return this.#naming(async () =>
-      (await codecOf(this.facts.format)).reduce?.(this.bytes, this.facts, size, this.scratch),
+      (await codecOf(this.metadata.format)).reduce?.(this.bytes, this.metadata, size, this.scratch),
     );
   }
 
   /** The image without the data that a small, lossy result does not need; nothing if it has none. */
   async coarse(): Promise<SourceImage | undefined> {
-    const from = (await codecOf(this.facts.format)).coarse?.(this.bytes);
+    const from = (await codecOf(this.metadata.format)).coarse?.(this.bytes);
     return from && new SourceImage({ ...this.#input, from });
   }
 
   /** The RGB colour profile, if there is one that a result can keep. */
   async profile(): Promise<Buffer | undefined> {
-    const { colour, format } = this.facts;
+    const { colour, format } = this.metadata;
     if (colour) return colour.primaries === DISPLAY_P3 && isSrgbCurve(colour.transfer) ? displayP3() : undefined;
     const codec = await codecOf(format);
-    const profile = codec.decode ? await codec.profile?.(this.bytes) : (await this.metadata()).icc;
+    const profile = codec.decode ? await codec.profile?.(this.bytes) : (await this.embeddedMetadata()).icc;
     return isRgbProfile(profile) ? profile : undefined;
   }
 
   /** What sharp finds in the header. Nothing for a vector, or for a format that sharp does not read. */
-  async metadata(): Promise<Partial<Metadata>> {
-    const codec = await codecOf(this.facts.format);
-    if (codec.decode || this.facts.exact) return {};
-    return this.#naming(async () => this.#open(await this.#fileFor(codec, this.facts), { failOn: 'none' }).metadata());
+  async embeddedMetadata(): Promise<Partial<Metadata>> {
+    const codec = await codecOf(this.metadata.format);
+    if (codec.decode || this.metadata.exact) return {};
+    return this.#naming(async () =>
+      this.#open(await this.#fileFor(codec, this.metadata), { failOn: 'none' }).metadata(),
+    );
   }
 
-  /** Runs a pipeline on the upright picture after its first steps. It is in sRGB, unless its profile is to be kept. */
-  load<T>(onLoad: OnLoad, options: DecodeOptions, use: (picture: Sharp) => Promise<T>): Promise<T> {
+  /** Runs a pipeline on the upright image after its first steps. It is in sRGB, unless its profile is to be kept. */
+  load<T>(onLoad: OnLoad, options: DecodeOptions, use: (pipeline: Sharp) => Promise<T>): Promise<T> {
     return this.#naming(async () => {
-      const codec = await codecOf(this.facts.format);
+      const codec = await codecOf(this.metadata.format);
       if (codec.decode) return use(await this.#fromPixels(codec.decode, onLoad, options));
-      const file = await this.#fileFor(codec, (!onLoad.region && onLoad.resize) || this.facts);
+      const file = await this.#fileFor(codec, (!onLoad.region && onLoad.resize) || this.metadata);
       const attempt = async (bytes: Buffer, failOn: SharpOptions['failOn']): Promise<T> =>
         use(await this.#fromFile(bytes, failOn, onLoad, options));
       return attempt(file, 'warning').catch(async (error) => {
@@ -129,7 +131,7 @@ export class SourceImage {
   /** The frames of an animation. */
   animation(): Promise<Animation> {
     return this.#naming(async () => {
-      const read = await (await codecOf(this.facts.format)).animation?.(this.bytes, this.facts);
+      const read = await (await codecOf(this.metadata.format)).animation?.(this.bytes, this.metadata);
       if (!read) throw new Error('it is no animation');
       const fault = (error: unknown): unknown => this.#fault(error);
       async function* frames(all: Animation['frames']): AsyncGenerator<Frame> {
@@ -155,22 +157,22 @@ export class SourceImage {
         ?.slice(0, 200) ?? '';
     // sharp refuses an argument of ours, or a result that its encoder cannot hold.
     if (error instanceof GravureError || /^Expected .* but received|too large for the/.test(cause)) return error;
-    return new GravureError('bad_source', `The ${formatNamed(this.facts.format).title} cannot be decoded: ${cause}`);
+    return new GravureError('bad_source', `The ${formatNamed(this.metadata.format).title} cannot be decoded: ${cause}`);
   }
 
   /** A vector is prepared anew for each size. */
   async #fileFor({ prepare }: Codec, size: Size): Promise<Buffer> {
     if (!prepare) return this.bytes;
-    if (this.facts.exact || !this.#prepared) this.#prepared = prepare(this.bytes, this.facts, size);
+    if (this.metadata.exact || !this.#prepared) this.#prepared = prepare(this.bytes, this.metadata, size);
     return this.#prepared;
   }
 
   /** From bytes and never from a path: an SVG then has no place from which it could refer to a file. */
   #open(bytes: Buffer, options: SharpOptions): Sharp {
     // The limits were checked against the header as the server read it, so the decoder may not find more.
-    const limits = this.facts.exact
+    const limits = this.metadata.exact
       ? { limitInputPixels: false, unlimited: bytes.length > LARGE_XML_BYTES }
-      : { limitInputPixels: area(this.facts) + 2 ** 20 };
+      : { limitInputPixels: area(this.metadata) + 2 ** 20 };
     return sharp(bytes, { autoOrient: true, ...limits, ...options });
   }
 
@@ -181,12 +183,16 @@ export class SourceImage {
     { keepProfile }: DecodeOptions,
   ): Promise<Sharp> {
     // A file that stands in for one of a format that sharp lacks has a header of its own.
-    const { colour, deep } = isDecodedWhole(this.facts) ? probe(bytesOfBuffer(bytes)) : this.facts;
+    const { colour, deep } = isDecodedWhole(this.metadata) ? probe(bytesOfBuffer(bytes)) : this.metadata;
     const { icc, space } = deep ? await this.#open(bytes, { failOn }).metadata() : { icc: undefined, space: undefined };
     const curve = icc && space === 'grey16' ? curveIn(icc, 'kTRC') : undefined;
     const converts = !keepProfile && (colour !== undefined || curve !== undefined);
-    const picture = applyOnLoad(this.#open(bytes, { failOn, ignoreIcc: keepProfile || converts }), onLoad, this.facts);
-    return converts ? open(await toSrgb(picture, colour ?? SRGB, curve)) : picture;
+    const pipeline = applyOnLoad(
+      this.#open(bytes, { failOn, ignoreIcc: keepProfile || converts }),
+      onLoad,
+      this.metadata,
+    );
+    return converts ? open(await toSrgb(pipeline, colour ?? SRGB, curve)) : pipeline;
   }
 
   /** The colours are converted after the resize, which is many times quicker than before it. */
@@ -195,17 +201,17 @@ export class SourceImage {
     onLoad: OnLoad,
     { keepProfile }: DecodeOptions,
   ): Promise<Sharp> {
-    const { colour, alpha } = this.facts;
-    this.#decoded ??= decode(this.bytes, this.facts).then((all) =>
+    const { colour, alpha } = this.metadata;
+    this.#decoded ??= decode(this.bytes, this.metadata).then((all) =>
       alpha || all.channels === 3 ? all : toRaster(open(all).removeAlpha()),
     );
-    const picture = applyOnLoad(open(await this.#decoded), onLoad, this.facts);
-    if (keepProfile) return picture;
-    if (colour) return open(await toSrgb(picture, colour));
+    const pipeline = applyOnLoad(open(await this.#decoded), onLoad, this.metadata);
+    if (keepProfile) return pipeline;
+    if (colour) return open(await toSrgb(pipeline, colour));
     const profile = await this.profile();
     const conversion = profile ? conversionOf(profile) : 'none';
-    if (!profile || conversion === 'none') return picture;
-    const raster = await toRaster(picture);
+    if (!profile || conversion === 'none') return pipeline;
+    const raster = await toRaster(pipeline);
     if (!conversion) return tagged(raster, profile);
     convert(raster.data, raster.data, raster.channels, conversion);
     return open(raster);

@@ -1,13 +1,13 @@
 // Decoding BMP, which sharp's binary lacks.
 import { decode as decodeBmp } from 'bmp-ts';
 import { area } from '../../geometry.js';
-import type { Facts } from '../format.js';
+import type { ImageMetadata } from '../format.js';
 import type { Raster } from '../raster.js';
 
-export async function decode(bytes: Buffer, facts: Facts): Promise<Raster> {
-  const { data, width, height } = decodeBmp(bytes, { toRGBA: true, maxResolutionInMP: area(facts) / 1e6 + 1 });
+export async function decode(bytes: Buffer, metadata: ImageMetadata): Promise<Raster> {
+  const { data, width, height } = decodeBmp(bytes, { toRGBA: true, maxResolutionInMP: area(metadata) / 1e6 + 1 });
   // Most writers of 32 bits leave the fourth byte zero and mean opaque.
-  if (facts.alpha && data.every((byte, at) => at % 4 !== 3 || byte === 0)) {
+  if (metadata.alpha && data.every((byte, at) => at % 4 !== 3 || byte === 0)) {
     for (let at = 3; at < data.length; at += 4) data[at] = 255;
   }
   return { data, width, height, channels: 4 };

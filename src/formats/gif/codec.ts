@@ -1,7 +1,7 @@
 // Decoding and encoding GIF. Animations go frame by frame, which sharp cannot do.
 import type { Sharp } from 'sharp';
 import { bytesOfBuffer } from '../bytes.js';
-import type { Animation, Encoding, Facts, FrameWriter } from '../format.js';
+import type { Animation, Encoding, FrameWriter, ImageMetadata } from '../format.js';
 import type { Raster } from '../raster.js';
 import { APPLICATION, blocksOf, CONTROL, headerBytes, IMAGE, joinedData, TRAILER } from './blocks.js';
 import { isLooping, readAnimation } from './frames.js';
@@ -10,18 +10,19 @@ import { GifWriter } from './writer.js';
 /** The name of the extension that holds an ICC profile. */
 const PROFILE = 'ICCRGBG1';
 
-export const animation = async (bytes: Buffer, facts: Facts): Promise<Animation> => readAnimation(bytes, facts);
+export const animation = async (bytes: Buffer, metadata: ImageMetadata): Promise<Animation> =>
+  readAnimation(bytes, metadata);
 
 /** The first frame. libvips would paint the part of the screen that it leaves uncovered black. */
-export async function decode(bytes: Buffer, facts: Facts): Promise<Raster> {
-  for await (const { raster } of readAnimation(bytes, facts).frames) return raster;
+export async function decode(bytes: Buffer, metadata: ImageMetadata): Promise<Raster> {
+  for await (const { raster } of readAnimation(bytes, metadata).frames) return raster;
   throw new Error('it has no frame');
 }
 
 export const frameWriter = (encoding: Encoding, loop: number): FrameWriter => new GifWriter(encoding, loop);
 
-export function encode(picture: Sharp, { colours }: Encoding): Promise<Buffer> {
-  return picture.gif({ colours, effort: 4, reuse: false }).toBuffer();
+export function encode(pipeline: Sharp, { colours }: Encoding): Promise<Buffer> {
+  return pipeline.gif({ colours, effort: 4, reuse: false }).toBuffer();
 }
 
 export function strip(bytes: Buffer): Buffer {

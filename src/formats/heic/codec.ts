@@ -1,12 +1,12 @@
 // Decoding HEIC, which sharp's binary lacks.
 import { GravureError } from '../../errors.js';
 import { bytesOfBuffer } from '../bytes.js';
-import type { Facts } from '../format.js';
+import type { ImageMetadata } from '../format.js';
 import type { Raster } from '../raster.js';
 import { heifProfile } from './boxes.js';
 import { checkTiles } from './tiles.js';
 
-export async function decode(bytes: Buffer, { width, height }: Facts): Promise<Raster> {
+export async function decode(bytes: Buffer, { width, height }: ImageMetadata): Promise<Raster> {
   const { default: libheif } = await import('libheif-js/wasm-bundle.js').catch(() => {
     throw new GravureError('missing_program', 'HEIC needs the optional package libheif-js: npm install libheif-js');
   });

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { area, type Size } from '../../geometry.js';
 import { packageFile } from '../../runtime/package-files.js';
 import { bytesOfBuffer } from '../bytes.js';
-import type { Facts, Reduced } from '../format.js';
+import type { ImageMetadata, Reduced } from '../format.js';
 import { isInstalled } from '../programs.js';
 import { runProgram } from '../run-program.js';
 import type { Scratch } from '../scratch.js';
@@ -74,16 +74,21 @@ async function convertsColours(scratch: Scratch): Promise<boolean | undefined> {
   return rgb?.every((value, channel) => Math.abs(value - (SAMPLE.colour[channel] ?? 0)) <= 3);
 }
 
-export async function reduce(bytes: Buffer, facts: Facts, size: Size, scratch: Scratch): Promise<Reduced | undefined> {
+export async function reduce(
+  bytes: Buffer,
+  metadata: ImageMetadata,
+  size: Size,
+  scratch: Scratch,
+): Promise<Reduced | undefined> {
   const [coding, profile] = [heifCoding(bytesOfBuffer(bytes)), heifProfile(bytesOfBuffer(bytes))];
-  const conversion = facts.colour ? conversionFor(facts.colour, 255) : profile ? conversionOf(profile) : 'none';
-  if (facts.alpha || !coding || !conversion || !isInstalled('heif-convert')) return undefined;
+  const conversion = metadata.colour ? conversionFor(metadata.colour, 255) : profile ? conversionOf(profile) : 'none';
+  if (metadata.alpha || !coding || !conversion || !isInstalled('heif-convert')) return undefined;
   if (!coding.isFullRangeBt601) {
     converts ??= await convertsColours(scratch);
     if (!converts) return undefined;
   }
   checkTiles(bytes);
-  const data = await decodeAt(bytes, facts, size, scratch);
+  const data = await decodeAt(bytes, metadata, size, scratch);
   if (!data) return undefined;
   if (conversion !== 'none') convert(data, data, 3, conversion);
   return { raster: { data, ...size, channels: 3 }, window: { left: 0, top: 0, ...size } };

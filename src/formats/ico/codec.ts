@@ -39,18 +39,18 @@ export async function decode(bytes: Buffer): Promise<Raster> {
   return icon.isPng ? toRaster(sharp(own, { failOn: 'error', limitInputPixels: area(icon) })) : decodeBitmap(own, icon);
 }
 
-/** Only the PNGs among its pictures can have metadata. */
+/** Only the PNGs among its images can have metadata. */
 export function strip(bytes: Buffer): Buffer {
   const file = bytesOfBuffer(bytes);
-  const pictures = entriesOf(file).map(({ start, length }) =>
+  const images = entriesOf(file).map(({ start, length }) =>
     isPngAt(file, start) ? stripPng(file.at(start, length)) : file.at(start, length),
   );
-  const directory = Buffer.from(file.at(0, 6 + 16 * pictures.length));
+  const directory = Buffer.from(file.at(0, 6 + 16 * images.length));
   let start = directory.length;
-  for (const [index, { length }] of pictures.entries()) {
+  for (const [index, { length }] of images.entries()) {
     directory.writeUInt32LE(length, 14 + 16 * index);
     directory.writeUInt32LE(start, 18 + 16 * index);
     start += length;
   }
-  return Buffer.concat([directory, ...pictures]);
+  return Buffer.concat([directory, ...images]);
 }

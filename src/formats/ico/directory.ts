@@ -1,4 +1,4 @@
-// Finds the picture of an icon file that a browser shows.
+// Finds the image of an icon file that a browser shows.
 import { area, type Size } from '../../geometry.js';
 import { ascii, type Bytes } from '../bytes.js';
 
@@ -22,7 +22,7 @@ export const isPngAt = (bytes: Bytes, start: number): boolean => ascii(bytes, st
 /** The largest, and of those the one with most colours. */
 export function largestIcon(bytes: Bytes): Icon {
   const [best] = entriesOf(bytes).sort((a, b) => area(b) - area(a) || b.bits - a.bits);
-  if (!best) throw new RangeError('no picture');
+  if (!best) throw new RangeError('no image');
   // The directory cannot state more than 256 pixels, and often states no depth.
   const head = bytes.at(best.start, 24);
   if (isPngAt(bytes, best.start))

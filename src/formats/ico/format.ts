@@ -1,4 +1,4 @@
-// ICO: its names, and the largest of its pictures.
+// ICO: its names, and the largest of its images.
 import type { FileFormat } from '../format.js';
 import { largestIcon } from './directory.js';
 
@@ -9,7 +9,7 @@ export default {
   extensions: ['ico'],
   // As in Grav, a page's icons are among its files and not among its images.
   kind: 'file',
-  notes: 'The largest of its pictures.',
+  notes: 'The largest of its images.',
   read: {
     recognises: (head) => head.startsWith('\0\0\x01\0') && head.charCodeAt(4) > 0 && head[5] === '\0',
     probe(bytes) {

@@ -2,7 +2,7 @@
 import type { Sharp } from 'sharp';
 import type { Chroma } from '../../actions/definition.js';
 import { area, type Size } from '../../geometry.js';
-import type { Encoding, Facts, Reduced } from '../format.js';
+import type { Encoding, ImageMetadata, Reduced } from '../format.js';
 import { open, toRaster } from '../raster.js';
 import { sharp } from '../sharp.js';
 import { conversionOf, convert } from '../to-srgb.js';
@@ -23,11 +23,11 @@ const MAY_LACK = { share: 0.01, blocks: 32 };
 
 /** The decoder leaves a block that it has no data for middle grey. */
 async function lacksLittle(bytes: Buffer): Promise<boolean> {
-  const picture = sharp(bytes, { failOn: 'none', ignoreIcc: true, limitInputPixels: false });
-  const { width, height, channels } = await picture.metadata();
+  const pipeline = sharp(bytes, { failOn: 'none', ignoreIcc: true, limitInputPixels: false });
+  const { width, height, channels } = await pipeline.metadata();
   if (channels === 4) return false;
   const [across, down] = [Math.ceil(width / 8), Math.ceil(height / 8)];
-  const blocks = await picture.resize(across, down, { fit: 'fill', kernel: 'nearest' }).greyscale().raw().toBuffer();
+  const blocks = await pipeline.resize(across, down, { fit: 'fill', kernel: 'nearest' }).greyscale().raw().toBuffer();
   let missing = 0;
   for (let row = down - 1, run = 1; row >= 0 && run > 0; row--, missing += run) {
     for (run = 0; run < across && Math.abs((blocks[(row + 1) * across - 1 - run] ?? 0) - 128) <= 1; ) run++;
@@ -48,13 +48,13 @@ export async function repair(bytes: Buffer, message: string): Promise<Buffer | u
     .toBuffer()
     .then(() => '', String);
   if (!complaint) return ended;
-  // Where the file does have its end, the gap is in the middle, and a progressive picture's cannot be seen.
+  // Where the file does have its end, the gap is in the middle, and a progressive image's cannot be seen.
   const hasEnd = segments.at(-1)?.marker === MARKER.end;
   const isProgressive = segments.some(({ marker }) => marker === MARKER.progressive);
   return (isProgressive ? !hasEnd : await lacksLittle(ended)) ? ended : undefined;
 }
 
-/** By EXIF orientation: whether the stored picture is mirrored, and its quarter turns after that. */
+/** By EXIF orientation: whether the stored image is mirrored, and its quarter turns after that. */
 const UPRIGHT: Record<number, [boolean, number] | undefined> = {
   2: [true, 0],
   3: [false, 2],
@@ -84,11 +84,11 @@ async function upright({ raster, window }: Reduced, orientation: number): Promis
 }
 
 /** `size` is an eighth, a quarter or a half of the image's. */
-export async function reduce(bytes: Buffer, facts: Facts, size: Size): Promise<Reduced | undefined> {
-  const eighths = Math.round((8 * size.width) / facts.width);
+export async function reduce(bytes: Buffer, metadata: ImageMetadata, size: Size): Promise<Reduced | undefined> {
+  const eighths = Math.round((8 * size.width) / metadata.width);
   const jpeg = hasWasm() ? baselineOf(bytes) : undefined;
   const conversion = jpeg?.profile ? conversionOf(jpeg.profile) : 'none';
-  if (!jpeg || !conversion || area(jpeg) !== area(facts)) return undefined;
+  if (!jpeg || !conversion || area(jpeg) !== area(metadata)) return undefined;
   const raster = readScaled(jpeg, eighths);
   if (!raster) return undefined;
   if (conversion !== 'none') convert(raster.data, raster.data, 3, conversion);
@@ -99,10 +99,10 @@ export async function reduce(bytes: Buffer, facts: Facts, size: Size): Promise<R
 const chromaOf = ({ chroma, quality = 0 }: Encoding): Chroma =>
   chroma ?? (quality >= FULL_CHROMA_FROM ? '4:4:4' : '4:2:0');
 
-export function encode(picture: Sharp, encoding: Encoding): Promise<Buffer> {
+export function encode(pipeline: Sharp, encoding: Encoding): Promise<Buffer> {
   const { quality, progressive, mozjpeg, standardCodes, tuning } = encoding;
   const coding = { progressive, mozjpeg, optimiseCoding: !standardCodes, ...tuning };
-  return picture
+  return pipeline
     .flatten({ background: 'white' })
     .jpeg({ quality, chromaSubsampling: chromaOf(encoding), ...coding })
     .toBuffer();

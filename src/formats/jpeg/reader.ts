@@ -86,7 +86,7 @@ function fillComponent(memory: Buffer, at: number, { steps }: Component, across:
   words.set([0, last, across, down]);
 }
 
-/** The picture as it is stored, its sides rounded up; nothing if there is any doubt about the data or the result. */
+/** The image as it is stored, its sides rounded up; nothing if there is any doubt about the data or the result. */
 export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined {
   const { components, coded } = jpeg;
   const [luma] = components;
@@ -153,7 +153,7 @@ export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined 
   const data = at.data + coded.length;
   if (routines.unstuff(at.out, at.out + coded.length, data, at.ends, intervals) !== intervals) return undefined;
   const planes = [at.planes, stride, unit.width, unit.height];
-  const picture = [at.out, width, height, mapAcross, mapDown];
-  if (!routines.readScan(data, at.ends, interval, at.blocks, blocks.length, ...planes, ...picture)) return undefined;
+  const image = [at.out, width, height, mapAcross, mapDown];
+  if (!routines.readScan(data, at.ends, interval, at.blocks, blocks.length, ...planes, ...image)) return undefined;
   return { data: Buffer.from(memory.subarray(at.out, at.out + width * height * 3)), width, height, channels: 3 };
 }

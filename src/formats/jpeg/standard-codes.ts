@@ -1,15 +1,19 @@
 // Decides where a JPEG may have the standard's Huffman codes, which saves the encoder a second pass.
 import { area, type Size } from '../../geometry.js';
-import type { Encoding, Facts } from '../format.js';
+import type { Encoding, ImageMetadata } from '../format.js';
 
 /** The standard's codes were made for busy photographs at a good quality. There they cost 1 to 3% more bytes. */
 const BUSY_PHOTO = { bytesPerPixel: 0.15, quality: { from: 75, to: 90 }, pixels: 50_000 };
 
-export function suitsStandardCodes(encoding: Encoding, source: { facts: Facts; size: number }, result: Size): boolean {
+export function suitsStandardCodes(
+  encoding: Encoding,
+  source: { metadata: ImageMetadata; size: number },
+  result: Size,
+): boolean {
   const { format, quality = 0, effort, mozjpeg, progressive, maxBytes } = encoding;
-  const { facts, size } = source;
-  if (format !== 'jpeg' || facts.format !== 'jpeg' || effort || mozjpeg || progressive || maxBytes) return false;
+  const { metadata, size } = source;
+  if (format !== 'jpeg' || metadata.format !== 'jpeg' || effort || mozjpeg || progressive || maxBytes) return false;
   const { bytesPerPixel, quality: range, pixels } = BUSY_PHOTO;
-  const isReduced = area(result) >= pixels && area(result) < area(facts);
-  return isReduced && quality >= range.from && quality <= range.to && size >= bytesPerPixel * area(facts);
+  const isReduced = area(result) >= pixels && area(result) < area(metadata);
+  return isReduced && quality >= range.from && quality <= range.to && size >= bytesPerPixel * area(metadata);
 }

@@ -6,15 +6,15 @@ import { photographAsPng } from './photograph.js';
 
 export { strip } from './chunks.js';
 
-export async function encode(picture: Sharp, encoding: Encoding): Promise<Buffer> {
+export async function encode(pipeline: Sharp, encoding: Encoding): Promise<Buffer> {
   const { colours, progressive, keepPalette, keepProfile, keepCopyright, tuning } = encoding;
   if (!(tuning || colours || progressive || keepProfile || keepCopyright)) {
-    const raster = await toRaster(picture);
+    const raster = await toRaster(pipeline);
     return (await photographAsPng(raster)) ?? open(raster).png({ adaptiveFiltering: true }).toBuffer();
   }
   // The colours have been chosen by now, and libimagequant keeps those that fit as they are.
   const flat = keepPalette ? { dither: 0, compressionLevel: 9 } : {};
-  return picture
+  return pipeline
     .png({
       progressive,
       ...(colours ? { colours: Math.max(2, colours), effort: 4, ...flat } : { adaptiveFiltering: true }),

@@ -7,7 +7,7 @@ import { makeChunk } from './chunks.js';
 
 const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
 const RUNS_ONLY = { strategy: constants.Z_RLE, chunkSize: 1 << 20 };
-/** Bands from all over the picture are packed both ways. Runs alone may be this much larger. */
+/** Bands from all over the image are packed both ways. Runs alone may be this much larger. */
 const TRIAL = { bands: 6, rows: 3, loss: 1.02, least: 300_000, most: 16e6 };
 
 export function paethFiltered({ data, width, height, channels }: Raster): Buffer {
@@ -31,7 +31,7 @@ function lacksRepeats(filtered: Buffer, height: number): boolean {
   return quick > sample.length / 5 && quick <= deflateRawSync(sample).length * TRIAL.loss;
 }
 
-/** Nothing for a drawing, or for a picture too small or too large to gain from this. */
+/** Nothing for a drawing, or for an image too small or too large to gain from this. */
 export async function photographAsPng(raster: Raster): Promise<Buffer | undefined> {
   const { data, width, height, channels } = raster;
   if (data.length < TRIAL.least || data.length > TRIAL.most || !hasWasm()) return undefined;

@@ -1,7 +1,7 @@
 // Rewrites an SVG so that librsvg draws it as a browser does, at the size that is wanted.
 
 import type { Size } from '../../geometry.js';
-import type { Facts } from '../format.js';
+import type { ImageMetadata } from '../format.js';
 import { sharp } from '../sharp.js';
 import { type RootElement, rootOf, sizeOf, svgText, unpackSvg, viewBoxOf } from './document.js';
 
@@ -17,11 +17,11 @@ async function readableUrl(base64: string): Promise<string | undefined> {
   if (head.startsWith('BM') || head.startsWith('\0\0\x01\0'))
     throw new Error('it embeds a BMP or an ICO, which cannot be drawn');
   if (!/^(GIF8|RIFF|.{4}ftyp)/s.test(head)) return undefined;
-  const picture = sharp(Buffer.from(clean, 'base64'), { limitInputPixels: MAX_EMBEDDED_PIXELS });
-  return `data:image/png;base64,${(await picture.png({ compressionLevel: 1 }).toBuffer()).toString('base64')}`;
+  const pipeline = sharp(Buffer.from(clean, 'base64'), { limitInputPixels: MAX_EMBEDDED_PIXELS });
+  return `data:image/png;base64,${(await pipeline.png({ compressionLevel: 1 }).toBuffer()).toString('base64')}`;
 }
 
-async function withReadablePictures(text: string): Promise<string> {
+async function withReadableImages(text: string): Promise<string> {
   const urls: (string | undefined)[] = [];
   for (const [, , base64 = ''] of text.matchAll(DATA_URL)) urls.push(await readableUrl(base64));
   let index = 0;
@@ -54,14 +54,12 @@ function sizedTag(root: RootElement, size: Size): string {
   return `<${root.name}${printed.join('')}`;
 }
 
-export async function prepare(bytes: Buffer, _: Facts, size: Size): Promise<Buffer> {
+export async function prepare(bytes: Buffer, _: ImageMetadata, size: Size): Promise<Buffer> {
   let text = svgText(unpackSvg(bytes))
     .toWellFormed()
     .replace(/^\s*<\?xml\s.*?\?>/s, '');
   if (/var\(|background/i.test(text)) text = (await import('./styles.js')).withStylesResolved(text);
   const root = rootOf(text);
   if (!root) throw new Error('it has no svg element');
-  return Buffer.from(
-    await withReadablePictures(text.slice(0, root.start) + sizedTag(root, size) + text.slice(root.end)),
-  );
+  return Buffer.from(await withReadableImages(text.slice(0, root.start) + sizedTag(root, size) + text.slice(root.end)));
 }

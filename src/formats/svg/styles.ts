@@ -34,7 +34,7 @@ function specificity(selector: string): number {
   return 1 + 1e4 * count(/#/g) + 100 * count(/[.[:]/g) + count(/(^|[\s>+~])[a-z]/gi);
 }
 
-/** The rules outside any at-rule: one for a dark scheme or for print does not hold for a picture. */
+/** The rules outside any at-rule: one for a dark scheme or for print does not hold for an image. */
 function rulesOf(css: string): { selector: string; block: string }[] {
   const rules: { selector: string; block: string }[] = [];
   let [depth, from, head] = [0, 0, ''];
@@ -155,7 +155,7 @@ export function withStylesResolved(text: string): string {
 
   const stated = resolved(background, variables);
   if (/gradient\(|url\(/i.test(stated))
-    throw new Error('its background is a CSS gradient or picture, which cannot be drawn');
+    throw new Error('its background is a CSS gradient or image, which cannot be drawn');
   const colour = COLOUR.exec(stated)?.[0];
   if (colour && !/^(none|transparent|initial|inherit|unset)$/i.test(colour)) {
     const { x, y, width, height } = viewBoxOf(root) ?? { x: 0, y: 0, ...sizeOf(root) };

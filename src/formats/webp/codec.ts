@@ -3,7 +3,7 @@ import type { Sharp } from 'sharp';
 import type { Rect } from '../../geometry.js';
 import { area } from '../../geometry.js';
 import { bytesOfBuffer } from '../bytes.js';
-import type { Animation, Encoding, Facts, Frame, FrameWriter, Kept, Timing } from '../format.js';
+import type { Animation, Encoding, Frame, FrameWriter, ImageMetadata, Kept, Timing } from '../format.js';
 import { shownDelay } from '../format.js';
 import type { Raster } from '../raster.js';
 import { changedRect, open, toRaster } from '../raster.js';
@@ -11,11 +11,11 @@ import { sharp } from '../sharp.js';
 import { riffChunk, riffChunksOf, webpOf } from './chunks.js';
 
 export function encode(
-  picture: Sharp,
+  pipeline: Sharp,
   { quality, effort, lossless, tuning }: Encoding,
   timing: Timing,
 ): Promise<Buffer> {
-  return picture.webp({ quality, effort, lossless, ...tuning, ...timing }).toBuffer();
+  return pipeline.webp({ quality, effort, lossless, ...tuning, ...timing }).toBuffer();
 }
 
 /** At 6, libwebp takes up to twenty times as long over an image that has alpha. */
@@ -55,14 +55,14 @@ export function strip(bytes: Buffer, { exif }: Kept = {}): Buffer {
   return webpOf(exif ? [...chunks, riffChunk('EXIF', exif)] : chunks);
 }
 
-export async function animation(bytes: Buffer, facts: Facts): Promise<Animation> {
-  const options = { failOn: 'error', limitInputPixels: area(facts) * facts.frames } as const;
+export async function animation(bytes: Buffer, metadata: ImageMetadata): Promise<Animation> {
+  const options = { failOn: 'error', limitInputPixels: area(metadata) * metadata.frames } as const;
   const { delay = [], loop = 0 } = await sharp(bytes, options).metadata();
-  const delays = Array.from({ length: facts.frames }, (_, page) => delay[page] ?? 100);
-  const run = Math.max(1, Math.floor(RUN_PIXELS / area(facts)));
+  const delays = Array.from({ length: metadata.frames }, (_, page) => delay[page] ?? 100);
+  const run = Math.max(1, Math.floor(RUN_PIXELS / area(metadata)));
   async function* frames(): AsyncGenerator<Frame> {
-    for (let page = 0; page < facts.frames; page += run) {
-      const pages = Math.min(run, facts.frames - page);
+    for (let page = 0; page < metadata.frames; page += run) {
+      const pages = Math.min(run, metadata.frames - page);
       const strip = await toRaster(sharp(bytes, { ...options, page, pages }));
       const length = strip.data.length / pages;
       for (let index = 0; index < pages; index++) {

@@ -1,7 +1,7 @@
 // The chain that one of the playground's requests is about.
 import { parseActions } from '../../actions/parse.js';
 import { type Chain, chainOf } from '../../engine/chain.js';
-import type { Wishes } from '../../engine/deriver.js';
+import type { DeliveryOptions } from '../../engine/deriver.js';
 import { checkCount } from '../../plan/limits.js';
 import type { Service } from '../../service.js';
 import { apiCaller, type Exchange, enter, sourceAt } from '../exchange.js';
@@ -12,7 +12,7 @@ export function withChain(
   { deriver }: Service,
   exchange: Exchange,
   path: string,
-  answer: (chain: Chain, wishes: Wishes) => Promise<Response>,
+  answer: (chain: Chain, wishes: DeliveryOptions) => Promise<Response>,
 ): Promise<Response> {
   const { site, request, wanted } = exchange;
   const [caller, routes] = [apiCaller(exchange), routesOf(exchange, path)];

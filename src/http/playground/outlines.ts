@@ -1,6 +1,6 @@
 // The faces that were found and the crop, for the playground to draw over the image before the actions.
 import type { Step } from '../../actions/steps.js';
-import { actionsOf, type Chain, chainOf, isPicture } from '../../engine/chain.js';
+import { actionsOf, type Chain, chainOf, isImage } from '../../engine/chain.js';
 import type { Axis, Point, Size } from '../../geometry.js';
 import { CORNERS } from '../../geometry.js';
 import { pointAfterAll } from '../../plan/step-geometry.js';
@@ -31,10 +31,10 @@ export function serveOutlines(service: Service, exchange: Exchange, path: string
   const { deriver, storage } = service;
   return withChain(service, exchange, path, async (chain, wishes) => {
     const { site, source } = chain;
-    if (!isPicture(source) || !source.members[0].file.isPicture) return jsonResponse({ faces: [], crop: null });
+    if (!isImage(source) || !source.members[0].file.isImage) return jsonResponse({ faces: [], crop: null });
     const planOf = async (each: Chain): Promise<{ size: Size; steps: Step[]; faces: Face[] }> => {
       const { variant, task, faces = [] } = await deriver.exactPlan(each, wishes);
-      return { size: (source.members[variant] ?? source.members[0]).file.facts, steps: task?.steps ?? [], faces };
+      return { size: (source.members[variant] ?? source.members[0]).file.metadata, steps: task?.steps ?? [], faces };
     };
     const after = await planOf(chain);
     const shown = actionsOf('format=webp');

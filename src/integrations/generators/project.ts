@@ -2,7 +2,7 @@
 import { basename, dirname, join } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import { readQuery } from '../../actions/parse.js';
-import { isPicture } from '../../engine/chain.js';
+import { isImage } from '../../engine/chain.js';
 import { GravureError } from '../../errors.js';
 import type { Reference, Responsive } from '../../markup/context.js';
 import type { MediaResolver, Use } from '../../markup/documents/links.js';
@@ -201,7 +201,7 @@ export class Project {
     if (!found) return undefined;
     const state = stateOf(found.with(query));
     const actions = use === 'markdown' ? withDefaults(view.site, state.source, [...state.actions]) : state.actions;
-    const isMadeResponsive = this.#responsive && use !== 'link' && kind !== 'vector' && isPicture(state.source);
+    const isMadeResponsive = this.#responsive && use !== 'link' && kind !== 'vector' && isImage(state.source);
     const needsUs = !query && (hasCompanions(state.source) || link.needsCopy?.(path));
     return actions.length > 0 || isMadeResponsive || needsUs ? mediumOf({ ...state, actions }) : undefined;
   }

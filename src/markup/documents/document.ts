@@ -62,9 +62,18 @@ export function pageToHtml(body: string, page: Page, options: DocumentOptions): 
 
 export function renderDocument(text: string, syntax: Syntax, page: Page, options: DocumentOptions): string {
   if (syntax === 'html') return rewriteHtml(text, page, options);
-  const { header, body, fault, bodyLine: line } = splitFrontMatter(text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'));
-  if (fault)
-    report(new GravureError('bad_text', fault.message), { file: options.file ?? 'text', line: fault.line }, options);
+  const {
+    header,
+    body,
+    syntaxError,
+    bodyLine: line,
+  } = splitFrontMatter(text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'));
+  if (syntaxError)
+    report(
+      new GravureError('bad_text', syntaxError.message),
+      { file: options.file ?? 'text', line: syntaxError.line },
+      options,
+    );
   const own = line > 1 ? page.withHeader(header) : page;
   // The header of the page's own file does not switch Twig on for another document.
   if (syntax === 'markdown')

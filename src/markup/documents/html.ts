@@ -36,7 +36,7 @@ export function tagsIn(html: string): WrittenTag[] {
 }
 
 /**
- * Gives every `<img>` that points to a medium its full markup, and every link, player, style and shared picture its URL.
+ * Gives every `<img>` that points to a medium its full markup, and every link, player, style and shared image its URL.
  * All other bytes stay as they are, and a second run changes nothing.
  */
 export function rewriteHtml(html: string, page: Page, options: RewriteOptions = {}): string {

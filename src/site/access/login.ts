@@ -19,8 +19,8 @@ const SHARED_HEADER = 'frontmatter.yaml';
 const namesAccess = (file: SourceFile | undefined): boolean =>
   /\baccess\W{0,9}:/.test(file?.read().toString('latin1').replaceAll('\0', '') ?? '');
 
-function hasAccessRules({ header: { access }, fault }: Header, file: SourceFile): boolean {
-  if (fault) return namesAccess(file);
+function hasAccessRules({ header: { access }, syntaxError }: Header, file: SourceFile): boolean {
+  if (syntaxError) return namesAccess(file);
   return access !== undefined && access !== null && !(typeof access === 'object' && Object.keys(access).length === 0);
 }
 

@@ -16,7 +16,7 @@ import { isPlainPath, relativeTo } from './privacy.js';
 /**
  * Who names a file.
  *
- * | kind | private streams, and media behind a login | guarded files | any picture as a watermark |
+ * | kind | private streams, and media behind a login | guarded files | any image as a watermark |
  * | --- | --- | --- | --- |
  * | `configuration` | yes | yes | yes |
  * | `author`: a page, a program, or a request with the API token | yes | yes | if its URLs get signed |
@@ -38,7 +38,7 @@ export const SIDECAR: Caller = { kind: 'sidecar' };
 
 /** One error for an absent and for a private file, so that neither can be told from the other. */
 export const noSuchOverlay = (reference: string): GravureError =>
-  badArgument('watermark', 'file', 'a picture of this site', quote(reference));
+  badArgument('watermark', 'file', 'an image of this site', quote(reference));
 
 /** What a request names. */
 export interface Named {
@@ -74,7 +74,7 @@ export class AccessPolicy {
     for (const address of addresses) {
       const source = this.#readIfOpen(address, caller, () => this.#passes(() => this.#paths.ofName(address), caller));
       if (!source || !this.#passes(() => this.#paths.ofFiles(source), caller)) continue;
-      if (source.fault) throw source.fault;
+      if (source.sidecarError) throw source.sidecarError;
       return source;
     }
     return undefined;
@@ -89,7 +89,7 @@ export class AccessPolicy {
     const withheld = config.images.watermark.watermark_all || !config.security.originals;
     const filtered = overlay.filters.some(({ definition }) => definition.steps || definition.name === 'preset');
     // An SVG is sent as it is under either setting.
-    if (!filtered && (!withheld || overlay.members.every(({ file }) => file.facts.format === 'svg'))) return;
+    if (!filtered && (!withheld || overlay.members.every(({ file }) => file.metadata.format === 'svg'))) return;
     const other = kind === 'sidecar' ? 'a file of security.sidecar_streams' : 'a signed URL';
     throw badArgument('watermark', 'file', `the configured watermark, or ${other},`, quote(reference));
   }

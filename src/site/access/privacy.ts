@@ -74,7 +74,7 @@ export class Privacy {
   allows(file: SourceFile, volume: Volume, isBare = false): boolean {
     if (volume.remote) return true;
     const { types, grav, servesHtml } = this.#rules;
-    // A file that was asked for without an extension has shown itself to be a picture.
+    // A file that was asked for without an extension has shown itself to be an image.
     const type = types.get(endingOf(file.path) || (isBare ? 'png' : ''));
     if (!type || !this.contains(file, volume)) return false;
     if (this.#isGiven(file)) return true;

@@ -15,7 +15,7 @@ export interface LoadedConfig {
 
 const SECRET_NAME = /secret|token|password|key$/i;
 
-/** With the default in the place of one of these, a picture could lose its watermark or a file its privacy. */
+/** With the default in the place of one of these, an image could lose its watermark or a file its privacy. */
 const PROTECTS =
   /^(security|login|limits|streams|plugins|presets|sites|images\.watermark|media\.types\..*\bimage)(\.|$)/;
 

@@ -58,8 +58,8 @@ const images = section({
   mozjpeg: flag(false, "Use mozjpeg's slow, strong JPEG settings for drafts too."),
   keep_copyright: flag(false, 'Keep the EXIF copyright and artist in derivatives.'),
   keep_profile: flag(false, 'Keep an RGB colour profile such as Display P3 instead of converting to sRGB.'),
-  fallback: text('The picture that is sent, with status 404, in the place of one that is absent or private.'),
-  cache_all: flag(false, 'Markup adds `cache` to every picture that has no other action.'),
+  fallback: text('The image that is sent, with status 404, in the place of one that is absent or private.'),
+  cache_all: flag(false, 'Markup adds `cache` to every image that has no other action.'),
   cls: section({
     auto_sizes: flag(true, 'Give every `<img>` its true width and height.'),
     aspect_ratio: flag(false, 'Write `--aspect-ratio` into the style of every `<img>`.'),
@@ -78,8 +78,8 @@ const images = section({
     image: z.string().default('system://images/watermark.png').describe('The file that a bare `watermark` uses.'),
     position_y: oneOf(['center', 'top', 'bottom'], 'Its vertical position.'),
     position_x: oneOf(['center', 'left', 'right'], 'Its horizontal position.'),
-    scale: z.number().min(1).max(100).default(33).describe('Its box, as a percentage of the picture.'),
-    watermark_all: flag(false, 'Put it on every raster picture, whatever the URL says.'),
+    scale: z.number().min(1).max(100).default(33).describe('Its box, as a percentage of the image.'),
+    watermark_all: flag(false, 'Put it on every raster image, whatever the URL says.'),
   }),
 });
 
@@ -103,7 +103,7 @@ const mediaType = z.object({
 const stream = z.object({
   type: z.enum(['ReadOnlyStream', 'Stream']).optional().describe("Grav's kind of stream. Neither is ever written to."),
   public: z.boolean().optional().describe('Serve its files without a signature.'),
-  extensionless: z.boolean().optional().describe('Take a file without an extension as a medium, if it is a picture.'),
+  extensionless: z.boolean().optional().describe('Take a file without an extension as a medium, if it is an image.'),
   paths: z.array(z.string()).optional().describe('Short for the empty prefix.'),
   prefixes: z
     .record(z.string(), z.array(z.string()))
@@ -122,7 +122,7 @@ const security = section({
     .default([])
     .describe('The sizes that `unsigned: sizes` allows, such as `300x200` or `640`.'),
   qualities: z.array(z.int().min(0).max(100)).default([]).describe('The qualities that may go with those sizes.'),
-  originals: flag(true, 'Serve the original bytes of raster pictures.'),
+  originals: flag(true, 'Serve the original bytes of raster images.'),
   follow_symlinks: flag(false, 'Follow symbolic links that leave the root.'),
   sidecar_streams: list([], 'Streams whose files any sidecar may name as a watermark or a poster.'),
   api_token: text('The bearer token for the info, rewrite and playground routes.').meta({ secret: true }),
@@ -139,7 +139,7 @@ const limits = section({
     1e11,
     'Pixels of a source. All frames of an animation together may have five times as many.',
   ),
-  source_bytes: bytes('256MB', 'Size of a source picture.'),
+  source_bytes: bytes('256MB', 'Size of a source image.'),
   frames: whole(1000, 1, 100_000, 'Frames of an animation.'),
   output_pixels: whole(
     50e6,

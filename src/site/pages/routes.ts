@@ -6,7 +6,7 @@ import { FRESH_MS } from '../../runtime/ttl-cache.js';
 import { type Data, isData } from '../../text/yaml.js';
 import { joinPath } from '../storage/volume.js';
 
-/** Absent pictures can keep the search going for at most about a tenth of the time. */
+/** Absent images can keep the search going for at most about a tenth of the time. */
 const REST_FACTOR = 10;
 
 export const foldRoute = (route: string): string => route.normalize('NFC').toLowerCase();

@@ -65,7 +65,7 @@ const OTHERS: Partial<Record<MediaKind, Record<string, string>>> = {
 /** Page sources, templates and sidecars: no configuration makes them media. */
 const NEVER = ['md', 'markdown', 'twig', 'yaml', 'yml', 'php', 'defaults'];
 
-export const isPictureKind = (kind: MediaKind): boolean => kind === 'image' || kind === 'animated' || kind === 'vector';
+export const isImageKind = (kind: MediaKind): boolean => kind === 'image' || kind === 'animated' || kind === 'vector';
 
 /** The media types by extension, with those of `media.yaml` over the built-in ones. */
 export function mediaTypes(configured: Record<string, MediaTypeConfig>): Map<string, MediaType> {

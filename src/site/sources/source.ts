@@ -38,7 +38,7 @@ export interface Source extends Address, Pick<Sidecar, 'fields' | 'meta' | 'focu
   filters: Action[];
   sidecarFilters: Action[];
   /** What is wrong with its sidecar. The access policy throws it, to those who may know of the medium. */
-  fault?: GravureError;
+  sidecarError?: GravureError;
 }
 
 export interface SourceRules {
@@ -91,7 +91,7 @@ export class SourceReader {
 
   #endingByContent(folders: readonly Place[], name: string): string {
     const file = firstFile(folders, name);
-    return file?.isPicture ? extensionOf(file.facts.format) : '';
+    return file?.isImage ? extensionOf(file.metadata.format) : '';
   }
 
   #members({ volume, path }: Place, name: Name, densities: number[]): Member[] {
@@ -109,7 +109,7 @@ export class SourceReader {
     name: Name,
     densities: number[],
     language: string,
-  ): Sidecar & Pick<Source, 'fault'> {
+  ): Sidecar & Pick<Source, 'sidecarError'> {
     // The least specific first: the plain name before the translated one, and `@2x` before the 1x name.
     const names = [...new Set(['', name.language])].flatMap((suffix) =>
       densities.toReversed().flatMap((density) => spellings({ ...name, language: suffix, density })),
@@ -119,7 +119,7 @@ export class SourceReader {
     const sound = files.filter((sections) => sections instanceof Map);
     return {
       ...mergeSidecars(sound.flatMap((sections) => tags.flatMap((tag) => sections.get(tag) ?? []))),
-      fault: files.find((sections) => sections instanceof GravureError),
+      sidecarError: files.find((sections) => sections instanceof GravureError),
     };
   }
 

@@ -1,8 +1,8 @@
-// One state of one file, with its hash and its header's facts.
+// One state of one file, with its hash and its header's metadata.
 import { closeSync, openSync, readFileSync, type Stats } from 'node:fs';
 import { codeOf, GravureError } from '../../errors.js';
 import { bytesOfFile, OverBudget, withBudget } from '../../formats/bytes.js';
-import type { Facts } from '../../formats/format.js';
+import type { ImageMetadata } from '../../formats/format.js';
 import { probe } from '../../formats/probe.js';
 import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
 import { inThread } from '../../runtime/threads.js';
@@ -36,8 +36,8 @@ function withDescriptor<T>(path: string, use: (descriptor: number) => T): T {
   }
 }
 
-/** The facts of a file, or why it has none. */
-export function probeFile(path: string, size: number, budgeted = false): Facts | string {
+/** The metadata of a file, or why it has none. */
+export function probeFile(path: string, size: number, budgeted = false): ImageMetadata | string {
   return withDescriptor(path, (descriptor) => {
     try {
       const bytes = bytesOfFile(descriptor, size);
@@ -61,7 +61,7 @@ export class SourceFile {
   readonly remote: boolean;
   #hash?: string;
   #hashing?: Promise<string>;
-  #facts?: Facts | string;
+  #metadata?: ImageMetadata | string;
 
   constructor(
     path: string,
@@ -99,14 +99,14 @@ export class SourceFile {
     this.#hash ??= await this.#hashing;
   }
 
-  /** What the header says. Throws if the file is no picture. */
-  get facts(): Facts {
-    const facts = this.#probed();
-    if (typeof facts === 'string') throw new GravureError('bad_source', facts);
-    return facts;
+  /** What the header says. Throws if the file is no image. */
+  get metadata(): ImageMetadata {
+    const metadata = this.#probed();
+    if (typeof metadata === 'string') throw new GravureError('bad_source', metadata);
+    return metadata;
   }
 
-  get isPicture(): boolean {
+  get isImage(): boolean {
     return typeof this.#probed() !== 'string';
   }
 
@@ -118,15 +118,15 @@ export class SourceFile {
     return withDescriptor(this.path, (descriptor) => bytesOfFile(descriptor, this.size).at(0, length));
   }
 
-  #probed(): Facts | string {
+  #probed(): ImageMetadata | string {
     try {
-      this.#facts ??= probeFile(this.path, this.size, mustNotBlock());
+      this.#metadata ??= probeFile(this.path, this.size, mustNotBlock());
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
-      this.#facts = deferred(`probe ${this.id}`, () =>
+      this.#metadata = deferred(`probe ${this.id}`, () =>
         inThread('site/storage/file.js', probeFile, [this.path, this.size]),
       );
     }
-    return this.#facts;
+    return this.#metadata;
   }
 }

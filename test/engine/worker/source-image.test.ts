@@ -71,7 +71,7 @@ describe('a JPEG that is cut short', () => {
 });
 
 test.each([{ compression: 'lzw' }, { compression: 'deflate', tile: true }])(
-  'a garbled TIFF (%j) is no blank picture',
+  'a garbled TIFF (%j) is no blank image',
   async (options) => {
     const bytes = await photo().tiff(options).toBuffer();
     const url = await put(`garbled-${options.compression}.tif`, bytes.fill(0xa5, bytes.length >> 2, bytes.length >> 1));
@@ -79,7 +79,7 @@ test.each([{ compression: 'lzw' }, { compression: 'deflate', tile: true }])(
   },
 );
 
-test('a HEIC whose coded data has a run of zeros is no grey picture', async () => {
+test('a HEIC whose coded data has a run of zeros is no grey image', async () => {
   const bytes = fixture('quadrants.heic');
   const url = await put('zeros.heic', bytes.fill(0, bytes.length - 60, bytes.length - 20));
   expect(await json(`${url}?format=png`)).toMatchObject({ status: 422, message: expect.stringContaining('zeros') });
@@ -138,7 +138,7 @@ test.each([
   expectColour(made.at(20, 30), [...BLUE, 255], 0);
 });
 
-test('a picture too tall for WebP and AVIF keeps a format that holds it', async () => {
+test('an image too tall for WebP and AVIF keeps a format that holds it', async () => {
   await put('tall.png', hugePng(40, 30_000));
   const made = await picture('/tall.png?resize=30&format=auto', { accept: 'image/avif,image/webp' });
   expect([made.format, made.size]).toEqual(['png', [30, 22_500]]);

@@ -123,7 +123,7 @@ test('new colours get a new palette', async () => {
   expect(meanError(made, exact)).toBeLessThan(1);
 });
 
-test('a WebP that is too long to hold is written frame by frame, to the same pictures', async () => {
+test('a WebP that is too long to hold is written frame by frame, to the same images', async () => {
   const query = 'forceResize=1200,720&kernel=nearest';
   const [webp, gif] = await Promise.all([picture(`/a.gif?${query}&format=webp&lossless`), picture(`/a.gif?${query}`)]);
   expect([meanError(webp, gif), webp.meta.delay, webp.meta.loop]).toEqual([0, Array(COUNT).fill(50), 0]);
@@ -154,7 +154,7 @@ test.each([{ lossless: true }, { quality: 80 }])(
   },
 );
 
-test('an animation of more pixels than one picture may have is served, and its still counts one frame', async () => {
+test('an animation of more pixels than one image may have is served, and its still counts one frame', async () => {
   expect([await status('/long.gif?cropResize=64'), await status('/long.gif?format=jpg')]).toEqual([200, 200]);
 });
 

@@ -123,7 +123,7 @@ describe('watermark_all', () => {
     expect(made.at(made.width / 2, made.height / 2)[0]).toBeLessThan(30);
   });
 
-  test('cannot be steered onto a margin, or evaded by using the picture as an overlay', async () => {
+  test('cannot be steered onto a margin, or evaded by using the image as an overlay', async () => {
     expect((await picture('/a.jpg?pad=0,2000,0,0')).at(150, 100)[0]).toBeLessThan(30);
     expect(await status('/b.jpg?forceResize=3000,2000&watermark=a.jpg,top-left,10')).toBe(400);
   });
@@ -133,7 +133,7 @@ test.each([
   ['its filters', { 'b.jpg.meta.yaml': 'image: { filters: { default: [negate] } }' }, {}],
   ['withheld originals', {}, { security: { originals: false } }],
   ['watermark_all', {}, { images: { watermark: { watermark_all: true } } }],
-])('a picture that is protected by %s is a watermark only in a signed URL', async (_, more, config) => {
+])('an image that is protected by %s is a watermark only in a signed URL', async (_, more, config) => {
   const open = site({ ...files, ...more }, { config });
   const { gravure, status } = site(
     { ...files, ...more },

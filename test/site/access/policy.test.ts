@@ -18,7 +18,7 @@ const guard = (pattern, refuses = () => true) =>
   });
 const drawing = (reference) => `image: { filters: { default: [[watermark, '${reference}', center, 100]] } }`;
 
-/** A sound picture, one with a broken sidecar, a file that is no picture, and a set. */
+/** A sound image, one with a broken sidecar, a file that is no image, and a set. */
 const KINDS = ['fine.png', 'sick.png', 'junk.png', 'sets.png', 'sets@2x.png'];
 const hoard = (at) => ({
   [`${at}fine.png`]: red,
@@ -245,7 +245,7 @@ test('a guard on a Grav route holds for its folder, its other letter case and it
     ]);
 });
 
-test('watermark_all has its share of the picture at the final shape', async () => {
+test('watermark_all has its share of the image at the final shape', async () => {
   const watermark = { image: 'mark.png', watermark_all: true, scale: 50 };
   const { picture } = site({ 'a.png': white, 'mark.png': black }, { config: { images: { watermark } } });
   const share = ({ data }) => data.filter((value, at) => at % 4 === 0 && value < 60).length / (data.length / 4);

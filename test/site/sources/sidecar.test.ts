@@ -10,7 +10,7 @@ const grey = await png(solid([100, 100, 100], 200, 100));
 const { root, gravure, picture, json, status, warnings } = site({});
 let count = 0;
 
-/** A new picture with this sidecar. */
+/** A new image with this sidecar. */
 function beside(sidecar, ending = 'meta.yaml') {
   const name = `p${count++}.png`;
   write(root, { [name]: grey, [`${name}.${ending}`]: sidecar });
@@ -81,7 +81,7 @@ describe('a broken sidecar', () => {
     ['id: a\ntitle:\u00a0a\nalt: b', /:2: .*no-break space/],
     ['title:a\nalt: b', /:1: .*a space after the colon/],
     ['just words', /:1: expected lines/],
-  ])('%j withholds its picture, and names file, line and cause', async (content, cause) => {
+  ])('%j withholds its image, and names file, line and cause', async (content, cause) => {
     const name = beside(content);
     const answer = await json(`/${name}`);
     expect(answer).toMatchObject({ status: 422, error: 'bad_sidecar', message: expect.stringMatching(cause) });

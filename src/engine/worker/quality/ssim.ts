@@ -17,8 +17,8 @@ export interface Luma {
   height: number;
 }
 
-export async function lumaOf(picture: Sharp): Promise<Luma> {
-  const { data, info } = await picture
+export async function lumaOf(pipeline: Sharp): Promise<Luma> {
+  const { data, info } = await pipeline
     .flatten({ background: 'white' })
     .greyscale()
     .raw()
@@ -26,7 +26,7 @@ export async function lumaOf(picture: Sharp): Promise<Luma> {
   return { data, width: info.width, height: info.height };
 }
 
-/** The mean structural similarity (SSIM) of two pictures of one size: 1 if they are equal. */
+/** The mean structural similarity (SSIM) of two images of one size: 1 if they are equal. */
 export function similarity(a: Luma, b: Luma): number {
   const [wide, high] = [Math.min(WINDOW, a.width), Math.min(WINDOW, a.height)];
   const count = wide * high;
@@ -55,8 +55,13 @@ export function similarity(a: Luma, b: Luma): number {
 }
 
 /** The file of the lowest quality that is this similar to the image. */
-export async function reachingSsim(picture: Sharp, write: Write, encoding: Encoding, target: number): Promise<Encoded> {
-  const exact = await lumaOf(picture);
+export async function reachingSsim(
+  pipeline: Sharp,
+  write: Write,
+  encoding: Encoding,
+  target: number,
+): Promise<Encoded> {
+  const exact = await lumaOf(pipeline);
   const tried = new Map<number, Buffer>();
   const quality = await firstWhere(QUALITY.min, QUALITY.max, async (candidate) => {
     const body = await write({ ...encoding, quality: candidate });

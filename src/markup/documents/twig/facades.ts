@@ -34,7 +34,7 @@ function addressOf({ medium }: MediumState): string {
   return `${scheme}://${path}`;
 }
 
-const FILE_FACTS: Record<string, (state: MediumState) => unknown> = {
+const FILE_PROPERTIES: Record<string, (state: MediumState) => unknown> = {
   filename: ({ medium }) => medium.filename,
   basename: ({ medium }) => medium.filename.replace(/\.[^.]*$/, ''),
   extension: ({ medium }) => medium.extension,
@@ -55,13 +55,15 @@ function valueAt(state: MediumState, key: unknown, fallback: unknown = null): un
     (inner: unknown, name) => (isObject(inner) && Object.hasOwn(inner, name) ? Reflect.get(inner, name) : undefined),
     sidecarOf(state),
   );
-  return (Object.hasOwn(FILE_FACTS, String(key)) ? FILE_FACTS[String(key)]?.(state) : toTwig(stated)) ?? fallback;
+  return (
+    (Object.hasOwn(FILE_PROPERTIES, String(key)) ? FILE_PROPERTIES[String(key)]?.(state) : toTwig(stated)) ?? fallback
+  );
 }
 
 function metaOf(state: MediumState): object {
-  const facts = Object.entries(FILE_FACTS).map(([name, fact]) => [name, () => fact(state)]);
+  const properties = Object.entries(FILE_PROPERTIES).map(([name, property]) => [name, () => property(state)]);
   const get = (key: unknown, fallback: unknown): unknown => valueAt(state, key, fallback);
-  return withMethods(toTwig(sidecarOf(state)) as Map<unknown, unknown>, { ...Object.fromEntries(facts), get });
+  return withMethods(toTwig(sidecarOf(state)) as Map<unknown, unknown>, { ...Object.fromEntries(properties), get });
 }
 
 function densest(state: MediumState): object {
@@ -74,7 +76,7 @@ function mediumKind(catalogue: Catalogue): FacadeKind<MediumState> {
     name,
     (state: MediumState, ...args: unknown[]) => act(state, name, args),
   ]);
-  const facts: Record<string, (state: MediumState, ...args: unknown[]) => unknown> = {
+  const properties: Record<string, (state: MediumState, ...args: unknown[]) => unknown> = {
     html: (...args) => safe(html(...args)),
     url,
     href: (state) => attempt(state, '', () => state.medium.href()),
@@ -90,16 +92,16 @@ function mediumKind(catalogue: Catalogue): FacadeKind<MediumState> {
     prettyname: mediumFacade,
     setImagePrettyName: mediumFacade,
     copy: mediumFacade,
-    ...FILE_FACTS,
+    ...FILE_PROPERTIES,
   };
-  const own = new Set(Object.keys(facts).map((name) => name.toLowerCase()));
+  const own = new Set(Object.keys(properties).map((name) => name.toLowerCase()));
   // `m.id` may be the sidecar's, since that action needs an argument. `m.sepia` is always the action.
   const isFree = (name: string): boolean =>
     !own.has(name) && (catalogue.get(name)?.params.some(({ optional }) => !optional) ?? true);
   const field = (state: MediumState, name: string): unknown =>
     isFree(name.toLowerCase()) ? (valueAt(state, name) ?? undefined) : undefined;
   // Escaping a medium gives its URL; the `raw` filter is taught to give its markup.
-  return facadeKind({ ...Object.fromEntries(actions), ...facts }, url, { title: 'medium', field });
+  return facadeKind({ ...Object.fromEntries(actions), ...properties }, url, { title: 'medium', field });
 }
 
 const mediumKinds = new WeakMap<Catalogue, FacadeKind<MediumState>>();

@@ -41,7 +41,7 @@ export function themeUrl({ context: { site } }: FolderPage): string {
   return `${baseOf(site)}${encodePath(`${site.prefix}/user/themes/${site.config.pages.theme ?? ''}`)}`;
 }
 
-/** A picture's path after `theme_url` becomes its true URL: it may be a parent theme's, and a build must know of it. */
+/** An image's path after `theme_url` becomes its true URL: it may be a parent theme's, and a build must know of it. */
 export function completeThemeUrls(html: string, page: FolderPage): string {
   const [first = '', ...rest] = html.split(`${themeUrl(page)}/`);
   const completed = rest.map((part) => {

@@ -9,7 +9,7 @@ import { mediaFacade } from './facades.js';
 import { attempt, type PageState, type Reporter } from './reporter.js';
 import { type FacadeKind, facadeKind, fromTwig, safe, toTwig, withMethods } from './values.js';
 
-/** Pages are not Gravure's to serve, so of `base_url` only a path counts, and not a picture host. */
+/** Pages are not Gravure's to serve, so of `base_url` only a path counts, and not an image host. */
 export function pageUrl({ context: { site }, language }: FolderPage, route: string): string {
   const base = /^([a-z]+:)?\/\//i.test(baseOf(site)) ? '' : baseOf(site);
   return `${base}${`${site.prefix}${languagePrefix(site, language)}${route === '/' ? '' : route}` || '/'}`;

@@ -106,7 +106,7 @@ test('an image inside raw HTML is a warning, unless it is read or meant as text'
   });
 });
 
-test('the rewriter completes shared pictures and styles, once', async () => {
+test('the rewriter completes shared images and styles, once', async () => {
   const other = site({}, { root, config: { base_url: 'https://cdn.test' } }).gravure;
   const html = `<meta property="og:image" content="z.png?resize=9"><meta name=description content="z.png"><p style="background:url( 'z.png' ),url(#a)">`;
   const once = await other.render(html, { as: 'html', page: '/' });

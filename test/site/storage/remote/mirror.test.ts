@@ -102,7 +102,7 @@ describe('an HTTP base', () => {
     expect([(await json('/far/slow.png')).status, (await json('/far/cut.png')).status]).toEqual([503, 503]);
   });
 
-  test('whose sidecar cannot be read withholds the picture', async () => {
+  test('whose sidecar cannot be read withholds the image', async () => {
     const failing = (status) => (response) => response.writeHead(status).end();
     const { status } = over(
       await origin({ 'a.png': red, 'a.png.meta.yaml': failing(500), 'b.png': red, 'b.png.meta.yaml': failing(403) }),
@@ -121,7 +121,7 @@ describe('an HTTP base', () => {
       'a redirect to its own top',
       (url) => (url === '/base/' ? answering(200, {}, '<html>') : answering(301, { location: '/base/' })),
     ],
-    ['a stand-in picture', () => answering(200, {}, blue)],
+    ['a stand-in image', () => answering(200, {}, blue)],
   ])('that says "absent" with %s is understood', async (_, otherwise) => {
     const { status, gravure } = over(
       await origin({ 'a.png': red, 'b.png': red, 'b.png.meta.yaml': answering(500) }, otherwise),
@@ -132,7 +132,7 @@ describe('an HTTP base', () => {
     expect(find(await gravure.render('![](far/a.png)')).srcset).toBeUndefined();
   });
 
-  test('that sends a page for a sidecar, and a 404 for what is absent, withholds the picture', async () => {
+  test('that sends a page for a sidecar, and a 404 for what is absent, withholds the image', async () => {
     const { status } = over(await origin({ 'a.png': red, 'a.png.meta.yaml': '<html>Sign in' }));
     expect(await status('/far/a.png')).toBe(422);
   });
