@@ -63,7 +63,7 @@ function threadModules() {
     .map((path) => read(`src/${path}`))
     .filter((text) => text.includes('inThread('))
     .flatMap((text) => [...text.matchAll(/(?<!from )'(\w[\w/-]*\/[\w-]+\.js)'/g)]);
-  return [...new Set(['runtime/thread-entry.js', ...named.map(([, path]) => path)])].map((path) => `dist/${path}`);
+  return [...new Set(['thread.js', ...named.map(([, path]) => path)])].map((path) => `dist/${path}`);
 }
 
 /** The licence of everything that is bundled or copied. */

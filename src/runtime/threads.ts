@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import type { Tinypool } from 'tinypool';
 import { codeOf, GravureError } from '../errors.js';
 import { packageFile } from './package-files.js';
-import type { ThreadCall, ThreadReply } from './thread-entry.js';
+import type { ThreadCall, ThreadReply } from '../thread.js';
 
 const COMPILED = packageFile('dist/threads');
 const HEAP_MB = 768;
@@ -25,7 +25,7 @@ function poolFor(lane: string): Promise<Tinypool> {
     import('tinypool').then(
       ({ Tinypool }) =>
         new Tinypool({
-          filename: pathToFileURL(join(COMPILED, 'runtime/thread-entry.js')).href,
+          filename: pathToFileURL(join(COMPILED, 'thread.js')).href,
           minThreads: 0,
           maxThreads: 2,
           idleTimeout: 2000,

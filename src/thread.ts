@@ -1,5 +1,5 @@
 // The entry point of a parser thread.
-import { type ErrorCode, type ErrorDetails, GravureError } from '../errors.js';
+import { type ErrorCode, type ErrorDetails, GravureError } from './errors.js';
 
 export interface ThreadCall {
   module: string;
