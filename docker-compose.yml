@@ -98,7 +98,7 @@ services:
       - -e
       - |
         import { setTimeout as sleep } from 'node:timers/promises';
-        import sdk from '/app/dist/vendor/s3.cjs';
+        import * as sdk from '@aws-sdk/client-s3';
         const client = new sdk.S3Client({ endpoint: 'http://s3:8333', region: 'us-east-1', forcePathStyle: true });
         const deadline = Date.now() + 120_000;
         for (;;) {

@@ -14,8 +14,8 @@ const PEERS = {
   /** One call of sharp for each request, at Gravure's encoder settings, with no hashing, checking or caching. */
   async sharp() {
     const { default: sharp } = await import('sharp');
-    const { schema } = await import('../dist/site/config/schema.js');
-    const { draft: effort } = (await import('../dist/plan/encoding.js')).EFFORTS;
+    const { schema } = await import('../build/site/config/schema.js');
+    const { draft: effort } = (await import('../build/plan/encoding.js')).EFFORTS;
     const { webp_quality, avif_quality } = schema.parse({}).images;
     const options = {
       jpeg: { quality: 85 },

@@ -1,7 +1,7 @@
 // Bytes at an equal SSIMULACRA 2 score, and what quality=auto gives.
 import sharp from 'sharp';
-import { scorerOf } from '../dist/engine/worker/quality/score.js';
-import { open, toRaster } from '../dist/formats/raster.js';
+import { scorerOf } from '../build/engine/worker/quality/score.js';
+import { open, toRaster } from '../build/formats/raster.js';
 import { bytesOf, median, ms, percent, table, timed, times } from './measure.mjs';
 import { folder } from './photos.mjs';
 import { finalOf } from './refine.mjs';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Image from '@11ty/eleventy-img';
-import { Project } from '../dist/integrations/generators/project.js';
+import { Project } from '../build/integrations/generators/project.js';
 import { sum, table, timed, times } from './measure.mjs';
 import { folder } from './photos.mjs';
 import { geometricMean, judgeOf } from './quality.mjs';

@@ -1,7 +1,7 @@
 name: Gravure
 slug: gravure
 type: plugin
-version: 0.1.0
+version: 0.2.0
 description: Lets a Gravure origin render the site's images.
 icon: image
 author:

@@ -13,7 +13,6 @@ import type { Config } from './site/config/schema.js';
 import type { Plugin } from './site/plugins/define.js';
 import type { Site } from './site/site.js';
 import { Sites } from './site/sites.js';
-import { ExifReader } from './site/sources/exif.js';
 import type { Root } from './site/storage/root.js';
 import { Storage } from './site/storage/storage.js';
 
@@ -52,7 +51,7 @@ export function createService(options: ServiceOptions): Service {
   const pool = new Pool(config.pool, log);
   const refiner = new Refiner(pool, config.pool, storage.pending, log);
   const deriver = new Deriver(pool, storage, config.pool.jpeg_reader, options.waitsForFinals ? undefined : refiner);
-  const markup = { deriver, pending: storage.pending, previews: new Previews(storage.pending), exif: new ExifReader() };
+  const markup = { deriver, pending: storage.pending, previews: new Previews(storage.pending) };
   const reporting = { onWarning: options.onWarning, strict: options.strict };
   return {
     root,
@@ -66,7 +65,6 @@ export function createService(options: ServiceOptions): Service {
     view: (site, language, rules) =>
       new View(site, site.locator.languages.require(language), { ...markup, ...rules }, reporting),
     async close() {
-      markup.exif.close();
       await refiner.close();
       await pool.close();
       // The last results reach the cache a moment after their jobs end.

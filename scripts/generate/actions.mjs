@@ -1,8 +1,8 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { FAMILIES } from '../../dist/actions/catalogue.js';
-import { usageOf } from '../../dist/actions/parse.js';
+import { FAMILIES } from '../../build/actions/catalogue.js';
+import { usageOf } from '../../build/actions/parse.js';
 import { createGravure } from '../../dist/index.js';
 
 const ROOT = join(import.meta.dirname, '../../test-media');

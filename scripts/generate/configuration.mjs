@@ -1,5 +1,5 @@
-import { accepted } from '../../dist/site/config/settings.js';
-import { shapeOfAll } from '../../dist/site/config/shape.js';
+import { accepted } from '../../build/site/config/settings.js';
+import { shapeOfAll } from '../../build/site/config/shape.js';
 
 function* leaves(shape, path) {
   const inner = shape.additionalProperties;

@@ -1,4 +1,4 @@
-import { FORMATS } from '../../dist/formats/table.js';
+import { FORMATS } from '../../build/formats/table.js';
 
 const code = (text) => `\`${text}\``;
 

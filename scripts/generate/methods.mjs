@@ -1,5 +1,5 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: the text of template literal types
-import { FAMILIES, namesOf } from '../../dist/actions/catalogue.js';
+import { FAMILIES, namesOf } from '../../build/actions/catalogue.js';
 
 /** Where a method's natural arguments are not its params one by one. */
 const SIGNATURES = {

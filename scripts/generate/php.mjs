@@ -1,4 +1,4 @@
-import { BUILT_IN, namesOf } from '../../dist/actions/catalogue.js';
+import { BUILT_IN, namesOf } from '../../build/actions/catalogue.js';
 
 const quoted = (text) => `'${text.replace(/[\\']/g, '\\$&')}'`;
 const OTHER_WORDS = ['auto', 'faces', 'true', 'false', 'on', 'off', 'yes', 'no', '0', '1', 'center', 'jpg', 'jpeg'];

@@ -1,7 +1,6 @@
 // Opens an S3 bucket, for the shared tier and for remote sources.
 import type { S3Client } from '@aws-sdk/client-s3';
 import { lazy } from '../runtime/lazy.js';
-import { packageFile } from '../runtime/package-files.js';
 
 export interface S3Settings {
   endpoint?: string;
@@ -11,13 +10,9 @@ export interface S3Settings {
   secret_access_key?: string;
 }
 
-/** The build ships this part of the SDK. */
-type Sdk = Pick<
-  typeof import('@aws-sdk/client-s3'),
-  'GetObjectCommand' | 'paginateListObjectsV2' | 'PutObjectCommand' | 'S3Client'
->;
+type Sdk = typeof import('@aws-sdk/client-s3');
 
-const loadSdk = lazy<Sdk>(packageFile('dist/vendor/s3.cjs'));
+const loadSdk = lazy<Sdk>('@aws-sdk/client-s3');
 
 export interface Bucket {
   sdk: Sdk;

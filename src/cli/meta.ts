@@ -3,7 +3,7 @@ import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { stringify } from 'yaml';
 import { codeOf } from '../errors.js';
-import { ExifReader } from '../site/sources/exif.js';
+import { parseExif } from '../site/sources/exif.js';
 import { LocalFiles } from '../site/storage/local.js';
 import { endingOf } from '../site/storage/volume.js';
 import { type CommonOptions, withService } from './options.js';
@@ -16,9 +16,9 @@ const HINTS = `# focus: [0.5, 0.5]
 `;
 
 /** A start from what the image says of itself. The position is never copied. */
-function starterFor(path: string, exif: ExifReader): string {
+async function starterFor(path: string): Promise<string> {
   const file = new LocalFiles().volume(`${path}/..`).file(basename(path));
-  const tags = file?.isImage ? exif.read(file, false) : {};
+  const tags = file?.isImage ? await parseExif(file.path) : {};
   const first = (...names: string[]): string | undefined =>
     names.map((name) => tags[name]).find((value): value is string => typeof value === 'string' && value.trim() !== '');
   const fields = {
@@ -32,7 +32,6 @@ function starterFor(path: string, exif: ExifReader): string {
 
 export function meta(files: string[], options: CommonOptions): Promise<void> {
   return withService(options, async ({ sites }) => {
-    const exif = new ExifReader();
     const fail = (file: string, cause: string): void => {
       console.error(`${file}: ${cause}`);
       process.exitCode = 1;
@@ -46,13 +45,12 @@ export function meta(files: string[], options: CommonOptions): Promise<void> {
       else if (existing) console.log(`kept ${existing}`);
       else {
         try {
-          writeFileSync(`${file}.meta.yaml`, starterFor(file, exif), { flag: 'wx' });
+          writeFileSync(`${file}.meta.yaml`, await starterFor(file), { flag: 'wx' });
           console.log(`wrote ${file}.meta.yaml`);
         } catch (error) {
           fail(`${file}.meta.yaml`, `it cannot be written (${codeOf(error)})`);
         }
       }
     }
-    exif.close();
   });
 }

@@ -1,9 +1,10 @@
 // The `gravure` command's subcommands and their flags.
-import { createRequire } from 'node:module';
+
 import { Argument, Command, Option } from 'commander';
+import { packageRequire } from '../runtime/package-files.js';
 import { subcommand, wholeNumber } from './options.js';
 
-const { version, description } = createRequire(import.meta.url)('gravure/package.json');
+const { version, description } = packageRequire('./package.json');
 
 // Each command is loaded when it runs, so that `--help` and a typo answer at once.
 const commands = [

@@ -1,7 +1,6 @@
 // The optional packages that find faces. The server only looks for their files; a worker loads them.
-import { createRequire } from 'node:module';
 import { GravureError } from '../errors.js';
-import { packageFile } from '../runtime/package-files.js';
+import { packageRequire } from '../runtime/package-files.js';
 
 export interface FacePackages {
   /** The path of LiteRT's entry point. */
@@ -17,7 +16,7 @@ let found: FacePackages | null | undefined;
 /** Looked up once, so that a URL's version stays the same while the process runs. */
 function facePackages(): FacePackages | null {
   if (found !== undefined) return found;
-  const { resolve } = createRequire(packageFile('package.json'));
+  const { resolve } = packageRequire;
   try {
     found = {
       runtime: resolve('@litertjs/core'),

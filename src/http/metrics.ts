@@ -1,12 +1,11 @@
 // Prometheus metrics.
 import type { Counter, Histogram, Registry } from 'prom-client';
 import { lazy } from '../runtime/lazy.js';
-import { packageFile } from '../runtime/package-files.js';
 import type { Service } from '../service.js';
 
 const BUCKETS = [0.001, 0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
 
-const promClient = lazy<typeof import('prom-client')>(packageFile('dist/vendor/prom-client.cjs'));
+const promClient = lazy<typeof import('prom-client')>('prom-client');
 /** So many requests are noted in a list, so that the first ones need not wait for prom-client to load. */
 const EARLY_REQUESTS = 1000;
 

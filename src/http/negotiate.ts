@@ -6,22 +6,15 @@ import type { Exchange, Route } from './exchange.js';
 
 const negotiator = lazy<typeof import('negotiator')>('negotiator');
 
-/** Only a format that is named counts: wildcards come from browsers that show neither. */
-export function acceptedFormats(accept: string | null): PlanInput['accepts'] {
-  if (!/image\/(avif|webp)/i.test(accept ?? '')) return { avif: false, webp: false };
-  const named = new (negotiator())({ headers: { accept: accept ?? '' } })
-    .mediaTypes()
-    .map((type) => type.toLowerCase());
-  const quality = (type: string): number => {
-    const entry =
-      (accept ?? '')
-        .toLowerCase()
-        .split(',')
-        .find((each) => each.trim().startsWith(type)) ?? '';
-    return named.includes(type) ? Number(/;\s*q=([\d.]+)/.exec(entry)?.[1] ?? 1) : 0;
-  };
-  const [avif, webp] = [quality('image/avif'), quality('image/webp')];
-  return { avif: avif > 0 && avif >= webp, webp: webp > 0 };
+/** Only a format that the header names counts, because browsers that show neither format send wildcards too. */
+export function acceptedFormats(header: string | null): PlanInput['accepts'] {
+  if (!header || !/image\/(avif|webp)/i.test(header)) return { avif: false, webp: false };
+  // Negotiator sorts by q-value, and then keeps the header's order. AVIF wins a tie, though Safari names WebP first.
+  const entries = header.toLowerCase().split(',');
+  const accept = [...entries.filter((entry) => entry.includes('image/avif')), ...entries].join();
+  const ranked = new (negotiator())({ headers: { accept } }).mediaTypes();
+  const best = ranked.find((type) => type === 'image/avif' || type === 'image/webp');
+  return { avif: best === 'image/avif', webp: ranked.includes('image/webp') };
 }
 
 function preferredLanguage({ site, request, vary }: Exchange): string {

@@ -1,9 +1,9 @@
-// The thread's part of the rewrite route: one pass to find what the document asks about its media, one to write it.
+// The thread's part of the rewrite route. One pass lists the media that a document names, and a second writes it.
 import { type ErrorCode, GravureError } from '../errors.js';
 import type { Warning } from '../markup/context.js';
-import { renderDocument } from '../markup/documents/document.js';
-import type { Use } from '../markup/documents/links.js';
-import type { Page } from '../markup/page.js';
+import { bodyToHtml, processOf, splitDocument } from '../markup/documents/document.js';
+import { rewriteHtml } from '../markup/documents/html.js';
+import type { MediaResolver, ResolvedMedium, Use } from '../markup/documents/links.js';
 import { decodeText } from '../text/decode.js';
 import { type Markup, toHtml } from '../text/element.js';
 import { decodeHtml, type HtmlText } from '../text/html-encoding.js';
@@ -16,84 +16,94 @@ export interface Posted {
   json: boolean;
 }
 
-/** With attributes it asks for a medium's markup, and without for the URL of a link to it. */
-export interface Question {
+/** Asks the main thread for a medium's markup or, without `attributes`, for the URL of a link to it. */
+export interface Lookup {
   destination: string;
   use?: Use;
   attributes?: Record<string, string>;
 }
 
-/** It has no value where the destination is not a medium's. */
-export interface Answer {
+/** Empty if the destination is not a medium. */
+export interface LookupResult {
   value?: Markup;
-  fault?: { code: ErrorCode; message: string };
+  error?: { code: ErrorCode; message: string };
 }
 
-/** A page with only what HTML and Markdown use of one. Its media give `undefined` where there is no medium. */
-function standIn(ask: (question: Question) => Markup | undefined, onHeader?: (header: Data) => void): Page {
-  const page = {
-    header: {},
-    withHeader(header: Data): object {
-      onHeader?.(header);
-      return { ...page, header };
-    },
-    medium: (destination: string, use?: Use) => ({
-      href: () => ask({ destination }),
-      markup: (attributes: Record<string, string>) => ask({ destination, use, attributes }),
-      html(title: string, alt: string) {
-        const markup = ask({ destination, use, attributes: { title, alt, class: '', id: '' } });
-        return markup === undefined ? undefined : toHtml(markup);
-      },
-    }),
+interface Rendered {
+  html: string;
+  header?: Data;
+  source?: HtmlText;
+  warnings: Warning[];
+}
+
+/** A medium whose URL and markup come from `lookUp`, since a thread has no access to the site. */
+function mediumThrough(lookUp: (lookup: Lookup) => Markup, destination: string, use?: Use): ResolvedMedium {
+  const markup = (attributes: Record<string, string> = {}): Markup => lookUp({ destination, use, attributes });
+  return {
+    href: () => String(lookUp({ destination })),
+    markup,
+    html: (title, alt) => toHtml(markup({ title: title ?? '', alt: alt ?? '', class: '', id: '' })),
   };
-  return page as unknown as Page;
 }
 
-function render({ body, as, charset }: Posted, page: Page): { html: string; source?: HtmlText; warnings: Warning[] } {
-  const warnings: Warning[] = [];
+function render({ body, as, charset }: Posted, resolver: MediaResolver): Rendered {
+  const warnings = new Map<string, Warning>();
+  const onWarning = (warning: Warning): void => void warnings.set(`${warning.line} ${warning.message}`, warning);
+  const options = { file: 'body', onWarning };
+  const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
   try {
-    const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
-    const source = as === 'html' ? decodeHtml(bytes, charset) : undefined;
-    const options = { file: 'body', twig: false, onWarning: (warning: Warning) => void warnings.push(warning) };
-    const html = renderDocument(source?.text ?? decodeText(bytes, 'body'), as, page, options);
-    const distinct = new Map(warnings.map((warning) => [`${warning.line} ${warning.message}`, warning]));
-    return { html, source, warnings: [...distinct.values()] };
+    if (as === 'html') {
+      const source = decodeHtml(bytes, charset);
+      return { html: rewriteHtml(source.text, resolver, options), source, warnings: [...warnings.values()] };
+    }
+    const { header, body: text, line } = splitDocument(decodeText(bytes, 'body'), options);
+    const html = bodyToHtml(text, resolver, processOf(header ?? {}), { ...options, line });
+    return { html, header, warnings: [...warnings.values()] };
   } catch (error) {
     const unreadable = error instanceof GravureError && error.code === 'bad_text';
     throw unreadable ? new GravureError('bad_request', error.message, error.details) : error;
   }
 }
 
-/** The distinct questions as JSON arrays of `size`, and what the document's header says to the site's plugins. */
-export function findQuestions(posted: Posted, plugins: string[], size: number): { batches: string[]; header?: Data } {
-  const asked = new Set<string>();
-  let header: Data | undefined;
-  const page = standIn(
-    (question) => void asked.add(JSON.stringify(question)),
-    (all) => {
-      header = Object.fromEntries(Object.entries(all).filter(([key]) => plugins.includes(key)));
-    },
-  );
-  render(posted, page);
-  const all = [...asked];
+/** Returns the distinct lookups as JSON arrays of `size`, and the part of the front matter that configures plugins. */
+export function findLookups(posted: Posted, plugins: string[], size: number): { batches: string[]; header?: Data } {
+  const found = new Set<string>();
+  const record = (lookup: Lookup): Markup => {
+    found.add(JSON.stringify(lookup));
+    return '';
+  };
+  const { header } = render(posted, { medium: (destination, use) => mediumThrough(record, destination, use) });
+  const all = [...found];
   const batchAt = (index: number): string => `[${all.slice(index * size, (index + 1) * size).join()}]`;
-  return { header, batches: Array.from({ length: Math.ceil(all.length / size) }, (_, index) => batchAt(index)) };
+  return {
+    header: header && Object.fromEntries(Object.entries(header).filter(([key]) => plugins.includes(key))),
+    batches: Array.from({ length: Math.ceil(all.length / size) }, (_, index) => batchAt(index)),
+  };
 }
 
+function resolverOf(lookups: Lookup[], results: LookupResult[]): MediaResolver {
+  const known = new Map(lookups.map((lookup, index) => [JSON.stringify(lookup), results[index]]));
+  const isMedium = (_: Lookup, index: number): boolean => Object.keys(results[index] ?? {}).length > 0;
+  const media = new Set(lookups.filter(isMedium).map(({ destination }) => destination));
+  const lookUp = (lookup: Lookup): Markup => {
+    const { value, error } = known.get(JSON.stringify(lookup)) ?? {};
+    if (value !== undefined) return value;
+    throw new GravureError(error?.code ?? 'source_changed', error?.message ?? 'The medium changed during the rewrite');
+  };
+  return {
+    medium: (destination, use) => (media.has(destination) ? mediumThrough(lookUp, destination, use) : undefined),
+  };
+}
+
+/** `encoded` holds the results of the lookups in `batches`, as JSON. */
 export function writeDocument(
   posted: Posted,
   batches: string[],
   encoded: Uint8Array[],
 ): { body: Uint8Array<ArrayBuffer>; type: string; warnings: number } {
-  const answers: Answer[] = encoded.flatMap((bytes) => JSON.parse(new TextDecoder().decode(bytes)));
-  const questions: Question[] = batches.flatMap((batch) => JSON.parse(batch));
-  const known = new Map(questions.map((question, index) => [JSON.stringify(question), answers[index]]));
-  const page = standIn((question) => {
-    const { value, fault } = known.get(JSON.stringify(question)) ?? {};
-    if (fault) throw new GravureError(fault.code, fault.message);
-    return value;
-  });
-  const { html, source, warnings } = render(posted, page);
+  const lookups: Lookup[] = batches.flatMap((batch) => JSON.parse(batch));
+  const results: LookupResult[] = encoded.flatMap((bytes) => JSON.parse(new TextDecoder().decode(bytes)));
+  const { html, source, warnings } = render(posted, resolverOf(lookups, results));
   const result = (bytes: Buffer, type: string) => ({ body: new Uint8Array(bytes), type, warnings: warnings.length });
   if (posted.json) {
     const said = { html: html.toWellFormed(), warnings: warnings.map(({ line, message }) => ({ line, message })) };

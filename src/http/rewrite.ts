@@ -8,11 +8,10 @@ import type { Service } from '../service.js';
 import { MAX_GROWTH } from '../site/config/schema.js';
 import { apiCaller, type Exchange } from './exchange.js';
 import { NO_SCRIPTS } from './original.js';
-import { type Answer, findQuestions, type Posted, type Question, writeDocument } from './rewrite-thread.js';
+import type { findLookups, Lookup, LookupResult, Posted, writeDocument } from './rewrite-thread.js';
 
-const MODULE = 'http/rewrite-thread.js';
 /** Enough look-ups at once to keep a remote store and the pool busy. */
-const LANES = 32;
+const BATCH_SIZE = 32;
 const MAX_URL_LENGTH = 8192;
 
 async function readBody({ request, site }: Exchange): Promise<Buffer> {
@@ -30,14 +29,14 @@ async function readBody({ request, site }: Exchange): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-function answerTo(page: Page, { destination, use, attributes }: Question): Answer {
+function resultOf(page: Page, { destination, use, attributes }: Lookup): LookupResult {
   // Nothing this long is a medium's URL; most are `data:` images.
   const medium = destination.length > MAX_URL_LENGTH ? undefined : page.medium(destination, use);
   return medium ? { value: attributes ? medium.markup(attributes) : medium.href() } : {};
 }
 
-/** The answers to a batch of questions, encoded so that a thread takes them without a copy. */
-async function answerAll(
+/** The results of each batch of lookups, encoded so that a thread takes them without a copy. */
+async function lookUpBatches(
   { storage }: Service,
   { request, site }: Exchange,
   page: Page,
@@ -47,15 +46,15 @@ async function answerAll(
   const deadline = performance.now() + seconds * 1000;
   const results: Uint8Array<ArrayBuffer>[] = [];
   let bytes = 0;
-  const answer = async (question: Question): Promise<string> => {
+  const lookUp = async (lookup: Lookup): Promise<string> => {
     if (request.signal.aborted) throw new GravureError('busy', 'No client waits for this document any longer');
     if (performance.now() > deadline) {
       throw new GravureError('timeout', `The rewrite took longer than ${seconds} s (limits.render_seconds)`);
     }
     const given = await storage.pending
-      .serve(() => answerTo(page, question), inSlice)
-      .catch((error): Answer => {
-        if (error instanceof GravureError) return { fault: { code: error.code, message: error.message } };
+      .serve(() => resultOf(page, lookup), inSlice)
+      .catch((error): LookupResult => {
+        if (error instanceof GravureError) return { error: { code: error.code, message: error.message } };
         throw error;
       });
     const text = JSON.stringify(given);
@@ -64,7 +63,7 @@ async function answerAll(
     throw new GravureError('too_large', `The markup would be more than ${MAX_GROWTH} times limits.body_bytes`);
   };
   for (const batch of batches) {
-    const texts = await Promise.all((JSON.parse(batch) as Question[]).map(answer));
+    const texts = await Promise.all((JSON.parse(batch) as Lookup[]).map(lookUp));
     results.push(new TextEncoder().encode(`[${texts.join()}]`));
   }
   return results;
@@ -89,14 +88,14 @@ export async function serveRewrite(service: Service, exchange: Exchange): Promis
   const view = service.view(site, query.get('lang') ?? undefined, { caller });
   const json = request.headers.get('accept')?.includes('application/json') === true;
   const posted: Posted = { body: await readBody(exchange), as, charset: charsetOf(contentType), json };
-  const options = { lane: 'documents', seconds: site.config.limits.render_seconds } as const;
+  const options = { queue: 'documents', seconds: site.config.limits.render_seconds } as const;
 
   const plugins = site.plugins.map(({ plugin }) => plugin.name);
-  const { batches, header } = await inThread(MODULE, findQuestions, [posted, plugins, LANES], options);
+  const { batches, header } = await inThread<typeof findLookups>('findLookups', [posted, plugins, BATCH_SIZE], options);
   const page = await service.storage.pending.serve(() => view.requirePage(query.get('page') ?? '/'));
-  const answers = await answerAll(service, exchange, header ? page.withHeader(header) : page, batches);
-  const transfer = answers.map(({ buffer }) => buffer);
-  const { body, type, warnings } = await inThread(MODULE, writeDocument, [posted, batches, answers], {
+  const results = await lookUpBatches(service, exchange, header ? page.withHeader(header) : page, batches);
+  const transfer = results.map(({ buffer }) => buffer);
+  const { body, type, warnings } = await inThread<typeof writeDocument>('writeDocument', [posted, batches, results], {
     ...options,
     transfer,
   });

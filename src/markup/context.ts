@@ -6,7 +6,6 @@ import type { PendingWork } from '../runtime/pending-work.js';
 import type { Caller } from '../site/access/policy.js';
 import type { ActivePlugin } from '../site/plugins/load.js';
 import type { Site } from '../site/site.js';
-import type { ExifReader } from '../site/sources/exif.js';
 import type { Folder } from '../site/sources/locator.js';
 import type { Source } from '../site/sources/source.js';
 import type { Markup } from '../text/element.js';
@@ -35,7 +34,6 @@ export interface MarkupServices {
   deriver: Deriver;
   pending: PendingWork;
   previews: Previews;
-  exif: ExifReader;
 }
 
 /** How every raster image of a site is made responsive. An image's own actions and attributes win. */

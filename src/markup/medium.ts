@@ -12,6 +12,7 @@ import type { Delivery } from '../engine/deriver.js';
 import { badArgument, quote } from '../errors.js';
 import type { Preview } from '../plan/types.js';
 import { asPlugin } from '../site/plugins/load.js';
+import { readExif } from '../site/sources/exif.js';
 import type { MediaKind } from '../site/sources/media-types.js';
 import type { Source } from '../site/sources/source.js';
 import { realPath } from '../site/storage/local.js';
@@ -126,14 +127,14 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
   }
 
   get meta(): Record<string, unknown> {
-    const { site, exif } = this.#state.context;
+    const { site } = this.#state.context;
     const { meta, members, type } = this.#source;
     const copy = meta();
     const { file } = members[0];
     const wanted =
       site.config.media.auto_metadata_exif && type.kind === 'image' && file.size <= site.config.limits.source_bytes;
     return wanted
-      ? { ...copy, exif: { ...exif.read(file, site.config.media.exif_gps), ...(isData(copy.exif) && copy.exif) } }
+      ? { ...copy, exif: { ...readExif(file, site.config.media.exif_gps), ...(isData(copy.exif) && copy.exif) } }
       : copy;
   }
 

@@ -1,10 +1,10 @@
 // Loads a dependency when it is first used, so that a program that never needs it starts sooner.
-import { createRequire } from 'node:module';
+import { packageRequire } from './package-files.js';
 
 export function lazy<Module>(name: string): () => Module {
   let loaded: Module | undefined;
   return () => {
-    loaded ??= createRequire(import.meta.url)(name) as Module;
+    loaded ??= packageRequire(name) as Module;
     return loaded;
   };
 }

@@ -1,7 +1,23 @@
-// Finds the package's own files, from the sources and from the bundles alike.
+// Finds the installed package: its own files, such as the workers' scripts, and its dependencies.
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { GravureError } from '../errors.js';
 
-const ROOT = dirname(createRequire(import.meta.url).resolve('gravure/package.json'));
+/** A bundler that copies this code into an app leaves the package's other files behind. */
+function findRoot(): string {
+  try {
+    return dirname(createRequire(import.meta.url).resolve('gravure/package.json'));
+  } catch {
+    throw new GravureError(
+      'bad_config',
+      'Gravure has been bundled into your app, and cannot find its own files. Mark "gravure" as external in your bundler, and keep it in node_modules.',
+    );
+  }
+}
+
+const ROOT = findRoot();
 
 export const packageFile = (...parts: string[]): string => join(ROOT, ...parts);
+
+/** `require`, as seen from the package's folder. */
+export const packageRequire = createRequire(packageFile('package.json'));

@@ -11,8 +11,11 @@ let serving: { pending: PendingWork; outcomes: Outcomes } | undefined;
 /** Whether the running code answers a request, and so must defer any work that grows with its input. */
 export const mustNotBlock = (): boolean => serving !== undefined;
 
-/** Starts the work and ends this run. The next run gets the outcome. Call it only where `mustNotBlock()` holds. */
-export function deferred<T>(key: string, start: () => Promise<T>): T {
+/**
+ * Starts the work and throws, as React's Suspense does. The caller is run again when the work is done, and then gets its
+ * result. Call it only if `mustNotBlock()` is true.
+ */
+export function deferred<T>(key: string, start: (pending: PendingWork) => Promise<T>): T {
   if (!serving) throw new Error('Only a request can defer work');
   const { pending, outcomes } = serving;
   const outcome = outcomes.get(key);
@@ -21,7 +24,7 @@ export function deferred<T>(key: string, start: () => Promise<T>): T {
   if (!outcome) {
     outcomes.set(key, 'pending');
     pending.note(
-      start().then(
+      start(pending).then(
         (value) => outcomes.set(key, { value }),
         (error) => outcomes.set(key, { error }),
       ),

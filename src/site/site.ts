@@ -152,7 +152,6 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     grav,
     types,
     languages,
-    pending,
     home: config.home.alias,
     filtersOf: (type) => filters.get(type.filters) ?? [],
     sidecars: {

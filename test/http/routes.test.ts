@@ -42,6 +42,13 @@ describe('the rewrite route', () => {
     });
   });
 
+  test('rewrites an image whose style names another one', async () => {
+    const html = '<img src="blog/a.jpg?resize=60" style="background: url(blog/a.jpg?resize=9)">';
+    const image = find(await (await post(open, '', html)).text());
+    expect(image).toMatchObject({ width: '60', style: expect.stringMatching(/resize=9&v=/) });
+    expect(image).toEqual(find(await open.gravure.render(html, { as: 'html' })));
+  });
+
   test('runs no Twig, and limits the body', async () => {
     const body = '---\nprocess: { twig: true }\n---\n{{ 6 * 7 }}';
     expect(await (await post(open, '?as=markdown', body)).text()).toContain('{{ 6 * 7 }}');

@@ -1,8 +1,8 @@
 // Decoding JPEG XL, which sharp's binary lacks.
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { GravureError } from '../../errors.js';
+import { packageRequire } from '../../runtime/package-files.js';
 
 let loaded: Promise<typeof import('jxl-oxide-wasm')> | undefined;
 
@@ -13,7 +13,7 @@ async function load(): Promise<typeof import('jxl-oxide-wasm')> {
       'JPEG XL needs the optional package jxl-oxide-wasm: npm install jxl-oxide-wasm',
     );
   });
-  const manifest = createRequire(import.meta.url).resolve('jxl-oxide-wasm/package.json');
+  const manifest = packageRequire.resolve('jxl-oxide-wasm/package.json');
   library.initSync({ module: readFileSync(join(dirname(manifest), 'jxl_oxide_wasm_bg.wasm')) });
   return library;
 }

@@ -73,7 +73,7 @@ async function pickFrom<T>(
 ): Promise<T[]> {
   const sorted =
     names.length > SORTED_AT_ONCE
-      ? await inThread('site/sources/names.js', sortNaturally, [names])
+      ? await inThread<typeof sortNaturally>('sortNaturally', [names])
       : sortNaturally(names);
   const picked: T[] = [];
   for (const name of sorted) {

@@ -98,10 +98,10 @@ export class Project {
   /** Runs again until placeholders and remote files are there. It throws all the faults of the last run as one error. */
   async rewrite<T>(
     linkOf: (destination: string) => Link,
-    run: (page: MediaResolver, reporting: Reporting) => T,
+    run: (page: MediaResolver<Medium>, reporting: Reporting) => T,
   ): Promise<T> {
     let [faults, latest] = [[] as Fault[], { file: '', destination: '' }];
-    const medium: MediaResolver['medium'] = (destination, use) => {
+    const medium: MediaResolver<Medium>['medium'] = (destination, use) => {
       const link = linkOf(destination);
       latest = link;
       const found = this.#find(link, link.use ?? use);

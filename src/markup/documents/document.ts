@@ -3,14 +3,14 @@ import type { MarkdownIt } from 'markdown-it';
 import { GravureError } from '../../errors.js';
 import { lazy } from '../../runtime/lazy.js';
 import { splitFrontMatter } from '../../text/front-matter.js';
-import { isData } from '../../text/yaml.js';
-import type { Page } from '../page.js';
-import { FolderPage } from '../page.js';
+import { type Data, isData } from '../../text/yaml.js';
+import { contextOf, type Page } from '../page.js';
 import type { Syntax } from '../site-view.js';
 import type { Reporting } from '../warnings.js';
 import { report } from '../warnings.js';
 import { gravMarkdown } from './grav-markdown.js';
 import { rewriteHtml } from './html.js';
+import type { MediaResolver } from './links.js';
 import gravureMarkdown from './markdown.js';
 import { runTemplate } from './twig/template.js';
 
@@ -41,7 +41,11 @@ export function syntaxOf(file: string): Syntax | undefined {
         : undefined;
 }
 
-export function markdownToHtml(text: string, page: Page, options: DocumentOptions & { html: boolean }): string {
+export function markdownToHtml(
+  text: string,
+  page: MediaResolver,
+  options: DocumentOptions & { html: boolean },
+): string {
   const { file: path, line, onWarning, strict } = options;
   return parserFor(options.html).render(text, { page, path, line, onWarning, strict });
 }
@@ -50,33 +54,42 @@ export function markdownToHtml(text: string, page: Page, options: DocumentOption
 export const twigToHtml = (code: string, page: Page, options: DocumentOptions, content?: string): string =>
   runTemplate(code, page, { ...options, markdown: markdownToHtml }, content);
 
-/** The text of a Markdown page. As in Grav, `process` in its header may switch Twig on and Markdown off. */
+type Process = Record<'markdown' | 'twig', boolean>;
+
+/** As in Grav, `process` in a page's header may switch Twig on and Markdown off. */
+export function processOf({ process }: Data, defaults: Process = { markdown: true, twig: false }): Process {
+  const isOn = (step: keyof Process): boolean =>
+    /^(true|1|yes|on)$/i.test(String((isData(process) ? process[step] : undefined) ?? defaults[step]));
+  return { markdown: isOn('markdown'), twig: isOn('twig') };
+}
+
+/** Renders text as Markdown, or if that is switched off, rewrites it as HTML. */
+export function bodyToHtml(text: string, page: MediaResolver, { markdown }: Process, options: DocumentOptions): string {
+  return markdown ? markdownToHtml(text, page, { ...options, html: true }) : rewriteHtml(text, page, options);
+}
+
+/** Renders the text of a Markdown page, with its Twig if that is switched on. */
 export function pageToHtml(body: string, page: Page, options: DocumentOptions): string {
-  const { process } = page.header;
-  const usual = page instanceof FolderPage ? page.context.site.config.pages.process : { markdown: true, twig: false };
-  const isOn = (step: 'markdown' | 'twig'): boolean =>
-    /^(true|1|yes|on)$/i.test(String((isData(process) ? process[step] : undefined) ?? usual[step]));
-  const text = options.twig !== false && isOn('twig') ? twigToHtml(body, page, options) : body;
-  return isOn('markdown') ? markdownToHtml(text, page, { ...options, html: true }) : rewriteHtml(text, page, options);
+  const process = processOf(page.header, contextOf(page).site.config.pages.process);
+  const text = options.twig !== false && process.twig ? twigToHtml(body, page, options) : body;
+  return bodyToHtml(text, page, process, options);
+}
+
+/** Separates a document's front matter from its body, which starts on `line`. A broken header is reported, and is empty. */
+export function splitDocument(text: string, options: DocumentOptions): { header?: Data; body: string; line: number } {
+  const { header, body, syntaxError, bodyLine } = splitFrontMatter(text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'));
+  if (syntaxError) {
+    const place = { file: options.file ?? 'text', line: syntaxError.line };
+    report(new GravureError('bad_text', syntaxError.message), place, options);
+  }
+  return { header: bodyLine > 1 ? header : undefined, body, line: bodyLine };
 }
 
 export function renderDocument(text: string, syntax: Syntax, page: Page, options: DocumentOptions): string {
   if (syntax === 'html') return rewriteHtml(text, page, options);
-  const {
-    header,
-    body,
-    syntaxError,
-    bodyLine: line,
-  } = splitFrontMatter(text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'));
-  if (syntaxError)
-    report(
-      new GravureError('bad_text', syntaxError.message),
-      { file: options.file ?? 'text', line: syntaxError.line },
-      options,
-    );
-  const own = line > 1 ? page.withHeader(header) : page;
+  const { header, body, line } = splitDocument(text, options);
+  const own = header ? page.withHeader(header) : page;
+  if (syntax === 'twig') return twigToHtml(body, own, { ...options, line });
   // The header of the page's own file does not switch Twig on for another document.
-  if (syntax === 'markdown')
-    return pageToHtml(body, own, { ...options, line, twig: options.twig !== false && line > 1 });
-  return twigToHtml(body, own, { ...options, line });
+  return pageToHtml(body, own, { ...options, line, twig: options.twig !== false && header !== undefined });
 }

@@ -1,8 +1,8 @@
 // Finds the tags of HTML that can refer to media, and rewrites them.
 import type { DefaultTreeAdapterTypes } from 'parse5';
 import { lazy } from '../../runtime/lazy.js';
-import type { Page } from '../page.js';
 import { editTags, type RewriteOptions, type WrittenTag } from './edit-tags.js';
+import type { MediaResolver } from './links.js';
 import { markupOf } from './tags.js';
 import { holdsUrl } from './url-attributes.js';
 
@@ -39,6 +39,6 @@ export function tagsIn(html: string): WrittenTag[] {
  * Gives every `<img>` that points to a medium its full markup, and every link, player, style and shared image its URL.
  * All other bytes stay as they are, and a second run changes nothing.
  */
-export function rewriteHtml(html: string, page: Page, options: RewriteOptions = {}): string {
+export function rewriteHtml(html: string, page: MediaResolver, options: RewriteOptions = {}): string {
   return editTags(html, tagsIn(html), (tag) => ({ markup: markupOf(tag, page) }), options);
 }

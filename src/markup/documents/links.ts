@@ -1,12 +1,16 @@
-// Finds the medium that a URL in a document means, and the URL for a link to it.
+// What a document needs to resolve the URLs of its media.
 import type { Medium } from '../medium.js';
 
-/** A URL is of an image in Markdown's syntax, or of a `link` that gets no markup. Any other is an `<img>`'s. */
+/** Where a URL stands: in a Markdown image, or in a `link`, which gets no markup. Without it, the URL is an `<img>`'s. */
 export type Use = 'markdown' | 'link';
 
-/** What a document needs from its page. */
-export interface MediaResolver {
-  medium(destination: string, use?: Use): Medium | undefined;
+/** The part of a `Medium` that documents use. */
+export type ResolvedMedium = Pick<Medium, 'href' | 'html' | 'markup'>;
+
+/** All that Markdown, HTML, the rewrite route and the site generators need to find media. A `Page` is one. */
+export interface MediaResolver<Found extends ResolvedMedium = ResolvedMedium> {
+  /** Returns `undefined` for a URL that does not point to a medium. */
+  medium(destination: string, use?: Use): Found | undefined;
 }
 
 /** The URL for a link to a media file. A link to an HTML file is navigation, and stays as it is. */

@@ -8,7 +8,7 @@ import type { Page } from '../page.js';
 import type { SiteView } from '../site-view.js';
 import { type Reporting, report } from '../warnings.js';
 import { rewriteHtml } from './html.js';
-import { hrefOf } from './links.js';
+import { hrefOf, type MediaResolver } from './links.js';
 
 export interface MarkdownOptions extends Reporting {
   /** It may be left out if every render is given a Gravure page as `env.page`. */
@@ -39,13 +39,13 @@ function envOf({ env }: StateCore): MarkdownEnv {
   return isData(page) && typeof page.inputPath === 'string' ? { path: page.inputPath } : ((env ?? {}) as MarkdownEnv);
 }
 
-function pageOf(gravure: SiteView | undefined, { page, path }: MarkdownEnv): Page {
+function pageOf(gravure: SiteView | undefined, { page, path }: MarkdownEnv): MediaResolver {
   if (isPage(page)) return page;
   if (!gravure) throw new TypeError('Expected the option `gravure`, or a Gravure page as `env.page`');
   return typeof page === 'string' ? gravure.requirePage(page) : gravure.pageOf(path);
 }
 
-function convert(token: Token, state: StateCore, page: Page): void {
+function convert(token: Token, state: StateCore, page: MediaResolver): void {
   if (token.type === 'link_open') {
     const href = hrefOf(page, String(token.attrGet('href') ?? ''));
     if (href) token.attrSet('href', href);
@@ -58,10 +58,7 @@ function convert(token: Token, state: StateCore, page: Page): void {
   const others = (token.attrs ?? []).filter(([name]) => name !== 'src' && name !== 'alt' && name !== 'title');
   const title = String(token.attrGet('title') ?? '');
   const extra = Object.fromEntries(others.map(([name, value]) => [name, String(value)]));
-  const html = others.length > 0 ? toHtml(medium.markup({ ...extra, alt, title })) : medium.html(title, alt);
-  // The rewrite route's thread learns only here that a destination is no medium's.
-  if (html === undefined) return;
-  token.content = html;
+  token.content = others.length > 0 ? toHtml(medium.markup({ ...extra, alt, title })) : medium.html(title, alt);
   token.type = 'html_inline';
   token.children = null;
 }
@@ -70,7 +67,7 @@ function convert(token: Token, state: StateCore, page: Page): void {
 function imagesInHtml(
   html: string,
   state: StateCore,
-  page: Page,
+  page: MediaResolver,
   place: Omit<Warning, 'message'>,
   reporting: Reporting,
 ): string {

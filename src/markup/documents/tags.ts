@@ -1,7 +1,7 @@
 // What a tag that refers to media becomes, whichever parser has found it.
 import { element, type Markup, type MarkupElement } from '../../text/element.js';
 import { hrefOf, type MediaResolver } from './links.js';
-import { replaceUrls } from './url-attributes.js';
+import { replaceInCss, replaceUrls } from './url-attributes.js';
 
 export interface Attribute {
   /** Empty where an object is spread, which may hold any attribute. */
@@ -35,16 +35,20 @@ function authorsOwn(tag: Tag): (name: string) => boolean {
 
 function imageOf(tag: Tag, page: MediaResolver): Markup {
   const { src = '', ...written } = plainAttributes(tag);
-  const urls = replaceUrls('img', written, (url) => hrefOf(page, url));
+  const href = (url: string): string | undefined => hrefOf(page, url);
+  const urls = replaceUrls('img', written, href);
   const isOwn = authorsOwn(tag);
-  const given = { ...written, ...urls, ...(isOwn('srcset') && { srcset: '' }) };
   const fitted = (markup: Markup): Markup => {
     if (typeof markup === 'string') return markup;
     if (markup.tag === 'picture' && tag.inPicture) return fitted(markup.children.at(-1) ?? '');
     if (markup.tag !== 'img') return { ...markup, children: markup.children.map(fitted) };
-    return element('img', Object.fromEntries(Object.entries(markup.attributes).filter(([name]) => !isOwn(name))));
+    const attributes = Object.fromEntries(Object.entries(markup.attributes).filter(([name]) => !isOwn(name)));
+    // Replaced only now, because the rewrite route collects all lookups before it knows the result of any.
+    if (urls.style && attributes.style) attributes.style = replaceInCss(String(attributes.style), href);
+    return element('img', attributes);
   };
-  return fitted(page.medium(src)?.markup(given) ?? element('img', urls));
+  const markup = page.medium(src)?.markup({ ...written, ...(isOwn('srcset') && { srcset: '' }) });
+  return markup === undefined ? element('img', isOwn('style') ? {} : urls) : fitted(markup);
 }
 
 /** In the result, an element with the tag's name stands for the tag itself, and has the attributes to set on it. */

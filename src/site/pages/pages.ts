@@ -2,10 +2,7 @@
 import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { GravureError } from '../../errors.js';
-import type { PendingWork } from '../../runtime/pending-work.js';
-import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
-import { inSlice } from '../../runtime/slices.js';
-import { inThread } from '../../runtime/threads.js';
+import { parseOffThread, runInSteps, type Steps } from '../../runtime/offload.js';
 import { FRESH_MS, TtlCache } from '../../runtime/ttl-cache.js';
 import { readText } from '../../text/decode.js';
 import { type Header, parseHeader, splitFrontMatter } from '../../text/front-matter.js';
@@ -27,7 +24,6 @@ export interface PageRules {
   languages: Languages;
   privacy: Privacy;
   grav: boolean;
-  pending: PendingWork;
 }
 
 export interface PageSource extends Header {
@@ -48,30 +44,28 @@ export const withoutOrder = (folder: string): string => folder.replace(/^\d+\./,
 
 export const isModule = (folder: string): boolean => withoutOrder(splitPath(folder)[1]).startsWith('_');
 
+const markdownIn = (listing: Listing | undefined): string[] =>
+  (listing?.files ?? []).filter((name) => /\.md$/i.test(name)).sort();
+
 /** The page tree. A page is named by its folder: under `page://` in a Grav folder, else under the root. */
 export class Pages {
   readonly #streams: Streams;
   readonly #languages: Languages;
   readonly #privacy: Privacy;
   readonly #grav: boolean;
-  readonly #markdownNames = new WeakMap<Listing, string[]>();
   readonly #sources = new WeakMap<SourceFile, PageSource>();
   readonly #headers = new TtlCache<Data>(20_000);
   readonly #routes: RouteIndex;
   readonly #folderNames = new WeakMap<Listing, Map<string, string[]>>();
   readonly #indexes = new LRUCache<string, SlugIndex>({ maxSize: 200, sizeCalculation: () => 1 });
-  readonly #indexing = new Map<string, Promise<Map<string, string>>>();
   readonly #steps = new TtlCache<string | undefined>();
 
-  readonly #pending: PendingWork;
-
-  constructor({ streams, languages, privacy, grav, pending }: PageRules) {
-    this.#pending = pending;
+  constructor({ streams, languages, privacy, grav }: PageRules) {
     this.#streams = streams;
     this.#languages = languages;
     this.#privacy = privacy;
     this.#grav = grav;
-    this.#routes = new RouteIndex({ pending, visit: (...args) => this.#visit(...args) });
+    this.#routes = new RouteIndex((...args) => this.#visit(...args));
   }
 
   get scheme(): string {
@@ -165,7 +159,7 @@ export class Pages {
     let found = false;
     for (const suffix of this.#languages.suffixes(language)) {
       for (const { volume, path } of this.places(folder)) {
-        for (const name of this.#markdownIn(volume.list(path))) {
+        for (const name of markdownIn(volume.list(path))) {
           const stem = name.replace(/\.md$/i, '');
           const suits =
             stem === this.#languages.strip(stem) + suffix && (this.#grav || /^(index|default)\b/.test(stem));
@@ -182,8 +176,8 @@ export class Pages {
   #read(file: SourceFile, path: string): PageSource {
     const template = this.#languages.strip(splitPath(path)[1].replace(/\.md$/i, ''));
     const parse: typeof parseHeader = (...args) =>
-      args[0].length > QUICK_YAML_BYTES && mustNotBlock()
-        ? deferred(`header ${file.id}`, () => inThread('text/front-matter.js', parseHeader, args))
+      args[0].length > QUICK_YAML_BYTES
+        ? parseOffThread('parseHeader', parseHeader, args, file.id)
         : parseHeader(...args);
     const source = this.#sources.get(file) ?? {
       file,
@@ -192,13 +186,6 @@ export class Pages {
     };
     this.#sources.set(file, source);
     return source;
-  }
-
-  #markdownIn(listing: Listing | undefined): string[] {
-    if (!listing) return [];
-    const names = this.#markdownNames.get(listing) ?? listing.files.filter((name) => /\.md$/i.test(name)).sort();
-    this.#markdownNames.set(listing, names);
-    return names;
   }
 
   slugOf(folder: string, language: string): string {
@@ -218,14 +205,7 @@ export class Pages {
     const index = this.#indexes.get(key);
     const known = index?.children.get(slug);
     if ((index && performance.now() < index.until) || (known !== undefined && hasSlug(known))) return known;
-    const folders = listing.folders.map((name) => joinPath(parent, name)).sort();
-    const pairs = [...new Set([this.#languages.default, language])].flatMap((tag) =>
-      folders.toReversed().map((child) => (): [string, string] => [foldRoute(this.slugOf(child, tag)), child]),
-    );
-    const children = mustNotBlock()
-      ? deferred(`slugs ${key}`, () => this.#indexInSlices(key, pairs))
-      : this.#keepIndex(key, new Map(pairs.map((pair) => pair())));
-    return children.get(slug);
+    return runInSteps(this, `slugs ${key}`, () => this.#indexSlugs(key, parent, listing, language)).get(slug);
   }
 
   #byFolderName(listing: Listing): Map<string, string[]> {
@@ -241,19 +221,18 @@ export class Pages {
     return names;
   }
 
-  #indexInSlices(key: string, pairs: (() => [string, string])[]): Promise<Map<string, string>> {
-    const read = async (): Promise<Map<string, string>> => {
-      const children = new Map<string, string>();
-      for (const pair of pairs) children.set(...(await this.#pending.serve(pair, inSlice)));
-      return this.#keepIndex(key, children);
+  /** Reads the header of every folder in `parent`, one per step. */
+  #indexSlugs(key: string, parent: string, listing: Listing, language: string): Steps<Map<string, string>> {
+    const folders = listing.folders.map((name) => joinPath(parent, name)).sort();
+    const children = new Map<string, string>();
+    return {
+      steps: [...new Set([this.#languages.default, language])].flatMap((tag) =>
+        folders.toReversed().map((child) => () => children.set(foldRoute(this.slugOf(child, tag)), child)),
+      ),
+      finish: () => {
+        this.#indexes.set(key, { children, until: performance.now() + FRESH_MS });
+        return children;
+      },
     };
-    const indexing = this.#indexing.get(key) ?? read().finally(() => this.#indexing.delete(key));
-    this.#indexing.set(key, indexing);
-    return indexing;
-  }
-
-  #keepIndex(key: string, children: Map<string, string>): Map<string, string> {
-    this.#indexes.set(key, { children, until: performance.now() + FRESH_MS });
-    return children;
   }
 }

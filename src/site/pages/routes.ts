@@ -1,7 +1,6 @@
 // The routes that pages give themselves in their headers, wherever their folders are.
 
-import { deferred, mustNotBlock, type PendingWork } from '../../runtime/pending-work.js';
-import { inSlice } from '../../runtime/slices.js';
+import { runInSteps, type Steps } from '../../runtime/offload.js';
 import { FRESH_MS } from '../../runtime/ttl-cache.js';
 import { type Data, isData } from '../../text/yaml.js';
 import { joinPath } from '../storage/volume.js';
@@ -23,65 +22,49 @@ export function statedRoutes({ routes }: Data): { own?: string; aliases: string[
   return isData(routes) ? { own: usable(routes.default)[0], aliases: usable(routes.aliases) } : { aliases: [] };
 }
 
-export interface Tree {
-  /** A page's header, and the pages below it. `seen` ends a link that leads back up. */
-  visit(folder: string, language: string, seen: Set<string>): { header: Data; children: string[] };
-  pending: PendingWork;
-}
+/** Returns a page's header and the folders of its children. `seen` stops a symbolic link that leads back up. */
+type Visit = (folder: string, language: string, seen: Set<string>) => { header: Data; children: string[] };
 
 /** Folders by route. The pages below a default route are below it too, unlike those below an alias. */
 export type Claims = Map<string, { folder: string; isDefault: boolean }>;
 
 export class RouteIndex {
-  readonly #tree: Tree;
+  readonly #visit: Visit;
   readonly #known = new Map<string, { claims: Claims; until: number }>();
-  readonly #searches = new Map<string, Promise<Claims>>();
 
-  constructor(tree: Tree) {
-    this.#tree = tree;
+  constructor(visit: Visit) {
+    this.#visit = visit;
   }
 
   /** `holds` tells whether an old answer is still good for the route in question. */
   claims(language: string, holds: (claims: Claims) => boolean): Claims {
     const known = this.#known.get(language);
     if (known && (performance.now() < known.until || holds(known.claims))) return known.claims;
-    if (mustNotBlock()) return deferred(`routes ${language}`, () => this.#searchInSlices(language));
-    const search = this.#search(language);
-    while (search.left()) search.step();
-    return search.finish();
+    return runInSteps(this, `routes ${language}`, () => this.#search(language));
   }
 
-  #search(language: string): { left(): boolean; step(): void; finish(): Claims } {
+  /** Visits every page, one per step. */
+  #search(language: string): Steps<Claims> {
     const [claims, folders, seen, began] = [new Map() as Claims, [''], new Set<string>(), performance.now()];
-    let next = 0;
+    const visit = (folder: string): void => {
+      const { header, children } = this.#visit(folder, language, seen);
+      const { own, aliases } = statedRoutes(header);
+      for (const route of aliases.map(foldRoute))
+        if (!claims.has(route)) claims.set(route, { folder, isDefault: false });
+      if (own && !claims.get(foldRoute(own))?.isDefault) claims.set(foldRoute(own), { folder, isDefault: true });
+      for (const child of children) folders.push(child);
+    };
+    // Each visit adds to `folders`, so the steps are made one at a time.
+    function* steps(): Generator<() => void> {
+      for (const folder of folders) yield () => visit(folder);
+    }
     return {
-      left: () => next < folders.length,
-      step: () => {
-        const folder = folders[next] ?? '';
-        const { header, children } = this.#tree.visit(folder, language, seen);
-        const { own, aliases } = statedRoutes(header);
-        for (const route of aliases.map(foldRoute))
-          if (!claims.has(route)) claims.set(route, { folder, isDefault: false });
-        if (own && !claims.get(foldRoute(own))?.isDefault) claims.set(foldRoute(own), { folder, isDefault: true });
-        for (const child of children) folders.push(child);
-        next++;
-      },
+      steps: steps(),
       finish: () => {
         const now = performance.now();
         this.#known.set(language, { claims, until: now + Math.max(FRESH_MS, REST_FACTOR * (now - began)) });
         return claims;
       },
     };
-  }
-
-  #searchInSlices(language: string): Promise<Claims> {
-    const run = async (): Promise<Claims> => {
-      const search = this.#search(language);
-      while (search.left()) await this.#tree.pending.serve(search.step, inSlice);
-      return search.finish();
-    };
-    const running = this.#searches.get(language) ?? run().finally(() => this.#searches.delete(language));
-    this.#searches.set(language, running);
-    return running;
   }
 }

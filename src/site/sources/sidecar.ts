@@ -4,8 +4,7 @@ import type { Catalogue } from '../../actions/catalogue.js';
 import type { Action, Focus } from '../../actions/definition.js';
 import { callAction, definitionOf } from '../../actions/parse.js';
 import { GravureError, messageOf } from '../../errors.js';
-import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
-import { inThread } from '../../runtime/threads.js';
+import { parseOffThread } from '../../runtime/offload.js';
 import { textError } from '../../text/decode.js';
 import { type Data, isData, mergeData, QUICK_YAML_BYTES } from '../../text/yaml.js';
 import type { SourceFile } from '../storage/file.js';
@@ -49,23 +48,12 @@ function sidecarOf({ fields, packed, filters, focus }: SidecarSection, name: str
   };
 }
 
-/** Requests that want the same large sidecar share one reading of it. */
-const underWay = new WeakMap<SidecarRules, Map<string, Promise<SidecarSection[]>>>();
-
 function sectionsOf(file: SourceFile, name: string, rules: SidecarRules): SidecarSection[] {
   const { catalogue: _, bytes, ...limits } = rules;
   if (file.size > bytes) throw textError(name, 1, `the file is larger than ${bytes} bytes (limits.sidecar_bytes)`);
-  if (file.size <= QUICK_YAML_BYTES || !mustNotBlock()) return readSidecarText(file.path, name, limits);
-  return deferred(`sidecar ${file.id}`, () => {
-    const readings = underWay.get(rules) ?? new Map();
-    const reading =
-      readings.get(file.id) ??
-      inThread('site/sources/sidecar-text.js', readSidecarText, [file.path, name, limits]).finally(() =>
-        readings.delete(file.id),
-      );
-    underWay.set(rules, readings.set(file.id, reading));
-    return reading;
-  });
+  if (file.size <= QUICK_YAML_BYTES) return readSidecarText(file.path, name, limits);
+  const id = JSON.stringify([file.id, name, limits]);
+  return parseOffThread('readSidecarText', readSidecarText, [file.path, name, limits], id);
 }
 
 /** A sidecar's sections by language tag in lower case, or its fault. The one for all languages has the empty tag. */

@@ -4,8 +4,8 @@ import { codeOf, GravureError } from '../../errors.js';
 import { bytesOfFile, OverBudget, withBudget } from '../../formats/bytes.js';
 import type { ImageMetadata } from '../../formats/format.js';
 import { probe } from '../../formats/probe.js';
+import { parseOffThread } from '../../runtime/offload.js';
 import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
-import { inThread } from '../../runtime/threads.js';
 import { hashNow, hashSoon } from './hash.js';
 
 /** The change time is in it because a copy can keep the size and the modification time. */
@@ -123,9 +123,7 @@ export class SourceFile {
       this.#metadata ??= probeFile(this.path, this.size, mustNotBlock());
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
-      this.#metadata = deferred(`probe ${this.id}`, () =>
-        inThread('site/storage/file.js', probeFile, [this.path, this.size]),
-      );
+      this.#metadata = parseOffThread('probeFile', probeFile, [this.path, this.size], this.id);
     }
     return this.#metadata;
   }

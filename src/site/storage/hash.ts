@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import PQueue from 'p-queue';
+import { inSlice } from '../../runtime/slices.js';
 
 const CHUNK = 1 << 20;
 /** Larger files have a queue of their own, so that a video does not hold up the photos. */
@@ -42,8 +43,7 @@ async function hashInChunks(path: string): Promise<string> {
   }
 }
 
-async function hashInOneTurn(path: string): Promise<string> {
-  await new Promise(setImmediate);
+function hashFile(path: string): string {
   const descriptor = openSync(path, 'r');
   try {
     return hashNow(descriptor);
@@ -54,6 +54,6 @@ async function hashInOneTurn(path: string): Promise<string> {
 
 /** Without holding up other requests for more than a few milliseconds. */
 export function hashSoon(path: string, size: number): Promise<string> {
-  if (size <= ONE_TURN_BYTES) return turns.add(() => hashInOneTurn(path));
+  if (size <= ONE_TURN_BYTES) return inSlice(() => hashFile(path));
   return (size > LARGE_BYTES ? largeTurns : turns).add(() => hashInChunks(path));
 }

@@ -3,8 +3,7 @@ import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { codeOf } from '../../errors.js';
-import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
-import { inThread } from '../../runtime/threads.js';
+import { parseOffThread } from '../../runtime/offload.js';
 import { TtlCache } from '../../runtime/ttl-cache.js';
 import { SourceFile, stampOf } from './file.js';
 import type { Listing, Volume } from './volume.js';
@@ -116,9 +115,9 @@ export class LocalFiles {
     if (!found || !stats?.isDirectory()) return undefined;
     const known = this.#listings.get(found);
     if (known?.stamp === stampOf(stats)) return known.listing;
-    const large = stats.size > LARGE_FOLDER_BYTES && mustNotBlock();
-    const listing = large
-      ? deferred(`list ${found}`, () => inThread('site/storage/local.js', listFolder, [found]))
+    const isLarge = stats.size > LARGE_FOLDER_BYTES;
+    const listing = isLarge
+      ? parseOffThread('listFolder', listFolder, [found], `${found} ${stampOf(stats)}`)
       : listFolder(found);
     if (settled(stats)) this.#listings.set(found, { stamp: stampOf(stats), listing });
     return listing;

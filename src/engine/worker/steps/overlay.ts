@@ -4,11 +4,11 @@ import type { StepOf } from '../../../actions/steps.js';
 import { open, type Raster, toRaster } from '../../../formats/raster.js';
 import { sharp } from '../../../formats/sharp.js';
 import { scaled } from '../../../geometry.js';
-import { packageFile } from '../../../runtime/package-files.js';
+import { packageRequire } from '../../../runtime/package-files.js';
 import { resized } from '../scale-on-load.js';
 
 /** The font is a dependency, so that text looks the same on every machine, with or without system fonts. */
-const FONT = packageFile('dist/vendor/DejaVuSans.ttf');
+const FONT = packageRequire.resolve('dejavu-fonts-ttf/ttf/DejaVuSans.ttf');
 const MAX_TYPE_SIZE = 1500;
 
 export function layOver(raster: Raster, layer: Raster, left: number, top: number): Promise<Raster> {
