@@ -1,18 +1,18 @@
-# docker compose up                    nginx and one node, on port 8080
-# docker compose --profile fleet up    also three nodes that share an S3 bucket, on port 8081
-# MEDIA names the folder to serve, and GRAVURE_SECRET turns signed URLs on.
+# docker compose up                    nginx and one Gravure server, on port 8080
+# docker compose --profile fleet up    also three servers that share an S3 bucket, on port 8081
+# Set MEDIA to the folder to serve. Set GRAVURE_SECRET to turn on signed URLs.
 
 x-image: &image
   build: .
   init: true
   read_only: true
-  # For the files of ffmpeg and heif-convert.
+  # ffmpeg and heif-convert need a writable folder for temporary files.
   tmpfs: [/tmp]
 
 x-node: &node
   <<: *image
   restart: unless-stopped
-  # Longer than a render may take.
+  # Longer than the time limit of a render, so that running renders can finish.
   stop_grace_period: 40s
   environment:
     GRAVURE_SECRET: ${GRAVURE_SECRET:-}
@@ -57,7 +57,7 @@ services:
     depends_on:
       gravure: { condition: service_healthy }
 
-  # Named one by one, because nginx hashes to server names, not to the addresses behind one name.
+  # Each server has its own name, because nginx hashes requests to server names, not to the addresses behind one name.
   node1: *replica
   node2: *replica
   node3: *replica
@@ -86,7 +86,7 @@ services:
     volumes:
       - s3:/data
 
-  # Makes the bucket, unless it is there. The S3 server may still be starting, so this tries for two minutes.
+  # Creates the bucket if it does not exist. The S3 server may still be starting, so this retries for two minutes.
   bucket:
     <<: *image
     profiles: [fleet]

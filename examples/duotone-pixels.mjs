@@ -1,5 +1,5 @@
 /**
- * Runs in a worker, on a picture that `grayscale` has been applied to.
+ * Maps each grey level to a mix of the two colours. Runs in a worker process, after the `grayscale` action.
  * @type {import('gravure').PixelFunction}
  */
 export default function duotone({ data, channels }, inks) {

@@ -1,4 +1,4 @@
-// An action with pixel code of its own: `?duotone=navy,gold`.
+// A plugin that adds an action with its own pixel code: `?duotone=navy,gold`.
 import { defineAction, definePlugin, param } from 'gravure';
 
 export default definePlugin({

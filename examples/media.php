@@ -1,6 +1,6 @@
 <?php
-// Markup from a running Gravure: php media.php http://127.0.0.1:3000 lake.jpg
-// Where Gravure has a secret, GRAVURE_TOKEN holds its security.api_token.
+// Prints image HTML from a running Gravure server: php media.php http://127.0.0.1:3000 lake.jpg
+// If the server has a secret, set GRAVURE_TOKEN to the value of its security.api_token setting.
 
 require __DIR__ . '/../php/autoload.php';
 

@@ -1,4 +1,4 @@
-// Middleware that lets only the holders of a token see what is under /private/.
+// A plugin whose middleware requires a bearer token for every file under /private/.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { definePlugin } from 'gravure';
 
@@ -15,7 +15,7 @@ export default definePlugin({
         return context.text('Unauthorized\n', 401, { 'WWW-Authenticate': 'Bearer', 'Cache-Control': 'no-store' });
       }
       await next();
-      // Or a shared cache would hand the picture to the next person who asks.
+      // Without this header, a shared cache could serve the image to a client that has no token.
       context.header('Cache-Control', 'private, no-cache');
     });
   },
