@@ -1,4 +1,5 @@
 // Finds the installed package: its own files, such as the workers' scripts, and its dependencies.
+import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { GravureError } from '../errors.js';
@@ -6,7 +7,8 @@ import { GravureError } from '../errors.js';
 /** A bundler that copies this code into an app leaves the package's other files behind. */
 function findRoot(): string {
   try {
-    return dirname(createRequire(import.meta.url).resolve('gravure/package.json'));
+    // Some bundlers replace this call with a path that does not exist.
+    return dirname(realpathSync(createRequire(import.meta.url).resolve('gravure/package.json')));
   } catch {
     throw new GravureError(
       'bad_config',
