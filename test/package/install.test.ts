@@ -1,21 +1,12 @@
 // The package as a user gets it. npm installs its dependencies here, so only `.ci/run` runs this file.
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { clientOf, freePort, must, start } from '../support/processes.js';
 import { eventually, filesIn, folder, PROJECT } from '../support/site.js';
+import { clone, QUIET_NPM as env } from './clone.js';
 
 const MEDIA = join(PROJECT, 'test-media');
-const env = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' };
-
-/** What a clone of the work tree would hold. */
-async function clone() {
-  const copy = folder();
-  const names = await must('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], { cwd: PROJECT });
-  for (const name of names.split('\0').filter((each) => each && existsSync(join(PROJECT, each))))
-    cpSync(join(PROJECT, name), join(copy, name));
-  return copy;
-}
 
 async function expectToServe(program, args, options) {
   const { port, picture, status, get } = clientOf(await freePort());
@@ -55,7 +46,7 @@ async function expectToInstall(specifier) {
     ].map(([, path]) => join(dirname(name), path)),
   );
   expect([imported.length > 100, imported.filter((name) => !modules.includes(name))]).toEqual([true, []]);
-  // These load what the build has put into the package: prom-client, and the parser threads.
+  // These load what is only loaded on first use: prom-client, and the parser threads.
   expect([
     await status('/_gravure/metrics'),
     (await get('/_gravure/rewrite', {}, { method: 'POST', body: '![](lake.jpg)' })).status,

@@ -19,9 +19,10 @@ await Promise.all([
 ]);
 const installed = (path) => join(tools, 'node_modules', path);
 
-const photo = await jpeg(quadrants());
+const photo = await jpeg(quadrants().withExif({ IFD0: { Make: 'Pinhole' } }));
 const PROGRAM = `import { createGravure } from 'gravure';
-const gravure = createGravure({ root: '.' });
+const gravure = createGravure({ root: '.', config: { media: { auto_metadata_exif: true } } });
+if (gravure.media['a.jpg'].meta.exif.Make !== 'Pinhole') throw new Error('No EXIF');
 const rendered = await gravure.media['a.jpg'].resize(60).toBuffer();
 await gravure.close();
 process.stdout.write(rendered);`;
@@ -33,7 +34,7 @@ describe.each([
 ])('%s', (_, runtime, outOfMemory) => {
   const own = { ...env, DENO_DIR: folder() };
 
-  test('the library renders, and the program ends by itself', async () => {
+  test('the library reads EXIF and renders, and the program ends by itself', async () => {
     const manifest = '{ "dependencies": { "gravure": "*" } }';
     const cwd = folder({ 'a.jpg': photo, 'main.mjs': PROGRAM, 'package.json': manifest, 'node_modules/.keep': '' });
     symlinkSync(PROJECT, join(cwd, 'node_modules/gravure'));
