@@ -17,7 +17,7 @@ export interface Point {
 
 export type Axis = keyof Point;
 
-/** A length in whole pixels, never zero. */
+/** Rounds a length to whole pixels. The result is at least 1. */
 export const pixels = (length: number): number => Math.max(1, Math.round(length));
 
 export const clamp = (value: number, min: number, max: number): number => Math.min(max, Math.max(min, value));
@@ -29,7 +29,7 @@ export const scaled = ({ width, height }: Size, factor: number): Size => ({
   height: pixels(height * factor),
 });
 
-/** Clockwise, in fractions of the image. */
+/** The corners of an image, clockwise from the top left, as fractions of its width and height. */
 export const CORNERS: Point[] = [
   { x: 0, y: 0 },
   { x: 1, y: 0 },
@@ -41,7 +41,7 @@ export const sameSize = (a: Size, b: Size): boolean => a.width === b.width && a.
 
 export const fitsIn = (inner: Size, outer: Size): boolean => inner.width <= outer.width && inner.height <= outer.height;
 
-/** A rectangle of an image of size `from`, on the same image at size `to`. */
+/** Maps a rectangle on an image of size `from` to the same image at size `to`. */
 export function scaleRect(rect: Rect, from: Size, to: Size): Rect {
   const [fx, fy] = [to.width / from.width, to.height / from.height];
   const width = Math.min(to.width, pixels(rect.width * fx));

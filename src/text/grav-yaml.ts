@@ -1,10 +1,11 @@
-// Reads the YAML that Grav accepts and the standard does not. Only a line that has failed is repaired.
+// Parses the non-standard YAML that Grav accepts, by repairing each line that fails to parse.
 import { GravureError } from '../errors.js';
 import { parseYaml, type YamlFile } from './yaml.js';
 
-/** Each repair parses the text again, so their number falls as it grows. */
-const REPAIRED_CHARACTERS = 100_000;
+/** Each repair parses the whole text again. This limits the total work, so a longer text gets fewer repairs. */
+const MAX_REPARSED_CHARACTERS = 100_000;
 const KEY = /^("[^"]*"|'[^']*'|[^\s"'[{#].*?):(?:[ \t]+|$)/;
+/** Standard YAML does not allow an unquoted value to start with one of these characters. */
 const RESERVED = /^[@`%]/;
 
 const quoted = (text: string): string => `'${text.replaceAll("'", "''")}'`;
@@ -15,7 +16,7 @@ function repairValue(written: string): string {
     return written.replace(part, (each) => (RESERVED.test(each) ? quoted(each.trim()) : each));
   }
   if (/^'.*'\s*$/.test(written)) return quoted(written.trimEnd().slice(1, -1).replaceAll("''", "'"));
-  // An escape that YAML lacks stands for itself.
+  // Keep the backslash of an unknown escape sequence as a literal character.
   if (written.startsWith('"'))
     return written.replace(/\\(.)/g, (all, next) => (/["\\/nrtu]/.test(next) ? all : `\\${all}`));
   const value = written.replace(/\s#.*/, '').trimEnd();
@@ -31,18 +32,18 @@ function repairLine(line: string): string {
 
 export function parseGravYaml(text: string, file: string, firstLine = 1): YamlFile {
   let current = text;
-  for (let spent = 0; ; spent += text.length) {
+  for (let reparsed = 0; ; reparsed += text.length) {
     try {
       return parseYaml(current, file, firstLine, { firstKeyWins: true });
     } catch (error) {
-      if (!(error instanceof GravureError) || spent > REPAIRED_CHARACTERS) throw error;
-      const spaced = current.replace(/^[ \t]*\t/gm, (indent) => indent.replaceAll('\t', '    '));
-      const lines = spaced.split('\n');
+      if (!(error instanceof GravureError) || reparsed > MAX_REPARSED_CHARACTERS) throw error;
+      const withoutTabs = current.replace(/^[ \t]*\t/gm, (indent) => indent.replaceAll('\t', '    '));
+      const lines = withoutTabs.split('\n');
       const at = Number(error.details.line) - firstLine;
       const line = lines[at] ?? '';
       const repaired = line.length > 2000 || line.includes('\u00a0') ? line.trimEnd() : repairLine(line);
-      if (spaced === current && repaired === line.trimEnd()) throw error;
-      current = spaced === current ? lines.with(at, repaired).join('\n') : spaced;
+      if (withoutTabs === current && repaired === line.trimEnd()) throw error;
+      current = withoutTabs === current ? lines.with(at, repaired).join('\n') : withoutTabs;
     }
   }
 }

@@ -16,7 +16,7 @@ const SAMPLES = {
 };
 
 test.each([...Object.keys(SAMPLES), 'utf-8', 'iso-2022-jp', 'nonsense'])(
-  'any bytes under the label %s come back as they were',
+  'any bytes with the charset label %s survive a round trip',
   (label) => {
     fc.assert(
       fc.property(fc.uint8Array({ min: 1, maxLength: 200, size: 'max' }), (noise) => {
@@ -30,7 +30,7 @@ test.each([...Object.keys(SAMPLES), 'utf-8', 'iso-2022-jp', 'nonsense'])(
 );
 
 test.each(Object.entries(SAMPLES))(
-  'the rewrite route reads names in %s, keeps its bytes, and escapes what it lacks',
+  'the rewrite route reads names in %s, keeps the bytes, and escapes characters outside the charset',
   async (charset, word) => {
     const { get } = site({ [`${word}.png`]: await png(quadrants()), [`${word}.png.meta.yaml`]: `alt: ${word}🙂` });
     const start = Buffer.concat([
