@@ -1,4 +1,4 @@
-// The primitive steps that actions stand for. They are plain data: hashed for the key, and sent to a worker.
+// The primitive steps that actions expand to. They are plain data, to be hashed for the cache key and sent to workers.
 import type { Point, Rect, Size } from '../geometry.js';
 
 export type Triple = [number, number, number];
@@ -9,12 +9,12 @@ export type Rgba = [number, number, number, number];
 export const KERNELS = ['lanczos3', 'lanczos2', 'mitchell', 'cubic', 'linear', 'nearest'] as const;
 export type Kernel = (typeof KERNELS)[number];
 
-/** Each operation rounds down and clamps to 0–255, as GD does, and leaves alpha alone. */
+/** Each operation rounds down and clamps to 0–255, as PHP's GD library does. Alpha is not changed. */
 export type ColourOperation =
   | { kind: 'linear'; scale: number; offset: Triple }
   | { kind: 'matrix'; rows: [Triple, Triple, Triple] }
   | { kind: 'gamma'; value: number }
-  /** From black through this colour, which the level `at` becomes, to white. */
+  /** Maps grey levels to a gradient from black through `colour` to white. The level `at` becomes `colour`. */
   | { kind: 'ramp'; at: number; colour: Triple }
   | { kind: 'threshold'; level: number };
 
@@ -23,9 +23,9 @@ export type Step =
   | ({ op: 'resize'; kernel?: Kernel } & Size)
   /** Puts the image at `left`, `top` on a canvas of this size. */
   | ({ op: 'pad'; background: Rgba } & Rect)
-  /** Mirrors left to right if asked, then turns clockwise by quarters. */
+  /** Mirrors left to right if `mirror` is set, then rotates clockwise by `turns` × 90°. */
   | { op: 'orient'; mirror: boolean; turns: number }
-  /** Counter-clockwise. */
+  /** Rotates counter-clockwise. */
   | { op: 'rotate'; degrees: number; background: Rgba }
   | { op: 'colour'; operations: ColourOperation[] }
   | { op: 'convolve'; kernel: number[]; divisor: number; offset: number }
@@ -39,11 +39,11 @@ export type Step =
   | { op: 'round'; radius: number }
   /** `overlay` is the hash of the overlay's bytes. */
   | ({ op: 'composite'; overlay: string } & Rect)
-  /** `anchor` is in fractions of the image, and `share` is the type size as a fraction of its height. */
+  /** `anchor` is the position as fractions of the image. `share` is the font size as a fraction of its height. */
   | { op: 'text'; text: string; anchor: Point; share: number; colour: Rgba }
   | { op: 'plugin'; name: string; args: unknown[] };
 
 export type StepOf<Op extends Step['op']> = Extract<Step, { op: Op }>;
 
 export const WHITE: Rgba = [255, 255, 255, 255];
-export const CLEAR: Rgba = [255, 255, 255, 0];
+export const TRANSPARENT: Rgba = [255, 255, 255, 0];

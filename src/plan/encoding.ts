@@ -11,23 +11,23 @@ import type { PlanInput, PlanSettings } from './types.js';
 
 type Efforts = Record<'jpeg' | 'webp' | 'avif', number>;
 
-/** Where neither the request nor the configuration names one. docs/performance.md has the measurements behind them. */
+/** Default encoder efforts, if neither the request nor the configuration sets one. See docs/performance.md. */
 export const EFFORTS = {
   draft: { jpeg: 0, webp: 2, avif: 2 },
   largeDraft: { jpeg: 0, webp: 2, avif: 0 },
   final: { jpeg: 1, webp: 6, avif: 4 },
 } satisfies Record<string, Efforts>;
-/** From here on, a request would wait several seconds for an AVIF at the usual effort. */
+/** Above this size, a request would wait several seconds for an AVIF at the usual effort. */
 const LARGE_DRAFT_PIXELS = 5e6;
 
 export const draftEfforts = (size: Size): Efforts =>
   area(size) > LARGE_DRAFT_PIXELS ? EFFORTS.largeDraft : EFFORTS.draft;
 
-export const animates = (format: Format): boolean => formatNamed(format).write?.animation === true;
+export const supportsAnimation = (format: Format): boolean => formatNamed(format).write?.animation === true;
 
 export const holdsAlpha = (format: Format): boolean => formatNamed(format).write?.alpha === true;
 
-/** The source's own format where it is written and browsers show it, else the nearest. */
+/** Returns the source's format if Gravure can encode it and browsers can show it, or else the closest such format. */
 export function browserFormat(metadata: ImageMetadata): Exclude<Format, 'mp4'> {
   return formatNamed(metadata.format).read?.resultFormat?.(metadata) ?? (metadata.format as Exclude<Format, 'mp4'>);
 }
@@ -38,11 +38,11 @@ export function chooseFormat(options: Options, metadata: ImageMetadata, accepts:
     throw badArgument('format', 'mp4', 'an animated source', 'a still image');
   if (format === 'jpeg' && lossless) throw badArgument('lossless', 'the format', 'png, webp, avif or gif', 'jpg');
   if (format && format !== 'auto') return format;
-  // The AVIF encoder writes no animation.
+  // The AVIF encoder does not support animation.
   if (format && accepts?.avif && metadata.frames === 1) return 'avif';
   if (format && accepts?.webp) return 'webp';
-  const own = browserFormat(metadata);
-  return own === 'jpeg' && (lossless || colours) ? 'png' : own;
+  const sourceFormat = browserFormat(metadata);
+  return sourceFormat === 'jpeg' && (lossless || colours) ? 'png' : sourceFormat;
 }
 
 const keepsColours = (step: Step): boolean =>
@@ -51,7 +51,10 @@ const keepsColours = (step: Step): boolean =>
   step.op === 'orient' ||
   (step.op === 'pad' && step.background[3] === 0);
 
-/** What keeps a result as small a file as its source, where the request leaves the encoder's settings to us. */
+/**
+ * Returns the encoder settings that keep the result's file size close to the source's. They do not override the
+ * request's own settings. `mayCopy` allows the result to be the source's bytes without metadata.
+ */
 export function fileSizeRules(
   encoding: Encoding,
   options: Options,
@@ -73,12 +76,12 @@ export function fileSizeRules(
   if (metadata.format === 'gif' && metadata.frames > 1 && format === 'webp' && !blends)
     return { withinSource: 'encode' };
   if (format !== metadata.format) return palette;
-  const asksForCoding = encoding.progressive || options.progressive !== undefined || encoding.chroma !== undefined;
-  const copies = mayCopy && steps.length === 0 && !keepCopyright && !asksForCoding;
+  const hasEncoderOptions = encoding.progressive || options.progressive !== undefined || encoding.chroma !== undefined;
+  const copies = mayCopy && steps.length === 0 && !keepCopyright && !hasEncoderOptions;
   return { ...palette, withinSource: copies ? 'copy' : 'encode' };
 }
 
-/** Holds only what the format reads, so that requests that mean the same share a key. */
+/** Returns only the settings that the format uses, so that equivalent requests share a cache key. */
 export function encodingOf(format: Format, options: Options, settings: PlanSettings, efforts: Efforts): Encoding {
   const encoding: Encoding = { kind: 'encode', format, maxBytes: options.maxBytes };
   if (format === 'mp4') return encoding;

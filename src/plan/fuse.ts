@@ -1,9 +1,9 @@
-// Merges and reorders steps, keeping their result.
+// Merges and reorders steps to make them cheaper, without changing the result.
 import type { ColourOperation, Step } from '../actions/steps.js';
 import { area, fitsIn, type Size, sameSize, scaleRect } from '../geometry.js';
 import { rectBefore, sizeAfter } from './step-geometry.js';
 
-/** Rounding a cut to the source's pixels shifts it by under a sixth of a result pixel at this reduction. */
+/** At this downscale factor, rounding a crop to source pixels shifts it by less than a sixth of an output pixel. */
 const SAFE_REDUCTION = 3;
 
 function changesNothing(step: Step, size: Size): boolean {
@@ -11,7 +11,7 @@ function changesNothing(step: Step, size: Size): boolean {
   return step.op === 'orient' && !step.mirror && step.turns === 0;
 }
 
-/** Only an affine map that never clamps gives the same result before and after pixels are averaged. */
+/** A colour operation can swap places with a resize only if it is affine and never clamps. */
 function commutesWithAveraging(operation: ColourOperation): boolean {
   const inRange = (value: number): boolean => value > -1e-6 && value < 255 + 1e-6;
   if (operation.kind === 'linear') {
@@ -21,7 +21,7 @@ function commutesWithAveraging(operation: ColourOperation): boolean {
   return operation.rows.every(([r, g, b]) => Math.min(r, g, b) >= 0 && inRange(255 * (r + g + b)));
 }
 
-/** A cheaper run with the same result as the steps `a`, `b`, if there is one. */
+/** Returns cheaper steps with the same result as `a` followed by `b`, if there are any. */
 function fusePair(size: Size, a: Step, b: Step): Step[] | undefined {
   const shrinks = b.op === 'resize' && area(b) <= area(sizeAfter(size, a));
   if (a.op === 'extract' && b.op === 'extract') return [{ ...b, left: a.left + b.left, top: a.top + b.top }];
@@ -33,7 +33,7 @@ function fusePair(size: Size, a: Step, b: Step): Step[] | undefined {
       ];
     }
     if (b.op === 'extract') return [{ op: 'extract', ...rectBefore(b, size, a) }, a];
-    // Enlarging samples off centre, so it does not commute with a mirror or a turn.
+    // Enlarging samples off centre, so it cannot swap places with a flip or a rotation.
     if (b.op === 'resize' && !b.kernel && fitsIn(b, sizeAfter(size, a))) return [{ ...b, ...sizeAfter(b, a) }, a];
   }
   if (a.op === 'colour') {
@@ -44,7 +44,10 @@ function fusePair(size: Size, a: Step, b: Step): Step[] | undefined {
   return undefined;
 }
 
-/** Shrink, cut, shrink again is one cut and one shrink. That loses shrink-on-load, so only a strong last shrink pays. */
+/**
+ * Fuses downscale, crop, downscale into one crop and one downscale. That prevents shrink-on-load, so it is only worth
+ * it if the last downscale is large.
+ */
 function fuseTriple(size: Size, a: Step, b: Step, c: Step | undefined): Step[] | undefined {
   if (a.op !== 'resize' || b.op !== 'extract' || c?.op !== 'resize' || c.kernel) return undefined;
   const needed = { width: c.width * SAFE_REDUCTION, height: c.height * SAFE_REDUCTION };
@@ -67,7 +70,7 @@ function fuseOnce(source: Size, steps: readonly Step[]): Step[] | undefined {
   return undefined;
 }
 
-/** Merges steps and moves cuts and reductions to the front, where the decoder can do them, keeping the result. */
+/** Merges steps, and moves crops and downscales to the front, where the decoder can do them. */
 export function fuse(source: Size, steps: readonly Step[]): Step[] {
   let current = [...steps];
   for (let next = fuseOnce(source, current); next; next = fuseOnce(source, current)) current = next;

@@ -1,8 +1,8 @@
-// The cache key.
+// Computes cache keys.
 import { createHash } from 'node:crypto';
 import type { Task } from './types.js';
 
-/** Raise it when the same task would give a different image. Old entries are then never hit, and age out. */
+/** Increase this if the same task would produce a different image. Old entries then miss, and are evicted in time. */
 export const PIPELINE_VERSION = 4;
 
 function sortKeys(_key: string, value: unknown): unknown {
@@ -10,12 +10,12 @@ function sortKeys(_key: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-/** A hash of plain data that does not depend on the order of keys. */
+/** Hashes plain data. The order of object keys does not affect the hash. */
 export function digest(data: unknown): string {
   return createHash('sha256').update(JSON.stringify(data, sortKeys)).digest('hex');
 }
 
-/** The key of a derivative, or with no task, of a cached original. Overlays are in the steps by their hash. */
+/** The key of a derivative, or of a cached original if there is no task. Steps include their overlays' hashes. */
 export function cacheKey(sourceHash: string, task: Task | undefined): string {
   return digest([PIPELINE_VERSION, sourceHash, task ?? null]);
 }

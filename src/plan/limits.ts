@@ -1,4 +1,4 @@
-// Holds sources, sizes and action counts against the limits.
+// Checks sources, output sizes and the number of actions against the configured limits.
 
 import { badArgument, GravureError } from '../errors.js';
 import type { ImageMetadata } from '../formats/format.js';
@@ -11,39 +11,40 @@ const megapixels = (count: number): string => `${Math.round(count / 1e5) / 10} m
 const describe = ({ width, height }: Size, frames: number): string =>
   `${width}×${height}${frames > 1 ? ` in ${frames} frames` : ''}`;
 
-/** Frames are streamed, so all of them together may have this many times the pixels of one image. */
+/** Frames are streamed, so all frames together may have this many times the pixel limit of a still image. */
 export const ANIMATION_FACTOR = { source: 5, output: 20 };
 
-/** `frames` is how many of its frames are used. */
+/** Throws if the source is truncated or over a limit. `frames` is the number of frames that will be decoded. */
 export function checkSource(metadata: ImageMetadata, frames: number, limits: Limits): void {
-  const refuse = (cause: string): never => {
+  const reject = (cause: string): never => {
     throw new GravureError('bad_source', cause);
   };
-  if (metadata.cutShort) refuse(`The ${formatNamed(metadata.format).title} is cut short`);
-  // A vector has no pixels until it is drawn, at the size of the result.
+  if (metadata.cutShort) reject(`The ${formatNamed(metadata.format).title} is truncated`);
+  // A vector is rasterised at the output size, so its own size does not matter.
   if (metadata.exact) return;
-  const together = ANIMATION_FACTOR.source * limits.source_pixels;
+  const maxTotal = ANIMATION_FACTOR.source * limits.source_pixels;
   if (area(metadata) > limits.source_pixels) {
-    refuse(
-      `The source is ${describe(metadata, 1)}, past the limit of ${megapixels(limits.source_pixels)} (limits.source_pixels)`,
+    reject(
+      `The source is ${describe(metadata, 1)}, which exceeds the limit of ${megapixels(limits.source_pixels)} (limits.source_pixels)`,
     );
   }
-  if (area(metadata) * frames > together) {
-    refuse(
-      `The source is ${describe(metadata, frames)}, past the limit of ${megapixels(together)} (${ANIMATION_FACTOR.source} times limits.source_pixels)`,
+  if (area(metadata) * frames > maxTotal) {
+    reject(
+      `The source is ${describe(metadata, frames)}, which exceeds the limit of ${megapixels(maxTotal)} (${ANIMATION_FACTOR.source} times limits.source_pixels)`,
     );
   }
   if (frames > limits.frames)
-    refuse(`The source has ${frames} frames, past the limit of ${limits.frames} (limits.frames)`);
+    reject(`The source has ${frames} frames, which exceeds the limit of ${limits.frames} (limits.frames)`);
 }
 
+/** Throws if an output or intermediate image is over a limit. The error names `action` as the cause. */
 export function checkSize(action: string, size: Size, frames: number, limits: Limits): void {
-  const together = ANIMATION_FACTOR.output * limits.output_pixels;
-  const oneFits = Math.max(size.width, size.height) <= limits.side && area(size) <= limits.output_pixels;
-  if (oneFits && area(size) * frames <= together) return;
-  const accepted = oneFits
-    ? `at most ${megapixels(together)} in all frames`
-    : `at most ${limits.side} pixels a side and ${megapixels(limits.output_pixels)}`;
+  const maxTotal = ANIMATION_FACTOR.output * limits.output_pixels;
+  const frameFits = Math.max(size.width, size.height) <= limits.side && area(size) <= limits.output_pixels;
+  if (frameFits && area(size) * frames <= maxTotal) return;
+  const accepted = frameFits
+    ? `at most ${megapixels(maxTotal)} in all frames`
+    : `at most ${limits.side} pixels per side and ${megapixels(limits.output_pixels)}`;
   throw badArgument(action, 'the size', accepted, describe(size, frames));
 }
 
@@ -55,7 +56,7 @@ export function tooLargeFor(size: Size, format: string): GravureError {
   return badArgument(
     'format',
     'the size',
-    `at most ${write?.maxSide} pixels a side, the most that ${title} holds,`,
+    `at most ${write?.maxSide} pixels per side (the limit of ${title})`,
     describe(size, 1),
   );
 }
@@ -63,6 +64,6 @@ export function tooLargeFor(size: Size, format: string): GravureError {
 export function checkCount(count: number, limits: Limits, inSidecar = 0): void {
   if (count + inSidecar <= limits.actions) return;
   const accepted = `at most ${limits.actions} actions`;
-  const received = inSidecar > 0 ? `${count}, after ${inSidecar} in the sidecar` : count;
+  const received = inSidecar > 0 ? `${count}, plus ${inSidecar} in the sidecar` : count;
   throw new GravureError('bad_action', `Expected ${accepted} (limits.actions), but received ${received}`, { accepted });
 }

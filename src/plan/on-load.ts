@@ -1,10 +1,12 @@
-// The steps at the start of a task that one pass through the decoder can do: crop, resize, crop.
+// Splits off the first steps of a task that can run in one pass while decoding: crop, resize, crop.
 import type { Step, StepOf } from '../actions/steps.js';
 import type { Rect, Size } from '../geometry.js';
 
 export interface OnLoad {
+  /** The crop before the resize. */
   region?: Rect;
   resize?: Size & Pick<StepOf<'resize'>, 'kernel'>;
+  /** The crop after the resize. */
   cut?: Rect;
 }
 

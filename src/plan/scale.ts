@@ -1,4 +1,4 @@
-// Scales steps that were written in 1x pixels to another density.
+// Scales steps from 1x pixels to another density.
 import type { Step } from '../actions/steps.js';
 import { clamp, pixels, type Size, scaled, scaleRect } from '../geometry.js';
 import { sizeAfter } from './step-geometry.js';
@@ -12,7 +12,7 @@ function scaleStep(step: Step, logical: Size, actual: Size, scale: number): Step
     case 'composite':
       return { ...step, ...scaleRect(step, logical, actual) };
     case 'pad': {
-      // The margins scale with the image; a canvas that is off by rounding alone takes the exact size.
+      // Margins scale with the image. If `ratio` differs from `scale` only by rounding, use `scale` for an exact size.
       const side = (length: number, inner: number, ratio: number): number =>
         Math.max(inner, pixels(length * (Math.abs(ratio - scale) * logical.width <= 1 ? scale : ratio)));
       const width = side(step.width, actual.width, factor);
@@ -35,9 +35,9 @@ function scaleStep(step: Step, logical: Size, actual: Size, scale: number): Step
 }
 
 /**
- * Steps written for an image of size `logical`, for a file of size `source` and a result of size `target`.
- * Up to the first resize they work at the file's density, and from there at `scale`. A smaller result is
- * the 1x result reduced, which makes it the same image whatever the steps do.
+ * Converts steps written for an image of size `logical`, so that they turn a file of size `source` into a result of
+ * size `target`. Steps before the first resize run at the file's density, and the rest at `scale`. Below 1x, the 1x
+ * result is rendered and then downscaled, so it looks the same whatever the steps do.
  */
 export function scaleSteps(steps: readonly Step[], logical: Size, source: Size, scale: number, target: Size): Step[] {
   let [before, actual] = [logical, source];

@@ -1,4 +1,4 @@
-// What steps do to sizes, points and rectangles.
+// Computes how steps change sizes, points and rectangles.
 import type { Step, StepOf } from '../actions/steps.js';
 import type { Point, Rect, Size } from '../geometry.js';
 
@@ -24,7 +24,7 @@ export function sizeAfter({ width, height }: Size, step: Step): Size {
 export const sizeAfterAll = (size: Size, steps: readonly Step[]): Size =>
   steps.reduce(sizeAfter, { width: size.width, height: size.height });
 
-/** Where a point, in fractions of the image, lies after a step. */
+/** Returns the position of a point after a step. Coordinates are fractions of the image's width and height. */
 export function pointAfter({ x, y }: Point, size: Size, step: Step): Point {
   const after = sizeAfter(size, step);
   switch (step.op) {
@@ -56,7 +56,7 @@ export function pointAfterAll(origin: Point, source: Size, steps: readonly Step[
   return point;
 }
 
-/** The rectangle that `orient` carries to `rect`. `size` is that of the image before it. */
+/** Returns the rectangle that `orient` maps to `rect`. `size` is the size of the image before `orient`. */
 export function rectBefore(rect: Rect, size: Size, orient: StepOf<'orient'>): Rect {
   let { left, top, width, height } = rect;
   let frame = sizeAfter(size, orient);

@@ -1,4 +1,4 @@
-// What goes into the planner and what comes out.
+// The planner's input and output types.
 import type { Focus } from '../actions/definition.js';
 import type { Step } from '../actions/steps.js';
 import type { Encoding, ImageMetadata } from '../formats/format.js';
@@ -23,11 +23,11 @@ export interface PlanSettings {
   quality: Record<'jpeg' | 'webp' | 'avif', number>;
   qualityScore: number;
   qualityTarget?: number;
-  /** Only those that are configured. */
+  /** The encoder efforts that the configuration sets. Other formats use the defaults. */
   effort: Partial<Record<'webp' | 'avif', number>>;
-  /** Nobody waits for the results, as in a build, so they are finals and not drafts. */
+  /** Render finals instead of drafts, because no request is waiting (as in a build). */
   final?: boolean;
-  /** A final is encoded once at the high effort, and no other settings are tried. */
+  /** Encode a final once at high effort, without trying other settings. */
   encodesOnce?: boolean;
   autoFormat: boolean;
   progressive?: boolean;
@@ -37,101 +37,105 @@ export interface PlanSettings {
   watermark: { file: string; position: string; percent: number; always: boolean };
 }
 
-/** What a worker makes of the pixels: a file, a measurement, or a still from a video or a PDF. */
+/** What a worker produces: an encoded file, a measurement, or a still image from a video or a PDF. */
 export type Goal =
   | Encoding
-  /** The source without its metadata, or no bytes where it cannot be stripped. Nothing is decoded. */
+  /** Strips the source's metadata without decoding it. The result is empty if the file cannot be stripped. */
   | { kind: 'strip'; keepCopyright: boolean }
+  /** Finds the rectangle that remains after a plain border is removed. */
   | { kind: 'trim'; tolerance: number }
-  /** Without `faces`, only the saliency is measured. */
+  /** Measures saliency, and also detects faces if `faces` is true. */
   | { kind: 'subject'; faces: boolean }
   | { kind: 'preview' }
-  /** How well the file with this hash looks beside the source. */
+  /** Scores the quality of the file whose hash is `of`, compared with the source. */
   | { kind: 'score'; of: string }
   | { kind: 'frame'; seconds: number }
   | { kind: 'page'; number: number };
 
-/** The work for a worker on one source. With the source's hash, it is all that the cache key holds. */
+/** A worker's work on one source. The task and the source's hash determine the cache key. */
 export interface Task {
   steps: Step[];
   frames: number;
   goal: Goal;
-  /** The names and versions of the plugins that had a part in the steps. */
+  /** The names and versions of the plugins that contributed steps. */
   plugins?: string[];
-  /** A final is decoded from the source alone, so its bytes do not depend on what was asked before. */
+  /** A final is always decoded from the source, so its bytes do not depend on earlier requests. */
   final?: true;
-  /** For a draft: `pool.jpeg_reader` is off. */
+  /** Set on a draft if `pool.jpeg_reader` is off. */
   noJpegReader?: true;
 }
 
-/** A face as an ellipse from the eyebrows to the chin: its centre, and a point on its top and on its side. */
+/** A face as an ellipse from the eyebrows to the chin: its centre, its top point and a point on its side. */
 export interface Face {
   centre: Point;
   top: Point;
   side: Point;
 }
 
-/** What an image shows where. */
+/** Where the important parts of an image are. */
 export interface Subject {
-  /** In fractions of the upright source. */
+  /** Coordinates are fractions of the upright source's width and height. */
   faces: Face[];
-  /** How much each cell of a square grid over the source draws the eye, row by row. */
+  /** The saliency (visual interest) of each cell of a square grid over the source, row by row. */
   saliency: number[][];
 }
 
+/** The result of a `Plan.question`: a rectangle for the `trim` goal, or a subject for the `subject` goal. */
 export type Answer = Rect | Subject;
 
 export interface PlanInput {
-  /** By rising density. */
+  /** Sorted by ascending density. */
   variants: readonly Variant[];
-  /** The sidecar's focus. */
+  /** The focus that the sidecar sets. */
   focus?: Focus;
-  /** Whether the packages that find faces are installed. It is called only where a crop depends on that. */
+  /** True if the face detection packages are installed. Called only if a crop depends on them. */
   canFindFaces?(): boolean;
-  /** The best modern format that the client takes, and whether it takes WebP. */
+  /** Whether the client accepts AVIF and WebP. */
   accepts?: { avif: boolean; webp: boolean };
-  /** The size in `variants` is a stand-in, as for a video frame that is not extracted yet. */
+  /** The size in `variants` is a placeholder, for example for a video frame that is not extracted yet. */
   sizeUnknown?: boolean;
-  /** The result may not be the source's own bytes, even less their metadata. */
+  /** The result must not be the source's own bytes, even with the metadata stripped. */
   withheld?: boolean;
-  /** Plan the final, although the site's results are drafts. */
+  /** Plan a final, even if the site renders drafts. */
   final?: boolean;
-  /** The answers to the questions of earlier attempts, in order. */
+  /** The results of the questions that earlier calls to `plan` returned, in order. */
   answers?: readonly Answer[];
+  /** Looks up a watermark file. */
   overlay(file: string): { hash: string; metadata: ImageMetadata };
 }
 
 export interface Plan {
-  /** The index of the file to start from. */
+  /** The index in `variants` of the file to decode. */
   variant: number;
-  /** Absent where the original bytes are the answer. */
+  /** Undefined if the original file can be sent as it is. */
   task?: Task;
-  /** A name from the table of formats. */
+  /** The output format, by its name in `formats/table.ts`. */
   format: string;
-  /** Exact, unless `sizeKnown` is false. */
+  /** The output size. It is exact unless `sizeKnown` is false. */
   size: Size;
   sizeKnown: boolean;
-  /** The width beyond which the result would only be enlarged. */
+  /** The largest output width that needs no upscaling. */
   maxWidth: number;
-  /** The format depends on `Accept`. */
+  /** True if the format depends on the `Accept` header. */
   negotiated: boolean;
+  /** True if the original file is to be served through the cache. */
   cache: boolean;
-  /** It cannot be rendered without the packages that find faces. Markup can be written all the same. */
+  /** True if rendering needs the face detection packages. Markup can be written without them. */
   needsFaces?: boolean;
-  /** Those that were found, if a crop has asked. */
+  /** The detected faces, if a crop needed them. */
   faces?: Face[];
-  /** Something that only pixels can tell. Render it, add the answer to the input, and plan again. */
+  /** Set if planning needs a measurement of the pixels. Run the task, add its result to `answers`, and plan again. */
   question?: { variant: number; task: Task };
 }
 
-/** What can stand in for an image while it loads. */
+/** Placeholders to show while an image loads. */
 export interface Preview {
   /** The dominant colour, as `#rrggbb`. */
   color: string;
-  /** The ThumbHash, in Base64. */
+  /** The image's ThumbHash (a compact encoding of a blurred preview), in Base64. */
   thumbhash: string;
-  /** A blurred copy of 20 pixels. */
+  /** A blurred copy, 20 pixels on its longer side, as a `data:` URL. */
   dataUrl: string;
-  /** No part of the image is transparent. */
+  /** True if no part of the image is transparent. */
   opaque: boolean;
 }

@@ -23,7 +23,7 @@ const root = folder({
   'wordy.jpg.meta.yaml': `title: ${'x'.repeat(1_100_000)}`,
 });
 
-// Any job that reached a worker would end as a 503 under this deadline, and the heap has no room for an expansion.
+// With this timeout, any job that reached a worker would be a 503. The heap is too small to expand the YAML aliases.
 const server = await serve(root, {
   config: { limits: { render_seconds: 0.01, source_bytes: '2MB' } },
   env: { NODE_OPTIONS: '--max-old-space-size=96' },
@@ -37,17 +37,17 @@ test.each([
   ['/heavy.jpg?resize=5', 422, 'limits.source_bytes'],
   ['/wide.gif?format=mp4', 422, 'limits.source_pixels'],
   ['/vast.svg?format=png', 400, '50 megapixels'],
-  ['/a.jpg?forceResize=16384,1&format=webp', 400, '16383 pixels a side, the most that WebP holds'],
+  ['/a.jpg?forceResize=16384,1&format=webp', 400, '16383 pixels per side (the limit of WebP)'],
   ['/laughs.jpg', 422, 'laughs.jpg.meta.yaml:1: Excessive alias'],
   ['/wordy.jpg', 422, 'limits.sidecar_bytes'],
   ['/large.png?negate', 400, '50 megapixels'],
   ['/a.jpg?forceResize=16000,16000&resize=10', 400, '50 megapixels'],
-  ['/a.jpg?forceResize=65501,1', 400, '65500 pixels a side'],
+  ['/a.jpg?forceResize=65501,1', 400, '65500 pixels per side'],
   ['/a.jpg?cropZoom=5000,5000&dpr=4', 400, 'dpr'],
   [`/a.jpg?${'rotate=45&'.repeat(30)}resize=10`, 400, 'rotate'],
   [`/a.jpg?${'negate&'.repeat(300)}`, 400, 'at most 32 actions'],
   ['/_gravure/info/a.jpg?derivatives=1,99999,1', 400, 'at most 64 widths'],
-])('%s is refused before any decoding', async (url, status, cause) => {
+])('%s is rejected before any decoding', async (url, status, cause) => {
   expect(await server.json(url)).toMatchObject({ status, message: expect.stringContaining(cause) });
   expect(await server.header(url, 'server-timing')).not.toContain('render');
 });

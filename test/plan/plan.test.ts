@@ -32,7 +32,7 @@ async function compare(name, chain) {
 }
 
 describe('a fused plan', () => {
-  test('equals the actions one by one, to the bit, where nothing is resampled', () =>
+  test('exactly equals running the actions one by one, if nothing is resampled', () =>
     fc.assert(
       fc.asyncProperty(chains(moving, colouring), async (chain) => {
         expect(await compare('grain.png', chain)).toBe(0);
@@ -40,7 +40,7 @@ describe('a fused plan', () => {
       { seed: SEED, numRuns: 150 },
     ));
 
-  test.each(['smooth.png', 'odd.jpg'])('matches the actions one by one on %s', (name) =>
+  test.each(['smooth.png', 'odd.jpg'])('matches running the actions one by one on %s', (name) =>
     fc.assert(
       fc.asyncProperty(chains(sizing, sizing, moving, colouring, fc.constant(['smooth', 2])), async (chain) => {
         expect(await compare(name, chain)).toBeLessThan(2.5);
@@ -64,7 +64,7 @@ describe('a fused plan', () => {
       { seed: SEED, numRuns: 80 },
     ));
 
-  test('reduces a photo before it colours it, in one pass through the decoder', async () => {
+  test('downscales a photo before it changes its colours, in one pass through the decoder', async () => {
     const service = createService({ root: folder(), cache: folder() });
     const metadata = { format: 'jpeg', width: 3264, height: 2448, frames: 1, alpha: false };
     const steps = (query) =>
@@ -86,12 +86,12 @@ describe('the cache key', () => {
     'quality=60&cropZoom=50,40',
     'cropZoom=50,40&quality=60&utm_source=news&fbclid=1',
     'quality=10&cropZoom=50.0,40&format=jpeg&quality=60',
-  ])('of %s is that of cropZoom=50,40&quality=60', async (query) => {
+  ])('of %s is the same as for cropZoom=50,40&quality=60', async (query) => {
     await tier('/odd.jpg?cropZoom=50,40&quality=60');
     expect(await tier(`/odd.jpg?${query}`)).toBe('memory');
   });
 
-  test('differs where the order changes the image', async () => {
+  test('differs if the order changes the image', async () => {
     const [a, b] = [await picture('/grain.png?sepia&negate'), await picture('/grain.png?negate&sepia')];
     expect(meanError(a, b)).toBeGreaterThan(30);
   });

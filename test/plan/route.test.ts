@@ -15,10 +15,10 @@ const lossy = (width, more = {}, goal = {}) => ({
   ...more,
 });
 const lossless = (width) => lossy(width, {}, { format: 'png', quality: undefined });
-const NOTHING = { tasks: [], kept: [], stored: false, maxPixels: 5e6, declined: new Set() };
+const EMPTY_CONTEXT = { tasks: [], kept: [], stored: false, maxPixels: 5e6, declined: new Set() };
 
-function routeOf(metadata, task, atHand = {}) {
-  const { name, size, from } = chooseRoute(metadata, task, { ...NOTHING, ...atHand });
+function routeOf(metadata, task, context = {}) {
+  const { name, size, from } = chooseRoute(metadata, task, { ...EMPTY_CONTEXT, ...context });
   return [name, (size ?? from?.size)?.width].filter(Boolean).join(' ');
 }
 
@@ -34,7 +34,7 @@ test.each([
   ['a high quality', JPEG, lossy(300, {}, { quality: 95 }), 'source'],
   ['a lossless result', JPEG, lossless(300), 'source'],
   ['a kept profile', JPEG, lossy(300, {}, { keepProfile: true }), 'source'],
-  ['a step that magnifies errors', JPEG, lossy(300, { steps: [resize(300), { op: 'unsharp', sigma: 2 }] }), 'source'],
+  ['a step that amplifies errors', JPEG, lossy(300, { steps: [resize(300), { op: 'unsharp', sigma: 2 }] }), 'source'],
   ['a chosen kernel', JPEG, lossy(300, { steps: [{ ...resize(300), kernel: 'nearest' }] }), 'source'],
   ['a small progressive JPEG', PROGRESSIVE, lossy(1000), 'coarse 1000'],
   ['a larger one', PROGRESSIVE, lossy(1200), 'reduce 1200'],
@@ -42,19 +42,19 @@ test.each([
   ['a lossless result of a HEIC', HEIC, lossless(300), 'reduce 2000'],
   ['an SVG', { ...JPEG, format: 'svg', exact: sized(4000) }, lossy(300), 'source'],
   ['an animation', { ...JPEG, format: 'gif', frames: 9 }, lossy(300, { frames: 9 }), 'frames'],
-])('with nothing at hand, %s', (_, metadata, task, route) => expect(routeOf(metadata, task)).toBe(route));
+])('with no reduction available, %s', (_, metadata, task, route) => expect(routeOf(metadata, task)).toBe(route));
 
-test('one decode serves the largest of the tasks that wait, of those that may share it', () => {
+test('one decode is sized for the largest waiting task that can share it', () => {
   expect(routeOf(JPEG, lossy(300), { tasks: [lossy(1300), lossless(600), lossy(3900)] })).toBe('reader 2000');
   expect(routeOf(PNG, lossless(200), { tasks: [lossless(500), lossy(1900)] })).toBe('reduce 1500');
 });
 
-test('a route that has declined gives way to the next', () => {
+test('a declined route falls back to the next', () => {
   expect(routeOf(JPEG, lossy(300), { declined: new Set(['reader']) })).toBe('reduce 300');
   expect(routeOf(HEIC, lossy(300), { declined: new Set(['native']) })).toBe('reduce 2000');
 });
 
-test('a kept reduction serves what it is large enough for, and is halved where it is far larger', () => {
+test('a kept reduction is used if it is large enough, and is halved if it is far larger', () => {
   const kept = [{ size: sized(1200) }];
   expect([1200, 1100, 1000, 300].map((width) => routeOf(PNG, lossy(width), { kept }))).toEqual([
     'kept 1200',
@@ -65,7 +65,7 @@ test('a kept reduction serves what it is large enough for, and is halved where i
   expect([400, 450].map((width) => routeOf(PNG, lossless(width), { kept }))).toEqual(['kept 1200', 'source']);
 });
 
-test('what a shortcut made serves no lossless result', () => {
+test('an approximate reduction is not used for a lossless result', () => {
   expect(routeOf(JPEG, lossless(100), { kept: [{ size: sized(2000), margin: 1.15 }] })).toBe('source');
 });
 
@@ -79,16 +79,16 @@ test('the reduction on disk serves the small, lossy drafts of a slow source', ()
   ]);
 });
 
-test('a final of a very large HEIC goes through heif-convert, at its own size, whatever is at hand', () => {
+test('a final of a very large HEIC goes through heif-convert, at its own size, whatever reductions exist', () => {
   const [vast, task] = [{ ...HEIC, ...sized(16_000) }, lossy(300, { final: true })];
   expect(routeOf(vast, task, { tasks: [lossy(900)], kept: [{ size: sized(300) }], stored: true })).toBe('native 300');
   expect(routeOf(vast, task, { declined: new Set(['native']) })).toBe('source');
 });
 
 test.each([JPEG, PROGRESSIVE, PNG, HEIC])(
-  'a final of a $format comes from the source, whatever is at hand',
+  'a final of a $format comes from the source, whatever reductions exist',
   (metadata) => {
-    const atHand = { tasks: [lossy(900)], kept: [{ size: sized(300) }, { size: sized(2000) }], stored: true };
-    expect(routeOf(metadata, lossy(300, { final: true }), atHand)).toBe('source');
+    const context = { tasks: [lossy(900)], kept: [{ size: sized(300) }, { size: sized(2000) }], stored: true };
+    expect(routeOf(metadata, lossy(300, { final: true }), context)).toBe('source');
   },
 );

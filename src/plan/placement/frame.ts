@@ -1,14 +1,14 @@
-// The image that a crop is placed in, and where the source's points lie in it.
+// Describes the image in which a crop is placed, and maps points from the source into it.
 import type { Step } from '../../actions/steps.js';
 import type { Point, Size } from '../../geometry.js';
 import { pointAfterAll, sizeAfterAll } from '../step-geometry.js';
 
-/** The image as it is after the steps so far, in pixels. */
+/** The image after the steps so far. Its size is in pixels. */
 export interface Frame extends Size {
-  /** Where a point of the source, in fractions of that, has come to lie. */
+  /** Maps a point from fractions of the source to pixels in this frame. */
   project(point: Point): Point;
-  /** No step has cut that point off. */
-  shows(point: Point): boolean;
+  /** True if no step has cropped this point of the source away. */
+  isVisible(point: Point): boolean;
 }
 
 export function frameAfter(source: Size, steps: readonly Step[]): Frame {
@@ -21,7 +21,7 @@ export function frameAfter(source: Size, steps: readonly Step[]): Frame {
       const { x, y } = pointAfterAll(point, source, steps);
       return { x: x * width, y: y * height };
     },
-    shows: (point) =>
+    isVisible: (point) =>
       isInside(point) && steps.every((_, at) => isInside(pointAfterAll(point, source, steps.slice(0, at + 1)))),
   };
 }

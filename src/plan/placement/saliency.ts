@@ -1,14 +1,14 @@
-// Places a crop where no face is known, by scoring whole windows on a map of saliency.
+// Places a crop if there are no faces, by scoring candidate windows on a saliency map.
 import type { Axis } from '../../geometry.js';
 import type { Frame } from './frame.js';
 import { bestOf, lengthOf, overlap, type Span, spanAround, wholeSpan } from './spans.js';
 
-/** Windows that are tried on each side of the middle one. */
-const STEPS = 16;
-/** What lies at a window's edge counts this much less than what lies in its middle. */
-const EDGE_LOSS = 0.3;
+/** The number of window positions to try on each side of the centre. */
+const POSITIONS_PER_SIDE = 16;
+/** Saliency at a window's edge counts this much less than saliency at its centre. */
+const EDGE_PENALTY = 0.3;
 
-/** The cells of the map on one axis. Each has the weight of what earlier steps have left of it on the other. */
+/** Projects the map's cells onto one axis. Each is weighted by how much of it is still visible on the other axis. */
 function cellsIn(frame: Frame, map: readonly number[][], axis: Axis): { span: Span; weight: number }[] {
   const other = axis === 'x' ? 'y' : 'x';
   const cell = 1 / map.length;
@@ -27,19 +27,19 @@ function cellsIn(frame: Frame, map: readonly number[][], axis: Axis): { span: Sp
   );
 }
 
-/** Where a crop of this length starts. It leaves the middle only for a clear gain. */
+/** Returns the start of a crop of this length. The crop moves off centre only if that scores clearly better. */
 export function placeOnSaliency(map: readonly number[][], frame: Frame, axis: Axis, length: number): number {
   const whole = lengthOf(wholeSpan(frame, axis));
   const cells = cellsIn(frame, map, axis).filter(({ weight }) => weight > 0);
   const middle = (whole - length) / 2;
   const scoreOf = (start: number): number => {
     const window = { start, end: start + length };
-    const held = cells.reduce((sum, { span, weight }) => {
+    const covered = cells.reduce((sum, { span, weight }) => {
       const offCentre = (span.start + span.end - window.start - window.end) / length;
-      return sum + weight * overlap(span, window) * (1 - EDGE_LOSS * Math.min(1, offCentre ** 2));
+      return sum + weight * overlap(span, window) * (1 - EDGE_PENALTY * Math.min(1, offCentre ** 2));
     }, 0);
-    return held * (1 - Math.abs(start - middle) / whole);
+    return covered * (1 - Math.abs(start - middle) / whole);
   };
-  const others = Array.from({ length: 2 * STEPS + 1 }, (_, step) => (step / STEPS) * middle);
+  const others = Array.from({ length: 2 * POSITIONS_PER_SIDE + 1 }, (_, step) => (step / POSITIONS_PER_SIDE) * middle);
   return Math.round(bestOf([middle, ...others], scoreOf));
 }
