@@ -1,5 +1,5 @@
 <?php
-// Written by `npm run generate` from the definitions of the actions.
+// Generated from the action definitions by `npm run generate`.
 
 return [
     'resize' => ['name' => 'resize', 'pixels' => true, 'params' => [

@@ -1,3 +1,4 @@
+// Generates docs/actions.md and its example images.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,18 +7,22 @@ import { usageOf } from '../../build/actions/parse.js';
 import { createGravure } from '../../dist/index.js';
 
 const ROOT = join(import.meta.dirname, '../../test-media');
-/** What the examples start from, where that is not the small lake. */
-const STARTS = { frame: ['pan.mp4', ''], page: ['report.pdf', 'cropResize=200,200'], cropFace: ['friends.jpg', ''] };
+/** The examples that do not use lake.jpg: their source file, and the actions to run after the example. */
+const OTHER_SOURCES = {
+  frame: ['pan.mp4', ''],
+  page: ['report.pdf', 'cropResize=200,200'],
+  cropFace: ['friends.jpg', ''],
+};
 const SMALL = 'cropResize=300,200';
 
-const shows = (definition) => !definition.present;
+const hasExampleImage = (definition) => !definition.present;
 
 function mediumFor(gravure, { name, example }) {
-  const [file, after] = STARTS[name] ?? [];
+  const [file, after] = OTHER_SOURCES[name] ?? [];
   return file ? gravure.media[file].with(`${example}&${after}`) : gravure.media['lake.jpg'].with(`${SMALL}&${example}`);
 }
 
-function pictureName({ name, example }) {
+function imageName({ name, example }) {
   return `${name}.${/format=(\w+)/.exec(example)?.[1] ?? 'jpg'}`;
 }
 
@@ -31,33 +36,70 @@ function argumentsOf({ params }) {
 
 function row(definition) {
   const { aliases = [], summary, example, name } = definition;
-  const also = aliases.map((alias) => ` Also \`${alias}\`.`).join('');
+  const also = aliases.map((alias) => ` Alias: \`${alias}\`.`).join('');
   const about = `**\`${usageOf(definition)}\`**<br>${summary}${also}${argumentsOf(definition)}`;
-  const picture = shows(definition) ? `<br>![The result of ${name}](actions/${pictureName(definition)})` : '';
-  return `| <a id="${name.toLowerCase()}"></a>${about} | \`${example}\`${picture} |`;
+  const image = hasExampleImage(definition) ? `<br>![The result of ${name}](actions/${imageName(definition)})` : '';
+  return `| <a id="${name.toLowerCase()}"></a>${about} | \`${example}\`${image} |`;
 }
 
+/** A short introduction for the families that need one. */
+const INTRODUCTIONS = {
+  Output:
+    'These actions apply to the whole request, wherever they are in the URL. If you repeat one, the last value wins.',
+  'Display and links':
+    'The actions in this section and in the sections below it change only the HTML that Gravure generates from\n[Markdown](markdown.md), [templates](templates.md) and [code](library.md). The server ignores them in an image URL.',
+  Players: 'These actions set attributes of `<video>` and `<audio>` elements.',
+};
+
 export function actionsPage() {
-  const sections = Object.entries(FAMILIES).map(
-    ([title, list]) => `## ${title}\n\n| Action | Example |\n| --- | --- |\n${list.map(row).join('\n')}`,
-  );
+  const sections = Object.entries(FAMILIES).map(([title, list]) => {
+    const table = `| Action | Example |\n| --- | --- |\n${list.map(row).join('\n')}`;
+    return [`## ${title}`, INTRODUCTIONS[title], table].filter(Boolean).join('\n\n');
+  });
+  const contents = Object.keys(FAMILIES).map((title) => `[${title}](#${title.toLowerCase().replaceAll(' ', '-')})`);
   return `<!-- Generated from the action definitions by \`npm run generate\`. -->
 
 # Actions
 
-Actions apply in the order written, each to the result of the one before, and may repeat. Those under
-[Output](#output) hold for the whole chain wherever they stand, and the last one wins. From
-[Display and links](#display-and-links) on they change only the markup, and the origin ignores them.
+This page lists every action. An action is one operation on an image, such as a resize, a crop or a change of format.
+You write actions in the query string of the image's URL. This URL crops a photo to 300×200 and converts it to WebP:
 
-- Names ignore case. \`%2C\` is a comma, \`+\` is a space, and an optional argument may be left empty: \`resize=,200\`.
-- An unknown parameter is ignored, unless it is a near miss of an action: that is a 400 with the suggestion.
-- A source is turned upright and converted to sRGB first. A derivative carries no GPS or camera data.
-- Without a pixel action the answer is the original file. An SVG stays one unless a raster \`format\` is named.
-- An animation keeps its frames as GIF, WebP and MP4. Other formats get its first frame.
+\`\`\`text
+/lake.jpg?cropZoom=300,200&format=webp
+\`\`\`
+
+The same actions work in Markdown, where Gravure also writes the \`<img>\` tag for you:
+
+\`\`\`markdown
+![A lake](lake.jpg?cropZoom=300,200&format=webp&loading=lazy)
+\`\`\`
+
+\`\`\`html output
+<p><img src="/lake.jpg?cropZoom=300,200&amp;format=webp&amp;v=…" alt="A lake" loading="lazy" width="300" height="200"></p>
+\`\`\`
+
+In [JavaScript](library.md) and in [Twig templates](templates.md), actions are methods: \`.cropZoom(300, 200).format('webp')\`.
+
+Sections: ${contents.join(' · ')}
+
+## How actions work
+
+- Actions run in the order in which you write them. Each one works on the result of the one before, and you can repeat
+  an action. The [Output](#output) actions are the exception: their position does not matter.
+- Commas separate arguments. In the tables below, arguments in \`[brackets]\` are optional. To skip one, leave it empty:
+  \`resize=,200\` sets only the height.
+- Action names are case-insensitive. \`%2C\` is read as a comma, and \`+\` as a space.
+- Unknown parameters are ignored. But if one looks like a misspelled action, the response is a 400 that suggests the
+  correct name.
+- Before the first action, the image is rotated upright and converted to sRGB. A processed image has no GPS or camera
+  metadata.
+- If no action changes the pixels or the encoding, the response is the original file. An SVG stays an SVG unless you set
+  a raster \`format\`, such as \`png\`.
+- An animation stays animated as a GIF, WebP or MP4. Other formats get only its first frame.
 - \`cropFace\` and \`focus=faces\` need [two optional packages](faces.md).
-- A plugin's actions are listed with these in the playground, and by \`gravure actions\`.
+- [Plugins](plugins.md) can add actions. The playground and the \`gravure actions\` command list them with the built-in ones.
 
-The examples start from this picture, which is \`lake.jpg?${SMALL}\`:
+Most examples below start from this image, which is \`lake.jpg?${SMALL}\`:
 
 ![The lake, before any action](actions/before.jpg)
 
@@ -74,8 +116,8 @@ export async function drawPictures(folder) {
   await gravure.media['lake.jpg'].with('cropZoom=300,200&sepia&quality=25').toFile(join(folder, 'headline.jpg'));
   await gravure.media['friends.jpg'].with('cropZoom=300,100').toFile(join(folder, 'centred.jpg'));
   await gravure.media['friends.jpg'].with('focus=faces&cropZoom=300,100').toFile(join(folder, 'faces.jpg'));
-  for (const definition of Object.values(FAMILIES).flat().filter(shows)) {
-    await mediumFor(gravure, definition).toFile(join(folder, pictureName(definition)));
+  for (const definition of Object.values(FAMILIES).flat().filter(hasExampleImage)) {
+    await mediumFor(gravure, definition).toFile(join(folder, imageName(definition)));
   }
   await gravure.close();
   rmSync(cache, { recursive: true });

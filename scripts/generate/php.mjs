@@ -1,13 +1,17 @@
-import { BUILT_IN, namesOf } from '../../build/actions/catalogue.js';
+// Generates the table of actions that the PHP client validates arguments with.
+import { BUILT_IN, namesOf } from '../../dist/actions/catalogue.js';
 
 const quoted = (text) => `'${text.replace(/[\\']/g, '\\$&')}'`;
-const OTHER_WORDS = ['auto', 'faces', 'true', 'false', 'on', 'off', 'yes', 'no', '0', '1', 'center', 'jpg', 'jpeg'];
+/** Words to try on each parameter's parser, in addition to the options that it lists. */
+const CANDIDATE_WORDS = ['auto', 'faces', 'true', 'false', 'on', 'off', 'yes', 'no', '0', '1', 'center', 'jpg', 'jpeg'];
 
-/** What a parameter takes apart from numbers, as a pattern. */
+/** Returns a regular expression for the values that a parameter accepts, other than numbers. */
 function wordsOf({ control, parse }) {
   if (control.kind === 'text') return '.+';
   if (control.kind === 'colour') return '(0x|#)?([0-9a-f]{3}){1,2}|transparent|white|black';
-  const words = [...new Set([...(control.options ?? []), ...OTHER_WORDS])].filter((word) => parse(word) !== undefined);
+  const words = [...new Set([...(control.options ?? []), ...CANDIDATE_WORDS])].filter(
+    (word) => parse(word) !== undefined,
+  );
   const named = control.kind === 'number' ? words.filter((word) => !/\d/.test(word)) : words;
   return [...named, ...(parse('50%') ? ['[1-9][0-9]{0,2}%'] : [])].join('|');
 }
@@ -28,5 +32,5 @@ export function actionTable() {
       return `    '${name.toLowerCase()}' => [${fields}, 'params' => [${params}${params && '\n    '}]],`;
     }),
   );
-  return `<?php\n// Written by \`npm run generate\` from the definitions of the actions.\n\nreturn [\n${rows.join('\n')}\n];\n`;
+  return `<?php\n// Generated from the action definitions by \`npm run generate\`.\n\nreturn [\n${rows.join('\n')}\n];\n`;
 }

@@ -13,10 +13,10 @@ function append(current: Presentation, name: string, value: string): Presentatio
   return withAttributes(current, { [name]: typeof before === 'string' ? `${before} ${value}` : value });
 }
 
-function hint(name: string, values: readonly [string, string], summary: string): ActionDefinition {
+function browserHint(name: string, values: readonly [string, string], purpose: string): ActionDefinition {
   return defineAction({
     name,
-    summary: `${summary} \`auto\` leaves the attribute out. The default is \`images.defaults.${name}\`.`,
+    summary: `Sets the \`${name}\` attribute, which tells the browser ${purpose}. \`auto\` omits the attribute. Without this action, the \`images.defaults.${name}\` setting applies.`,
     example: `${name}=${values[0]}`,
     params: [param.optional(param.choice('value', [...values, 'auto']), values[0])],
     present: (current, [value]) => withAttributes(current, { [name]: value !== 'auto' && value }),
@@ -25,7 +25,7 @@ function hint(name: string, values: readonly [string, string], summary: string):
 
 const pixels = param.orWord(param.length('pixels'), 'auto');
 
-const extent: param.Param<number | string> = {
+const dimension: param.Param<number | string> = {
   ...pixels,
   accepts: 'a number of pixels, a length with a unit such as 100%, or auto',
   type: 'number | string',
@@ -37,12 +37,12 @@ const extent: param.Param<number | string> = {
   },
 };
 
-function side(name: 'width' | 'height'): ActionDefinition {
+function sizeAttribute(name: 'width' | 'height'): ActionDefinition {
   return defineAction({
     name,
-    summary: `Sets the \`${name}\` attribute, not the pixels. Alone, it states the true ${name}.`,
+    summary: `Sets the \`${name}\` attribute. It does not resize the image. Without a value, it uses the image's real ${name}.`,
     example: `${name}=200`,
-    params: [param.optional(extent, 'auto')],
+    params: [param.optional(dimension, 'auto')],
     present: (current, [value]) => withAttributes(current, { [name]: value === 'auto' || String(value) }),
   });
 }
@@ -60,7 +60,7 @@ function playerFlag(name: string, summary: string): ActionDefinition {
 export const attributes: ActionDefinition[] = [
   defineAction({
     name: 'classes',
-    summary: 'Adds CSS classes.',
+    summary: 'Adds CSS classes to the element.',
     example: 'classes=wide,framed',
     params: [{ ...param.greedy(param.text('names', 'class names')), type: 'string | readonly string[]' }],
     present: (current, [names]) => append(current, 'class', (names.match(/[^\s,]+/g) ?? []).join(' ')),
@@ -74,50 +74,54 @@ export const attributes: ActionDefinition[] = [
   }),
   defineAction({
     name: 'attribute',
-    summary: 'Sets any attribute that neither runs nor loads anything.',
+    summary: 'Sets an HTML attribute. Attributes that can run code or load a URL are not allowed.',
     example: 'attribute=data-group,holiday',
     params: [
       {
-        ...param.text('name', 'an attribute that is no event handler and holds no URL or style'),
+        ...param.text('name', 'an attribute name (not an event handler, a URL attribute or style)'),
         parse: (name) => (isSafeAttributeName(name.trim().toLowerCase()) ? name.trim().toLowerCase() : undefined),
       } satisfies param.Param<string>,
       { ...param.optional(param.greedy(param.text('value')), ''), type: 'string | number' },
     ],
     check([, value]) {
-      if (isScriptUrl(value)) throw badArgument('attribute', 'value', 'text that is no script URL', quote(value));
+      if (isScriptUrl(value)) throw badArgument('attribute', 'value', 'text that is not a script URL', quote(value));
     },
     present: (current, [name, value]) => withAttributes(current, { [name]: value }),
   }),
   defineAction({
     name: 'style',
     summary:
-      'Adds inline CSS for float, display, size, margin, padding, border, colour, opacity, filter and object fit.',
+      'Adds inline CSS. Only properties for float, display, size, margin, padding, border, colour, opacity, filter and object fit are allowed.',
     example: 'style=float:left',
-    params: [{ ...param.greedy(param.text('css', 'CSS that neither positions nor loads anything')), parse: safeStyle }],
+    params: [
+      { ...param.greedy(param.text('css', 'CSS that does not position the element or load a URL')), parse: safeStyle },
+    ],
     present: (current, [css]) => append(current, 'style', String(css)),
   }),
-  side('width'),
-  side('height'),
-  hint('loading', ['lazy', 'eager'], 'Says when the browser loads the image.'),
-  hint('decoding', ['async', 'sync'], 'Says how the browser decodes the image.'),
-  hint('fetchpriority', ['high', 'low'], 'Says how urgent the image is.'),
+  sizeAttribute('width'),
+  sizeAttribute('height'),
+  browserHint('loading', ['lazy', 'eager'], 'when to load the image'),
+  browserHint('decoding', ['async', 'sync'], 'how to decode the image'),
+  browserHint('fetchpriority', ['high', 'low'], 'how urgent the image is'),
   defineAction({
     name: 'autoSizes',
-    summary: 'Gives an `<img>` its true `width` and `height`. On by default (`images.cls.auto_sizes`).',
+    summary:
+      "Adds the image's real `width` and `height` attributes to the `<img>`, so that the page does not shift while it loads. This is on by default (see the `images.cls.auto_sizes` setting).",
     example: 'autoSizes=0',
     params: [param.on],
     present: (current, [on]) => ({ ...current, autoSizes: on === 1 }),
   }),
   defineAction({
     name: 'aspectRatio',
-    summary: 'Writes the ratio of width to height into the style, as the CSS variable `--aspect-ratio`.',
+    summary: 'Adds the CSS variable `--aspect-ratio` (width / height) to the `style` attribute.',
     example: 'aspectRatio',
     params: [param.on],
     present: (current, [on]) => ({ ...current, aspectRatio: on === 1 }),
   }),
   defineAction({
     name: 'retinaScale',
-    summary: 'Divides the stated `width` and `height`, so that the image is shown at a higher density.',
+    summary:
+      'Divides the `width` and `height` attributes by `scale`. The browser then shows the same pixels in a smaller area, which looks sharp on high-density screens.',
     example: 'retinaScale=2',
     params: [param.number('scale', 1, 4)],
     present: (current, [retinaScale]) => ({ ...current, retinaScale }),
@@ -125,21 +129,21 @@ export const attributes: ActionDefinition[] = [
 ];
 
 export const players: ActionDefinition[] = [
-  playerFlag('controls', "Shows the player's controls. On by default."),
-  playerFlag('autoplay', 'Starts playing at once. Browsers allow that only with `muted`.'),
-  playerFlag('loop', 'Starts again at the end.'),
+  playerFlag('controls', 'Shows the controls of a video or audio player. This is on by default.'),
+  playerFlag('autoplay', 'Starts playing automatically. Browsers allow this only together with `muted`.'),
+  playerFlag('loop', 'Plays the video or audio again when it ends.'),
   playerFlag('muted', 'Turns the sound off.'),
-  playerFlag('playsinline', 'Keeps a video inside the page on a phone.'),
+  playerFlag('playsinline', 'Plays a video inside the page on phones, instead of in full screen.'),
   defineAction({
     name: 'preload',
-    summary: 'Says how much the browser loads before playing.',
+    summary: 'Sets the `preload` attribute, which tells the browser how much to load before playback starts.',
     example: 'preload=metadata',
     params: [param.optional(param.choice('value', ['auto', 'metadata', 'none']), 'auto')],
     present: (current, [preload]) => withAttributes(current, { preload }),
   }),
   defineAction({
     name: 'controlsList',
-    summary: 'Hides some of the controls.',
+    summary: "Hides some of the player's controls: download, full screen or remote playback.",
     example: 'controlsList=nodownload-nofullscreen',
     params: [
       {
@@ -154,7 +158,7 @@ export const players: ActionDefinition[] = [
   }),
   defineAction({
     name: 'poster',
-    summary: 'Names the image that a video shows before it plays. `0` turns the automatic one off.',
+    summary: 'Sets the image that a video shows before it plays. `0` turns off the automatic poster.',
     example: 'poster=lake.jpg',
     params: [param.greedy(param.text('file', 'a path, a stream address or an http(s) URL'))],
     check([file]) {

@@ -8,7 +8,7 @@ import { geometry } from './geometry.js';
 import { layers } from './layers.js';
 import { output } from './output.js';
 
-/** The built-in actions, by the headings of the reference. */
+/** The built-in actions, grouped by the headings of docs/actions.md. */
 export const FAMILIES: Record<string, ActionDefinition[]> = {
   'Size and shape': geometry,
   Colour: colour,

@@ -5,12 +5,13 @@ import { type ActionDefinition, type Canvas, defineAction } from './definition.j
 import * as param from './params.js';
 import type { ColourOperation, Triple } from './steps.js';
 
+/** The weights of red, green and blue in the brightness (ITU-R BT.601). */
 const LUMA: Triple = [0.299, 0.587, 0.114];
 const GREY: ColourOperation = { kind: 'matrix', rows: [LUMA, LUMA, LUMA] };
 
 const shift = (name: string): param.Param<number> => param.number(name, -255, 255);
 const triple = (at: (index: 0 | 1 | 2) => number): Triple => [at(0), at(1), at(2)];
-const line = (scale: number, offset: number): ColourOperation => ({
+const linear = (scale: number, offset: number): ColourOperation => ({
   kind: 'linear',
   scale,
   offset: triple(() => offset),
@@ -27,13 +28,13 @@ function matrix(at: (row: 0 | 1 | 2, column: 0 | 1 | 2) => number): ColourOperat
 function hueRotation(degrees: number): ColourOperation {
   const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
   const luma: Triple = [0.213, 0.715, 0.072];
-  const turn: [Triple, Triple, Triple] = [
+  const sineTerms: [Triple, Triple, Triple] = [
     [-0.213, -0.715, 0.928],
     [0.143, 0.14, -0.283],
     [-0.787, 0.715, 0.072],
   ];
   const exact = (row: 0 | 1 | 2, column: 0 | 1 | 2): number =>
-    luma[column] + cos * (Number(row === column) - luma[column]) + sin * turn[row][column];
+    luma[column] + cos * (Number(row === column) - luma[column]) + sin * sineTerms[row][column];
   // Rounded, because the last bit of a sine differs between runtimes and would change the cache key.
   return matrix((row, column) => Math.round(exact(row, column) * 1e9) / 1e9);
 }
@@ -41,24 +42,26 @@ function hueRotation(degrees: number): ColourOperation {
 export const colour: ActionDefinition[] = [
   defineAction({
     name: 'brightness',
-    summary: 'Adds a value to every channel.',
+    summary:
+      'Makes the image lighter or darker, by adding `value` to the red, green and blue channels. A negative value darkens.',
     example: 'brightness=60',
     params: [shift('value')],
-    steps: (canvas, [value]) => apply(canvas, line(1, value)),
+    steps: (canvas, [value]) => apply(canvas, linear(1, value)),
   }),
   defineAction({
     name: 'contrast',
-    summary: 'Changes the contrast. As in Grav, a negative value is stronger.',
+    summary:
+      'Changes the contrast. A negative value increases it, and a positive value reduces it. (The sign is the same as in the Grav CMS.)',
     example: 'contrast=-35',
     params: [param.number('value', -100, 100)],
     steps(canvas, [value]) {
       const scale = ((100 - value) / 100) ** 2;
-      apply(canvas, line(scale, 127.5 * (1 - scale)));
+      apply(canvas, linear(scale, 127.5 * (1 - scale)));
     },
   }),
   defineAction({
     name: 'colorize',
-    summary: 'Adds a value to each channel.',
+    summary: 'Shifts the colours by adding a separate value to the red, green and blue channels.',
     example: 'colorize=-40,20,80',
     params: [shift('red'), shift('green'), shift('blue')],
     steps: (canvas, offsets) => apply(canvas, add(...offsets)),
@@ -68,25 +71,26 @@ export const colour: ActionDefinition[] = [
     summary: 'Inverts the colours.',
     example: 'negate',
     params: [],
-    steps: (canvas) => apply(canvas, line(-1, 255)),
+    steps: (canvas) => apply(canvas, linear(-1, 255)),
   }),
   defineAction({
     name: 'grayscale',
-    summary: 'Removes all colour: 0.299 R + 0.587 G + 0.114 B.',
+    summary: 'Converts the image to shades of grey, with the formula 0.299 R + 0.587 G + 0.114 B.',
     example: 'grayscale',
     params: [],
     steps: (canvas) => apply(canvas, GREY),
   }),
   defineAction({
     name: 'sepia',
-    summary: 'Tones the image brown: `grayscale`, then `colorize=100,50,0`.',
+    summary: 'Makes the image brown, like an old photo. It is the same as `grayscale` followed by `colorize=100,50,0`.',
     example: 'sepia',
     params: [],
     steps: (canvas) => apply(canvas, GREY, add(100, 50, 0)),
   }),
   defineAction({
     name: 'saturation',
-    summary: 'Multiplies the saturation: 0 is grey and 1 changes nothing.',
+    summary:
+      'Multiplies the colour saturation by `factor`. 0 makes the image grey, 1 changes nothing, and higher values make the colours stronger.',
     example: 'saturation=1.8',
     params: [param.number('factor', 0, 10)],
     steps: (canvas, [factor]) =>
@@ -97,14 +101,14 @@ export const colour: ActionDefinition[] = [
   }),
   defineAction({
     name: 'hue',
-    summary: 'Turns every hue around the colour wheel, like `hue-rotate()` in CSS.',
+    summary: 'Rotates every hue around the colour wheel, like `hue-rotate()` in CSS.',
     example: 'hue=140',
     params: [param.number('degrees', -360, 360)],
     steps: (canvas, [degrees]) => apply(canvas, hueRotation(degrees)),
   }),
   defineAction({
     name: 'gamma',
-    summary: 'Lightens the mid-tones above 1, and darkens them below.',
+    summary: 'Applies gamma correction. A value above 1 lightens the mid-tones, and a value below 1 darkens them.',
     example: 'gamma=1.8',
     params: [param.number('value', 0.1, 10)],
     steps: (canvas, [value]) => apply(canvas, { kind: 'gamma', value }),
@@ -112,14 +116,14 @@ export const colour: ActionDefinition[] = [
   defineAction({
     name: 'normalize',
     aliases: ['normalise'],
-    summary: 'Stretches the tones to fill the range from black to white.',
+    summary: 'Improves the contrast automatically, by stretching the tones to the full range from black to white.',
     example: 'contrast=40&normalize',
     params: [],
     steps: (canvas) => canvas.add({ op: 'normalize' }),
   }),
   defineAction({
     name: 'tint',
-    summary: 'Keeps the light and shade, and gives everything the hue of one colour.',
+    summary: 'Recolours the whole image with the hue of one colour. Light areas stay light, and dark areas stay dark.',
     example: 'tint=teal',
     params: [param.colour('colour')],
     steps(canvas, [value]) {
@@ -130,7 +134,8 @@ export const colour: ActionDefinition[] = [
   }),
   defineAction({
     name: 'threshold',
-    summary: 'Makes white what is at least this light, and black the rest.',
+    summary:
+      'Converts the image to pure black and white. Pixels with a brightness of `level` or more become white, and all others become black.',
     example: 'threshold=110',
     params: [param.optional(param.integer('level', 0, 255), 128)],
     steps: (canvas, [level]) => apply(canvas, GREY, { kind: 'threshold', level }),

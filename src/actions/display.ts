@@ -5,7 +5,7 @@ import { type ActionDefinition, defineAction } from './definition.js';
 import * as param from './params.js';
 import { PLAIN, withAttributes } from './presentation.js';
 
-/** Starts afresh. A link stays, with the actions that went to its target, and so does the choice of thumbnail. */
+/** Switches the display mode and drops the actions so far. Keeps the link, its target and the choice of thumbnail. */
 function switchTo(current: Presentation, mode: Presentation['mode']): Presentation {
   return { ...PLAIN, link: current.link, thumbnail: current.thumbnail, mode };
 }
@@ -27,21 +27,24 @@ function parseWidths(text: string): Exclude<Widths, 'responsive'> | undefined {
 export const display: ActionDefinition[] = [
   defineAction({
     name: 'display',
-    summary: 'Shows the medium itself, its text or its thumbnail, and drops the actions so far, except a link.',
+    summary:
+      'Chooses what the HTML shows: the file itself (`source`), its title, alt text or name (`text`), or its `thumbnail`. It discards the actions before it, but keeps a link.',
     example: 'display=thumbnail',
     params: [param.optional(param.choice('mode', ['source', 'text', 'thumbnail']), 'source')],
     present: (current, [mode]) => switchTo(current, mode),
   }),
   defineAction({
     name: 'thumbnail',
-    summary: 'Chooses the thumbnail: the `.thumb` file beside the medium, the medium itself, or the icon of its type.',
+    summary:
+      'Chooses which thumbnail to use. `page` is a `.thumb` file next to the file, such as `pan.mp4.thumb.jpg`. `media` is made from the file itself. `default` is the icon for the file type.',
     example: 'thumbnail=default&display=thumbnail',
     params: [param.choice('kind', ['page', 'media', 'default'])],
     present: (current, [thumbnail]) => ({ ...current, thumbnail }),
   }),
   defineAction({
     name: 'link',
-    summary: 'Makes a link. The actions before it go to the target, and those after it to the thumbnail that is shown.',
+    summary:
+      'Shows a thumbnail that links to the file. Actions before `link` apply to the linked file. Actions after it apply to the thumbnail.',
     example: 'link&cropZoom=120,80',
     params: [],
     present: (current) => linkTo(current),
@@ -49,14 +52,15 @@ export const display: ActionDefinition[] = [
   defineAction({
     name: 'lightbox',
     summary:
-      'Makes a link with `rel="lightbox"` for a script of your choice. An image is fitted inside the size given.',
+      'Works like `link`, and adds `rel="lightbox"` for a lightbox script of your choice. A linked image is scaled to fit inside `width` × `height`.',
     example: 'lightbox=600,400&cropZoom=120,80',
     params: [param.optional(param.length('width')), param.optional(param.length('height'))],
     present: (current, [width, height]) => linkTo(current, { width, height }),
   }),
   defineAction({
     name: 'reset',
-    summary: 'Drops all actions so far. Default filters stay.',
+    summary:
+      'Discards all actions before it. Default filters (the actions that a sidecar file or the `media.types` setting adds) still apply.',
     example: 'sepia&reset',
     params: [],
     present: () => PLAIN,
@@ -66,7 +70,8 @@ export const display: ActionDefinition[] = [
 export const responsive: ActionDefinition[] = [
   defineAction({
     name: 'derivatives',
-    summary: 'Adds a srcset: the widths in a list, or every `step` (200) from `min` to below `max`.',
+    summary:
+      'Adds a `srcset` with the widths that you choose. Write a list such as `[320,640]`, or a range as `min,max,step`. The range does not include `max`, and `step` is 200 by default.',
     example: 'derivatives=[320,640]',
     params: [
       {
@@ -78,28 +83,30 @@ export const responsive: ActionDefinition[] = [
   }),
   defineAction({
     name: 'responsive',
-    summary: "Adds a srcset with a ladder of widths up to the image's own.",
+    summary: "Adds a `srcset` with a standard set of widths, up to the image's own width.",
     example: 'responsive',
     params: [param.on],
     present: (current, [on]) => ({ ...current, widths: on ? 'responsive' : [] }),
   }),
   defineAction({
     name: 'sizes',
-    summary: 'Says how wide the image is laid out, so that the browser can choose from the srcset.',
+    summary:
+      'Sets the `sizes` attribute. It tells the browser how wide the image is on the page, so that it can choose from the `srcset`.',
     example: 'responsive&sizes=(max-width:40em)+100vw,+50vw',
     params: [param.greedy(param.text('sizes'))],
     present: (current, [sizes]) => withAttributes(current, { sizes }),
   }),
   defineAction({
     name: 'picture',
-    summary: 'Wraps the `<img>` in a `<picture>` that offers AVIF and WebP first.',
+    summary: 'Wraps the `<img>` in a `<picture>` element that offers AVIF and WebP versions first.',
     example: 'picture',
     params: [param.on],
     present: (current, [on]) => ({ ...current, picture: on === 1 }),
   }),
   defineAction({
     name: 'placeholder',
-    summary: 'Puts a tiny preview, or the dominant colour, behind the `<img>` while it loads. It needs pixels.',
+    summary:
+      'Shows a tiny blurred preview (`blur`) or the dominant colour (`color`) behind the `<img>` while it loads. Gravure has to decode the image to make it.',
     example: 'placeholder',
     params: [param.optional(param.choice('kind', ['blur', 'color'], { colour: 'color' }), 'blur')],
     present: (current, [placeholder]) => ({ ...current, placeholder }),

@@ -9,35 +9,37 @@ function convolve(canvas: Canvas, kernel: number[], divisor = 1, offset = 0): vo
 export const filters: ActionDefinition[] = [
   defineAction({
     name: 'sharp',
-    summary: 'Sharpens strongly, with a 3×3 kernel.',
+    summary: 'Sharpens the image strongly, with a 3×3 kernel. For a gentler effect, use `unsharp`.',
     example: 'sharp',
     params: [],
     steps: (canvas) => convolve(canvas, [-1, -1, -1, -1, 9, -1, -1, -1, -1]),
   }),
   defineAction({
     name: 'smooth',
-    summary: 'Averages each pixel, at this weight, with its eight neighbours.',
+    summary:
+      'Softens the image by averaging each pixel with its eight neighbours. The pixel itself counts `weight` times, and each neighbour counts once.',
     example: 'smooth=1',
     params: [param.number('weight', -10, 10)],
     steps: (canvas, [weight]) => convolve(canvas, [1, 1, 1, 1, weight, 1, 1, 1, 1], weight + 8 || 1),
   }),
   defineAction({
     name: 'edge',
-    summary: 'Draws the edges on grey.',
+    summary: 'Detects edges, and draws them on a grey background.',
     example: 'edge',
     params: [],
     steps: (canvas) => convolve(canvas, [-1, 0, -1, 0, 4, 0, -1, 0, -1], 1, 127),
   }),
   defineAction({
     name: 'emboss',
-    summary: 'Turns the image into a grey relief.',
+    summary: 'Makes the image look like a raised pattern on a grey surface.',
     example: 'emboss',
     params: [],
     steps: (canvas) => convolve(canvas, [1.5, 0, 0, 0, 0, 0, 0, 0, -1.5], 1, 127),
   }),
   defineAction({
     name: 'gaussianBlur',
-    summary: "Blurs by Grav's factor: each step up doubles the radius, and 0 changes nothing.",
+    summary:
+      'Blurs the image. Adding 1 to `factor` doubles the blur radius, and 0 changes nothing. (This is the scale of the Grav CMS. To set the radius in pixels, use `blur`.)',
     example: 'gaussianBlur=2',
     params: [param.optional(param.number('factor', 0, 8), 1)],
     steps(canvas, [factor]) {
@@ -46,28 +48,29 @@ export const filters: ActionDefinition[] = [
   }),
   defineAction({
     name: 'blur',
-    summary: 'Blurs by the standard deviation of the Gaussian, in pixels.',
+    summary: 'Applies a Gaussian blur. `sigma` is the standard deviation in pixels, as in `blur()` in CSS.',
     example: 'blur=1.5',
     params: [param.number('sigma', 0.3, 256)],
     steps: (canvas, [sigma]) => canvas.add({ op: 'blur', sigma }),
   }),
   defineAction({
     name: 'unsharp',
-    summary: 'Sharpens gently, with an unsharp mask on the lightness.',
+    summary:
+      'Sharpens the image gently, with an unsharp mask on the lightness only. A larger `sigma` (in pixels) sharpens larger details.',
     example: 'unsharp=2',
     params: [param.optional(param.number('sigma', 0.3, 10), 1)],
     steps: (canvas, [sigma]) => canvas.add({ op: 'unsharp', sigma }),
   }),
   defineAction({
     name: 'median',
-    summary: 'Removes specks by taking the median of a square of pixels.',
+    summary: 'Removes noise and small spots. Each pixel becomes the median of the `size` × `size` square around it.',
     example: 'median=7',
     params: [param.optional(param.integer('size', 1, 15), 3)],
     steps: (canvas, [size]) => canvas.add({ op: 'median', size }),
   }),
   defineAction({
     name: 'pixelate',
-    summary: 'Replaces each square of this size by its mean colour.',
+    summary: 'Pixelates the image. Each square of `size` × `size` pixels is filled with its average colour.',
     example: 'pixelate=12',
     params: [param.integer('size', 1, 1000)],
     steps: (canvas, [size]) => canvas.add({ op: 'pixelate', size }),

@@ -31,10 +31,10 @@ const ratioOf = (text: string): number =>
   text
     .split(/[:/]/)
     .map(Number)
-    .reduce((across, down) => across / down);
+    .reduce((w, h) => w / h);
 
 const shape: param.Param<string> = {
-  ...param.text('shape', 'a shape such as 16:9 or 1.5'),
+  ...param.text('shape', 'an aspect ratio such as 16:9 or 1.5'),
   type: 'string | number',
   parse: (text) =>
     /^\d+(\.\d+)?([:/]\d+(\.\d+)?)?$/.test(text.trim()) && ratioOf(text) >= 0.001 && ratioOf(text) <= 1000
@@ -56,32 +56,35 @@ function fitInside(canvas: Canvas, maxWidth = Infinity, maxHeight = Infinity): v
   canvas.add({ op: 'resize', ...scaled(exact, factor) });
 }
 
-/** Where a crop is to lie. On an axis with no named side, it follows `focus`, or else the chain's. */
-interface Aim {
+/** Where to place a crop. If `x` or `y` is not set, that axis follows `focus`, or else the chain's focus. */
+interface Gravity {
   x?: string;
   y?: string;
   focus?: 'faces';
 }
 
-function cut(canvas: Canvas, size: Size, aim: Aim = {}): void {
+function cropTo(canvas: Canvas, size: Size, gravity: Gravity = {}): void {
   const start = (axis: Axis, whole: number, length: number): number => {
-    const side = aim[axis];
-    return side ? Math.round(param.anchorOf(side)[axis] * (whole - length)) : canvas.cropStart(axis, length, aim.focus);
+    const side = gravity[axis];
+    return side
+      ? Math.round(param.anchorOf(side)[axis] * (whole - length))
+      : canvas.cropStart(axis, length, gravity.focus);
   };
   const [left, top] = [start('x', canvas.width, size.width), start('y', canvas.height, size.height)];
   canvas.add({ op: 'extract', left, top, ...size });
 }
 
-function cover(canvas: Canvas, box: Size, aim: Aim): void {
+/** Scales the image to cover the box, and crops it to exactly that size. */
+function cover(canvas: Canvas, box: Size, gravity: Gravity): void {
   const factor = Math.max(box.width / canvas.exact.width, box.height / canvas.exact.height);
   const covering = scaled(canvas.exact, factor);
-  // Resizing first allows shrink-on-load, but of a long strip it would make a huge image only to drop most of it.
+  // Resizing first allows shrink-on-load. But a long, thin source would become huge before the crop, so crop it first.
   if (area(covering) > 4 * area(box) && Math.max(covering.width, covering.height) > 4096) {
-    cut(canvas, scaled(box, 1 / factor), aim);
+    cropTo(canvas, scaled(box, 1 / factor), gravity);
     canvas.add({ op: 'resize', ...box });
   } else {
     canvas.add({ op: 'resize', ...covering });
-    cut(canvas, box, aim);
+    cropTo(canvas, box, gravity);
   }
   canvas.fixSize();
 }
@@ -90,7 +93,7 @@ export const geometry: ActionDefinition[] = [
   defineAction({
     name: 'resize',
     summary:
-      'Fits the image inside a box without enlarging it, and puts it on a canvas of exactly that size: at the sides named, or else in the centre. One side alone keeps the ratio.',
+      'Scales the image to fit inside `width` × `height`, then pads it with `background` to exactly that size. `x` and `y` align the image, and the default is the centre. With only a width or only a height in pixels, it keeps the aspect ratio and adds no padding. It enlarges the image only if `enlarge` comes before it.',
     example: 'resize=240,240,0x223355',
     params: [param.optional(widthOrPercent), param.optional(height), background, column, row],
     check([w, h]) {
@@ -111,7 +114,8 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'cropResize',
-    summary: 'Fits the image inside a box, with no canvas. It enlarges only after `enlarge`.',
+    summary:
+      'Scales the image to fit inside `width` × `height`, keeping the aspect ratio. Despite its name, it does not crop, and it adds no padding. It enlarges the image only if `enlarge` comes before it.',
     example: 'cropResize=160,160',
     params: [param.optional(width), param.optional(height)],
     check: (sides) => requireSide('cropResize', sides),
@@ -119,7 +123,7 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'forceResize',
-    summary: 'Stretches the image to exactly this size.',
+    summary: 'Stretches the image to exactly `width` × `height`, ignoring the aspect ratio.',
     example: 'forceResize=140,200',
     params: [width, height],
     steps(canvas, [w, h]) {
@@ -131,7 +135,7 @@ export const geometry: ActionDefinition[] = [
     name: 'cropZoom',
     aliases: ['zoomCrop'],
     summary:
-      'Covers a box, enlarging if need be, and cuts to exactly that size: at the sides named, or else around the `focus` or the centre.',
+      'Scales and crops the image to fill exactly `width` × `height`, like `object-fit: cover` in CSS. It enlarges the image if necessary. `x` and `y` choose the side to keep. Without them, it keeps the `focus`, or else the centre. `background` has no effect.',
     example: 'cropZoom=180,180',
     params: [width, height, background, column, row],
     steps: (canvas, [w, h, , x, y]) => cover(canvas, { width: w, height: h }, { x, y }),
@@ -139,13 +143,13 @@ export const geometry: ActionDefinition[] = [
   defineAction({
     name: 'cropFace',
     summary:
-      'Frames the largest face at exactly this size, with `padding` times its width on each side. With no face it is `cropZoom` around the focal point, or else under `focus=auto`.',
+      "Crops around the largest face, and scales the crop to exactly `width` × `height`. `padding` is the space on each side of the face, as a multiple of the face's width. If no face is found, it works like `cropZoom` around the focal point, or with `focus=auto` if there is no focal point.",
     example: 'cropFace=160,160',
     params: [width, height, param.optional(param.number('padding', 0, MAX_FACE_PADDING), 0.75)],
     steps(canvas, [w, h, padding]) {
       const box = { width: w, height: h };
       const face = canvas.faceBox(box, padding);
-      // Where there is no face, that focus falls back on the focal point, or else on what stands out.
+      // Without a face, the `faces` focus falls back to the focal point, or else to saliency.
       if (!face) return cover(canvas, box, { focus: 'faces' });
       canvas.add({ op: 'extract', ...face });
       canvas.add({ op: 'resize', ...box });
@@ -154,7 +158,8 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'crop',
-    summary: 'Cuts out a rectangle, clipped to the image.',
+    summary:
+      'Crops to a rectangle of `width` × `height` whose top left corner is at `x`, `y`. Any part of the rectangle outside the image is ignored.',
     example: 'crop=150,30,130,110',
     params: [offset('x'), offset('y'), width, height],
     steps(canvas, [x, y, w, h]) {
@@ -169,12 +174,13 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'ratio',
-    summary: 'Cuts out the largest part of this shape, around the `focus` or the centre.',
+    summary:
+      'Crops to an aspect ratio, keeping as much of the image as possible. It keeps the `focus` in view, or else the centre.',
     example: 'ratio=1:1',
     params: [shape],
     steps(canvas, [text]) {
       const ratio = ratioOf(text);
-      cut(canvas, {
+      cropTo(canvas, {
         width: Math.min(canvas.width, pixels(canvas.height * ratio)),
         height: Math.min(canvas.height, pixels(canvas.width / ratio)),
       });
@@ -182,7 +188,8 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'rotate',
-    summary: 'Turns the image counter-clockwise. The canvas grows to hold it.',
+    summary:
+      'Rotates the image counter-clockwise. The result grows to hold the whole image, and `background` fills the empty corners.',
     example: 'rotate=15',
     params: [param.number('degrees', -3600, 3600), param.optional(param.colour('background'), 'ffffff')],
     steps(canvas, [angle, colour]) {
@@ -193,7 +200,7 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'flip',
-    summary: 'Mirrors the image top to bottom, left to right, or both.',
+    summary: 'Flips the image vertically (top to bottom), horizontally (left to right), or both.',
     example: 'flip=0,1',
     params: [param.flag('vertical'), param.flag('horizontal')],
     steps: (canvas, [vertical, horizontal]) =>
@@ -201,7 +208,8 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'enlarge',
-    summary: 'Lets the `resize` and `cropResize` after it, and `dpr`, make the image larger than its source.',
+    summary:
+      'Allows the image to become larger than its source. It applies to `dpr`, and to every `resize` and `cropResize` that comes after it.',
     example: 'crop=180,50,70,50&enlarge&cropResize=280',
     params: [param.on],
     steps(canvas, [on]) {
@@ -210,14 +218,16 @@ export const geometry: ActionDefinition[] = [
   }),
   defineAction({
     name: 'trim',
-    summary: 'Cuts away a border that has the colour of the top left pixel. Markup cannot know the size that is left.',
+    summary:
+      'Removes a border that has the colour of the top left pixel. `tolerance` is how much the border may differ from that colour. The new size is not known when HTML is generated.',
     example: 'pad=40&trim',
     params: [param.optional(param.integer('tolerance', 0, 255), 10)],
     steps: (canvas, [tolerance]) => canvas.add({ op: 'extract', ...canvas.contentBox(tolerance) }),
   }),
   defineAction({
     name: 'pad',
-    summary: 'Adds a margin, with one to four lengths in the order of CSS. Follow it with `background` for a colour.',
+    summary:
+      'Adds a margin around the image. It takes one to four lengths in pixels, in the same order as `padding` in CSS. To colour the margin, add `background` after it.',
     example: 'pad=12,36&background=gold',
     params: [
       margin('top'),

@@ -1,6 +1,6 @@
 // Generated from the action definitions by `npm run generate`.
 
-/** The actions that an origin reads, by their names and aliases. */
+/** The actions that an origin accepts in a URL. Maps each name and alias to the action's main name. */
 export const URL_ACTIONS = {
   resize: 'resize',
   cropResize: 'cropResize',

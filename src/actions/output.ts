@@ -7,17 +7,18 @@ import { KERNELS } from './steps.js';
 const FORMATS = ['jpg', 'png', 'webp', 'avif', 'gif', 'mp4', 'auto'] as const;
 const CHROMA = { '420': '4:2:0', '444': '4:4:4', auto: 'auto' } as const;
 
-/** Stands for the actions of a preset, which replace it before planning. */
+/** Has no steps of its own: it is replaced by the preset's actions before planning. */
 export const preset: ActionDefinition = defineAction({
   name: 'preset',
-  summary: 'Applies the actions that the configuration lists under this name in `presets`.',
+  summary: 'Applies a named list of actions from the `presets` setting.',
   example: 'preset=card',
   params: [param.text('name', 'the name of a preset', /^[\w.-]{1,64}$/)],
 });
 
 export const download: ActionDefinition = defineAction({
   name: 'download',
-  summary: "Has the browser save the result, under this name or the source's, with the result's extension.",
+  summary:
+    "Makes the browser download the result instead of showing it. The file is called `name`, or else has the source's name. It gets the extension of the output format.",
   example: 'download=holiday',
   params: [param.optional(param.greedy(param.text('name', 'a file name', /^\P{Cc}{1,200}$/u)))],
   options: ([name = '']) => ({ download: /^(1|true)$/.test(name) ? '' : name }),
@@ -26,7 +27,8 @@ export const download: ActionDefinition = defineAction({
 export const output: ActionDefinition[] = [
   defineAction({
     name: 'quality',
-    summary: 'Sets the quality of JPEG, WebP and AVIF. `auto` takes the lowest that reaches `images.quality_score`.',
+    summary:
+      'Sets the quality of a JPEG, WebP or AVIF. A lower value makes a smaller file. `auto` picks the lowest quality that reaches the score in the `images.quality_score` setting.',
     example: 'quality=10',
     params: [param.orWord(param.integer('quality', 0, 100), 'auto')],
     options: ([quality]) => ({ quality }),
@@ -34,7 +36,7 @@ export const output: ActionDefinition[] = [
   defineAction({
     name: 'format',
     summary:
-      "Sets the file format. `auto` takes AVIF, else WebP, else the source's kind, by `Accept`. `mp4` is for animations and needs ffmpeg.",
+      "Sets the output format. `auto` checks the browser's `Accept` header, and picks AVIF, or else WebP, or else the source's own format (or the closest one that browsers show). `mp4` is only for animations, and needs ffmpeg.",
     example: 'format=webp',
     params: [param.choice('format', FORMATS, { jpeg: 'jpg' })],
     options: ([format]) => ({ format: format === 'jpg' ? 'jpeg' : format }),
@@ -42,14 +44,14 @@ export const output: ActionDefinition[] = [
   defineAction({
     name: 'maxBytes',
     summary:
-      'Lowers the quality just enough for the file to fit in this many bytes. A PNG or GIF gets 256, 16, 4 or 2 colours instead, and an MP4 is only checked.',
+      'Limits the file size, by lowering the quality just enough to fit. A PNG or GIF is reduced to 256, 16, 4 or 2 colours instead. An MP4 is not made smaller: its size is only checked.',
     example: 'maxBytes=2500',
     params: [param.integer('bytes', 1, 1_000_000_000)],
     options: ([maxBytes]) => ({ maxBytes }),
   }),
   defineAction({
     name: 'lossless',
-    summary: 'Encodes WebP or AVIF without loss. Where no format is named, a JPEG becomes a PNG.',
+    summary: 'Uses lossless compression for WebP or AVIF. If no `format` is set, a JPEG is converted to PNG.',
     example: 'format=webp&lossless',
     params: [param.on],
     options: ([on]) => ({ lossless: on === 1 }),
@@ -57,14 +59,14 @@ export const output: ActionDefinition[] = [
   defineAction({
     name: 'chroma',
     summary:
-      'Keeps the colours of a JPEG or AVIF at full resolution (`444`) or at half (`420`). `auto` is `444`, except for a JPEG below quality 90.',
+      'Sets the chroma subsampling of a JPEG or AVIF. `444` stores colour at full resolution, which keeps coloured text sharp. `420` stores it at half resolution. `auto` uses `444`, except for a JPEG below quality 90.',
     example: 'quality=60&chroma=444',
     params: [{ ...param.choice('subsampling', ['420', '444', 'auto']), type: "420 | 444 | 'auto'" }],
     options: ([subsampling]) => ({ chroma: CHROMA[subsampling] }),
   }),
   defineAction({
     name: 'palette',
-    summary: 'Limits a PNG or GIF to a palette of 2, 4, 16 or 256 colours: the next of these at or above the number.',
+    summary: 'Reduces a PNG or GIF to a palette of colours. The number is rounded up to 2, 4, 16 or 256.',
     example: 'format=png&palette=16',
     params: [param.optional(param.integer('colours', 2, 256), 256)],
     options: ([colours]) => ({ colours }),
@@ -72,28 +74,30 @@ export const output: ActionDefinition[] = [
   defineAction({
     name: 'effort',
     summary:
-      'Trades time for bytes in WebP (up to 6), AVIF (up to 9) and JPEG (up to 1). The defaults are `images.effort`.',
+      'Sets how hard the encoder works. A higher effort is slower, and makes a smaller file. The maximum is 6 for WebP, 9 for AVIF and 1 for JPEG. The defaults are in the `images.effort` settings.',
     example: 'format=avif&effort=4',
     params: [param.integer('effort', 0, 9)],
     options: ([effort]) => ({ effort }),
   }),
   defineAction({
     name: 'enableProgressive',
-    summary: 'Makes a JPEG progressive or a PNG interlaced, if it is encoded at all.',
+    summary:
+      'Makes a JPEG progressive or a PNG interlaced, so that browsers can show a rough version while it loads. It has no effect if no other action causes the image to be encoded.',
     example: 'quality=80&enableProgressive',
     params: [param.on],
     options: ([on]) => ({ progressive: on === 1 }),
   }),
   defineAction({
     name: 'fixOrientation',
-    summary: 'Encodes the image upright. Every other pixel action does that too.',
+    summary:
+      'Rotates the image upright, as its orientation metadata says, and encodes it again. Every other action that changes pixels does this too.',
     example: 'fixOrientation',
     params: [param.on],
     options: ([on]) => ({ upright: on === 1 }),
   }),
   defineAction({
     name: 'cache',
-    summary: 'Serves the original bytes through the cache.',
+    summary: "Serves the original file, unchanged, through Gravure's cache.",
     example: 'cache',
     params: [param.on],
     options: ([on]) => ({ cache: on === 1 }),
@@ -101,14 +105,14 @@ export const output: ActionDefinition[] = [
   defineAction({
     name: 'dpr',
     summary:
-      'Makes the result this many times as large. Without an exact box or `enlarge`, it stops at the detail that the source has.',
+      "Multiplies the output size by a device pixel ratio, for high-density screens. It does not enlarge beyond the source's resolution, unless you add `enlarge` or an action that sets an exact size, such as `cropZoom`.",
     example: 'cropZoom=120,80&dpr=2',
     params: [param.number('ratio', 1, 4)],
     options: ([dpr]) => ({ dpr }),
   }),
   defineAction({
     name: 'atWidth',
-    summary: 'Makes the same result at exactly this width. Srcset candidates are written with it.',
+    summary: 'Renders the same result, scaled to exactly this width. Gravure uses it for the URLs in a `srcset`.',
     example: 'cropZoom=300,100&atWidth=150',
     params: [param.length('width')],
     options: ([atWidth]) => ({ atWidth }),
@@ -116,7 +120,7 @@ export const output: ActionDefinition[] = [
   defineAction({
     name: 'focus',
     summary:
-      'Sets what `cropZoom` and `ratio` keep in view: a point, in fractions of the upright image. `faces` keeps as many whole faces as fit. `auto` keeps faces where it can find some, and else what stands out.',
+      'Chooses what `cropZoom` and `ratio` keep in view. `x` and `y` set a focal point in the upright image, from `0,0` (top left) to `1,1` (bottom right). `faces` keeps as many whole faces as fit. `auto` keeps faces if it can detect any, or else the most noticeable area.',
     example: 'focus=0.9,0.5&cropZoom=120,200',
     params: [param.orWord(param.number('x', 0, 1), 'auto', 'faces'), param.optional(param.number('y', 0, 1))],
     check([x, y]) {
@@ -127,21 +131,22 @@ export const output: ActionDefinition[] = [
   }),
   defineAction({
     name: 'kernel',
-    summary: 'Chooses how every resize resamples.',
+    summary:
+      'Chooses the resampling algorithm for every resize. The default is `lanczos3`. `nearest` keeps hard pixel edges.',
     example: 'crop=190,55,40,30&forceResize=280,210&kernel=nearest',
     params: [param.choice('kernel', KERNELS)],
     options: ([kernel]) => ({ kernel }),
   }),
   defineAction({
     name: 'frame',
-    summary: 'Takes the image at this second of a video. Needs ffmpeg.',
+    summary: 'Extracts a still image from a video, at this time in seconds. It needs ffmpeg.',
     example: 'frame=0.5',
     params: [param.optional(param.number('seconds', 0, 360_000), 0)],
     options: ([frame]) => ({ frame }),
   }),
   defineAction({
     name: 'page',
-    summary: 'Takes a page of a PDF as an image, 2000 pixels on its longer side. Needs pdftoppm.',
+    summary: 'Renders one page of a PDF as an image, 2000 pixels on its longer side. It needs pdftoppm.',
     example: 'page=2',
     params: [param.optional(param.integer('number', 1, 100_000), 1)],
     options: ([page]) => ({ page }),

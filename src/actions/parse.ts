@@ -1,4 +1,4 @@
-// Turns query strings and method calls into checked actions.
+// Parses query strings and method calls into validated actions.
 import { unescape as percentDecode } from 'node:querystring';
 import { badArgument, GravureError, quote } from '../errors.js';
 import { suggest } from '../text/suggest.js';
@@ -6,7 +6,7 @@ import { type Catalogue, namesOf } from './catalogue.js';
 import type { Action, ActionDefinition } from './definition.js';
 import type { Param, Value } from './params.js';
 
-/** An action as it was written: known by name, its arguments not yet checked. */
+/** An action as it was written: its name is resolved, but its arguments are still unparsed text. */
 export interface Written {
   definition: ActionDefinition;
   text: string;
@@ -14,14 +14,14 @@ export interface Written {
 
 export interface Query {
   written: Written[];
-  /** The content version, the signature and its end. */
+  /** The content version, the signature and the signature's expiry time. */
   v?: string;
   sig?: string;
   expires?: string;
 }
 
-/** Ordinary parameters of other software that happen to lie close to the name of an action. */
-const OTHER_WORDS = new Set(
+/** Common query parameters of other software that look like a typo of an action's name, but are not. */
+const NOT_TYPOS = new Set(
   'share media size weight found sound bound ground age pages pager paged context request response reload post posted quantity contract radio rating patio downloads downloaded'.split(
     ' ',
   ),
@@ -34,16 +34,16 @@ function unknownAction(name: string, suggestion: string | undefined): GravureErr
   return new GravureError('bad_action', `${quote(name)} is not an action${advice}`, { action: name, suggestion });
 }
 
-const nearest = (name: string, catalogue: Catalogue): string | undefined =>
+const suggestAction = (name: string, catalogue: Catalogue): string | undefined =>
   suggest(name, [...catalogue.values()].flatMap(namesOf));
 
 export function definitionOf(name: string, catalogue: Catalogue): ActionDefinition {
   const definition = catalogue.get(name.trim().toLowerCase());
-  if (!definition) throw unknownAction(name, nearest(name, catalogue));
+  if (!definition) throw unknownAction(name, suggestAction(name, catalogue));
   return definition;
 }
 
-/** Picks the actions out of a query string, in order. Unknown parameters are dropped unless they look like slips. */
+/** Extracts the actions from a query string, in order. Ignores unknown parameters, but throws for a likely typo. */
 export function readQuery(query: string, catalogue: Catalogue): Query {
   const result: Query = { written: [] };
   let unknown = 0;
@@ -53,16 +53,16 @@ export function readQuery(query: string, catalogue: Catalogue): Query {
     const definition = catalogue.get(name.toLowerCase());
     if (definition) result.written.push({ definition, text });
     else if (name === 'v' || name === 'sig' || name === 'expires') result[name] = text;
-    // Looking for a near miss is the costly part, so a flood of parameters gets only so much of it.
-    else if (name && !OTHER_WORDS.has(name.toLowerCase()) && unknown++ < 32) {
-      const suggestion = nearest(name, catalogue);
+    // The typo search is slow, so it only runs for the first 32 unknown parameters.
+    else if (name && !NOT_TYPOS.has(name.toLowerCase()) && unknown++ < 32) {
+      const suggestion = suggestAction(name, catalogue);
       if (suggestion) throw unknownAction(name, suggestion);
     }
   }
   return result;
 }
 
-/** `cropZoom=width,height[,background,x,y]` */
+/** Returns the syntax of an action, such as `cropZoom=width,height[,background,x,y]`. */
 export function usageOf({ name, params }: ActionDefinition): string {
   const part = (optional: boolean): string =>
     params.flatMap((each, index) => (!!each.optional === optional ? `${index ? ',' : '='}${each.name}` : [])).join('');
@@ -73,7 +73,7 @@ function splitArguments(params: readonly Param[], text: string): string[] {
   const parts = text === '' ? [] : text.split(',');
   const start = params.findIndex((each) => each.greedy);
   if (start < 0) return parts;
-  // A greedy argument runs up to the last part that can be the argument after it.
+  // A greedy argument ends before the last part that is a valid value for the next parameter.
   const [next, ...later] = params.slice(start + 1);
   const earliest = Math.max(start + 1, parts.length - 1 - later.length);
   const found = parts.findLastIndex((part, index) => index >= earliest && next?.parse(part) !== undefined);
@@ -84,7 +84,7 @@ function splitArguments(params: readonly Param[], text: string): string[] {
 function checkArguments(definition: ActionDefinition, parts: string[]): Action {
   const { name, params } = definition;
   const extra = parts.slice(params.length).filter((part) => part.trim() !== '');
-  // `sepia=1` is how many query builders write a bare name.
+  // Many query builders write `sepia=1` for a name without a value.
   if (extra.length > 0 && !(params.length === 0 && /^(1|true)$/.test(extra.join()))) {
     throw badArgument(name, 'its arguments', usageOf(definition), quote(parts.join(',')));
   }
@@ -107,13 +107,13 @@ export function parseActions(query: string, catalogue: Catalogue): Action[] {
   return readQuery(query, catalogue).written.map(parseAction);
 }
 
-/** For text in which an unknown name can only be a mistake, unlike in a URL. */
+/** Like `parseActions`, but every unknown name is an error. Use it for text that is not a URL, such as a preset. */
 export function parseOnlyActions(query: string, catalogue: Catalogue): Action[] {
   for (const pair of query.split('&').filter(Boolean)) definitionOf(pair.split('=')[0] ?? '', catalogue);
   return parseActions(query, catalogue);
 }
 
-/** An action from a method call or from a list in a sidecar. */
+/** Creates an action from the arguments of a method call, or from a list in a sidecar. */
 export function callAction(definition: ActionDefinition, values: readonly unknown[]): Action {
   const parts = values.map((value) => {
     if (!Array.isArray(value)) return String(value ?? '');
@@ -123,8 +123,9 @@ export function callAction(definition: ActionDefinition, values: readonly unknow
   if (definition.params[last]?.greedy) parts.push(parts.splice(last).filter(Boolean).join(','));
   for (const [index, param] of definition.params.entries()) {
     const part = parts[index] ?? '';
-    // The URL could not tell such a comma from the one between arguments.
-    if (!param.greedy && part.includes(',')) throw badArgument(definition.name, param.name, 'no comma', quote(part));
+    // In the URL, this comma would be read as a separator between arguments.
+    if (!param.greedy && part.includes(','))
+      throw badArgument(definition.name, param.name, 'a value without commas', quote(part));
   }
   return checkArguments(definition, parts);
 }

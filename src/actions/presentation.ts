@@ -1,4 +1,4 @@
-// Folds actions into what they say about markup.
+// Reduces a list of actions to a `Presentation`: the markup settings and the actions that go into the URL.
 import type { Attributes } from '../text/element.js';
 import type { Action, Presentation } from './definition.js';
 

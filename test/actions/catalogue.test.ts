@@ -56,7 +56,7 @@ describe('geometry', () => {
     ['dpr=2&cropZoom=30,20', [60, 40]],
     ['resize=100&dpr=3', [120, 80]],
     ['resize=50%&resize=50%', [30, 20]],
-  ])('%s makes 120×80 into %j', async (query, size) => {
+  ])('%s changes 120×80 to %j', async (query, size) => {
     expect((await picture(`/q.png?${query}`)).size).toEqual(size);
   });
 
@@ -111,7 +111,7 @@ describe('colour', () => {
     ['emboss', [127, 127, 127]],
     ['sharp', [100, 150, 200]],
     ['smooth=-8', [0, 0, 0]],
-  ])('%s gives %j and leaves alpha alone', async (query, colour) => {
+  ])('%s returns %j and does not change alpha', async (query, colour) => {
     expect((await picture(`/glass.png?${query}`)).at(0, 0)).toEqual([...colour, 128]);
   });
 
@@ -127,12 +127,12 @@ describe('colour', () => {
     },
   );
 
-  test('hue turns red toward green', async () => {
+  test('hue rotates red toward green', async () => {
     const [r, g, b] = (await picture('/q.png?hue=120')).at(5, 5);
     expect(g).toBeGreaterThan(Math.max(r, b) + 60);
   });
 
-  test('normalize brings back a flattened range', async () => {
+  test('normalize restores a reduced tonal range', async () => {
     const spread = ({ data }) => Math.max(...data.filter((_, at) => at % 4 === 1)) - Math.min(...data);
     expect(spread(await picture('/grain.png?contrast=50'))).toBeLessThan(70);
     expect(spread(await picture('/grain.png?contrast=50&normalize'))).toBeGreaterThan(220);
@@ -150,7 +150,7 @@ describe('filters', () => {
     ['emboss', [3, 3], 97],
     ['median', [4, 4], 100],
     ['pixelate=3', [3, 5], 102],
-  ])('%s gives, at %j beside a dot, %i', async (query, place, value) => {
+  ])('%s sets the pixel at %j near a dot to %i', async (query, place, value) => {
     expectColour((await picture(`/dot.png?${query}`)).at(...place), [value, value, value], 1);
   });
 
@@ -164,7 +164,7 @@ describe('filters', () => {
 });
 
 describe('layers', () => {
-  test('a watermark fits its share of the current size, at its place', async () => {
+  test('a watermark is scaled to its percentage of the current size, and positioned', async () => {
     const made = await picture('/q.png?watermark=image://mark.png,bottom-right,50');
     expect([made.at(60, 50), made.at(59, 50), made.at(60, 49)]).toEqual([BLACK, BLUE, YELLOW].map((c) => [...c, 255]));
   });
@@ -206,8 +206,11 @@ describe('a bad action is a 400 that says what is accepted', () => {
   );
 });
 
-test.each([...new Set(BUILT_IN.values())])('the example of $name parses, and prints to the same', (definition) => {
-  const actions = parseActions(definition.example, BUILT_IN);
-  expect(actions.map((action) => action.definition)).toContain(definition);
-  expect(parseActions(printQuery(actions.map(writtenForm)), BUILT_IN)).toEqual(actions);
-});
+test.each([...new Set(BUILT_IN.values())])(
+  'the example of $name parses, and survives printing and parsing again',
+  (definition) => {
+    const actions = parseActions(definition.example, BUILT_IN);
+    expect(actions.map((action) => action.definition)).toContain(definition);
+    expect(parseActions(printQuery(actions.map(writtenForm)), BUILT_IN)).toEqual(actions);
+  },
+);

@@ -1,30 +1,30 @@
-// What the URLs of other services have in common: each becomes a query of our own actions.
+// Shared code for dialects: the URL formats of other image services, which are translated to Gravure's actions.
 import { badArgument, GravureError, quote } from '../../errors.js';
 import type { Size } from '../../geometry.js';
 import { colour } from '../params.js';
 
 export type Parameters = ReadonlyMap<string, string>;
 
-/** What a translation may know of the source. */
+/** What a translation knows about the source. */
 export interface Original {
   /** The image's size before any action. */
   size: Size;
   isPdf: boolean;
 }
 
-/** What a translation may depend on. */
-export interface Setting extends Original {
-  /** Whether the client takes a format that `format=auto` can choose. Asking makes the answer vary. */
+/** What a translation knows about the source and the request. */
+export interface TranslationContext extends Original {
+  /** True if the client accepts a format that `format=auto` can choose. Calling it adds `Vary: Accept`. */
   negotiates(): boolean;
 }
 
-/** Actions such as `cropZoom=300,200`, not percent-encoded. */
-export type Translation = (setting: Setting) => string[];
+/** Returns actions such as `cropZoom=300,200`, not percent-encoded. */
+export type Translation = (context: TranslationContext) => string[];
 
-/** `written` is the name in the URL, which may be an alias. */
-export function unhonoured(name: string, value?: string, written: string = name): GravureError {
+/** The error for an unsupported parameter or value. `written` is the name in the URL, which may be an alias. */
+export function unsupported(name: string, value?: string, written: string = name): GravureError {
   const parameter = `${value ? `${written}=${quote(value)}` : quote(written)}${written === name ? '' : ` (${name})`}`;
-  return new GravureError('bad_action', `Gravure cannot honour ${parameter}`, { action: name });
+  return new GravureError('bad_action', `Gravure does not support ${parameter}`, { action: name });
 }
 
 export function numberIn(name: string, text: string, min: number, max: number): number {
@@ -35,10 +35,13 @@ export function numberIn(name: string, text: string, min: number, max: number): 
 
 export function oneOf<T>(name: string, text: string, meanings: Record<string, T>): T {
   if (Object.hasOwn(meanings, text)) return meanings[text] as T;
-  throw unhonoured(name, text);
+  throw unsupported(name, text);
 }
 
-/** Opaque or clear, since our colours have no alpha between. `alphaFirst` is the order of 4 and 8 hex digits. */
+/**
+ * Parses a colour, which must be fully opaque or fully transparent because actions have no partial alpha. `alphaFirst`
+ * is true if 4 and 8 hex digits are ARGB, and false if they are RGBA.
+ */
 export function colourOf(name: string, written: string, alphaFirst: boolean): string {
   const text = written.replace(/^#/, '');
   const length = /^([\da-f]{4}|[\da-f]{8})$/i.test(text) ? text.length / 4 : 0;
@@ -46,8 +49,8 @@ export function colourOf(name: string, written: string, alphaFirst: boolean): st
   const rgb = alphaFirst ? text.slice(length) : text.slice(0, text.length - length);
   const value = /^0+$/.test(alpha) ? 'transparent' : /^f*$/i.test(alpha) ? colour(name).parse(rgb) : undefined;
   if (value) return value;
-  throw unhonoured(name, written);
+  throw unsupported(name, written);
 }
 
-/** `enlarge` is written only where it matters, so that the usual request is one plain size. */
-export const enlarging = (needed: boolean, action: string): string[] => (needed ? ['enlarge', action] : [action]);
+/** Adds `enlarge` only if it is needed, so that a typical request translates to a single sizing action. */
+export const withEnlarge = (needed: boolean, action: string): string[] => (needed ? ['enlarge', action] : [action]);

@@ -1,4 +1,4 @@
-// The names, aliases and neutral values of imgix's parameters, from the list that imgix publishes.
+// The names, aliases and no-op values of imgix's parameters, from the list that imgix publishes.
 import { lazy } from '../../runtime/lazy.js';
 
 interface PublishedList {
@@ -8,20 +8,20 @@ interface PublishedList {
 
 const published = lazy<PublishedList>('imgix-url-params/dist/parameters.json');
 
-/** The clients add these, and the list lacks them: the signature, and the client's own name. */
+/** imgix's client libraries add these parameters, which are not on the list: the signature and the library's name. */
 const UNLISTED = /^(s|ixlib)$/;
-/** These are neutral at 0, which the list does not give as their default. */
+/** These parameters have no effect at 0, although the list does not state 0 as their default. */
 const NEUTRAL_AT_ZERO = /^((pad|border)-(top|right|bottom|left)|(border|corner)-radius(-inner)?|nrs?|orient)$/;
 const NEUTRAL_AT_ONE = /^(fp-z|interval)$/;
 
-/** The main name of the parameter that is written so, if imgix has one. */
-export function mainNameOf(written: string): string | undefined {
+/** Resolves an alias to the parameter's canonical name. Returns undefined if imgix has no such parameter. */
+export function canonicalName(written: string): string | undefined {
   const { parameters, aliases } = published();
   if (Object.hasOwn(aliases, written)) return aliases[written];
   return Object.hasOwn(parameters, written) || UNLISTED.test(written) ? written : undefined;
 }
 
-/** One spelling for each number, truth value and white, so that `0.0`, `0` and `false` are equal. */
+/** Normalises numbers, booleans and the colour white, so that `0.0`, `0` and `false` compare equal. */
 function normalised(value: string | number | boolean): string {
   const text = String(value).trim().toLowerCase().replace(/^#/, '');
   if (text === 'true' || text === 'false') return text === 'true' ? '1' : '0';
@@ -29,10 +29,10 @@ function normalised(value: string | number | boolean): string {
   return Number.isNaN(Number(text)) ? text : String(Number(text));
 }
 
-/** Whether imgix gives the same image with this parameter as without it. */
+/** True if imgix returns the same image with and without this parameter. */
 export function changesNothing(name: string, text: string): boolean {
   const value = normalised(text);
-  // Its default says only which frame is taken: a video still becomes an image.
+  // Even at its default, which only selects the frame, this parameter converts a video to an image.
   if (name === 'video-thumbnail') return false;
   if (name === 'hue') return Number(value) % 360 === 0;
   if (name === 'border') return normalised(text.split(',')[0] ?? '') === '0';

@@ -1,4 +1,4 @@
-// imgix's query parameters. They apply in a fixed order, however they are written.
+// Translates imgix's query parameters. They apply in a fixed order, whatever their order in the URL.
 import { badArgument, quote } from '../../errors.js';
 import { clamp, pixels, type Rect, type Size, scaled } from '../../geometry.js';
 import type { Catalogue } from '../catalogue.js';
@@ -7,20 +7,20 @@ import { MAX_LENGTH } from '../params.js';
 import { parseAction } from '../parse.js';
 import {
   colourOf,
-  enlarging,
   numberIn,
   oneOf,
   type Parameters,
-  type Setting,
   type Translation,
-  unhonoured,
+  type TranslationContext,
+  unsupported,
+  withEnlarge,
 } from './dialect.js';
-import { changesNothing, mainNameOf } from './imgix-parameters.js';
+import { canonicalName, changesNothing } from './imgix-parameters.js';
 
-const READ =
+const SUPPORTED =
   /^(w|h|fit|crop|ar|rect|fp-[xy]|facepad|dpr|q|fm|auto|bg|blur|flip|rot|dl|page|fill|fill-color|cs|ch|s|ixlib)$/;
-/** Our own parser gives the first two their meaning. The others have no bearing on the pixels. */
-const LEFT_TO_US = /^(expires|lossless|prefix|rasterize-bypass|svg-sanitize)$/;
+/** Not translated. Gravure's own parser handles `expires` and `lossless`, and the others do not affect pixels. */
+const PASSED_THROUGH = /^(expires|lossless|prefix|rasterize-bypass|svg-sanitize)$/;
 const FORMATS = {
   jpg: ['format=jpg'],
   jpeg: ['format=jpg'],
@@ -33,20 +33,21 @@ const FORMATS = {
   gif: ['format=gif'],
   mp4: ['format=mp4'],
 };
+/** The quality for `auto=compress`. */
 const COMPRESSED_QUALITY = 45;
-/** imgix does not say what its blur's number is. This looks alike. */
+/** imgix does not document the unit of `blur`. Dividing by this number produces a similar look. */
 const BLUR_PER_SIGMA = 5;
 
-/** One parameter of a query, as each of the two languages reads it. */
-interface Reading {
+/** One query parameter, interpreted both as imgix's and as Gravure's ("ours"). */
+interface ParsedParameter {
   written: [name: string, value: string];
-  /** Its main name and its plain value. */
+  /** The canonical name and the decoded value, if imgix has this parameter. */
   imgix?: [name: string, value: string];
-  /** An attribute, such as `width`, is for markup, and means nothing in a request. */
+  /** Set if Gravure can parse the parameter. An attribute, such as `width`, only affects markup, not a request. */
   ours?: 'action' | 'attribute';
 }
 
-function asOurs(name: string, text: string, catalogue: Catalogue): Reading['ours'] {
+function asOurs(name: string, text: string, catalogue: Catalogue): ParsedParameter['ours'] {
   const definition = catalogue.get(name.toLowerCase());
   if (!definition) return undefined;
   try {
@@ -57,65 +58,66 @@ function asOurs(name: string, text: string, catalogue: Catalogue): Reading['ours
   }
 }
 
-function asImgix(written: string, text: string): Reading['imgix'] {
-  // `t` is short for `txt`, but a number there is a cache-buster.
+function asImgix(written: string, text: string): ParsedParameter['imgix'] {
+  // `t` is an alias of `txt`, but with a numeric value it is a cache-buster.
   if (written === 't' && /^\d*$/.test(text)) return undefined;
+  // In imgix, a name that ends in `64` has a Base64 value.
   const plain = written.replace(/64$/, '');
-  const name = mainNameOf(plain);
-  if (!name || LEFT_TO_US.test(name)) return undefined;
+  const name = canonicalName(plain);
+  if (!name || PASSED_THROUGH.test(name)) return undefined;
   return [name, plain === written ? text : Buffer.from(text, 'base64url').toString()];
 }
 
-function readingOf(written: Reading['written'], catalogue: Catalogue): Reading {
+function parseParameter(written: ParsedParameter['written'], catalogue: Catalogue): ParsedParameter {
   const ours = asOurs(...written, catalogue);
-  // A bare `sepia` is ours, since imgix's has a value.
+  // `sepia` without a value is Gravure's action, because imgix's `sepia` needs a value.
   return { written, ours, imgix: ours && written[1] === '' ? undefined : asImgix(...written) };
 }
 
-const isOnlyOurs = ({ ours, imgix }: Reading): boolean => ours === 'action' && !imgix;
+const isOnlyOurs = ({ ours, imgix }: ParsedParameter): boolean => ours === 'action' && !imgix;
 
-/** Our markup writes actions and then a version of 12 hex digits. Such a URL is ours, whatever has been added to it. */
-function isFromMarkup(readings: Reading[]): boolean {
-  const at = readings.findIndex(({ written: [name, value] }) => name === 'v' && /^[\da-f]{12}$/.test(value));
+/** True if Gravure's markup wrote this URL: actions, then a `v` of 12 hex digits. Later parameters do not matter. */
+function isFromMarkup(parsed: ParsedParameter[]): boolean {
+  const at = parsed.findIndex(({ written: [name, value] }) => name === 'v' && /^[\da-f]{12}$/.test(value));
   if (at < 1) return false;
-  const before = readings.slice(0, at);
-  // In `dpr=2&v=202612191200&w=640`, the version is a site's own timestamp.
-  const isTimestamp = /^\d+$/.test(readings[at]?.written[1] ?? '') && !before.some(isOnlyOurs);
+  const before = parsed.slice(0, at);
+  // In `dpr=2&v=202612191200&w=640`, `v` is the site's own timestamp and not Gravure's version.
+  const isTimestamp = /^\d+$/.test(parsed[at]?.written[1] ?? '') && !before.some(isOnlyOurs);
   return before.every(({ ours }) => ours === 'action') && !isTimestamp;
 }
 
-/** Some names are in both languages. A query is imgix's if it has a parameter that can only be that. */
-function isImgix(readings: Reading[]): boolean {
-  if (readings.some(({ written: [name] }) => name === 'sig') || isFromMarkup(readings)) return false;
-  // Beside one of our actions, `width` is the attribute that an author wrote.
-  const hasOurAction = readings.some(isOnlyOurs);
-  return readings.some(({ imgix, ours }) => imgix && (!ours || (ours === 'attribute' && !hasOurAction)));
+/** Some names exist in both imgix and Gravure. A query is imgix's if it has a parameter that can only be imgix's. */
+function isImgix(parsed: ParsedParameter[]): boolean {
+  if (parsed.some(({ written: [name] }) => name === 'sig') || isFromMarkup(parsed)) return false;
+  // If the query also has a Gravure action, `width` is Gravure's attribute and not imgix's alias of `w`.
+  const hasOurAction = parsed.some(isOnlyOurs);
+  return parsed.some(({ imgix, ours }) => imgix && (!ours || (ours === 'attribute' && !hasOurAction)));
 }
 
-/** Throws for a parameter that we lack, since to pass over it would be to send a wrong image. */
-function parametersOf(readings: Reading[]): Parameters {
-  const given = new Map<string, string>();
-  for (const { written, imgix } of readings) {
+/** Throws for an unsupported parameter, because ignoring it would return the wrong image. */
+function parametersOf(parsed: ParsedParameter[]): Parameters {
+  const params = new Map<string, string>();
+  for (const { written, imgix } of parsed) {
     if (!imgix) continue;
     const [name, value] = imgix;
     if (value === '' && name !== 'dl') continue;
-    if (name === 'auto' && given.has(name)) given.set(name, `${given.get(name)},${value}`);
-    else if (READ.test(name)) given.set(name, value);
-    else if (!changesNothing(name, value)) throw unhonoured(name, value, written[0]);
+    if (name === 'auto' && params.has(name)) params.set(name, `${params.get(name)},${value}`);
+    else if (SUPPORTED.test(name)) params.set(name, value);
+    else if (!changesNothing(name, value)) throw unsupported(name, value, written[0]);
   }
-  return given;
+  return params;
 }
 
-/** Nothing for a query that is not imgix's. `rest` is what stays for our own parser. */
+/** Returns undefined if the query is not imgix's. `rest` has the parameters that are left for Gravure's parser. */
 export function readImgix(query: string, catalogue: Catalogue): { translation: Translation; rest: string } | undefined {
-  const readings = [...new URLSearchParams(query)].map((written) => readingOf(written, catalogue));
-  if (!isImgix(readings)) return undefined;
-  const given = parametersOf(readings);
-  const rest = new URLSearchParams(readings.filter(({ imgix }) => !imgix).map(({ written }) => written));
-  return { translation: (setting) => translate(given, setting), rest: String(rest) };
+  const parsed = [...new URLSearchParams(query)].map((written) => parseParameter(written, catalogue));
+  if (!isImgix(parsed)) return undefined;
+  const params = parametersOf(parsed);
+  const rest = new URLSearchParams(parsed.filter(({ imgix }) => !imgix).map(({ written }) => written));
+  return { translation: (context) => translate(params, context), rest: String(rest) };
 }
 
-/** A number up to 1 is a share of the whole. */
+/** Parses a length. A value up to 1 is a fraction of `whole`, and a larger value is in pixels. */
 function lengthOf(name: string, text: string, whole: number): number {
   const value = numberIn(name, text, 0, MAX_LENGTH);
   return value <= 1 ? value * whole : value;
@@ -143,13 +145,13 @@ function rectOf(text: string, size: Size): Rect {
   return { left, top, width, height };
 }
 
-/** The image turns inside its frame, and is zoomed until it covers that. */
-function straightened(degrees: number, frame: Size): string[] {
+/** Translates `rot`, which rotates the image inside its frame and zooms in until the image covers the frame. */
+function rotateActions(degrees: number, frame: Size): string[] {
   if (degrees % 180 === 0) return degrees % 360 ? ['rotate=180'] : [];
   const [cos, sin] = [Math.cos, Math.sin].map((part) => Math.abs(part((degrees * Math.PI) / 180))) as [number, number];
   const { width, height } = frame;
   const [across, down] = [width * cos + height * sin, width * sin + height * cos];
-  // At a slant, the outermost pixels are mixed with the background.
+  // Unless the angle is a right angle, the outermost pixels are blended with the background, so crop them off.
   const inner = scaled(
     frame,
     Math.min(width / across, height / down) - (degrees % 90 ? 3 / Math.min(width, height) : 0),
@@ -158,21 +160,21 @@ function straightened(degrees: number, frame: Size): string[] {
   return [`rotate=${degrees}`, `crop=${corner},${inner.width},${inner.height}`, `forceResize=${width},${height}`];
 }
 
-function aimOf(given: Parameters, whole: Size, frame: Rect): { focus: string[]; sides: string } {
+function cropGravity(params: Parameters, whole: Size, frame: Rect): { focus: string[]; sides: string } {
   const modes =
-    given
+    params
       .get('crop')
       ?.split(',')
       .map((mode) => mode.trim()) ?? [];
   const unknown = modes.find((mode) => !/^(top|bottom|left|right|center|faces|focalpoint|entropy|edges)$/.test(mode));
-  if (unknown !== undefined) throw unhonoured('crop', unknown);
-  const share = (name: string, start: number, length: number, of: number): string =>
-    ((start + numberIn(name, given.get(name) ?? '0.5', 0, 1) * length) / of).toFixed(4);
+  if (unknown !== undefined) throw unsupported('crop', unknown);
+  const fraction = (name: string, start: number, length: number, of: number): string =>
+    ((start + numberIn(name, params.get(name) ?? '0.5', 0, 1) * length) / of).toFixed(4);
   if (modes.includes('faces')) return { focus: ['focus=faces'], sides: '' };
   if (modes.includes('focalpoint')) {
     const point = [
-      share('fp-x', frame.left, frame.width, whole.width),
-      share('fp-y', frame.top, frame.height, whole.height),
+      fraction('fp-x', frame.left, frame.width, whole.width),
+      fraction('fp-y', frame.top, frame.height, whole.height),
     ];
     return { focus: [`focus=${point}`], sides: '' };
   }
@@ -181,12 +183,12 @@ function aimOf(given: Parameters, whole: Size, frame: Rect): { focus: string[]; 
   return { focus: modes.includes('entropy') || modes.includes('edges') ? ['focus=auto'] : [], sides: '' };
 }
 
-function boxOf(given: Parameters, fit: string, frame: Size): Partial<Size> {
-  const dpr = numberIn('dpr', given.get('dpr') ?? '1', 0.01, 8);
+function boxOf(params: Parameters, fit: string, frame: Size): Partial<Size> {
+  const dpr = numberIn('dpr', params.get('dpr') ?? '1', 0.01, 8);
   const side = (name: string, whole: number): number | undefined =>
-    lengthOf(name, given.get(name) ?? '0', whole) * dpr || undefined;
+    lengthOf(name, params.get(name) ?? '0', whole) * dpr || undefined;
   let [width, height] = [side('w', frame.width), side('h', frame.height)];
-  const shape = /^(crop|fill|facearea)$/.test(fit) ? given.get('ar') : undefined;
+  const shape = /^(crop|fill|facearea)$/.test(fit) ? params.get('ar') : undefined;
   if (shape && !(width && height)) {
     const [across = 1, down = 1] = shape.split(':').map((part) => numberIn('ar', part, 0.001, MAX_LENGTH));
     const ratio = across / down;
@@ -196,18 +198,21 @@ function boxOf(given: Parameters, fit: string, frame: Size): Partial<Size> {
   return { width: width && pixels(width), height: height && pixels(height) };
 }
 
-/** `facepad` is the crop's size in faces, and ours is the margin on each side. A side that is missing keeps the ratio. */
-function faceArea(given: Parameters, frame: Size): string {
-  const { width, height } = boxOf(given, 'facearea', frame);
-  const own = scaled(frame, width ? width / frame.width : (height ?? frame.height) / frame.height);
-  const padding = (numberIn('facepad', given.get('facepad') ?? '1', 0, MAX_LENGTH) - 1) / 2;
-  return `cropFace=${width ?? own.width},${height ?? own.height},${clamp(padding, 0, MAX_FACE_PADDING).toFixed(4)}`;
+/**
+ * Translates `fit=facearea`. `facepad` is the size of the crop in faces, but `cropFace` takes the margin on each side.
+ * A missing width or height follows the aspect ratio.
+ */
+function faceArea(params: Parameters, frame: Size): string {
+  const { width, height } = boxOf(params, 'facearea', frame);
+  const proportional = scaled(frame, width ? width / frame.width : (height ?? frame.height) / frame.height);
+  const padding = (numberIn('facepad', params.get('facepad') ?? '1', 0, MAX_LENGTH) - 1) / 2;
+  return `cropFace=${width ?? proportional.width},${height ?? proportional.height},${clamp(padding, 0, MAX_FACE_PADDING).toFixed(4)}`;
 }
 
-function fitted(given: Parameters, whole: Size, frame: Rect): string[] {
-  const fit = given.get('fit') ?? 'clip';
-  if (fit === 'facearea') return [faceArea(given, frame)];
-  const grows = oneOf('fit', fit, {
+function fitActions(params: Parameters, whole: Size, frame: Rect): string[] {
+  const fit = params.get('fit') ?? 'clip';
+  if (fit === 'facearea') return [faceArea(params, frame)];
+  const mayEnlarge = oneOf('fit', fit, {
     clip: true,
     crop: true,
     fill: true,
@@ -216,32 +221,36 @@ function fitted(given: Parameters, whole: Size, frame: Rect): string[] {
     min: false,
     fillmax: false,
   });
-  const { width, height } = boxOf(given, fit, frame);
-  const { focus, sides } = fit === 'crop' || fit === 'min' ? aimOf(given, whole, frame) : { focus: [], sides: '' };
+  const { width, height } = boxOf(params, fit, frame);
+  const { focus, sides } =
+    fit === 'crop' || fit === 'min' ? cropGravity(params, whole, frame) : { focus: [], sides: '' };
   if (!width && !height) return [];
   const factors = [(width ?? Infinity) / frame.width, (height ?? Infinity) / frame.height];
-  const enlarges = grows && Math.min(...factors) > 1;
+  const enlarges = mayEnlarge && Math.min(...factors) > 1;
   if (!width || !height || fit === 'clip' || fit === 'max')
-    return enlarging(enlarges, `cropResize=${width ?? ''}${height ? `,${height}` : ''}`);
+    return withEnlarge(enlarges, `cropResize=${width ?? ''}${height ? `,${height}` : ''}`);
   if (fit === 'scale') return [`forceResize=${width},${height}`];
   if (fit === 'crop' || fit === 'min') {
-    const box = scaled({ width, height }, grows ? 1 : 1 / Math.max(1, ...factors));
+    const box = scaled({ width, height }, mayEnlarge ? 1 : 1 / Math.max(1, ...factors));
     return [...focus, `cropZoom=${box.width},${box.height}${sides}`];
   }
-  oneOf('fill', given.get('fill') ?? 'solid', { solid: true });
-  const fill = given.get('fill-color');
-  return enlarging(enlarges, `resize=${width},${height}${fill ? `,${colourOf('fill-color', fill, true)}` : ''}`);
+  oneOf('fill', params.get('fill') ?? 'solid', { solid: true });
+  const fill = params.get('fill-color');
+  return withEnlarge(enlarges, `resize=${width},${height}${fill ? `,${colourOf('fill-color', fill, true)}` : ''}`);
 }
 
-function encoded(given: Parameters, { negotiates }: Setting): string[] {
-  const auto = (given.get('auto')?.match(/[^,\s]+/g) ?? []).map((mode) =>
+function outputActions(params: Parameters, { negotiates }: TranslationContext): string[] {
+  const auto = (params.get('auto')?.match(/[^,\s]+/g) ?? []).map((mode) =>
     oneOf('auto', mode, { format: 'format', compress: 'compress' }),
   );
-  oneOf('cs', given.get('cs') ?? 'srgb', { srgb: true, tinysrgb: true, strip: true });
-  const [format, quality] = [given.get('fm'), given.get('q') ?? (auto.includes('compress') && `${COMPRESSED_QUALITY}`)];
+  oneOf('cs', params.get('cs') ?? 'srgb', { srgb: true, tinysrgb: true, strip: true });
+  const [format, quality] = [
+    params.get('fm'),
+    params.get('q') ?? (auto.includes('compress') && `${COMPRESSED_QUALITY}`),
+  ];
   const named = format ? oneOf('fm', format, FORMATS) : undefined;
   const isAuto = auto.includes('format') && (!named || negotiates());
-  const name = given.get('dl');
+  const name = params.get('dl');
   return [
     ...(isAuto ? ['format=auto'] : (named ?? [])),
     ...(quality ? [`quality=${Math.round(numberIn('q', quality, 0, 100))}`] : []),
@@ -249,20 +258,20 @@ function encoded(given: Parameters, { negotiates }: Setting): string[] {
   ];
 }
 
-function translate(given: Parameters, setting: Setting): string[] {
-  const { size, isPdf } = setting;
-  const [page, rect, flip, background] = ['page', 'rect', 'flip', 'bg'].map((name) => given.get(name));
+function translate(params: Parameters, context: TranslationContext): string[] {
+  const { size, isPdf } = context;
+  const [page, rect, flip, background] = ['page', 'rect', 'flip', 'bg'].map((name) => params.get(name));
   const frame = rect ? rectOf(rect, size) : { left: 0, top: 0, ...size };
-  const blur = numberIn('blur', given.get('blur') ?? '0', 0, 2000);
+  const blur = numberIn('blur', params.get('blur') ?? '0', 0, 2000);
   const fill = background && colourOf('bg', background, true);
   return [
     ...(page && (isPdf || !changesNothing('page', page)) ? [`page=${page}`] : []),
     ...(rect ? [`crop=${frame.left},${frame.top},${frame.width},${frame.height}`] : []),
     ...(flip ? [`flip=${oneOf('flip', flip, { h: '0,1', v: '1,0', hv: '1,1', vh: '1,1' })}`] : []),
-    ...straightened(numberIn('rot', given.get('rot') ?? '0', -360, 360), frame),
-    ...fitted(given, size, frame),
+    ...rotateActions(numberIn('rot', params.get('rot') ?? '0', -360, 360), frame),
+    ...fitActions(params, size, frame),
     ...(fill && fill !== 'transparent' ? [`background=${fill}`] : []),
     ...(blur ? [`blur=${clamp(blur / BLUR_PER_SIGMA, 0.3, 256)}`] : []),
-    ...encoded(given, setting),
+    ...outputActions(params, context),
   ];
 }

@@ -1,8 +1,8 @@
-// IPX's paths, `/_ipx/<modifiers>/<path>`. The steps are in the fixed order of sharp, on which it runs.
+// Translates IPX's paths, `/_ipx/<modifiers>/<path>`. IPX runs on sharp, so the actions follow sharp's fixed order.
 import { badArgument, quote } from '../../errors.js';
 import { type Size, scaled } from '../../geometry.js';
 import { MAX_LENGTH } from '../params.js';
-import { colourOf, enlarging, numberIn, oneOf, type Parameters, type Translation, unhonoured } from './dialect.js';
+import { colourOf, numberIn, oneOf, type Parameters, type Translation, unsupported, withEnlarge } from './dialect.js';
 
 const ALIASES = new Map(
   Object.entries({
@@ -17,26 +17,26 @@ const ALIASES = new Map(
     animated: 'a',
   }),
 );
-const READ =
+const SUPPORTED =
   /^(w|h|s|q|f|b|a|pos|fit|enlarge|kernel|extract|extend|trim|rotate|flip|flop|flatten|blur|sharpen|median|gamma|grayscale|negate|normalize|threshold|tint|autoorient)$/;
 const FORMATS = { jpg: 'jpg', jpeg: 'jpg', png: 'png', webp: 'webp', avif: 'avif', gif: 'gif', auto: 'auto' };
 const DEFAULT_GAMMA = '2.2';
 
 const IPX_PATH = /^\/_ipx\/([^/]+)(\/.+)$/s;
 
-/** The path of the image, whatever its modifiers are. */
+/** Returns the image's path without the IPX prefix and modifiers. */
 export const withoutIpx = (path: string): string => IPX_PATH.exec(path)?.[2] ?? path;
 
-/** Nothing for a path that is not IPX's. `path` is decoded. */
+/** Returns undefined if the path is not an IPX path. `path` must already be percent-decoded. */
 export function readIpx(path: string): { translation: Translation; path: string } | undefined {
   const [, modifiers, rest] = IPX_PATH.exec(path) ?? [];
   if (!modifiers || !rest) return undefined;
   const pairs = (modifiers === '_' ? [] : modifiers.split(/[&,]/).filter(Boolean))
     .map((modifier) => modifier.split(/[:=_]/))
-    // IPX gives them to sharp in the order of the alphabet.
+    // IPX passes the modifiers to sharp in alphabetical order.
     .sort(([a = ''], [b = '']) => (a < b ? -1 : 1))
     .map(([name = '', ...values]): [string, string] => {
-      if (!READ.test(ALIASES.get(name) ?? name)) throw unhonoured(name);
+      if (!SUPPORTED.test(ALIASES.get(name) ?? name)) throw unsupported(name);
       return [ALIASES.get(name) ?? name, values.join('_')];
     });
   return { path: rest, translation: ({ size }) => translate(new Map(pairs), size) };
@@ -44,53 +44,53 @@ export function readIpx(path: string): { translation: Translation; path: string 
 
 function numbersOf(name: string, text: string, count: number): number[] {
   const parts = text.split('_');
-  if (parts.length > count) throw unhonoured(name, text);
+  if (parts.length > count) throw unsupported(name, text);
   return Array.from({ length: count }, (_, at) => numberIn(name, parts[at] || '0', 0, MAX_LENGTH));
 }
 
 function sidesOf(position = 'center'): [x: string, y: string] | 'auto' {
   if (position === 'entropy' || position === 'attention') return 'auto';
   if (!/^(cent(er|re)|(left|right)([ -](top|bottom))?|top|bottom|(north|south)?(east|west)?)$/.test(position))
-    throw unhonoured('pos', position);
+    throw unsupported('pos', position);
   const side = (near: RegExp, far: RegExp, names: [string, string]): string =>
     near.test(position) ? names[0] : far.test(position) ? names[1] : 'center';
   return [side(/left|west/, /right|east/, ['left', 'right']), side(/top|north/, /bottom|south/, ['top', 'bottom'])];
 }
 
-function resized(given: Parameters, size: Size, background: string | undefined): string[] {
-  const grows = given.has('enlarge') && !/^(false|0)$/.test(given.get('enlarge') ?? '');
-  const last = [...given.keys()].findLast((name) => name === 'w' || name === 'h' || name === 's');
+function resizeActions(params: Parameters, size: Size, background: string | undefined): string[] {
+  const mayEnlarge = params.has('enlarge') && !/^(false|0)$/.test(params.get('enlarge') ?? '');
+  const last = [...params.keys()].findLast((name) => name === 'w' || name === 'h' || name === 's');
   if (!last) return [];
   if (last !== 's') {
     // As in IPX, `w` wins over `h`.
-    const length = numberIn(last, given.get(last) ?? '', 1, MAX_LENGTH);
-    return enlarging(
-      grows && length > (last === 'w' ? size.width : size.height),
+    const length = numberIn(last, params.get(last) ?? '', 1, MAX_LENGTH);
+    return withEnlarge(
+      mayEnlarge && length > (last === 'w' ? size.width : size.height),
       `cropResize=${last === 'h' ? ',' : ''}${length}`,
     );
   }
-  const [, across, down = across] = /^([1-9]\d*)(?:x([1-9]\d*))?$/.exec(given.get('s') ?? '') ?? [];
-  if (!across) throw badArgument('s', 's', 'a size such as 300x200', quote(given.get('s') ?? ''));
-  const asked = { width: Number(across), height: Number(down) };
-  const fit = oneOf('fit', given.get('fit') ?? 'cover', {
+  const [, boxWidth, boxHeight = boxWidth] = /^([1-9]\d*)(?:x([1-9]\d*))?$/.exec(params.get('s') ?? '') ?? [];
+  if (!boxWidth) throw badArgument('s', 's', 'a size such as 300x200', quote(params.get('s') ?? ''));
+  const requested = { width: Number(boxWidth), height: Number(boxHeight) };
+  const fit = oneOf('fit', params.get('fit') ?? 'cover', {
     cover: 'cover',
     contain: 'contain',
     fill: 'fill',
     inside: 'inside',
     outside: 'outside',
   });
-  const factors = [asked.width / size.width, asked.height / size.height];
+  const factors = [requested.width / size.width, requested.height / size.height];
   const factor = fit === 'contain' || fit === 'inside' ? Math.min(...factors) : Math.max(...factors);
-  const enlarges = grows && factor > 1;
-  if (fit === 'inside') return enlarging(enlarges, `cropResize=${across},${down}`);
+  const enlarges = mayEnlarge && factor > 1;
+  if (fit === 'inside') return withEnlarge(enlarges, `cropResize=${boxWidth},${boxHeight}`);
   if (fit === 'outside')
-    return enlarging(enlarges, factor === factors[0] ? `cropResize=${across}` : `cropResize=,${down}`);
-  const { width, height } = scaled(asked, grows ? 1 : 1 / Math.max(1, factor));
-  const sides = sidesOf(given.get('pos'));
+    return withEnlarge(enlarges, factor === factors[0] ? `cropResize=${boxWidth}` : `cropResize=,${boxHeight}`);
+  const { width, height } = scaled(requested, mayEnlarge ? 1 : 1 / Math.max(1, factor));
+  const sides = sidesOf(params.get('pos'));
   const isAtSide = sides !== 'auto' && String(sides) !== 'center,center';
   if (fit === 'fill') return [`forceResize=${width},${height}`];
   if (fit === 'contain')
-    return enlarging(enlarges, `resize=${width},${height},${background ?? 'black'}${isAtSide ? `,${sides}` : ''}`);
+    return withEnlarge(enlarges, `resize=${width},${height},${background ?? 'black'}${isAtSide ? `,${sides}` : ''}`);
   return sides === 'auto'
     ? ['focus=auto', `cropZoom=${width},${height}`]
     : [`cropZoom=${width},${height}${isAtSide ? `,,${sides}` : ''}`];
@@ -100,60 +100,66 @@ function resized(given: Parameters, size: Size, background: string | undefined):
 function gammaOf(text: string | undefined): { darken: string[]; lighten: string[] } {
   if (text === undefined) return { darken: [], lighten: [] };
   const [first, second, ...more] = text.split('_');
-  if (more.length > 0) throw unhonoured('gamma', text);
+  if (more.length > 0) throw unsupported('gamma', text);
   const before = numberIn('gamma', first || DEFAULT_GAMMA, 1, 3);
   const after = second ? numberIn('gamma', second, 1, 3) : before;
   const curve = (value: number): string[] => (value === 1 ? [] : [`gamma=${value.toFixed(4)}`]);
   return { darken: curve(1 / before), lighten: curve(after) };
 }
 
-function translate(given: Parameters, source: Size): string[] {
-  const names = [...given.keys()];
+function translate(params: Parameters, source: Size): string[] {
+  const names = [...params.keys()];
   const when = (name: string, action: (text: string) => string): string[] =>
-    given.has(name) ? [action(given.get(name) ?? '')] : [];
+    params.has(name) ? [action(params.get(name) ?? '')] : [];
   const plain = (name: string, action: string, fallback = ''): string[] =>
     when(name, (text) => {
-      if (text.includes('_')) throw unhonoured(name, text);
+      if (text.includes('_')) throw unsupported(name, text);
       return `${action}=${text === '' || text === 'true' ? fallback : text}`;
     });
-  const background = given.has('b') ? colourOf('b', given.get('b') ?? '', false) : undefined;
-  const sizing = names.findIndex((name) => name === 'w' || name === 'h' || name === 's');
-  const isFirst = (name: string): boolean => sizing < 0 || names.indexOf(name) < sizing;
+  const background = params.has('b') ? colourOf('b', params.get('b') ?? '', false) : undefined;
+  const resizeIndex = names.findIndex((name) => name === 'w' || name === 'h' || name === 's');
+  const isBeforeResize = (name: string): boolean => resizeIndex < 0 || names.indexOf(name) < resizeIndex;
 
-  const degrees = numberIn('rotate', given.get('rotate') || '0', -3600, 3600);
-  const turn = degrees % 360 ? [`rotate=${-degrees},${background ?? 'black'}`] : [];
+  const degrees = numberIn('rotate', params.get('rotate') || '0', -3600, 3600);
+  const rotation = degrees % 360 ? [`rotate=${-degrees},${background ?? 'black'}`] : [];
   const flip =
-    given.has('flip') || given.has('flop') ? [`flip=${Number(given.has('flip'))},${Number(given.has('flop'))}`] : [];
-  const cut = when('extract', (text) => `crop=${numbersOf('extract', text, 4)}`);
-  // sharp turns before it resizes or cuts only where it was told to in that order.
-  const turnsFirst =
-    turn.length > 0 &&
-    (given.has('extract') && isFirst('extract')
+    params.has('flip') || params.has('flop')
+      ? [`flip=${Number(params.has('flip'))},${Number(params.has('flop'))}`]
+      : [];
+  const crop = when('extract', (text) => `crop=${numbersOf('extract', text, 4)}`);
+  // sharp rotates before it resizes or crops only if `rotate` was called first.
+  const rotatesFirst =
+    rotation.length > 0 &&
+    (params.has('extract') && isBeforeResize('extract')
       ? names.indexOf('rotate') < names.indexOf('extract')
-      : isFirst('rotate'));
+      : isBeforeResize('rotate'));
   const [, , width = 0, height = 0] =
-    given.has('extract') && isFirst('extract') ? numbersOf('extract', given.get('extract') ?? '', 4) : [];
+    params.has('extract') && isBeforeResize('extract') ? numbersOf('extract', params.get('extract') ?? '', 4) : [];
   const upright =
-    turnsFirst && Math.abs(degrees % 180) === 90 ? { width: source.height, height: source.width } : source;
-  // A turn by right angles after a resize keeps the size that was asked for.
-  const swaps = !turnsFirst && Math.abs(degrees % 180) === 90;
-  const early = turnsFirst || (swaps && !(given.has('extract') && isFirst('extract')));
+    rotatesFirst && Math.abs(degrees % 180) === 90 ? { width: source.height, height: source.width } : source;
+  // After a resize, a 90° rotation still returns the requested size, so it has to run before the resize here.
+  const swapsSides = !rotatesFirst && Math.abs(degrees % 180) === 90;
+  const rotatesEarly = rotatesFirst || (swapsSides && !(params.has('extract') && isBeforeResize('extract')));
   const size =
-    width && height ? { width, height } : swaps && early ? { width: source.height, height: source.width } : upright;
-  const { darken, lighten } = gammaOf(given.get('gamma'));
+    width && height
+      ? { width, height }
+      : swapsSides && rotatesEarly
+        ? { width: source.height, height: source.width }
+        : upright;
+  const { darken, lighten } = gammaOf(params.get('gamma'));
   const flatten = `background=${background ?? 'black'}`;
   return [
     ...plain('trim', 'trim'),
-    ...(early ? [...flip, ...turn] : []),
-    ...(isFirst('extract') ? cut : []),
-    // The colour behind a flattened image is darkened with it.
-    ...(given.has('flatten') && darken.length > 0 ? [flatten] : []),
+    ...(rotatesEarly ? [...flip, ...rotation] : []),
+    ...(isBeforeResize('extract') ? crop : []),
+    // Flatten first, because sharp also darkens the background of a flattened image.
+    ...(params.has('flatten') && darken.length > 0 ? [flatten] : []),
     ...darken,
-    ...resized(given, size, background),
-    ...(early ? [] : [...flip, ...turn]),
-    ...(isFirst('extract') ? [] : cut),
+    ...resizeActions(params, size, background),
+    ...(rotatesEarly ? [] : [...flip, ...rotation]),
+    ...(isBeforeResize('extract') ? [] : crop),
     ...when('extend', (text) => `pad=${numbersOf('extend', text, 4)}`),
-    ...(given.has('flatten') || given.has('extend') ? [flatten] : []),
+    ...(params.has('flatten') || params.has('extend') ? [flatten] : []),
     ...when('grayscale', () => 'grayscale'),
     ...plain('median', 'median'),
     ...plain('threshold', 'threshold'),
