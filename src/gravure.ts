@@ -7,7 +7,7 @@ import type { SiteView } from './markup/site-view.js';
 import type { View } from './markup/view.js';
 import type { Reporting } from './markup/warnings.js';
 import { createService } from './service.js';
-import type { ConfigInput } from './site/config/schema.js';
+import type { ConfigInput } from './site/config/input.js';
 import type { Plugin } from './site/plugins/define.js';
 
 export interface GravureOptions extends Reporting {

@@ -10,7 +10,7 @@ export type { Medium } from './markup/medium.js';
 export type { Page } from './markup/page.js';
 export type { RenderOptions, SiteView } from './markup/site-view.js';
 export type { Preview } from './plan/types.js';
-export type { ConfigInput } from './site/config/schema.js';
+export type { ConfigInput } from './site/config/input.js';
 export { defineAction, definePlugin, type Plugin } from './site/plugins/define.js';
 export type { StorageDriver } from './site/storage/remote/driver.js';
 export type { Markup, MarkupElement } from './text/element.js';

@@ -1,13 +1,18 @@
+// Generates docs/settings.md, the default gravure.yaml and its JSON Schema.
 import { accepted } from '../../build/site/config/settings.js';
 import { shapeOfAll } from '../../build/site/config/shape.js';
+import { wrap } from './comments.mjs';
 
-function* leaves(shape, path) {
+/** Yields every setting below a shape. A group that only holds other settings is not a setting itself. */
+function* settingsIn(shape, path) {
   const inner = shape.additionalProperties;
-  if (shape.description) yield { key: path.join('.'), shape };
-  for (const [name, child] of Object.entries(shape.properties ?? {})) yield* leaves(child, [...path, name]);
-  if (inner?.properties) yield* leaves(inner, [...path, '<name>']);
+  const isGroup = shape.properties && !inner;
+  if (shape.description && !isGroup) yield { key: path.join('.'), shape };
+  for (const [name, child] of Object.entries(shape.properties ?? {})) yield* settingsIn(child, [...path, name]);
+  if (inner?.properties) yield* settingsIn(inner, [...path, '<name>']);
 }
 
+/** Prints a default value as YAML. */
 const printed = (value) =>
   typeof value === 'string' && value
     ? value
@@ -15,40 +20,86 @@ const printed = (value) =>
         .replaceAll('"', value === '' ? "'" : '')
         .replaceAll(',', ', ');
 
+function table(entries) {
+  const rows = entries
+    .flatMap(([name, shape]) => [...settingsIn(shape, [name])])
+    .map(({ key, shape }) => {
+      const fallback = shape.default === undefined ? '' : `\`${printed(shape.default)}\``;
+      return `| \`${key}\` | ${shape.description} | ${accepted(shape)} | ${fallback} |`;
+    });
+  return ['| Key | Description | Values | Default |', '| --- | --- | --- | --- |', ...rows].join('\n');
+}
+
 export function settingsPage() {
-  const rows = [...leaves(shapeOfAll(), [])].map(({ key, shape }) => {
-    const fallback = shape.default === undefined ? '' : `\`${printed(shape.default)}\``;
-    return `| \`${key}\` | ${shape.description} | ${accepted(shape)} | ${fallback} |`;
-  });
+  const entries = Object.entries(shapeOfAll().properties);
+  const groups = entries.filter(([, shape]) => shape.properties);
+  const sections = groups.map(([name, shape]) => `## ${name}\n\n${shape.description}\n\n${table([[name, shape]])}`);
   return `<!-- Generated from the schema by \`npm run generate\`. -->
 
 # Settings
 
-[Configuration](configuration.md) says where these are written and which layer wins.
+This page lists every setting, with its default. All settings are optional. Write the ones that you want to change in
+\`config/gravure.yaml\`, inside the root folder (the folder that Gravure serves):
 
-| Key | Meaning | Takes | Default |
-| --- | --- | --- | --- |
-${rows.join('\n')}
+\`\`\`yaml
+# config/gravure.yaml
+base_url: https://cdn.example.com
+images:
+  default_image_quality: 80
+cache:
+  disk: 10GB
+\`\`\`
+
+In the tables below, a dot means nesting: \`cache.disk\` is the key \`disk\` under \`cache\`. \`<name>\` is a name that you
+choose. This command, run in the root folder, prints the value of every setting and where it comes from:
+
+\`\`\`sh
+gravure config
+\`\`\`
+
+You can also use environment variables, or the \`config\` option of \`createGravure\`.
+[Configuration](configuration.md) explains these, and which one wins.
+
+Some descriptions use these terms:
+
+| Term | Meaning |
+| --- | --- |
+| [action](actions.md) | One operation on an image, written in its URL, such as \`resize=640\` |
+| source | The original file that an image is made from |
+| [draft, final](quality.md) | A draft is encoded quickly, while a request waits. A final is encoded slowly to make a smaller file, in a build or in idle time. |
+| [sidecar](sidecars.md) | A YAML file with data about one media file, such as \`lake.jpg.meta.yaml\` |
+| [stream](streams.md) | A named group of folders, with addresses such as \`image://mark.png\` |
+| [Grav](coming-from-grav.md) | A PHP CMS whose sites Gravure can read. You do not need it. |
+
+Sections: ${['General', ...groups.map(([name]) => name)].map((name) => `[${name}](#${name.toLowerCase()})`).join(' · ')}
+
+## General
+
+${table(entries.filter(([, shape]) => !shape.properties))}
+
+${sections.join('\n\n')}
 `;
 }
 
-function commented(shape, indent) {
+/** Returns the YAML lines for a group of settings, each with its description as a comment. */
+function yamlLines(shape, indent) {
   return Object.entries(shape.properties).flatMap(([name, child]) => {
-    const gap = indent ? [] : [''];
-    if (child.properties) return [...gap, `${indent}${name}:`, ...commented(child, `${indent}  `)];
+    const comment = [...(indent ? [] : ['']), ...wrap(child.description).map((line) => `${indent}# ${line}`)];
+    if (child.properties) return [...comment, `${indent}${name}:`, ...yamlLines(child, `${indent}  `)];
     const setting = child.default === undefined ? `# ${name}:` : `${name}: ${printed(child.default)}`;
-    return [...gap, `${indent}# ${child.description}`, indent + setting];
+    return [...comment, indent + setting];
   });
 }
 
 export function defaultsFile() {
   return `# yaml-language-server: $schema=gravure.schema.json
-# The default configuration, generated by \`npm run generate\`. Copy what you change to config/gravure.yaml in your root.
-${commented(shapeOfAll(), '').join('\n')}
+# The default configuration, generated by \`npm run generate\`.
+# To change a setting, copy it to config/gravure.yaml in your root folder.
+${yamlLines(shapeOfAll(), '').join('\n')}
 `;
 }
 
-/** As `gravure.yaml` is read: no unknown key, an empty section, and one value in place of a list. */
+/** Matches the loader: unknown keys are errors, a section may be empty, and one value may replace a list. */
 function forEditors({ secret: _, ...shape }) {
   const result = { ...shape };
   if (shape.properties) {

@@ -1,7 +1,7 @@
 // Generates the builder's method declarations, and the list of action names for `gravure/url`.
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: the text of template literal types
-import { BUILT_IN, FAMILIES, namesOf } from '../../dist/actions/catalogue.js';
-import { readQuery } from '../../dist/actions/parse.js';
+import { BUILT_IN, FAMILIES, namesOf } from '../../build/actions/catalogue.js';
+import { readQuery } from '../../build/actions/parse.js';
 import { docComment, wrap } from './comments.mjs';
 
 /**

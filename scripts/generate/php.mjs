@@ -1,5 +1,5 @@
 // Generates the table of actions that the PHP client validates arguments with.
-import { BUILT_IN, namesOf } from '../../dist/actions/catalogue.js';
+import { BUILT_IN, namesOf } from '../../build/actions/catalogue.js';
 
 const quoted = (text) => `'${text.replace(/[\\']/g, '\\$&')}'`;
 /** Words to try on each parameter's parser, in addition to the options that it lists. */
