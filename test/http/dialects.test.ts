@@ -257,7 +257,7 @@ describe('IPX', () => {
     expect(await json('/_ipx/w_10,clahe_3/w.png')).toMatchObject({
       status: 400,
       action: 'clahe',
-      message: 'Gravure cannot honour "clahe"',
+      message: 'Gravure does not support "clahe"',
     });
   });
 

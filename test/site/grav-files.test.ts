@@ -27,7 +27,7 @@ test('a header that stays unreadable costs only itself', async () => {
   const text = `${page('title: a\nlist: [1,\n}')}![](p.png)`;
   const { gravure, warnings, status } = grav({ 'pages/01.home/default.md': text });
   expect(find(await gravure.render(text, { file: 'x.md', page: '/' })).width).toBe('48');
-  expect(warnings).toEqual([{ file: 'x.md', line: 4, message: expect.stringContaining('header is left out') }]);
+  expect(warnings).toEqual([{ file: 'x.md', line: 4, message: expect.stringContaining('front matter is ignored') }]);
   expect(gravure.page('/').header).toEqual({});
   expect(await status('/home/p.png')).toBe(200);
 });

@@ -70,7 +70,7 @@ describe('a sidecar means the same', () => {
 describe('a broken sidecar', () => {
   test.each([
     ['title: a\nalt_text: "open\n', /:\d: Missing closing/],
-    ['title: a\ntitle: b\n', /:2: the key "title" stands twice/],
+    ['title: a\ntitle: b\n', /:2: the key "title" appears twice/],
     ['image:\n\tfilters: x\n', /:2: Tabs/],
     ['title: a\nimage:\n  filters:\n    default:\n      - watermrk\n', /:5: .*Did you mean watermark/],
     ['image:\n  filters:\n    - watermark\n', /:2: expected filters under image.filters.default/],
