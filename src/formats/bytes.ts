@@ -1,12 +1,13 @@
 // Random access to the bytes of a file or a buffer.
 import { readSync } from 'node:fs';
 
-/** Random access to a file's bytes. A read past the end is short. */
+/** Random access to a file's bytes. A read past the end returns fewer bytes than requested. */
 export interface Bytes {
   readonly size: number;
   at(offset: number, length: number): Buffer;
 }
 
+/** The minimum size of a read from disk. Later reads within that range are served from memory. */
 const WINDOW = 64 * 1024;
 
 export function bytesOfBuffer(buffer: Buffer): Bytes {
@@ -29,15 +30,16 @@ export function bytesOfFile(descriptor: number, size: number): Bytes {
   };
 }
 
+/** Thrown by a read once the budget of `withBudget` is used up. */
 export class OverBudget extends Error {}
 
-/** The bytes, for a reader that must give up once it has done about 10 ms of work. */
+/** Wraps `bytes` so that reads throw `OverBudget` after about 10 ms of work, estimated from their number and size. */
 export function withBudget(bytes: Bytes): Bytes {
   let [left, last] = [30_000, 0];
   return {
     size: bytes.size,
     at(offset, length) {
-      // A jump costs a read from the file.
+      // A seek costs extra, because it needs a new read from disk.
       left -= 1 + Math.min(WINDOW, Math.abs(offset - last)) / 1024 + length / 256;
       last = offset;
       if (left < 0) throw new OverBudget();

@@ -1,6 +1,7 @@
-// The code points of ITU-T H.273, by which files and videos name their colours.
+// The code points of ITU-T H.273 (CICP), which images and videos use to declare their colour space.
 import type { ColourSpace } from './format.js';
 
+/** The codes of the two HDR transfer functions. */
 export const [PQ, HLG] = [16, 18];
 
 const D65 = [0.3127, 0.329];
@@ -9,7 +10,7 @@ const P3 = [0.68, 0.32, 0.265, 0.69, 0.15, 0.06];
 export const SRGB_PRIMARIES = [...D65, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06];
 export const DISPLAY_P3 = 12;
 
-/** The x and y of white, red, green and blue. Any other code counts as sRGB. */
+/** The x, y chromaticities of white, red, green and blue, by code. Any other code is treated as sRGB. */
 export const PRIMARIES: Record<number, number[] | undefined> = {
   4: [0.31, 0.316, 0.67, 0.33, 0.21, 0.71, 0.14, 0.08],
   5: [...D65, 0.64, 0.33, 0.29, 0.6, 0.15, 0.06],
@@ -22,13 +23,13 @@ export const PRIMARIES: Record<number, number[] | undefined> = {
   22: [...D65, 0.63, 0.34, 0.295, 0.605, 0.155, 0.077],
 };
 
-/** The codes that are a plain power. Browsers show the curves of BT.709 and its kin as that of sRGB. */
+/** The transfer codes that are a pure gamma. BT.709 and similar curves are not listed: browsers treat them as sRGB. */
 export const GAMMAS: Record<number, number | undefined> = { 4: 2.2, 5: 2.8, 8: 1, 17: 2.6 };
 
 export const isSrgbCurve = (transfer: ColourSpace['transfer']): boolean =>
   typeof transfer === 'number' && transfer !== PQ && transfer !== HLG && !GAMMAS[transfer];
 
-/** Nothing, where the codes come to sRGB. */
+/** Returns the colour space for these codes, or undefined if they are equivalent to sRGB. */
 export function colourOfCodes(primaries: number, transfer: number, peak?: number): ColourSpace | undefined {
   return PRIMARIES[primaries] || !isSrgbCurve(transfer) ? { primaries, transfer, peak: peak || undefined } : undefined;
 }

@@ -1,9 +1,9 @@
-// How far an image is from another, region by region. A mean over the whole would hide a ruined line on a white page.
+// Compares two images region by region, because a mean over the whole image would hide a ruined line on a white page.
 import type { Raster } from './raster.js';
 
 /**
- * For each square of `side` pixels, the root mean square error of its worst channel, in levels of 0 to 255.
- * Alpha is a channel too, and a colour counts as far as it shows.
+ * Returns the root mean square error of the worst channel in each square of `side` pixels, in levels from 0 to 255.
+ * Alpha counts as a channel, and colours are premultiplied by it.
  */
 export function regionErrors(a: Raster, b: Raster, side: number): Float32Array {
   const { width, height } = a;

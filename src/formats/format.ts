@@ -1,4 +1,4 @@
-// What a format's folder says about it, and what a header tells of a file.
+// The types that describe a file format, its codec, and the metadata in an image's header.
 import type { JpegOptions, PngOptions, Sharp, WebpOptions } from 'sharp';
 import type { Chroma, Format } from '../actions/definition.js';
 import type { Rect, Size } from '../geometry.js';
@@ -6,40 +6,40 @@ import type { Bytes } from './bytes.js';
 import type { Raster } from './raster.js';
 import type { Scratch } from './scratch.js';
 
-/** What the header of an image says. The size is that of the upright image. */
+/** The metadata in an image's header. The width and height are those after the orientation is applied. */
 export interface Header extends Size {
   frames: number;
   alpha: boolean;
-  /** The decoder must hold the whole image, as for a progressive JPEG. */
+  /** True if the decoder must hold the whole image in memory, as for a progressive JPEG. */
   interlaced?: boolean;
-  /** How the file states its colours, where that is not by an ICC profile and not sRGB. */
+  /** The declared colour space. Absent if the file is sRGB or uses an ICC profile. */
   colour?: ColourSpace;
-  /** The entries of its palette, if it has one. */
+  /** The number of palette entries, if the image has a palette. */
   palette?: number;
-  /** It was saved without loss, in a format that is usually lossy. */
+  /** True if the image is lossless, in a format that is usually lossy. */
   lossless?: boolean;
-  /** It has more than 8 bits a channel. */
+  /** True if the image has more than 8 bits per channel. */
   deep?: boolean;
-  /** The size of a vector before it is rounded. */
+  /** The size of a vector image before rounding. Absent for raster images. */
   exact?: Size;
-  /** It is packed with gzip. */
+  /** True if the file is compressed with gzip. */
   packed?: boolean;
-  /** The file ends before its pixels do. */
+  /** True if the file is truncated: it ends before its pixel data does. */
   cutShort?: boolean;
 }
 
-/** Codes are those of ITU-T H.273, as `nclx`, `cICP` and videos use them. */
+/** A colour space. The codes are those of ITU-T H.273, as used by `nclx` boxes, `cICP` chunks and videos. */
 export interface ColourSpace {
-  /** A code, or the x and y of white, red, green and blue. */
+  /** A code, or the x, y chromaticities of white, red, green and blue. */
   primaries: number | number[];
-  /** A code, or the power that gives linear light. */
+  /** A code, or the exponent that converts stored values to linear light. */
   transfer: number | { gamma: number };
-  /** The brightest light of an HDR image in cd/m², where it is stated. */
+  /** The peak luminance of an HDR image in cd/m², if the file declares it. */
   peak?: number;
 }
 
 export interface ImageMetadata extends Header {
-  /** A name from the table of formats. */
+  /** The `name` of an entry in `FORMATS`. */
   format: string;
 }
 
@@ -52,124 +52,145 @@ export interface Encoding {
   score?: number;
   /** For `quality=auto` under `images.quality_target`: the SSIM to reach. */
   target?: number;
-  /** For a final: an encoding for each format that it may have. The other fields describe the draft, whose look it is to reach. */
+  /**
+   * For a final: one encoding per candidate format. The other fields then describe the draft, whose score the final
+   * must reach.
+   */
   finals?: Encoding[];
   maxBytes?: number;
   effort?: number;
   lossless?: boolean;
-  /** Absent where the format and the quality decide. */
+  /** Chroma subsampling. If absent, the format and the quality decide. */
   chroma?: Chroma;
   colours?: number;
   progressive?: boolean;
   mozjpeg?: boolean;
   keepCopyright?: boolean;
   keepProfile?: boolean;
-  /** The source has a palette, and the steps only crop, turn or resize. */
+  /** True if the source has a palette and the steps only crop, rotate or resize. */
   keepPalette?: boolean;
-  /** The result should not be much larger than its source. With `copy`, it may be the source less its metadata. */
+  /**
+   * If set, the result should not be a much larger file than its source. `copy` also allows returning the source with
+   * its metadata stripped.
+   */
   withinSource?: 'encode' | 'copy';
-  /** A resize has blended the source's colours, so a palette need not hold every one of them. */
+  /** True if a resize has blended the source's colours, so a palette does not need to hold every colour exactly. */
   resampled?: boolean;
-  /** It is a reduction for the disk cache. */
+  /** True if the result is a reduction for the disk cache. */
   stored?: boolean;
-  /** For a JPEG: the standard's codes will do, which saves a second pass. Only the worker sets it. */
+  /** For a JPEG: use the standard Huffman tables, which saves a second pass. Only the worker sets this. */
   standardCodes?: boolean;
-  /** More of sharp's options. Only a codec's `tunings` set it. */
+  /** Extra options for sharp. Only a codec's `tunings` sets this. */
   tuning?: JpegOptions & WebpOptions & PngOptions;
 }
 
 /** A smaller copy of a whole image, upright and in sRGB. */
 export interface Reduced {
   raster: Raster;
-  /** The part of the raster that the image covers. An edge may fall inside a pixel. */
+  /** The part of the raster that the image covers. Its edges may be fractional. */
   window: Rect;
 }
 
 export interface Frame {
   raster: Raster;
-  /** Milliseconds. */
+  /** How long the frame is shown, in milliseconds. */
   delay: number;
 }
 
 export interface Animation {
-  /** The number of plays, or 0 for no end. */
+  /** How many times the animation plays, or 0 to loop forever. */
   loop: number;
-  /** Those of all frames, known before they are decoded. */
+  /** The delay of every frame, available before the frames are decoded. */
   delays: number[];
-  /** A frame that changes nothing may have the raster of the one before. */
+  /** A frame that changes nothing may share the raster object of the previous frame. */
   frames: Iterable<Frame> | AsyncIterable<Frame>;
 }
 
-/** Takes frames one by one, and holds only their encoded bytes. */
+/** Encodes frames one at a time, and keeps only their encoded bytes. */
 export interface FrameWriter {
   add(frame: Frame): Promise<void>;
   finish(): Buffer;
 }
 
-/** How an animation plays. */
+/** The frame delays and loop count of an animation, as sharp takes them. */
 export interface Timing {
   delay?: number[];
   loop?: number;
 }
 
-/** What else a stripped file is to have. */
+/** What a stripped file should contain besides its pixels and colour information. */
 export interface Kept {
+  /** An EXIF block to write into the file. */
   exif?: Buffer;
-  /** Also the frames that no render has: those of an animated PNG or AVIF. */
+  /** Keep all frames of an animated PNG or AVIF, although renders use only the first. */
   allFrames?: boolean;
 }
 
-/** The exports of a format's `codec.ts`, which only workers load. What it leaves out, sharp does. */
+/** The exports of a format's `codec.ts`, which only workers load. sharp is the default for whatever is left out. */
 export interface Codec {
-  /** Decodes the whole image, for a format that sharp lacks. */
+  /** Decodes the whole image, for a format that sharp cannot read. */
   decode?(bytes: Buffer, metadata: ImageMetadata): Promise<Raster>;
-  /** The ICC profile of what `decode` gives. */
+  /** Returns the ICC profile of the pixels that `decode` returns. */
   profile?(bytes: Buffer): Promise<Buffer | undefined>;
-  /** A file that sharp shows as a browser shows this one. A vector is drawn at `size`. */
+  /** Rewrites the file so that sharp decodes it as a browser would. A vector image is drawn at `size`. */
   prepare?(bytes: Buffer, metadata: ImageMetadata, size: Size): Promise<Buffer>;
-  /** The image at this size, by a quicker way that is good enough for lossy results; nothing if the file does not suit it. */
+  /**
+   * Decodes at `size` by a faster method that is good enough for lossy results. Returns undefined if the method does
+   * not suit the file.
+   */
   reduce?(bytes: Buffer, metadata: ImageMetadata, size: Size, scratch: Scratch): Promise<Reduced | undefined>;
-  /** A file that is quicker to decode, and as good for a small, lossy result. */
+  /** Returns a version of the file that decodes faster and is just as good for a small, lossy result. */
   coarse?(bytes: Buffer): Buffer | undefined;
-  /** A file to decode leniently, where one that sharp finds damaged lacks too little to matter. */
+  /**
+   * Called with sharp's error message for a damaged file. If too little is missing to matter, returns a file to decode
+   * with errors ignored.
+   */
   repair?(bytes: Buffer, message: string): Promise<Buffer | undefined>;
-  /** The same coded pixels and colours, without metadata; nothing if the file does not allow it. */
+  /**
+   * Removes metadata without re-encoding the pixels or changing the colours. Returns undefined if that is not possible
+   * for this file.
+   */
   strip?(bytes: Buffer, kept?: Kept): Buffer | undefined;
   animation?(bytes: Buffer, metadata: ImageMetadata): Promise<Animation>;
   encode?(pipeline: Sharp, encoding: Encoding, timing: Timing): Promise<Buffer>;
-  /** The slow settings to try on an image. Each suits some images best. */
+  /** Returns the slow encoder settings to try on an image. Each is the best for some images. */
   tunings?(encoding: Encoding, alpha: boolean): Encoding[];
   frameWriter?(encoding: Encoding, loop: number): FrameWriter;
 }
 
 export interface FileFormat {
   name: string;
-  /** The name that people use. */
+  /** The name shown in messages and docs. */
   title: string;
   mime: string;
-  /** The first is the one that results get. */
+  /** The first extension is used for results. */
   extensions: [string, ...string[]];
   kind: 'image' | 'animated' | 'vector' | 'video' | 'file';
-  /** For a format that is no media type: any action on such a name or such bytes gets this error. */
+  /**
+   * For a format that is recognised only to be rejected. Any action on a file with its extension or signature fails
+   * with this error.
+   */
   refusal?: { recognises(head: string): boolean; error(): Error };
-  /** Markup asks for such an image in another format. */
+  /** True if browsers cannot show this format, so markup requests the image in another one. */
   notInBrowsers?: boolean;
   read?: {
-    /** `head` is the start of the file, a character for a byte. */
+    /** Checks the signature. `head` is the start of the file as Latin-1, one character per byte. */
     recognises(head: string): boolean;
-    /** It may throw a `RangeError` for a header that is cut short, or a `GravureError` for what cannot be decoded. */
+    /**
+     * Reads the header. May throw a `RangeError` if it is truncated, or a `GravureError` if the file cannot be decoded.
+     */
     probe(bytes: Bytes): Header | undefined;
-    /** The file's EXIF block from its TIFF header on, for a format in which exifr does not always find it. */
+    /** Returns the EXIF block, starting at its TIFF header. Only for formats in which exifr does not always find it. */
     exif?(file: Buffer): Buffer | undefined;
-    /** The libvips loaders that it needs. Workers block all others. */
+    /** The libvips loaders that this format needs. Workers block every loader that no format lists. */
     loaders?: string[];
-    /** The decoder holds only some rows at a time, unless the file is interlaced. */
+    /** True if the decoder holds only a few rows at a time, unless the file is interlaced. */
     streams?: boolean;
-    /** The decoder's memory, where it is more than 8 bytes for a pixel. */
+    /** The decoder's memory use per pixel, if it is more than 8 bytes. */
     bytesPerPixel?: number;
-    /** Decoding takes so long that a reduction is kept on disk. */
+    /** True if decoding is so slow that a reduction is cached on disk. */
     slow?: boolean;
-    /** The format of results that name none, where that is not this one. */
+    /** Returns the default output format, if that is not the source's own format. */
     resultFormat?(header: Header): Exclude<Format, 'mp4'>;
   };
   write?: {
@@ -177,12 +198,15 @@ export interface FileFormat {
     animation: boolean;
     maxSide: number;
     msPerMegapixel: number;
-    /** The median SSIMULACRA 2 score of a draft by its quality, on 21 photographs of 400 to 1000 pixels. Searches start from it. */
+    /**
+     * The median SSIMULACRA 2 score of a draft at each quality, measured on 21 photographs of 400 to 1000 pixels. The
+     * quality search starts from these.
+     */
     typicalScores?: Record<number, number>;
-    /** About the points that one step of the encoder's quality adds to that score. */
+    /** Roughly how many points one step of the encoder's quality adds to the score. */
     scoreStep?: number;
   };
-  /** For the table in the manual. */
+  /** The Notes column of the table in docs/formats.md. */
   notes?: string;
   codec?(): Promise<Codec>;
 }
@@ -192,5 +216,5 @@ export const jpegOrPng = ({ alpha }: Header): 'jpeg' | 'png' => (alpha ? 'png' :
 /** Browsers show a frame of 10 ms or less for 100 ms. */
 export const shownDelay = (delay: number): number => (delay > 10 ? delay : 100);
 
-/** Ends the walk through a file that is nothing but tiny segments. Real files have far fewer. */
+/** Stops the parsing of a file that consists only of tiny segments. Real files have far fewer. */
 export const MAX_SEGMENTS = 2_000_000;

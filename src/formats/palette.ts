@@ -1,15 +1,23 @@
-// A palette that grows until every pixel has a colour close enough, for GIF and PNG.
+// Builds a palette for GIF and PNG by adding colours until every pixel has one that is close enough.
 //
-// libimagequant minimises the mean error, so it merges the colours of thin lines and small marks. This bounds each pixel's.
+// libimagequant minimises the mean error, so it merges the colours of thin lines and small marks. This code limits the
+// error of each pixel instead.
 import type { Raster } from './raster.js';
 
-/** The share of its tolerance that a pixel gets: none in a flat area, and all at an edge, where the eye cannot tell. */
+/**
+ * The fraction of the tolerance that a pixel gets grows with local contrast: none in a flat area, and all of it at an
+ * edge, where the error is not visible.
+ */
 const SHARE = { least: 1 / 8, perContrast: 1 / 50 };
-/** Errors in brightness cancel out along a letter or a line, but errors in hue add up to another colour. */
+/**
+ * Hue errors weigh more: along a letter or a line, brightness errors cancel out, but hue errors add up to a different
+ * colour.
+ */
 const HUE_WEIGHT = 5;
+/** Markers in the lookup grid: a cell that is not looked up yet, and a cell that contains several palette colours. */
 const [UNKNOWN, CROWDED] = [-1, -2];
 
-/** A pixel as 0xaarrggbb. All transparent pixels are 0. */
+/** Returns a pixel as 0xaarrggbb. Every fully transparent pixel is 0. */
 export function colourAt({ data, channels }: Raster, pixel: number): number {
   const at = pixel * channels;
   const alpha = channels === 4 ? (data[at + 3] as number) : 255;
@@ -17,7 +25,7 @@ export function colourAt({ data, channels }: Raster, pixel: number): number {
   return (alpha << 24) | ((data[at] as number) << 16) | ((data[at + 1] as number) << 8) | (data[at + 2] as number);
 }
 
-/** The square of the distance between two colours. Alpha counts on a black or a white page, whichever shows it more. */
+/** The squared distance between two colours, composited on black or on white, whichever shows more difference. */
 export function distance(a: number, b: number): number {
   const alphaA = a >>> 24;
   const alphaB = b >>> 24;
@@ -30,7 +38,7 @@ export function distance(a: number, b: number): number {
   return (HUE_WEIGHT * hue + Math.max(onBlack * onBlack, onWhite * onWhite)) * (1 / (3 * 255 * 255));
 }
 
-/** The square of the distance that a pixel may move, from its contrast with its four neighbours. */
+/** The squared error allowed for a pixel, based on its contrast with its four neighbours. */
 function allowedAt(raster: Raster, pixel: number, tolerance: number): number {
   const { width, height } = raster;
   const own = colourAt(raster, pixel);
@@ -45,14 +53,15 @@ function allowedAt(raster: Raster, pixel: number, tolerance: number): number {
   return (tolerance * Math.min(1, SHARE.least + SHARE.perContrast * Math.sqrt(contrast))) ** 2;
 }
 
+/** A colour's cell in the lookup grid: the top 6 bits of red, green and blue. */
 const cellOf = (colour: number): number => ((colour >> 6) & 0x3f000) | ((colour >> 4) & 0xfc0) | ((colour >> 2) & 0x3f);
 
 export class Palette {
-  /** As 0xaarrggbb. They are only added to, so an index stays good. */
+  /** The colours as 0xaarrggbb. They are only ever appended, so indices stay valid. */
   readonly colours: number[];
-  /** The nearest colour for each cell of 4×4×4 opaque ones, once it is known. */
+  /** The lookup grid: caches the nearest palette index for each cell of 4×4×4 opaque colours. */
   #cells?: Int16Array;
-  /** The same for single colours: those that are translucent, or in a cell with several of the palette's. */
+  /** Caches the nearest index for colours that the grid cannot serve: translucent ones, and those in a crowded cell. */
   readonly #singles = new Map<number, number>();
 
   constructor(colours: number[] = []) {
@@ -60,14 +69,14 @@ export class Palette {
   }
 
   /**
-   * Adds what these pixels lack, and tells whether that fits in `room` colours. If not, it adds nothing.
-   * `tolerance` is the distance that a pixel at an edge may move. A grey that is one level off is √3 away.
+   * Adds the colours that these pixels need. Returns false, and adds nothing, if that would exceed `room` colours.
+   * `tolerance` is the error allowed at an edge. For scale, a grey that is one level off has an error of √3.
    */
   growFor(raster: Raster, pixels: Iterable<number>, room: number, tolerance: number): boolean {
     const { colours } = this;
     const before = colours.length;
     if (before > room) return false;
-    /** For each colour that was met, the distance to one in the palette. */
+    /** For each colour seen so far, its distance to a palette colour. */
     const gaps = new Map(colours.map((colour) => [colour, 0]));
     let last: number | undefined;
     for (const pixel of pixels) {
@@ -88,7 +97,10 @@ export class Palette {
     return fits;
   }
 
-  /** The index of the nearest colour. It is exact for the palette's own colours, and within a cell for others. */
+  /**
+   * Returns the index of the nearest colour. Exact for the palette's own colours, and accurate to a grid cell for
+   * others.
+   */
   nearest(colour: number): number {
     this.#cells ??= this.#markCells();
     const known = colour >>> 24 === 255 ? (this.#cells[cellOf(colour)] as number) : CROWDED;
@@ -123,7 +135,10 @@ export class Palette {
   }
 }
 
-/** The image in as few colours as leave it unharmed, and their number; nothing if 256 are too few. */
+/**
+ * Maps the image to a palette within `tolerance`, and returns it with the number of colours. Returns undefined if it
+ * needs more than 256.
+ */
 export function withFewColours(raster: Raster, tolerance: number): { raster: Raster; colours: number } | undefined {
   const { width, height, channels } = raster;
   const palette = new Palette();

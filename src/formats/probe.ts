@@ -1,9 +1,10 @@
-// Tells an image's format and metadata from its bytes, not its name, and without a decoder.
+// Detects an image's format and reads its metadata from its bytes, without using its name or a decoder.
 import { GravureError } from '../errors.js';
 import { ascii, type Bytes } from './bytes.js';
 import type { Header, ImageMetadata } from './format.js';
 import { FORMATS } from './table.js';
 
+/** Explains why a file is not an image, for the error message. */
 function whatItIs(head: string): string {
   if (head === '') return 'it is empty';
   if (/<(!doctype html|html|head|body|title|h1)\b/i.test(head)) return 'it holds an HTML page';
@@ -25,7 +26,7 @@ export function probe(bytes: Bytes): ImageMetadata {
   try {
     header = format?.read?.probe(bytes);
   } catch (error) {
-    // Buffer throws this for a read past the end.
+    // Buffer throws a RangeError for a read past the end.
     throw error instanceof RangeError ? damaged() : error;
   }
   if (!format || !header) throw new GravureError('bad_source', `The file is not an image: ${whatItIs(head)}`);

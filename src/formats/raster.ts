@@ -1,18 +1,20 @@
-// Decoded pixels, and the way between them and sharp. Only workers load it.
+// Decoded pixels, and conversion to and from sharp pipelines. Only workers load this file.
 import type { Sharp } from 'sharp';
 import type { Rgba } from '../actions/steps.js';
 import type { Rect } from '../geometry.js';
 import { sharp } from './sharp.js';
 
-/** Decoded sRGB pixels, row by row, eight bits a channel. Alpha is not premultiplied. */
+/** Decoded sRGB pixels, row by row, with 8 bits per channel. Alpha is not premultiplied. */
 export interface Raster {
+  /** The pixels from the top left, as RGB or RGBA. The length is `width * height * channels`. */
   data: Buffer;
   width: number;
   height: number;
+  /** 3 for RGB, or 4 for RGBA. */
   channels: 3 | 4;
 }
 
-/** `pageHeight` is the height of one frame, where the raster is a strip of them. */
+/** Starts a sharp pipeline from a raster. For a vertical strip of frames, `pageHeight` is the height of one frame. */
 export function open({ data, width, height, channels }: Raster, pageHeight?: number): Sharp {
   const raw = { width, height, channels, ...(pageHeight && { pageHeight }) };
   return sharp(data, { raw, limitInputPixels: false, ...(pageHeight && { animated: true }) });
@@ -26,7 +28,10 @@ export async function toRaster(pipeline: Sharp): Promise<Raster> {
   return { data, width: info.width, height: info.height, channels: info.channels === 4 ? 4 : 3 };
 }
 
-/** A result's levels as they are in its file. Where it keeps a profile, so did the pixels that it was made from. */
+/**
+ * Decodes a result without applying its ICC profile. If it has one, the pixels it was encoded from were in that profile
+ * too.
+ */
 export const decoded = (file: Buffer): Promise<Raster> =>
   toRaster(sharp(file, { limitInputPixels: false, ignoreIcc: true }));
 
@@ -39,12 +44,15 @@ export const colourOf = ([r, g, b, alpha]: Rgba): { r: number; g: number; b: num
 
 export const copyOf = (raster: Raster): Raster => ({ ...raster, data: Buffer.from(raster.data) });
 
-/** A copy that has an alpha channel. */
+/** Returns a copy that has an alpha channel. */
 export async function withAlpha(raster: Raster): Promise<Raster> {
   return raster.channels === 4 ? copyOf(raster) : toRaster(open(raster).ensureAlpha());
 }
 
-/** The least rectangle that holds all that differs between two frames: all of it for the first, nothing if they are equal. */
+/**
+ * Returns the bounding box of the pixels that differ between two frames, or undefined if none do. For the first frame
+ * it is the whole image.
+ */
 export function changedRect(before: Raster | undefined, { data, width, height, channels }: Raster): Rect | undefined {
   if (!before) return { left: 0, top: 0, width, height };
   const stride = width * channels;

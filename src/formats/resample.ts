@@ -1,14 +1,18 @@
-// Lanczos resizing of RGB pixels in WebAssembly. Unlike sharp, it takes a window with fractions and starts at once.
+// Lanczos resizing of RGB pixels in WebAssembly. Unlike sharp, it takes a fractional window and has no start-up cost.
 import type { Rect, Size } from '../geometry.js';
 import type { Raster } from './raster.js';
 import { layOut } from './wasm.js';
 
+/** Lanczos-3, the fixed-point value of 1.0 in a weight, and the kernel table's samples per lobe. */
 const [LOBES, ONE, STEPS] = [3, 1 << 14, 512];
 
 const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));
 const KERNEL = Float32Array.from({ length: LOBES * STEPS }, (_, at) => sinc(at / STEPS) * sinc(at / STEPS / LOBES));
 
-/** The filters of one axis, in the form that `wasm/resample.ts` describes. Weights past an edge go to the edge's pixel. */
+/**
+ * Builds the filters for one axis, in the layout that `wasm/resample.ts` describes. Weights beyond an edge are added to
+ * the edge pixel.
+ */
 function filtersOf(start: number, span: number, length: number, count: number): { words: Int16Array; taps: number } {
   const step = span / count;
   const stretch = Math.max(1, step);
@@ -29,7 +33,7 @@ function filtersOf(start: number, span: number, length: number, count: number): 
     }
     words[to] = first;
     words[to + 1] = first >> 16;
-    // Rounding the running total keeps the sum exact, so that a flat colour stays itself.
+    // Rounding the running total keeps the sum of the weights exact, so a flat colour does not change.
     for (let tap = 0, total = 0, given = 0; tap < taps; tap++) {
       total += (weights[tap] as number) / sum;
       words[to + 2 + tap] = Math.round(total * ONE) - given;
@@ -39,13 +43,13 @@ function filtersOf(start: number, span: number, length: number, count: number): 
   return { words, taps };
 }
 
-/** `window` may have fractions. The raster has three channels. */
+/** Resizes the part of an RGB raster (no alpha) inside `window`, whose coordinates may be fractional. */
 export function resample(raster: Raster, window: Rect, { width, height }: Size): Raster {
   const across = filtersOf(window.left, window.width, raster.width, width);
   const down = filtersOf(window.top, window.height, raster.height, height);
   const stride = raster.width * 3;
   const { at, memory, routines } = layOut({
-    // The last filters reach past the last row and column, with weights of zero.
+    // The last filters read past the last row and column, with weights of zero.
     source: raster.data.length + down.taps * stride,
     row: stride + across.taps * 3,
     across: across.words.byteLength,

@@ -1,18 +1,19 @@
-// Runs an external program in the worker's process group, so that the pool's deadline ends it too.
+// Runs an external program in the worker's process group, so that the pool's timeout kills it too.
 import { execFile } from 'node:child_process';
 import { pipeline } from 'node:stream/promises';
 import { codeOf } from '../errors.js';
 import { missingProgram, type Program } from './programs.js';
 
+/** The arguments that every ffmpeg call starts with. The protocol whitelist keeps it off the network. */
 export const FFMPEG = ['-nostdin', '-v', 'error', '-protocol_whitelist', 'file'];
 
 export interface ProgramResult {
   output: Buffer;
-  /** What it said, if it failed. */
+  /** The program's stderr, if it failed. */
   failure?: string;
 }
 
-/** `input` is what the program reads from its standard input. A fault in making it is thrown. */
+/** Runs a program, with `input` piped to its stdin. Rejects if the program is missing or `input` throws. */
 export function runProgram(program: Program, args: string[], input?: AsyncIterable<Buffer>): Promise<ProgramResult> {
   return new Promise((resolve, reject) => {
     let fault: { error: unknown } | undefined;
@@ -28,7 +29,7 @@ export function runProgram(program: Program, args: string[], input?: AsyncIterab
         fault = { error };
       }
     }
-    // The pipe breaks only when the program ends early, and that reports its own failure.
+    // The pipe breaks only if the program exits early, and that failure is reported above.
     if (input && child.stdin) pipeline(noting(input), child.stdin).catch(() => undefined);
   });
 }

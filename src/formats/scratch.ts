@@ -4,29 +4,29 @@ import { mkdir, mkdtemp, rm, statfs } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { codeOf, GravureError } from '../errors.js';
 
-/** A program says in its own way that the disk is full, or not at all, so the disk is asked. */
+/** Checks the disk directly, because each program reports a full disk differently, or not at all. */
 async function isFull(folder: string): Promise<boolean> {
   const { blocks, bavail } = await statfs(folder);
   return blocks > 0 && bavail === 0;
 }
 
-/** The code of the system's error, if the folder is to blame for it. */
+/** Returns the system error code if the temporary folder caused the error, or else undefined. */
 async function faultOf(error: unknown, folder: string | undefined): Promise<string | undefined> {
   if (error instanceof Error && 'syscall' in error && !error.message.startsWith('spawn')) return codeOf(error);
   return folder && (await isFull(folder)) ? 'ENOSPC' : undefined;
 }
 
 export class Scratch {
-  /** The code of the system's error, if a place could not be used. */
+  /** The system error code from the first location that could not be used. */
   fault?: string;
   readonly #prefixes: readonly string[];
 
-  /** Each prefix is a path that a folder's name is to start with. The best place comes first. */
+  /** Each prefix is a location for temporary folders, as `mkdtemp` takes it. They are tried in order. */
   constructor(prefixes: readonly string[]) {
     this.#prefixes = prefixes;
   }
 
-  /** Runs `work` in a new folder, and again in the next place while one is full or cannot be written. */
+  /** Runs `work` in a new temporary folder. Retries in the next location if this one is full or not writable. */
   async use<T>(work: (folder: string) => Promise<T>): Promise<T> {
     for (const prefix of this.#prefixes) {
       let folder: string | undefined;
@@ -46,14 +46,14 @@ export class Scratch {
   }
 }
 
-/** Removes the folders of a process that is killed. */
+/** Removes the temporary folders of a process that is being killed. */
 export function removeScratch(prefixes: Iterable<string>): void {
   for (const prefix of prefixes) {
     try {
       for (const name of readdirSync(dirname(prefix)).filter((each) => each.startsWith(basename(prefix))))
         rmSync(join(dirname(prefix), name), { recursive: true, force: true, maxRetries: 3 });
     } catch {
-      // A place that cannot be read was not used.
+      // A location that cannot be read was never used.
     }
   }
 }

@@ -1,4 +1,4 @@
-// The table of formats. A new one is a folder beside this file, and an entry here.
+// The table of formats. To add one, create a folder beside this file and list it here.
 import avif from './avif/format.js';
 import bmp from './bmp/format.js';
 import type { Codec, FileFormat, ImageMetadata } from './format.js';
@@ -14,7 +14,7 @@ import svg from './svg/format.js';
 import tiff from './tiff/format.js';
 import webp from './webp/format.js';
 
-/** A file is of the first that recognises it. */
+/** The order matters: a file gets the first format that recognises it. */
 export const FORMATS: readonly FileFormat[] = [jpeg, png, webp, avif, gif, tiff, bmp, heic, jxl, ico, svg, mp4, psd];
 
 const BY_NAME = new Map(FORMATS.map((format) => [format.name, format]));
@@ -29,8 +29,8 @@ export const mimeOf = (name: string): string => formatNamed(name).mime;
 
 export const extensionOf = (name: string): string => formatNamed(name).extensions[0];
 
-/** Formats that sharp's binary lacks are decoded whole, by other libraries. */
+/** True if sharp's binary cannot read the format, so another library decodes the whole image. */
 export const isDecodedWhole = ({ format }: ImageMetadata): boolean => formatNamed(format).read?.loaders === undefined;
 
-/** For workers only: it loads the format's decoder and encoder. */
+/** Loads a format's decoder and encoder. Only workers may call this. */
 export const codecOf = async (name: string): Promise<Codec> => (await formatNamed(name).codec?.()) ?? {};

@@ -1,4 +1,4 @@
-// Converts pixels to sRGB where libvips does not: colours stated by codes or a gamma, HDR, and deep grey with a profile.
+// Converts to sRGB what libvips does not: colour spaces given by codes or a gamma, HDR, and 16-bit grey with a profile.
 import type { Sharp } from 'sharp';
 import type { Triple } from '../actions/steps.js';
 import { GAMMAS, HLG, PQ, PRIMARIES, SRGB_PRIMARIES } from './colour-codes.js';
@@ -6,11 +6,12 @@ import type { ColourSpace } from './format.js';
 import type { Raster } from './raster.js';
 
 type Matrix = [Triple, Triple, Triple];
-/** From a stored value, 0 to 1, to linear light in which paper white is 1. */
+/** A transfer function: maps a stored value from 0 to 1 to linear light, in which paper white is 1. */
 export type Curve = (value: number) => number;
 
-/** In cd/m², after ITU-R BT.2408. */
+/** HDR reference white and the default peak luminance in cd/m², from ITU-R BT.2408. */
 const [PAPER_WHITE, USUAL_PEAK] = [203, 1000];
+/** The Bradford matrix from XYZ to cone responses, for chromatic adaptation. */
 const BRADFORD: Matrix = [
   [0.8951, 0.2664, -0.1614],
   [-0.7502, 1.7135, 0.0367],
@@ -32,7 +33,9 @@ function inverse(m: Matrix): Matrix {
   return triple((row) => triple((column) => cofactor(column, row) / determinant));
 }
 
-/** From linear RGB to cone responses in which white is 1, 1, 1. That adapts one white to another. */
+/**
+ * The matrix from linear RGB to cone responses, scaled so that white is (1, 1, 1). The scaling adapts the white point.
+ */
 function toCones(points: number[]): Matrix {
   const xyz = (index: number): Triple => {
     const [x = 0, y = 1] = points.slice(2 * index);
@@ -44,6 +47,7 @@ function toCones(points: number[]): Matrix {
   return times(diagonal(triple((index) => 1 / white[index])), times(BRADFORD, toXyz));
 }
 
+/** The matrix from a colour space's linear RGB to linear sRGB. Falls back to the identity for degenerate primaries. */
 function gamutMatrix({ primaries }: ColourSpace): Matrix {
   const points = (typeof primaries === 'number' ? PRIMARIES[primaries] : primaries) ?? SRGB_PRIMARIES;
   const matrix = times(inverse(toCones(SRGB_PRIMARIES)), toCones(points));
@@ -68,6 +72,7 @@ function curveOf({ transfer }: ColourSpace): Curve {
   return (value) => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);
 }
 
+/** Returns the bytes of an ICC profile from the start of the named tag's data. */
 function tagOf(profile: Buffer, name: string): Buffer | undefined {
   for (
     let entry = 132, left = profile.readUInt32BE(128);
@@ -79,7 +84,7 @@ function tagOf(profile: Buffer, name: string): Buffer | undefined {
   return undefined;
 }
 
-/** A tone curve of an ICC profile. That of a grey one is `kTRC`. */
+/** Reads a tone curve from an ICC profile by its tag name, such as `kTRC` for a grey profile. */
 export function curveIn(profile: Buffer, name: string): Curve | undefined {
   const tag = tagOf(profile, name);
   if (!tag) return undefined;
@@ -103,18 +108,21 @@ export function curveIn(profile: Buffer, name: string): Curve | undefined {
   };
 }
 
-/** From stored values to sRGB: their linear light by level, and then a matrix. */
+/** A conversion to sRGB: a lookup table from stored values to linear light, followed by a matrix. */
 export interface Conversion {
   light: Float32Array;
   matrix: Matrix;
-  /** For HDR, the brightest light as a multiple of paper white. */
+  /** For HDR, the peak luminance as a multiple of paper white. */
   headroom?: number;
   hlg?: boolean;
 }
 
 const D50: Triple = [0.9642, 1, 0.8249];
 
-/** For 8-bit pixels in a profile of primaries and one curve. `none` if that is sRGB, and nothing for any other profile. */
+/**
+ * Builds the conversion for 8-bit pixels from a matrix profile whose channels share one tone curve.
+ * Returns `none` if the profile is sRGB, and undefined for any other kind of profile.
+ */
 export function conversionOf(profile: Buffer): Conversion | 'none' | undefined {
   try {
     if (profile.toString('latin1', 16, 24) !== 'RGB XYZ ' || tagOf(profile, 'A2B0')) return undefined;
@@ -144,6 +152,7 @@ export const SRGB: ColourSpace = { primaries: 1, transfer: 13 };
 
 let toByte: Uint8Array | undefined;
 
+/** The lookup table from 16-bit linear light to 8-bit sRGB, built on first use. */
 function srgbTable(): Uint8Array {
   if (toByte) return toByte;
   toByte = new Uint8Array(LEVELS + 1);
@@ -154,8 +163,9 @@ function srgbTable(): Uint8Array {
 }
 
 /**
- * The gain that brings a pixel's strongest channel, up to `headroom` times paper white, within 1, and keeps its hue.
- * As in Chromium, paper white is dimmed by up to a half, and the room that this leaves takes the highlights.
+ * Tone mapping: returns the gain that brings a pixel's strongest channel, at most `headroom`, down to 1 or less.
+ * One gain for all channels keeps the hue. As in Chromium, paper white is dimmed by up to half, and the highlights are
+ * compressed into the range above it.
  */
 function toneGain(strongest: number, headroom: number): number {
   const white = 1 - 0.5 * Math.min(1, Math.log(headroom) / Math.log(USUAL_PEAK / PAPER_WHITE));
@@ -165,7 +175,7 @@ function toneGain(strongest: number, headroom: number): number {
   return (white + ((1 - white) * slope * share) / (1 + (slope - 1) * share)) / strongest;
 }
 
-/** `from` may be `to`. Alpha is left to the caller. */
+/** Converts pixels to 8-bit sRGB. `from` and `to` may be the same array. Alpha is not copied. */
 export function convert(
   from: Uint8Array | Uint16Array,
   to: Uint8Array,
@@ -181,7 +191,7 @@ export function convert(
     const r = light[from[at] as number] as number;
     const g = light[from[at + 1] as number] as number;
     const b = light[from[at + 2] as number] as number;
-    // HLG holds the light of the scene, which a display shows with a gamma of 1.2 on its luminance.
+    // HLG stores scene light. A display applies a gamma of 1.2 to its luminance.
     let gain = isHlg ? headroom * (0.2627 * r + 0.678 * g + 0.0593 * b) ** 0.2 : 1;
     if (headroom > 1) gain *= toneGain(gain * Math.max(r, g, b), headroom);
     to[at] = encoded(gain * (rr * r + rg * g + rb * b));
@@ -190,7 +200,7 @@ export function convert(
   }
 }
 
-/** For values from 0 to `levels`. */
+/** Builds the conversion from a colour space, for stored values from 0 to `levels`. */
 export function conversionFor(colour: ColourSpace, levels: number, curve = curveOf(colour)): Conversion {
   const isHlg = colour.transfer === HLG;
   const headroom = isHlg || colour.transfer === PQ ? ((!isHlg && colour.peak) || USUAL_PEAK) / PAPER_WHITE : 1;
@@ -198,7 +208,10 @@ export function conversionFor(colour: ColourSpace, levels: number, curve = curve
   return { light, matrix: gamutMatrix(colour), headroom, hlg: isHlg };
 }
 
-/** `pipeline` gives the values as they are stored. `curve` replaces that of the colour space. */
+/**
+ * Converts the output of `pipeline`, which must be the stored values, to sRGB. `curve` overrides the colour space's
+ * transfer function.
+ */
 export async function toSrgb(pipeline: Sharp, colour: ColourSpace, curve?: Curve): Promise<Raster> {
   const { data, info } = await pipeline
     .toColourspace('rgb16')

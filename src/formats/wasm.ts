@@ -9,7 +9,7 @@ export interface Routines {
   resample(...args: number[]): void;
 }
 
-/** Node's types leave WebAssembly out. */
+/** Node's type definitions do not include WebAssembly. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
   Instance: new (
@@ -18,17 +18,17 @@ declare const WebAssembly: {
 };
 
 const PAGE = 65_536;
-/** The module's own data lies below this. */
+/** The first free address. The module's static data is below it. */
 const FIRST_FREE = 4096;
-/** Each part has this much room on both sides, for the loads and stores that pass its ends. */
+/** Padding on both sides of each buffer, for loads and stores that run past its ends. */
 export const MARGIN = 4096;
-/** Memory cannot shrink, so an instance that has grown past this is dropped. */
+/** WebAssembly memory cannot shrink, so an instance that has grown past this size is not reused. */
 const KEPT_BYTES = 40e6;
 
 let compiled: object | null | undefined;
 let kept: InstanceType<typeof WebAssembly.Instance> | undefined;
 
-/** A processor without SIMD, or Node with `--jitless`, cannot run it. */
+/** True if the module compiles. It does not on a processor without SIMD, or in Node with `--jitless`. */
 export function hasWasm(): boolean {
   if (compiled === undefined) {
     const bytes = readFileSync(packageFile('dist/pixels.wasm'));
@@ -41,7 +41,7 @@ export function hasWasm(): boolean {
   return compiled !== null;
 }
 
-/** Gives each part its address. What the memory holds is left from earlier calls. */
+/** Assigns an address to each named buffer. The memory is not cleared, so it may hold data from earlier calls. */
 export function layOut<Part extends string>(
   lengths: Record<Part, number>,
 ): { at: Record<Part, number>; memory: Buffer; routines: Routines } {

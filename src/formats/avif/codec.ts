@@ -8,10 +8,12 @@ export function encode(pipeline: Sharp, { quality, effort, lossless, chroma }: E
   return pipeline.avif({ quality, effort, lossless, chromaSubsampling: chroma ?? '4:4:4' }).toBuffer();
 }
 
-/** Halved colours save an AVIF nothing at an equal score, so there is only the effort. */
+/** Chroma subsampling saves an AVIF no bytes at an equal score, so a final differs only in its effort. */
 export const tunings = (encoding: Encoding): Encoding[] => [encoding];
 
-/** A sequence also holds its first frame as a still image, which libvips reads once the file says that it is one. */
+/**
+ * A sequence also contains its first frame as a still image. libvips reads it once the major brand is set to `avif`.
+ */
 export async function prepare(bytes: Buffer): Promise<Buffer> {
   if (bytes.toString('latin1', 8, 12) === 'avif') return bytes;
   const still = Buffer.from(bytes);

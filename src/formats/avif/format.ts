@@ -1,4 +1,4 @@
-// AVIF: its names and its header.
+// The AVIF format definition.
 
 import type { FileFormat } from '../format.js';
 import { brandsOf, probeHeif } from '../heic/boxes.js';

@@ -1,9 +1,9 @@
-// Takes the metadata out of an AVIF. Its boxes refer to places in the file, so what goes is blanked and nothing moves.
+// Strips the metadata from an AVIF. Boxes contain file offsets, so metadata is blanked in place and nothing moves.
 import type { Kept } from '../format.js';
 import { type Box, inside } from '../heic/boxes.js';
 import { extentsOf, itemsOf } from '../heic/items.js';
 
-/** The boxes that stay, by the box that holds them. */
+/** The box types to keep, by the type of their parent box. The empty string is the top level. */
 const KEPT_BOXES = new Map([
   ['', /ftyp|meta|mdat|moov/],
   ['meta', /hdlr|pitm|iloc|iinf|iref|iprp|idat|dinf|grpl/],
@@ -13,9 +13,9 @@ const KEPT_BOXES = new Map([
   ['trak', /tkhd|tref|edts|mdia|meta/],
   ['mdia', /mdhd|hdlr|minf/],
 ]);
-/** Coded images, and those that are put together from others. */
+/** The item types to keep: coded images, and images derived from others. */
 const KEPT_ITEMS = /av01|grid|iovl|iden|tmap|sato/;
-/** Decoders pass over a box of this type, and an item of any type that they do not know. */
+/** Decoders skip a box of this type, and an item of any unknown type. */
 const BLANK = 'free';
 
 function blankItems(file: Buffer, meta: Box[]): void {
@@ -29,7 +29,7 @@ function blankBoxes(file: Buffer, parent: string, body: Buffer): void {
   const boxes = inside(body);
   if (parent === 'meta') blankItems(file, boxes);
   for (const { type, offset, start, end } of boxes) {
-    // After its version and flags, such a header has the two times at which the file was made and changed.
+    // These headers have a creation time and a modification time after their version and flags.
     if (/mvhd|tkhd|mdhd/.test(type)) body.subarray(start + 4, start + (body[start] === 1 ? 20 : 12)).fill(0);
     if (!KEPT_BOXES.get(parent)?.test(type)) {
       body.write(BLANK, offset + 4, 'latin1');
@@ -40,10 +40,13 @@ function blankBoxes(file: Buffer, parent: string, body: Buffer): void {
   }
 }
 
-/** There is no room to add an EXIF block. The orientation needs none, since it is a box. */
+/**
+ * Returns undefined if `exif` is given, because a block cannot be added in place. The orientation is a box, so it needs
+ * no EXIF.
+ */
 export function strip(bytes: Buffer, { exif, allFrames }: Kept = {}): Buffer | undefined {
   const all = inside(bytes);
-  // Another `ftyp` starts a file that was appended, such as a video. Its boxes have the same names as the image's.
+  // A second `ftyp` starts an appended file, such as a video. Its boxes have the same types as the image's.
   const appended = all.findIndex(({ type }, index) => index > 0 && type === 'ftyp');
   const top = all.slice(0, appended < 0 ? undefined : appended).filter(({ type }) => KEPT_BOXES.get('')?.test(type));
   if (exif || (!allFrames && top.some(({ type }) => type === 'moov'))) return undefined;

@@ -1,4 +1,4 @@
-// Decoding BMP, which sharp's binary lacks.
+// Decoding BMP, which sharp's binary cannot read.
 import { decode as decodeBmp } from 'bmp-ts';
 import { area } from '../../geometry.js';
 import type { ImageMetadata } from '../format.js';
@@ -6,7 +6,7 @@ import type { Raster } from '../raster.js';
 
 export async function decode(bytes: Buffer, metadata: ImageMetadata): Promise<Raster> {
   const { data, width, height } = decodeBmp(bytes, { toRGBA: true, maxResolutionInMP: area(metadata) / 1e6 + 1 });
-  // Most writers of 32 bits leave the fourth byte zero and mean opaque.
+  // Most 32-bit BMPs leave the fourth byte at zero and are meant to be opaque.
   if (metadata.alpha && data.every((byte, at) => at % 4 !== 3 || byte === 0)) {
     for (let at = 3; at < data.length; at += 4) data[at] = 255;
   }

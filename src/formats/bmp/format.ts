@@ -1,12 +1,13 @@
-// BMP: its names and its header.
+// The BMP format definition and header probe.
 
 import { GravureError } from '../../errors.js';
 import type { Bytes } from '../bytes.js';
 import type { FileFormat, Header } from '../format.js';
 
-/** The header sizes of Windows. The others are OS/2's. */
+/** The header sizes of the Windows variants. Any other size means OS/2. */
 const WINDOWS = new Set([40, 52, 56, 108, 124]);
 const [RLE8, RLE4] = [1, 2];
+/** The compression codes which mean that the pixel data is a file in another format. */
 const EMBEDDED: Record<number, string | undefined> = { 4: 'JPEG', 5: 'PNG' };
 
 function probeBmp(bytes: Bytes): Header {

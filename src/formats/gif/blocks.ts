@@ -1,4 +1,4 @@
-// Walks through the blocks of a GIF.
+// Splits a GIF into its blocks.
 import type { Rect } from '../../geometry.js';
 import type { Bytes } from '../bytes.js';
 import { MAX_SEGMENTS } from '../format.js';
@@ -12,7 +12,7 @@ export interface Block {
   /** `IMAGE`, or the label of an extension. */
   label: number;
   start: number;
-  /** Where its sub-blocks begin. */
+  /** The offset of the block's first sub-block. */
   data: number;
   end: number;
   image?: Rect & { flags: number };
@@ -20,10 +20,10 @@ export interface Block {
 
 export const paletteBytes = (flags: number): number => (flags & 0x80 ? 3 << ((flags & 7) + 1) : 0);
 
-/** The signature, the screen and the global palette. */
+/** The total length of the signature, the logical screen descriptor and the global palette. */
 export const headerBytes = (bytes: Bytes): number => 13 + paletteBytes(bytes.at(10, 1).readUInt8());
 
-/** A file that lacks only its trailer is whole. */
+/** Lists the blocks. `whole` is false for a truncated or damaged file, but true if only the trailer is missing. */
 export function blocksOf(bytes: Bytes): { blocks: Block[]; whole: boolean } {
   const blocks: Block[] = [];
   let [start, zeros] = [headerBytes(bytes), 0];
@@ -49,7 +49,7 @@ export function blocksOf(bytes: Bytes): { blocks: Block[]; whole: boolean } {
   return { blocks, whole: start === bytes.size && blocks.at(-1)?.label === IMAGE };
 }
 
-/** The data of a block's sub-blocks, as one. */
+/** Concatenates the data of a block's sub-blocks. */
 export function joinedData(bytes: Buffer, { data, end }: Block): Buffer {
   const joined = Buffer.allocUnsafe(end - data);
   let length = 0;

@@ -1,4 +1,4 @@
-// Decoding and encoding GIF. Animations go frame by frame, which sharp cannot do.
+// Decoding and encoding GIF. Animations are processed one frame at a time, which sharp cannot do.
 import type { Sharp } from 'sharp';
 import { bytesOfBuffer } from '../bytes.js';
 import type { Animation, Encoding, FrameWriter, ImageMetadata } from '../format.js';
@@ -13,7 +13,10 @@ const PROFILE = 'ICCRGBG1';
 export const animation = async (bytes: Buffer, metadata: ImageMetadata): Promise<Animation> =>
   readAnimation(bytes, metadata);
 
-/** The first frame. libvips would paint the part of the screen that it leaves uncovered black. */
+/**
+ * Decodes the first frame. libvips is not used, because it paints black any part of the screen that the frame does not
+ * cover.
+ */
 export async function decode(bytes: Buffer, metadata: ImageMetadata): Promise<Raster> {
   for await (const { raster } of readAnimation(bytes, metadata).frames) return raster;
   throw new Error('it has no frame');

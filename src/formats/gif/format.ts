@@ -1,4 +1,4 @@
-// GIF: its names and its header.
+// The GIF format definition and header probe.
 
 import type { Size } from '../../geometry.js';
 import type { Bytes } from '../bytes.js';
@@ -10,7 +10,7 @@ function probeGif(bytes: Bytes): Header {
   const { blocks, whole } = blocksOf(bytes);
   const images = blocks.flatMap(({ image }) => image ?? []);
   const { left = 0, top = 0, width = 0, height = 0 } = images[0] ?? {};
-  // The first frame may reach past the stated screen, which decoders then widen.
+  // The first frame may extend past the declared screen size. Decoders then enlarge the screen.
   const size = {
     width: Math.max(screen.readUInt16LE(0), left + width),
     height: Math.max(screen.readUInt16LE(2), top + height),
@@ -22,7 +22,7 @@ function probeGif(bytes: Bytes): Header {
   return {
     ...size,
     frames: images.length,
-    // Browsers leave transparent whatever no frame covers.
+    // In browsers, any area that no frame covers is transparent.
     alpha: hasClearIndex || !covers({ width, height }) || (erases && !images.every(covers)),
     palette: 256,
     cutShort: !whole,

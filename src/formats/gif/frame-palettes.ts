@@ -3,14 +3,21 @@ import { colourAt, distance, Palette } from '../palette.js';
 import { dataOf } from '../png/chunks.js';
 import { open, type Raster } from '../raster.js';
 
-/** For the blends that a resize leaves at edges: about eight levels of grey. */
+/** The error allowed in the blended colours that a resize leaves at edges: about eight grey levels. */
 const TOLERANCE = 13;
-/** How much worse than when it was chosen a photograph's palette may suit the worst region of a frame. */
+/**
+ * A quantised palette is reused while a frame's worst error is at most `factor` times its original error, plus
+ * `margin`.
+ */
 const MISFIT = { factor: 1.1, margin: 1 };
-/** A colour is flat if so many pixels have it, in runs of this length. The largest few such areas count. */
+/**
+ * A colour is flat if at least `pixels` pixels have it, in runs of length `run`. Only the `colours` most common count.
+ */
 const FLAT = { pixels: 256, run: 16, colours: 16 };
 
-/** The colours of backgrounds and panels. If one were a level off, whatever moves across it would leave a trail. */
+/**
+ * Finds the colours of backgrounds and panels. They must stay exact: one level off, and moving objects leave a trail.
+ */
 function flatColours(raster: Raster, pixels: Uint32Array): number[] {
   const areas = new Map<number, number>();
   let [last, run] = [0, 0];
@@ -24,7 +31,7 @@ function flatColours(raster: Raster, pixels: Uint32Array): number[] {
   return large.slice(0, FLAT.colours).map(([colour]) => colour);
 }
 
-/** The root mean square distance from the palette, in the worst square of 8 pixels. Only these pixels count. */
+/** Returns the root mean square distance from the palette in the worst 8×8 block, counting only `pixels`. */
 function worstMisfit(palette: Palette, raster: Raster, pixels: Uint32Array): number {
   const across = Math.ceil(raster.width / 8);
   const sums = new Float32Array(across * Math.ceil(raster.height / 8));
@@ -37,7 +44,9 @@ function worstMisfit(palette: Palette, raster: Raster, pixels: Uint32Array): num
   return Math.sqrt(sums.reduce((worst, sum) => Math.max(worst, sum)) / 64);
 }
 
-/** Of `n` pixels of nearly one colour it takes √n, so that a small mark keeps its colours beside a large area. */
+/**
+ * Samples √n of every n pixels of similar colour, so that a large area does not crowd out the colours of a small mark.
+ */
 function sampleOf(raster: Raster, pixels: Uint32Array): Raster {
   const [seen, taken] = [new Uint32Array(1 << 15), new Uint32Array(1 << 15)];
   const data = Buffer.allocUnsafe(3 * pixels.length);
@@ -53,7 +62,7 @@ function sampleOf(raster: Raster, pixels: Uint32Array): Raster {
   return { data: data.subarray(0, 3 * width), width, height: 1, channels: 3 };
 }
 
-/** The colours that libimagequant chooses for these pixels. Each flat colour takes the place of the nearest. */
+/** Quantises these pixels with libimagequant. Each flat colour then replaces the nearest of the chosen colours. */
 async function quantised(raster: Raster, pixels: Uint32Array, room: number, flat: number[]): Promise<Palette> {
   const png = await open(sampleOf(raster, pixels))
     .png({ colours: Math.max(2, room), effort: 4, dither: 0, compressionLevel: 0 })
@@ -65,24 +74,24 @@ async function quantised(raster: Raster, pixels: Uint32Array, room: number, flat
   return new Palette([...flat, ...chosen]);
 }
 
-/** The palette of a frame with too many colours to keep them all, and its misfit there. */
+/** A quantised palette, for a frame with too many colours to keep them all, and its worst error on that frame. */
 interface PhotoPalette {
   palette: Palette;
   misfit: number;
 }
 
 export class FramePalettes {
-  /** That of the first frame. It grows with later ones for as long as it has room. */
+  /** The global palette. It starts as the first frame's, and later frames add colours while they fit. */
   global = new Palette();
   readonly #tolerance: number;
   #photo?: PhotoPalette;
 
-  /** Unless the frames were resampled, colours are merged only where there is no room for them. */
+  /** Unless the frames were resampled, colours are merged only if they do not fit in a palette. */
   constructor(resampled: boolean) {
     this.#tolerance = resampled ? TOLERANCE : 0;
   }
 
-  /** A palette of at most `room` colours for these pixels of a frame, which are opaque. */
+  /** Returns a palette of at most `room` colours for these pixels of a frame. The pixels must be opaque. */
   async choose(raster: Raster, pixels: Uint32Array, room: number): Promise<Palette> {
     const holdsAll = [this.global, new Palette()].find((each) => each.growFor(raster, pixels, room, this.#tolerance));
     if (holdsAll) return holdsAll;

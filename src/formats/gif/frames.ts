@@ -1,4 +1,4 @@
-// Decodes a GIF one frame at a time, so that only the screen is held.
+// Decodes a GIF one frame at a time, so that only the current screen is held in memory.
 import { area, type Rect, type Size } from '../../geometry.js';
 import { bytesOfBuffer } from '../bytes.js';
 import type { Animation, Frame } from '../format.js';
@@ -6,17 +6,21 @@ import type { Raster } from '../raster.js';
 import { APPLICATION, type Block, blocksOf, CONTROL, headerBytes, joinedData } from './blocks.js';
 import { unpack } from './lzw.js';
 
+/** Disposal methods: after the frame is shown, clear its area, or restore what was there before. */
 const [TO_BACKGROUND, TO_PREVIOUS] = [2, 3];
 const INTERLACED = 0x40;
-/** A frame may stick out of the screen, but its size is not under the limits as the screen's is. */
+/**
+ * A frame may have this many times the screen's area. The pixel limits check only the screen, so frames need their own.
+ */
 const MAX_OVERHANG = 4;
 
+/** A frame as stored in the file, before it is decompressed. */
 interface Stored {
   block: Block;
   rect: Rect & { flags: number };
   delay: number;
   disposal: number;
-  /** The index that draws nothing, or -1. */
+  /** The transparent palette index, or -1 if there is none. */
   clear: number;
   palette: Buffer;
 }
@@ -31,7 +35,7 @@ function storedFrames(bytes: Buffer, blocks: readonly Block[]): Stored[] {
     const local = bytes.subarray(block.start + 10, block.data - 1);
     control = Buffer.alloc(4);
     const palette = local.length > 0 ? local : global;
-    // Some writers say 4 for 3.
+    // Some encoders write disposal method 4 when they mean 3.
     const disposal = ((flags >> 2) & 7) === 4 ? TO_PREVIOUS : (flags >> 2) & 7;
     return {
       block,
@@ -44,6 +48,7 @@ function storedFrames(bytes: Buffer, blocks: readonly Block[]): Stored[] {
   });
 }
 
+/** Returns the row numbers in the order in which the file stores them. */
 function rowOrder(height: number, interlaced: boolean): number[] {
   const rows = Array.from({ length: height }, (_, row) => row);
   const pass = (row: number): number => (row % 8 === 0 ? 0 : row % 4 === 0 ? 1 : row % 2 === 0 ? 2 : 3);
@@ -56,7 +61,7 @@ function indicesOf(bytes: Buffer, { block, rect }: Stored, screen: Size): Uint8A
   return pixels.subarray(0, unpack(joinedData(bytes, block), bytes[block.data - 1] ?? 0, pixels));
 }
 
-/** Tells whether anything was drawn. */
+/** Draws a frame on the screen. Returns true if it drew any pixel. */
 function draw(
   { data, width, height, channels }: Raster,
   { rect, clear, palette }: Stored,
@@ -90,7 +95,10 @@ function erase({ data, width, height }: Raster, rect: Rect): void {
   }
 }
 
-/** Most GIFs use their clear index only to leave pixels as they were. Without alpha, a resize is much quicker. */
+/**
+ * True if the screen never has a transparent pixel. Most GIFs use their transparent index only to leave pixels
+ * unchanged, and resizing is much faster without alpha.
+ */
 function staysOpaque([first, ...rest]: Stored[], firstIndices: Uint8Array, screen: Size): boolean {
   if (!first || first.rect.left > 0 || first.rect.top > 0 || first.rect.width !== screen.width) return false;
   const covers = firstIndices.length >= area(screen) && !firstIndices.includes(first.clear);
@@ -123,7 +131,7 @@ export function readAnimation(bytes: Buffer, screen: Size): Animation {
     .filter(({ label }) => label === APPLICATION)
     .map((block) => joinedData(bytes, block))
     .find((data) => isLooping(data) && data.length >= 14);
-  // The file counts repeats, not plays.
+  // The file stores the number of repeats, which is one less than the number of plays.
   const repeats = looping?.readUInt16LE(12);
   const stored = storedFrames(bytes, blocks);
   const loop = repeats === 0 ? 0 : 1 + (repeats ?? 0);

@@ -1,12 +1,14 @@
-// GIF's LZW compression, in both directions.
+// GIF's LZW compression and decompression.
 
 const MAX_CODES = 4096;
 
-/** Fills `pixels` with palette indices, and gives how many the data held. Throws where they are no LZW. */
+/**
+ * Decompresses palette indices into `pixels`, and returns how many were written. Throws if the data is not valid LZW.
+ */
 export function unpack(data: Uint8Array, minBits: number, pixels: Uint8Array): number {
   if (minBits < 1 || minBits > 11) throw new Error('a frame has an impossible code size');
   const clear = 1 << minBits;
-  // A code's string is always somewhere in the pixels so far.
+  // Every code's string already occurs in the output, so the dictionary stores only its offset and length.
   const [starts, lengths] = [new Int32Array(MAX_CODES), new Int32Array(MAX_CODES)];
   let [bits, next, held, heldBits, from, to, lastLength] = [minBits + 1, clear + 2, 0, 0, 0, 0, 0];
   while (to < pixels.length) {
@@ -42,10 +44,13 @@ export function unpack(data: Uint8Array, minBits: number, pixels: Uint8Array): n
   return to;
 }
 
-/** For each code and next index, the longer code. An entry counts only if `keys` names it. */
+/**
+ * The encoder's dictionary: maps a code and the next index to the code of the longer string. It is never cleared, so an
+ * entry is valid only if `keys` confirms it.
+ */
 let longer: Uint16Array | undefined;
 
-/** The coded pixels as sub-blocks, with their terminator. */
+/** Compresses palette indices, and returns them as sub-blocks with a terminator. */
 export function pack(pixels: Uint8Array, minBits: number): Buffer {
   longer ??= new Uint16Array(MAX_CODES << 8);
   const [table, keys, clear] = [longer, new Int32Array(MAX_CODES), 1 << minBits];
@@ -54,7 +59,7 @@ export function pack(pixels: Uint8Array, minBits: number): Buffer {
   const put = (code: number): void => {
     held |= code << heldBits;
     for (heldBits += bits; heldBits >= 8; heldBits -= 8, held >>= 8) {
-      // Each 256th byte is left for the length of a sub-block.
+      // Every 256th byte is reserved for the length of a sub-block.
       if ((to & 255) === 0) to++;
       out[to++] = held;
     }

@@ -1,4 +1,4 @@
-// Writes a GIF one frame at a time. Each frame holds only what has changed.
+// Writes a GIF one frame at a time. Each frame contains only the pixels that changed.
 import { area, type Rect } from '../../geometry.js';
 import type { Encoding, Frame, FrameWriter } from '../format.js';
 import { colourAt, distance, type Palette } from '../palette.js';
@@ -7,16 +7,17 @@ import { APPLICATION, CONTROL, EXTENSION, IMAGE, TRAILER } from './blocks.js';
 import { FramePalettes } from './frame-palettes.js';
 import { pack } from './lzw.js';
 
+/** Disposal methods: leave the frame on the screen, or clear it. */
 const [KEEP, ERASE] = [1, 2];
 const TRANSPARENT = 0;
 
-/** A frame that waits for the next, which decides whether it has to be erased. */
+/** A frame that is not written yet, because its disposal method depends on the next frame. */
 interface Held {
-  /** For the whole screen. */
+  /** The palette indices for the whole screen, not just for `rect`. */
   indices: Uint8Array;
   rect: Rect;
   palette: Palette;
-  /** The index after the palette's colours, which draws nothing. It is 256 where there is no room for it. */
+  /** The transparent index, which follows the palette's colours. It is 256 if the palette is full. */
   clear: number;
   delay: number;
 }
@@ -32,7 +33,7 @@ function tableOf({ colours }: Palette, bits: number): Buffer {
   return table;
 }
 
-/** A GIF's pixel is opaque or transparent. */
+/** Thresholds alpha, because a GIF pixel is either opaque or fully transparent. */
 function withHardEdges(raster: Raster): Raster {
   if (raster.channels === 3) return raster;
   const data = Buffer.from(raster.data);
@@ -40,7 +41,7 @@ function withHardEdges(raster: Raster): Raster {
   return { ...raster, data };
 }
 
-/** The opaque pixels in `rect` that differ from the frame before. */
+/** Returns the positions of the opaque pixels in `rect` that differ from the previous frame. */
 function pixelsToDraw(raster: Raster, previous: Raster | undefined, rect: Rect): Uint32Array {
   const pixels = new Uint32Array(area(rect));
   let count = 0;
@@ -102,7 +103,10 @@ export class GifWriter implements FrameWriter {
     ]);
   }
 
-  /** A frame can only paint, so where a pixel turns transparent, the screen has to be erased first. */
+  /**
+   * True if a visible pixel becomes transparent. A frame can only paint over the screen, so the screen must be cleared
+   * first.
+   */
   #uncovers({ data, channels }: Raster): boolean {
     return channels === 4 && this.#shown.some((colour, at) => colour !== TRANSPARENT && data[4 * at + 3] === 0);
   }
@@ -116,7 +120,8 @@ export class GifWriter implements FrameWriter {
       const index = palette.nearest(colour);
       const [drawn, there] = [colours[index] as number, shown[pixel] as number];
       const isAsGood = there !== TRANSPARENT && distance(there, colour) <= distance(drawn, colour);
-      // Going on with the same index packs best, and then drawing nothing.
+      // If the screen is already close enough, repeating the previous index compresses best, and the transparent index
+      // is second best.
       if (isAsGood && colours.length < 256 && !(drawn === there && indices[pixel - 1] === index)) continue;
       indices[pixel] = index;
       shown[pixel] = drawn;
@@ -128,7 +133,7 @@ export class GifWriter implements FrameWriter {
     if (!this.#held || !this.#previous) return;
     const { indices, palette, clear, delay } = this.#held;
     const screen = this.#previous;
-    // Erasing reaches only as far as the frame does.
+    // Disposal clears only the frame's own rectangle, so the frame must cover the whole screen.
     const { left, top, width, height } = disposal === ERASE ? { ...screen, left: 0, top: 0 } : this.#held.rect;
     const pixels = new Uint8Array(width * height);
     for (let row = 0, from = top * screen.width + left; row < height; row++, from += screen.width) {

@@ -5,18 +5,19 @@ import { ascii, type Bytes, bytesOfBuffer } from '../bytes.js';
 import { colourOfCodes } from '../colour-codes.js';
 import type { Header } from '../format.js';
 
+/** The most bytes that are read of a box's body. */
 const MAX_META = 4_000_000;
-/** Encoders leave out the matrix from RGB to luma and chroma only to lose nothing. */
+/** The `nclx` matrix code for RGB with no conversion to YCbCr. Encoders use it only for lossless files. */
 const RGB_MATRIX = 0;
 const BT601_MATRICES = [5, 6];
 
-/** The brands at the start of an ISO media file, or nothing for any other. */
+/** Returns the brands in the `ftyp` box of an ISO media file, or an empty string for any other file. */
 export const brandsOf = (head: string): string =>
   head.startsWith('ftyp', 4) ? head.slice(8, head.charCodeAt(3) || 256) : '';
 
 export interface Box {
   type: string;
-  /** Where its header is. Its body runs from `start` to `end`. */
+  /** The offset of the box's header. Its body runs from `start` to `end`. */
   offset: number;
   start: number;
   end: number;
@@ -50,7 +51,7 @@ export function bodyOf(boxes: Box[], type: string): Buffer {
   return box.body();
 }
 
-/** The numbers of the properties that `ipma` gives to an item, counted from 1. */
+/** Returns the 1-based indices of the properties that the `ipma` box associates with an item. */
 function propertiesOf(ipma: Buffer, item: number): number[] {
   const idBytes = ipma.readUInt8(0) < 1 ? 2 : 4;
   const width = (ipma.readUInt8(3) & 1) + 1;
@@ -71,7 +72,9 @@ export function primaryItem(meta: Box[]): number {
   return pitm.readUIntBE(4, pitm.readUInt8(0) === 0 ? 2 : 4);
 }
 
-/** A phone's file also holds tiles and thumbnails, so only the primary item's properties count. */
+/**
+ * Returns the primary item's properties as `own`. `all` includes those of the tiles and thumbnails in a phone's file.
+ */
 function propertiesIn(top: Box[]): { own: Box[]; all: Box[] } {
   const meta = metaIn(top);
   const iprp = inside(bodyOf(meta, 'iprp'));
@@ -80,7 +83,10 @@ function propertiesIn(top: Box[]): { own: Box[]; all: Box[] } {
   return { all, own: numbers.flatMap((number) => all[number - 1] ?? []) };
 }
 
-/** The `colr` box of this kind, after its kind. A grid of tiles may leave its colours to the tiles. */
+/**
+ * Returns the body of the `colr` box of this colour type, without the type field. A grid image may have none of its
+ * own, and then uses its tiles'.
+ */
 function colourBox({ own, all }: { own: Box[]; all: Box[] }, kind: RegExp): Buffer | undefined {
   const isColour = ({ type }: Box): boolean => type === 'colr';
   const isCoded = own.some(({ type }) => type === 'hvcC' || type === 'av1C');
@@ -95,7 +101,10 @@ const PROFILE = /prof|rICC/;
 
 export const heifProfile = (bytes: Bytes): Buffer | undefined => colourBox(propertiesIn(boxesOf(bytes)), PROFILE);
 
-/** How an HEVC image of 8 bits in 4:2:0 is coded; nothing for any other. Without `nclx`, only the coded data has the matrix. */
+/**
+ * Describes the colour coding of an 8-bit 4:2:0 HEVC image, or returns undefined for any other. Without an `nclx` box
+ * the matrix is unknown, because only the coded data declares it.
+ */
 export function heifCoding(bytes: Bytes): { isFullRangeBt601: boolean } | undefined {
   const properties = propertiesIn(boxesOf(bytes));
   const coded = [...properties.own, ...properties.all].find(({ type }) => type === 'hvcC');
@@ -112,7 +121,7 @@ export function probeHeif(bytes: Bytes): Header {
   }
   const properties = propertiesIn(top);
   let [width, height, peak] = [0, 0, 0];
-  // Crops and turns apply in their order, to the coded size wherever that is listed.
+  // Start from the coded size, wherever it is listed. Then apply crops and rotations in order.
   const isSize = ({ type }: Box): number => Number(type === 'ispe');
   for (const { type, body } of properties.own.toSorted((a, b) => isSize(b) - isSize(a))) {
     const word = (index: number): number => body().readUInt32BE(4 * index);

@@ -1,4 +1,4 @@
-// Decoding HEIC, which sharp's binary lacks.
+// Decoding HEIC, which sharp's binary cannot read.
 import { GravureError } from '../../errors.js';
 import { bytesOfBuffer } from '../bytes.js';
 import type { ImageMetadata } from '../format.js';
@@ -16,7 +16,7 @@ export async function decode(bytes: Buffer, { width, height }: ImageMetadata): P
   try {
     const image = images.find((each) => each.is_primary());
     if (!image) throw new Error('it has no primary image that libheif can read');
-    // The limits were checked against the header.
+    // The pixel limits were checked against the header, so the decoded size must match it.
     if (image.get_width() !== width || image.get_height() !== height)
       throw new Error('its image is not of the size that its header states');
     const data = Buffer.alloc(4 * width * height);

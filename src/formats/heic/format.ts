@@ -1,4 +1,4 @@
-// HEIC: its names and its header.
+// The HEIC format definition.
 
 import type { FileFormat } from '../format.js';
 import { jpegOrPng } from '../format.js';

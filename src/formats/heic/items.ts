@@ -1,7 +1,7 @@
-// Finds the items of a HEIF file, and where their data is.
+// Lists the items of a HEIF file and locates their data.
 import { type Box, bodyOf, inside, metaIn } from './boxes.js';
 
-/** Reads big-endian numbers of any length, one after the other. */
+/** Returns a function that reads consecutive big-endian integers, each of the given length in bytes. */
 export function numbersIn(body: Buffer, start: number): (length: number) => number {
   let at = start;
   return (length) => {
@@ -11,7 +11,7 @@ export function numbersIn(body: Buffer, start: number): (length: number) => numb
   };
 }
 
-/** Each item's number, and the four bytes in the file that name its type. */
+/** Returns each item's ID and its four-byte type. The type is a view into the file, so it can be overwritten. */
 export function itemsOf(meta: Box[]): { item: number; type: Buffer }[] {
   const iinf = bodyOf(meta, 'iinf');
   return inside(iinf.subarray(iinf.readUInt8(0) === 0 ? 6 : 8)).map(({ body }) => {
@@ -20,7 +20,7 @@ export function itemsOf(meta: Box[]): { item: number; type: Buffer }[] {
   });
 }
 
-/** The data of these items, as parts of the file. */
+/** Yields the data of these items, as views into the file. */
 export function* extentsOf(bytes: Buffer, meta: Box[], items: ReadonlySet<number>): Generator<Buffer> {
   const iloc = bodyOf(meta, 'iloc');
   const [version = 0, , , , sizes = 0, moreSizes = 0] = iloc;
@@ -40,6 +40,6 @@ export function exifOfHeif(file: Buffer): Buffer | undefined {
   const meta = metaIn(inside(file));
   const items = itemsOf(meta).filter(({ type }) => type.toString('latin1') === 'Exif');
   const [data] = extentsOf(file, meta, new Set(items.map(({ item }) => item)));
-  // It starts with the number of bytes that stand before its TIFF header.
+  // The item starts with the number of bytes to skip to reach the TIFF header.
   return data?.subarray(4 + data.readUInt32BE());
 }

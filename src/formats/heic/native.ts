@@ -1,4 +1,4 @@
-// Decodes a HEIC with libheif's own command, which uses all cores and is twice as quick as its WebAssembly build.
+// Decodes a HEIC with `heif-convert`, which uses all cores and is twice as fast as libheif's WebAssembly build.
 import { existsSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -14,13 +14,13 @@ import { conversionFor, conversionOf, convert } from '../to-srgb.js';
 import { heifCoding, heifProfile } from './boxes.js';
 import { checkTiles } from './tiles.js';
 
-/** A file of this one colour, coded as limited-range BT.709. */
+/** A test image of one known colour, coded as limited-range BT.709. */
 const SAMPLE = { file: 'assets/bt709.heic', size: { width: 128, height: 128 }, colour: [220, 30, 30] };
 
-/** What the trial on the sample has shown. */
+/** The cached result of `convertsColours`. */
 let converts: boolean | undefined;
 
-/** From planes of full-range BT.601, which is how JPEG codes colours. */
+/** Converts Y, Cb and Cr planes in full-range BT.601, as in JPEG, to interleaved RGB. */
 function toRgb([luma, blue, red]: readonly [Buffer, Buffer, Buffer]): Buffer {
   const rgb = new Uint8ClampedArray(3 * luma.length);
   for (let at = 0, to = 0; at < luma.length; at++, to += 3) {
@@ -34,7 +34,10 @@ function toRgb([luma, blue, red]: readonly [Buffer, Buffer, Buffer]): Buffer {
   return Buffer.from(rgb.buffer);
 }
 
-/** The planes of the image. Throws where the command fails, or finds several images or one that is not `whole`. */
+/**
+ * Returns the image's Y, Cb and Cr planes. Throws if the command fails, finds several images, or returns a size other
+ * than `whole`.
+ */
 async function planesOf(bytes: Buffer, whole: Size, half: Size, folder: string): Promise<Buffer> {
   const [from, to] = [join(folder, 'in.heic'), join(folder, 'out.y4m')];
   await writeFile(from, bytes);
@@ -46,7 +49,10 @@ async function planesOf(bytes: Buffer, whole: Size, half: Size, folder: string):
   return planes;
 }
 
-/** RGB at `size`; nothing where the command cannot give it, for whatever reason, since the other decoder may. */
+/**
+ * Decodes to RGB at `size`. Returns undefined on any failure, so that the caller can fall back to the WebAssembly
+ * decoder.
+ */
 async function decodeAt(bytes: Buffer, whole: Size, size: Size, scratch: Scratch): Promise<Buffer | undefined> {
   const half = { width: Math.ceil(whole.width / 2), height: Math.ceil(whole.height / 2) };
   const planes = await scratch.use((folder) => planesOf(bytes, whole, half, folder)).catch(() => undefined);
@@ -66,8 +72,8 @@ async function decodeAt(bytes: Buffer, whole: Size, size: Size, scratch: Scratch
 }
 
 /**
- * A y4m file does not say how its colours are coded. libheif 1.15, 1.17 and 1.23 convert them to full-range BT.601, and
- * 1.19 leaves them as they were, so the version at hand is tried on a sample.
+ * Tests on a sample whether the installed `heif-convert` converts colours to full-range BT.601. A y4m file does not
+ * declare its colour coding: libheif 1.15, 1.17 and 1.23 convert, but 1.19 keeps the source's.
  */
 async function convertsColours(scratch: Scratch): Promise<boolean | undefined> {
   const rgb = await decodeAt(await readFile(packageFile(SAMPLE.file)), SAMPLE.size, { width: 1, height: 1 }, scratch);

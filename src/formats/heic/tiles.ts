@@ -1,12 +1,15 @@
-// Finds the coded tiles of a HEIC's primary image, to refuse a file in which one is blank.
+// Rejects a HEIC if a tile of its primary image has been overwritten with zeros.
 import { bytesOfBuffer } from '../bytes.js';
 import { type Box, boxesOf, inside, metaIn, primaryItem } from './boxes.js';
 import { extentsOf, numbersIn } from './items.js';
 
-/** HEVC escapes every run of three zeros, so only a few can follow each other, around the length of a unit. */
+/**
+ * Valid data never has this many zeros in a row. HEVC escapes runs of three, so only a few occur, around a NAL unit's
+ * length field.
+ */
 const BLANK = Buffer.alloc(12);
 
-/** The tiles of the primary item, or that item if it has none. Thumbnails do not count. */
+/** Returns the IDs of the primary item's tiles, or its own ID if it has none. Thumbnails are not included. */
 function tilesOf(meta: Box[]): Set<number> {
   const primary = primaryItem(meta);
   const tiles = new Set<number>();
@@ -20,7 +23,10 @@ function tilesOf(meta: Box[]): Set<number> {
   return tiles.size > 0 ? tiles : tiles.add(primary);
 }
 
-/** A broken copy leaves runs of zeros in a file. libheif paints what is missing grey or green, and reports no error. */
+/**
+ * An interrupted copy leaves runs of zeros in a file. libheif paints the missing area grey or green, and reports no
+ * error.
+ */
 export function checkTiles(bytes: Buffer): void {
   const meta = metaIn(boxesOf(bytesOfBuffer(bytes)));
   for (const data of extentsOf(bytes, meta, tilesOf(meta))) {

@@ -1,4 +1,4 @@
-// Decoding ICO: a PNG, or a bitmap with a mask of one bit.
+// Decoding ICO. Each image in it is a PNG, or a bitmap with a 1-bit transparency mask.
 
 import { area } from '../../geometry.js';
 import { bytesOfBuffer } from '../bytes.js';
@@ -39,7 +39,7 @@ export async function decode(bytes: Buffer): Promise<Raster> {
   return icon.isPng ? toRaster(sharp(own, { failOn: 'error', limitInputPixels: area(icon) })) : decodeBitmap(own, icon);
 }
 
-/** Only the PNGs among its images can have metadata. */
+/** Strips the embedded PNGs, the only part of an ICO that can have metadata, and updates the directory. */
 export function strip(bytes: Buffer): Buffer {
   const file = bytesOfBuffer(bytes);
   const images = entriesOf(file).map(({ start, length }) =>

@@ -1,4 +1,4 @@
-// Finds the image of an icon file that a browser shows.
+// Reads the directory of an ICO file, and picks the image that a browser would show.
 import { area, type Size } from '../../geometry.js';
 import { ascii, type Bytes } from '../bytes.js';
 
@@ -19,11 +19,11 @@ export function entriesOf(bytes: Bytes): Omit<Icon, 'isPng'>[] {
 
 export const isPngAt = (bytes: Bytes, start: number): boolean => ascii(bytes, start + 1, 3) === 'PNG';
 
-/** The largest, and of those the one with most colours. */
+/** Returns the largest image. Of several with the same size, the one with the highest bit depth wins. */
 export function largestIcon(bytes: Bytes): Icon {
   const [best] = entriesOf(bytes).sort((a, b) => area(b) - area(a) || b.bits - a.bits);
   if (!best) throw new RangeError('no image');
-  // The directory cannot state more than 256 pixels, and often states no depth.
+  // Read the image's own header: the directory cannot hold a size above 256 pixels, and often omits the bit depth.
   const head = bytes.at(best.start, 24);
   if (isPngAt(bytes, best.start))
     return { ...best, width: head.readUInt32BE(16), height: head.readUInt32BE(20), isPng: true };

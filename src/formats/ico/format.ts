@@ -1,4 +1,4 @@
-// ICO: its names, and the largest of its images.
+// The ICO format definition and header probe.
 import type { FileFormat } from '../format.js';
 import { largestIcon } from './directory.js';
 
@@ -7,7 +7,7 @@ export default {
   title: 'ICO',
   mime: 'image/x-icon',
   extensions: ['ico'],
-  // As in Grav, a page's icons are among its files and not among its images.
+  // As in Grav, a page lists its icons as files, not as images.
   kind: 'file',
   notes: 'The largest of its images.',
   read: {

@@ -1,4 +1,4 @@
-// Reads the header of a plain baseline JPEG. Anything unusual gives nothing, and is left to sharp.
+// Parses the header of an ordinary baseline JPEG. Anything unusual returns undefined and is left to sharp.
 import type { Size } from '../../geometry.js';
 import { exifOrientation } from '../tiff/tags.js';
 import { MARKER, type Segment, segmentsOf } from './segments.js';
@@ -6,7 +6,7 @@ import { MARKER, type Segment, segmentsOf } from './segments.js';
 const [EXTENDED, HUFFMAN, RESTART_INTERVAL, EXIF, PROFILE, ADOBE, COMMENT] = [0xc1, 0xc4, 0xdd, 0xe1, 0xe2, 0xee, 0xfe];
 
 export interface Component {
-  /** Its blocks in one coding unit. */
+  /** The sampling factors: the component's blocks across and down in one MCU (minimum coded unit). */
   across: number;
   down: number;
   /** Quantisation steps, in zigzag order. */
@@ -18,15 +18,17 @@ export interface Component {
 
 export interface Baseline extends Size {
   components: [Component, ...Component[]];
-  /** Coding units between restart markers, or 0. */
+  /** The number of MCUs between restart markers, or 0 if there are none. */
   interval: number;
-  /** From the first coded byte to the end of the file. */
+  /** The entropy-coded data, through to the end of the file. */
   coded: Buffer;
   orientation: number;
   profile?: Buffer;
 }
 
-/** By their first byte, which holds their kind and number. */
+/**
+ * Returns the tables in the `wanted` segments, keyed by their first byte (type and ID). Empty if any table is invalid.
+ */
 function tablesIn(segments: Segment[], wanted: number, lengthAt: (rest: Buffer) => number): Map<number, Buffer> {
   const tables = new Map<number, Buffer>();
   for (const { data } of segments.filter(({ marker }) => marker === wanted)) {
@@ -50,7 +52,7 @@ function componentsOf(segments: Segment[], frame: Buffer, scan: Buffer): Compone
   const steps = tablesIn(segments, MARKER.quantisation, (rest) => ((rest[0] ?? 0) > 3 ? Infinity : 64));
   const codes = tablesIn(segments, HUFFMAN, (rest) => {
     const symbols = rest.subarray(1, 17).reduce((sum, count) => sum + count, 0);
-    // libjpeg refuses a bad table even where no component uses it.
+    // libjpeg rejects an invalid table even if no component uses it.
     return ((rest[0] ?? 0) & ~0x13) === 0 && symbols <= 256 ? 16 + symbols : Infinity;
   });
   const count = frame[5] ?? 0;
@@ -63,7 +65,7 @@ function componentsOf(segments: Segment[], frame: Buffer, scan: Buffer): Compone
     const [scanned, pair = 0] = scan.subarray(1 + 2 * index);
     const [own, dc, ac] = [steps.get(table), codes.get(pair >> 4), codes.get(16 + (pair & 15))];
     const isUsual = index === 0 ? [0x11, 0x12, 0x21, 0x22].includes(sampling) : sampling === 0x11;
-    // Other numbers, such as the letters R, G and B, may mean other colours.
+    // Component IDs other than 1, 2 and 3, such as the letters R, G and B, may mean that the image is not YCbCr.
     if (!own || !dc || !ac || !isUsual || pair >> 4 > 3 || (pair & 15) > 3 || id !== scanned || id !== index + 1)
       return undefined;
     components.push({

@@ -15,13 +15,13 @@ import { MARKER, segmentsOf } from './segments.js';
 export { coarseJpeg as coarse } from './scans.js';
 export { strip } from './strip.js';
 
-/** At such a quality, smeared red text would be the only fault that shows. */
+/** From this quality up, chroma is not subsampled: smeared red text would be the only visible artefact. */
 const FULL_CHROMA_FROM = 90;
 const END_OF_JPEG = Buffer.from([0xff, MARKER.end]);
-/** How much of a baseline JPEG may be missing: this share of its blocks, or else this many. */
+/** How much of a baseline JPEG may be missing: this share of its blocks, or this many blocks in a small image. */
 const MAY_LACK = { share: 0.01, blocks: 32 };
 
-/** The decoder leaves a block that it has no data for middle grey. */
+/** True if few enough blocks are missing at the end. They can be counted because the decoder leaves them mid-grey. */
 async function lacksLittle(bytes: Buffer): Promise<boolean> {
   const pipeline = sharp(bytes, { failOn: 'none', ignoreIcc: true, limitInputPixels: false });
   const { width, height, channels } = await pipeline.metadata();
@@ -35,10 +35,10 @@ async function lacksLittle(bytes: Buffer): Promise<boolean> {
   return missing <= Math.max(MAY_LACK.share * blocks.length, Math.min(MAY_LACK.blocks, blocks.length / 16));
 }
 
-/** A JPEG that lacks its end marker, its last few blocks or part of its finest scan is as good as whole. */
+/** Accepts a JPEG that is missing only its end marker, its last few blocks, or part of its last progressive scan. */
 export async function repair(bytes: Buffer, message: string): Promise<Buffer | undefined> {
   if (!/premature end/i.test(message)) return undefined;
-  // An upload into a file of its final size leaves zeros, which would be decoded as noise.
+  // An interrupted upload into a preallocated file leaves trailing zeros, which would be decoded as noise.
   const ended = Buffer.concat([bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1), END_OF_JPEG]);
   const segments = segmentsOf(bytes);
   if (segments.some(({ marker }) => marker === MARKER.scan) && !reachesLastScan(segments)) return undefined;
@@ -48,13 +48,13 @@ export async function repair(bytes: Buffer, message: string): Promise<Buffer | u
     .toBuffer()
     .then(() => '', String);
   if (!complaint) return ended;
-  // Where the file does have its end, the gap is in the middle, and a progressive image's cannot be seen.
+  // If the file has its end marker, the gap is in the middle. In a progressive image its size cannot be measured.
   const hasEnd = segments.at(-1)?.marker === MARKER.end;
   const isProgressive = segments.some(({ marker }) => marker === MARKER.progressive);
   return (isProgressive ? !hasEnd : await lacksLittle(ended)) ? ended : undefined;
 }
 
-/** By EXIF orientation: whether the stored image is mirrored, and its quarter turns after that. */
+/** How to undo each EXIF orientation: whether to mirror, and then how many quarter turns to rotate clockwise. */
 const UPRIGHT: Record<number, [boolean, number] | undefined> = {
   2: [true, 0],
   3: [false, 2],
@@ -83,7 +83,7 @@ async function upright({ raster, window }: Reduced, orientation: number): Promis
   };
 }
 
-/** `size` is an eighth, a quarter or a half of the image's. */
+/** Decodes with the WebAssembly reader. `size` must be an eighth, a quarter or a half of the image's size. */
 export async function reduce(bytes: Buffer, metadata: ImageMetadata, size: Size): Promise<Reduced | undefined> {
   const eighths = Math.round((8 * size.width) / metadata.width);
   const jpeg = hasWasm() ? baselineOf(bytes) : undefined;
@@ -108,7 +108,10 @@ export function encode(pipeline: Sharp, encoding: Encoding): Promise<Buffer> {
     .toBuffer();
 }
 
-/** Together, these three come within half a percent of the best of twelve. Table 3 is mozjpeg's, and 0 the standard's. */
+/**
+ * The best of these three is within 0.5% of the best of twelve settings. Table 3 is mozjpeg's default, and table 0 is
+ * the JPEG standard's.
+ */
 const TUNINGS = [
   { chroma: '4:2:0', quantisationTable: 3, trellisQuantisation: false },
   { chroma: '4:2:0', quantisationTable: 2, trellisQuantisation: true },
@@ -124,6 +127,7 @@ export function tunings(encoding: Encoding): Encoding[] {
     tuning: { ...mozjpeg, ...tuning },
   }));
   if (quality === undefined) return tuned;
-  // At a named quality the others may all score less than the draft. This one only packs the draft better.
+  // At a fixed quality, the other tunings may all score below the draft. The extra one only compresses the draft
+  // better.
   return [...tuned, { ...encoding, tuning: mozjpeg }].map((each) => ({ ...each, chroma: chromaOf(encoding) }));
 }

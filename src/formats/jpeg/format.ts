@@ -1,4 +1,4 @@
-// JPEG: its names and its header.
+// The JPEG format definition and header probe.
 
 import type { Bytes } from '../bytes.js';
 import type { FileFormat, Header } from '../format.js';

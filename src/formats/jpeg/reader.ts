@@ -1,10 +1,12 @@
-// Reads a baseline JPEG at a few eighths of its size, with `wasm/jpeg.ts`, whose comments describe these tables.
+// Decodes a baseline JPEG at 1/8 to 4/8 scale with `wasm/jpeg.ts`, whose comments describe the tables built here.
 import type { Raster } from '../raster.js';
 import { layOut } from '../wasm.js';
 import type { Baseline, Component } from './baseline.js';
 import { stripeRule } from './stripes.js';
 
+/** The layout of one Huffman lookup table, in 16-bit entries. It must match `wasm/jpeg.ts`. */
 const TABLE = { short: 0, skips: 1024, long: 9216, entries: 9216 + 65_536 };
+/** The layout of one component's record, in bytes. It must match `wasm/jpeg.ts`. */
 const COMPONENT = {
   rowOf: 16,
   waves: 80,
@@ -14,18 +16,18 @@ const COMPONENT = {
   neighbours: 3152,
   bytes: 3168,
 };
-/** In the map of stripes. */
+/** Bytes per block in the stripe map: one for fine stripes and one for wide stripes. */
 const CELL_BYTES = 2;
 const SKIP_BITS = 12;
-/** A skip that needs more positions than a block has is never taken. */
+/** A skip entry that is never used, because it needs more coefficients than a block has. */
 const NO_SKIP = 127 << 8;
 
-/** The column and row of each position. */
+/** The horizontal and vertical frequency of each coefficient, in zigzag order. */
 const ZIGZAG = Array.from({ length: 64 }, (_, index) => ({ u: index & 7, v: index >> 3 })).sort(
   (a, b) => a.u + a.v - (b.u + b.v) || ((a.u + a.v) % 2 ? a.v - b.v : a.u - b.u),
 );
 
-/** Tells whether the table is one that libjpeg would read in the same way. */
+/** Builds the lookup tables for a Huffman table. Returns false if libjpeg might read the table differently. */
 function fillCodes(entries: Uint16Array, table: Buffer, isDc: boolean): boolean {
   entries.fill(0);
   let [code, next] = [0, 16];
@@ -44,7 +46,10 @@ function fillCodes(entries: Uint16Array, table: Buffer, isDc: boolean): boolean 
   return true;
 }
 
-/** For each run of 12 bits: what all the whole codes in it come to. The last one's value may lie past them. */
+/**
+ * Builds the skip table: for each 12-bit pattern, the total bits and coefficients of the complete codes in it. The last
+ * code's value bits may extend past the 12.
+ */
 function fillSkips(entries: Uint16Array): void {
   for (let run = 0; run < 1 << SKIP_BITS; run++) {
     let [bits, positions, largest, largestAt] = [0, 0, 0, 0];
@@ -54,7 +59,7 @@ function fillSkips(entries: Uint16Array): void {
       const valueBits = (entry >> 8) & 15;
       bits += (entry & 31) + valueBits;
       positions += entry < 256 ? 129 : (entry >> 12) + 1;
-      // A value is taken to be in the middle of those that have its number of bits.
+      // The value bits are not read, so estimate the value as the middle of the range for its bit length.
       if (valueBits === 0 || (3 << valueBits) >> 2 < largest) continue;
       largest = (3 << valueBits) >> 2;
       largestAt = positions - 1;
@@ -64,7 +69,10 @@ function fillSkips(entries: Uint16Array): void {
   }
 }
 
-/** The inverse transform of a block's lowest frequencies, straight to `across` by `down` pixels. */
+/**
+ * Fills a component's record: the stripe thresholds, and an inverse DCT from a block's lowest frequencies directly to
+ * `across` × `down` pixels.
+ */
 function fillComponent(memory: Buffer, at: number, { steps }: Component, across: number, down: number): void {
   const wave = (frequency: number, pixel: number, pixels: number): number =>
     frequency === 0 ? 1 : Math.SQRT2 * Math.cos(((2 * pixel + 1) * frequency * Math.PI) / (2 * pixels));
@@ -86,7 +94,10 @@ function fillComponent(memory: Buffer, at: number, { steps }: Component, across:
   words.set([0, last, across, down]);
 }
 
-/** The image as it is stored, its sides rounded up; nothing if there is any doubt about the data or the result. */
+/**
+ * Decodes at `eighths`/8 scale, with the sides rounded up and no orientation applied. Returns undefined if the data
+ * looks damaged or the result might show moiré.
+ */
 export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined {
   const { components, coded } = jpeg;
   const [luma] = components;
@@ -94,12 +105,12 @@ export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined 
   const unit = { width: luma.across * eighths, height: luma.down * eighths };
   const units = Math.ceil(width / unit.width) * Math.ceil(height / unit.height);
   const interval = jpeg.interval || units;
-  // Each block takes two bits at the least.
+  // Each block takes at least two bits, so the data cannot hold more MCUs than this.
   if (units === 0 || units > 4 * coded.length) return undefined;
   const intervals = Math.ceil(units / interval);
   const stride = width + 32;
   const tables = [...new Set(components.flatMap(({ dc, ac }) => [dc, ac]))];
-  // The map has a unit's room above and to the left of the image. Each component has one.
+  // Each component has a stripe map, with a margin of one MCU above and to the left of the image.
   const mapAcross = luma.across * CELL_BYTES;
   const mapStride = (1 + Math.ceil(width / unit.width)) * mapAcross;
   const mapDown = luma.down * mapStride;
@@ -112,7 +123,7 @@ export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined 
     planes: 3 * stride * unit.height,
     ends: 4 * intervals,
     data: coded.length,
-    // The coded bytes are done with before the pixels are written.
+    // `out` first holds the coded bytes, which are no longer needed by the time the pixels are written.
     out: Math.max(coded.length, width * height * 3),
   });
 
@@ -127,7 +138,7 @@ export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined 
   }
   const blocks = components.flatMap((component, index) => {
     const [own, plane] = [at.components + index * COMPONENT.bytes, at.planes + index * stride * unit.height];
-    // Subsampled colour is decoded at a larger scale, so that all planes come out alike.
+    // Subsampled chroma is decoded at a larger scale, so that all planes have the same size.
     const [across, down] = [unit.width / component.across, unit.height / component.down];
     fillComponent(memory, own, component, across, down);
     const [toLeft, toAbove] = [mapAcross / component.across, mapDown / component.down];
@@ -146,7 +157,7 @@ export function readScaled(jpeg: Baseline, eighths: number): Raster | undefined 
   });
   new Uint32Array(memory.buffer, at.blocks).set(blocks.flat());
   memory.fill(0, at.maps, at.maps + components.length * mapBytes);
-  // Grey leaves the planes of colour as they are.
+  // A greyscale image never writes the chroma planes, so they start out neutral.
   memory.fill(128, at.planes, at.planes + 3 * stride * unit.height);
 
   memory.set(coded, at.out);

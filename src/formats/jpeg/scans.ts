@@ -1,7 +1,7 @@
-// What the scans of a JPEG hold, and which of them a small result can do without.
+// Inspects the scans of a JPEG, and drops those that a small result does not need.
 import { joinSegments, MARKER, type Segment, segmentsOf } from './segments.js';
 
-/** The largest change to a coefficient that may be left out. An eighth of it shows in a pixel. */
+/** A scan may be dropped if it changes a coefficient by at most this much. A pixel changes by an eighth of that. */
 const MAX_WEIGHT = 16;
 
 function scanOf({ data }: Segment): {
@@ -16,11 +16,11 @@ function scanOf({ data }: Segment): {
   return { components, first, last, refines: bits >> 4 > 0, lowBit: bits & 15 };
 }
 
-/** The largest step of the two lowest frequencies, in the tables of a segment. */
+/** Returns the largest quantisation step for the two lowest AC frequencies, across the tables of a segment. */
 function coarsestStep(tables: Buffer): number {
   let step = 0;
   for (let at = 0; at < tables.length; at += 65) {
-    // A table of 16 bits has steps that are far too large.
+    // The steps of a 16-bit table are far too large.
     if ((tables[at] ?? 0) > 15) return Infinity;
     step = Math.max(step, ...tables.subarray(at + 2, at + 4));
   }
@@ -28,8 +28,8 @@ function coarsestStep(tables: Buffer): number {
 }
 
 /**
- * A progressive JPEG spends most of its decoding time on scans that add the last bits to the detail inside its blocks.
- * At a quarter of its size or less, that detail is averaged away. This gives the file without those scans, if it has any.
+ * Returns a progressive JPEG without its finest AC refinement scans, or undefined if it has none to drop.
+ * Those scans take most of the decoding time, and their detail is averaged away at a quarter of the size or less.
  */
 export function coarseJpeg(bytes: Buffer): Buffer | undefined {
   const segments = segmentsOf(bytes);
@@ -44,7 +44,7 @@ export function coarseJpeg(bytes: Buffer): Buffer | undefined {
   return kept.length < segments.length ? joinSegments(kept) : undefined;
 }
 
-/** Whether the scans, the last of which may be cut short, give every coefficient all its bits. */
+/** True if the scan headers cover every bit of every coefficient. The last scan's data may still be truncated. */
 export function reachesLastScan(segments: readonly Segment[]): boolean {
   const frame = segments.find(({ marker }) => marker >= MARKER.baseline && marker <= MARKER.progressive);
   const complete = new Set<string>();

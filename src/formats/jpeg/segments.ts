@@ -4,13 +4,13 @@ export const MARKER = { baseline: 0xc0, progressive: 0xc2, end: 0xd9, scan: 0xda
 
 export interface Segment {
   marker: number;
-  /** All of it; for a scan, with its coded data. */
+  /** The whole segment. For a scan, this includes the entropy-coded data. */
   bytes: Buffer;
-  /** What its length field covers, after that field. */
+  /** The payload: the bytes that the length field covers, without the field itself. */
   data: Buffer;
 }
 
-/** Where the coded data ends: at the first marker that is neither a stuffed byte nor a restart. */
+/** Finds the end of the entropy-coded data: the first marker that is not a stuffed byte or a restart marker. */
 function endOfScan(bytes: Buffer, start: number): number {
   for (let at = bytes.indexOf(0xff, start); at >= 0; at = bytes.indexOf(0xff, at + 2)) {
     const next = bytes[at + 1] ?? 0;
@@ -20,8 +20,8 @@ function endOfScan(bytes: Buffer, start: number): number {
 }
 
 /**
- * The segments after the start marker, as far as they are regular. In a whole file the last is the end marker.
- * With `headerOnly` the last is the first scan, with all the rest of the file.
+ * Returns the segments after the start marker, stopping at anything malformed. A complete file ends with the end
+ * marker. With `headerOnly`, the last segment is the first scan and includes the rest of the file.
  */
 export function segmentsOf(bytes: Buffer, headerOnly = false): Segment[] {
   const segments: Segment[] = [];
@@ -38,7 +38,7 @@ export function segmentsOf(bytes: Buffer, headerOnly = false): Segment[] {
   return segments;
 }
 
-/** A file of these segments, if they end as a whole one does. */
+/** Joins segments into a file. Returns undefined if the last one is not the end marker. */
 export function joinSegments(segments: readonly Segment[]): Buffer | undefined {
   if (segments.at(-1)?.marker !== MARKER.end) return undefined;
   return Buffer.concat([Buffer.from([0xff, 0xd8]), ...segments.map(({ bytes }) => bytes)]);

@@ -1,8 +1,10 @@
-// Decides where a JPEG may have the standard's Huffman codes, which saves the encoder a second pass.
+// Decides when a JPEG can use the standard Huffman tables, which saves the encoder a second pass.
 import { area, type Size } from '../../geometry.js';
 import type { Encoding, ImageMetadata } from '../format.js';
 
-/** The standard's codes were made for busy photographs at a good quality. There they cost 1 to 3% more bytes. */
+/**
+ * The standard tables were designed for detailed photographs at a good quality. On those they cost 1 to 3% more bytes.
+ */
 const BUSY_PHOTO = { bytesPerPixel: 0.15, quality: { from: 75, to: 90 }, pixels: 50_000 };
 
 export function suitsStandardCodes(

@@ -1,4 +1,4 @@
-// Decoding JPEG XL, which sharp's binary lacks.
+// Decoding JPEG XL, which sharp's binary cannot read.
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { GravureError } from '../../errors.js';
@@ -18,7 +18,7 @@ async function load(): Promise<typeof import('jxl-oxide-wasm')> {
   return library;
 }
 
-/** The decoder gives an upright PNG that states its colours. */
+/** Decodes the first frame to an upright PNG that declares its colour space. */
 export async function prepare(bytes: Buffer): Promise<Buffer> {
   loaded ??= load();
   const image = new (await loaded).JxlImage();

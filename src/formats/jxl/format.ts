@@ -1,4 +1,4 @@
-// JPEG XL: its names and its header.
+// The JPEG XL format definition and header probe.
 import type { Size } from '../../geometry.js';
 import type { Bytes } from '../bytes.js';
 import { type FileFormat, type Header, jpegOrPng } from '../format.js';
@@ -6,9 +6,10 @@ import { boxesOf } from '../heic/boxes.js';
 import { upright } from '../tiff/tags.js';
 
 const CONTAINER = '\0\0\0\x0cJXL \r\n\x87\n';
+/** The aspect ratios that a size header can select. 0 means that an explicit width follows. */
 const RATIOS = [0, 1, 12 / 10, 4 / 3, 3 / 2, 16 / 9, 5 / 4, 2];
 
-/** Reads the fields of ISO/IEC 18181-1, lowest bit first. */
+/** Reads the bit fields of ISO/IEC 18181-1, least significant bit first, starting after the signature. */
 class Fields {
   readonly #bytes: Buffer;
   #at = 16;
@@ -24,13 +25,16 @@ class Fields {
     return value;
   }
 
-  /** One of four forms, each an offset and a number of bits. */
+  /** Reads a U32 field: two bits select one of four encodings, each an offset and a number of bits. */
   choice(offsets: number[], counts: number[]): number {
     const form = this.bits(2);
     return (offsets[form] ?? 0) + this.bits(counts[form] ?? 0);
   }
 
-  /** A height, and then a ratio or a width. `side` reads one length, in eighths if the size says so. */
+  /**
+   * Reads a size: a height, then an aspect ratio or a width. `side` reads one length, which a flag may put in units of
+   * 8 pixels.
+   */
   size(
     side = (inEighths: boolean): number =>
       inEighths ? 8 + 8 * this.bits(5) : this.choice([1, 1, 1, 1], [9, 13, 18, 30]),
@@ -41,7 +45,7 @@ class Fields {
   }
 }
 
-/** Passes over the intended size, the preview and the timing of an animation. */
+/** Skips the intrinsic size, the preview size and the animation header. */
 function skipExtras(fields: Fields): void {
   if (fields.bits(1)) fields.size();
   if (fields.bits(1)) {
@@ -59,6 +63,7 @@ function skipExtras(fields: Fields): void {
   fields.bits(1);
 }
 
+/** Returns the first bytes of the codestream, which is either the whole file or inside container boxes. */
 function codestreamOf(bytes: Bytes): Buffer {
   if (bytes.at(0, 1)[0] === 0xff) return bytes.at(0, 128);
   const parts = boxesOf(bytes).filter(({ type }) => type === 'jxlc' || type === 'jxlp');

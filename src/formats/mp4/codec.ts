@@ -6,10 +6,12 @@ import type { Size } from '../../geometry.js';
 import { type Animation, shownDelay } from '../format.js';
 import { FFMPEG, runProgram } from '../run-program.js';
 
-/** The longest that a frame of the video lasts, in milliseconds. */
+/** The maximum duration of one video frame, in milliseconds. */
 const LONGEST_TICK = 100;
 
-/** The frames at a constant rate. Each is repeated for as long as it shows, the last one too. */
+/**
+ * Yields frames at a constant rate, one per `tick` ms. Each frame, including the last, is repeated to fill its delay.
+ */
 async function* atRate({ frames }: Animation, tick: number): AsyncGenerator<Buffer> {
   let [time, ticks] = [0, 0];
   for await (const { raster, delay } of frames) {
@@ -17,7 +19,10 @@ async function* atRate({ frames }: Animation, tick: number): AsyncGenerator<Buff
   }
 }
 
-/** The frames are opaque. It writes a file, because an MP4 that starts playing at once has its index moved to the front. */
+/**
+ * Encodes opaque frames as MP4. ffmpeg writes to a file, not a pipe, because `faststart` moves the index to the front
+ * afterwards.
+ */
 export async function toMp4(animation: Animation, { width, height }: Size, folder: string): Promise<Buffer> {
   const tick = animation.delays.reduce((least, delay) => Math.min(least, shownDelay(delay)), LONGEST_TICK);
   const filters = [

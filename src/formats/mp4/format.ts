@@ -1,4 +1,4 @@
-// MP4, which is written from animations.
+// The MP4 format definition. MP4 is an output format for animations.
 import type { FileFormat } from '../format.js';
 
 export default {

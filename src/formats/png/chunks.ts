@@ -5,7 +5,7 @@ import { type Kept, MAX_SEGMENTS } from '../format.js';
 
 export interface Chunk {
   type: string;
-  /** Where its length field is. Its data begin 8 bytes on. */
+  /** The offset of the chunk's length field. The data starts 8 bytes later. */
   start: number;
   length: number;
 }
@@ -35,7 +35,7 @@ export function makeChunk(type: string, data: Buffer): Buffer {
 
 export const PIXEL_CHUNKS = ['IHDR', 'PLTE', 'tRNS', 'IDAT', 'IEND'];
 
-/** The PNG with only these kinds of chunk, and `added` after its header. */
+/** Returns the PNG with only the `kept` chunk types, and with `added` inserted after the header. */
 export function withChunks(png: Buffer, kept: readonly string[], added: Buffer[] = []): Buffer {
   const [header = Buffer.alloc(0), ...rest] = [...chunksOf(bytesOfBuffer(png))]
     .filter(({ type }) => kept.includes(type))

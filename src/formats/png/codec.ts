@@ -12,7 +12,7 @@ export async function encode(pipeline: Sharp, encoding: Encoding): Promise<Buffe
     const raster = await toRaster(pipeline);
     return (await photographAsPng(raster)) ?? open(raster).png({ adaptiveFiltering: true }).toBuffer();
   }
-  // The colours have been chosen by now, and libimagequant keeps those that fit as they are.
+  // With `keepPalette` the colours are already reduced, and libimagequant leaves them unchanged if they all fit.
   const flat = keepPalette ? { dither: 0, compressionLevel: 9 } : {};
   return pipeline
     .png({
@@ -23,7 +23,7 @@ export async function encode(pipeline: Sharp, encoding: Encoding): Promise<Buffe
     .toBuffer();
 }
 
-/** Filters help a photograph, and harm most drawings. */
+/** Tries with and without row filters, which make a photograph smaller and most drawings larger. */
 export function tunings(encoding: Encoding): Encoding[] {
   const filtered = (adaptiveFiltering: boolean): Encoding => ({
     ...encoding,

@@ -1,4 +1,4 @@
-// PNG: its names and its header.
+// The PNG format definition and header probe.
 
 import type { Bytes } from '../bytes.js';
 import { colourOfCodes, SRGB_PRIMARIES } from '../colour-codes.js';
@@ -6,14 +6,14 @@ import type { ColourSpace, FileFormat, Header } from '../format.js';
 import { exifOrientation, MAX_EXIF, upright } from '../tiff/tags.js';
 import { chunksOf } from './chunks.js';
 
-/** The first of `cICP`, a profile, `sRGB` and `gAMA` counts. */
+/** Reads the colour space. The order of precedence is `cICP`, an ICC profile, `sRGB`, then `gAMA`. */
 function colourIn(chunks: ReadonlyMap<string, Buffer>): ColourSpace | undefined {
   const word = (type: string, index = 0): number => {
     const data = chunks.get(type);
     return data && data.length >= 4 * index + 4 ? data.readUInt32BE(4 * index) : 0;
   };
   const [primaries, transfer] = chunks.get('cICP') ?? [];
-  // In a PNG, and only there, Chromium shows the curve of BT.709 and its kin as a television does.
+  // For PNG only, Chromium treats BT.709 and similar curves as gamma 2.4, as a television does.
   if (primaries && [1, 6, 14, 15].includes(transfer ?? 0)) return { primaries, transfer: { gamma: 2.4 } };
   if (primaries && transfer) return colourOfCodes(primaries, transfer, (word('cLLI') || word('cLLi')) / 10_000);
   if (chunks.has('iCCP') || chunks.has('sRGB') || !word('gAMA')) return undefined;
@@ -21,7 +21,7 @@ function colourIn(chunks: ReadonlyMap<string, Buffer>): ColourSpace | undefined 
   const points = Array.from({ length: 8 }, (_, index) => word('cHRM', index) / 100_000);
   const ownPrimaries =
     points.every(Boolean) && points.some((value, at) => Math.abs(value - (SRGB_PRIMARIES[at] ?? 0)) > 0.002);
-  // Most writers state a gamma of 2.2 and mean sRGB.
+  // Most encoders that write a gamma of 2.2 mean sRGB.
   if (!ownPrimaries && Math.abs(gamma - 2.2) < 0.11) return undefined;
   return { primaries: ownPrimaries ? points : 1, transfer: { gamma } };
 }
@@ -47,6 +47,7 @@ function probePng(bytes: Bytes): Header {
   };
 }
 
+/** The chunk types that the probe reads. */
 const READ = new Set(['PLTE', 'tRNS', 'eXIf', 'cICP', 'cLLI', 'cLLi', 'iCCP', 'sRGB', 'gAMA', 'cHRM']);
 
 export default {

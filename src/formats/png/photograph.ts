@@ -1,4 +1,4 @@
-// Writes a photograph as PNG. Searching it for repeats, as a drawing needs, takes most of the time and gains nothing.
+// A fast PNG encoder for photographs. It skips deflate's search for matches, which is slow and gains nothing on them.
 import { promisify } from 'node:util';
 import { constants, deflate, deflateRawSync } from 'node:zlib';
 import type { Raster } from '../raster.js';
@@ -7,7 +7,10 @@ import { makeChunk } from './chunks.js';
 
 const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
 const RUNS_ONLY = { strategy: constants.Z_RLE, chunkSize: 1 << 20 };
-/** Bands from all over the image are packed both ways. Runs alone may be this much larger. */
+/**
+ * The trial compresses `bands` bands of `rows` rows with both RLE and full deflate. RLE may be `loss` times as large.
+ * Only images of `least` to `most` raw bytes are tried.
+ */
 const TRIAL = { bands: 6, rows: 3, loss: 1.02, least: 300_000, most: 16e6 };
 
 export function paethFiltered({ data, width, height, channels }: Raster): Buffer {
@@ -19,6 +22,7 @@ export function paethFiltered({ data, width, height, channels }: Raster): Buffer
   return Buffer.from(memory.subarray(at.out, at.out + length));
 }
 
+/** True if run-length encoding compresses a sample of the rows about as well as full deflate. */
 function lacksRepeats(filtered: Buffer, height: number): boolean {
   const stride = filtered.length / height;
   const bands = Array.from({ length: TRIAL.bands }, (_, band) => {
@@ -27,11 +31,11 @@ function lacksRepeats(filtered: Buffer, height: number): boolean {
   });
   const sample = Buffer.concat(bands);
   const quick = deflateRawSync(sample, { strategy: constants.Z_RLE }).length;
-  // Bands that are nearly flat say nothing about the text between them.
+  // Nearly flat bands prove nothing, because there may be text between them.
   return quick > sample.length / 5 && quick <= deflateRawSync(sample).length * TRIAL.loss;
 }
 
-/** Nothing for a drawing, or for an image too small or too large to gain from this. */
+/** Encodes a photograph. Returns undefined for a drawing, or for an image too small or too large to benefit. */
 export async function photographAsPng(raster: Raster): Promise<Buffer | undefined> {
   const { data, width, height, channels } = raster;
   if (data.length < TRIAL.least || data.length > TRIAL.most || !hasWasm()) return undefined;

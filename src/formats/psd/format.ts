@@ -1,4 +1,4 @@
-// Photoshop's format, which is known only so that it can be refused by its name.
+// The Photoshop format, defined only so that it can be rejected with an error that names it.
 import { GravureError } from '../../errors.js';
 import type { FileFormat } from '../format.js';
 

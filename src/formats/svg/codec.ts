@@ -1,4 +1,4 @@
-// Rewrites an SVG so that librsvg draws it as a browser does, at the size that is wanted.
+// Rewrites an SVG so that librsvg draws it as a browser would, at the requested size.
 
 import type { Size } from '../../geometry.js';
 import type { ImageMetadata } from '../format.js';
@@ -8,7 +8,10 @@ import { type RootElement, rootOf, sizeOf, svgText, unpackSvg, viewBoxOf } from 
 const DATA_URL = /(href\s*=\s*["']\s*)data:[^,"']*;base64,([^"']*)/g;
 const MAX_EMBEDDED_PIXELS = 50e6;
 
-/** librsvg reads only PNG, JPEG and SVG, and only under their own media type. */
+/**
+ * Returns a data URL that librsvg can read, or undefined to keep the original. librsvg reads only PNG, JPEG and SVG,
+ * and only with the correct media type.
+ */
 async function readableUrl(base64: string): Promise<string | undefined> {
   const clean = base64.replace(/&#\w+;|%0[ad]|%20|\s/gi, '');
   const head = Buffer.from(clean.slice(0, 32), 'base64').toString('latin1');
@@ -31,7 +34,10 @@ async function withReadableImages(text: string): Promise<string> {
   });
 }
 
-/** The root's start tag for a drawing of `size`. Where a margin has to stay in proportion, sharp stretches it afterwards. */
+/**
+ * Builds the root's start tag for drawing at `size`. If the `viewBox` leaves margins, the SVG is drawn at its own
+ * aspect ratio so that they stay in proportion, and sharp stretches it afterwards.
+ */
 function sizedTag(root: RootElement, size: Size): string {
   const own = sizeOf(root);
   const box = viewBoxOf(root) ?? { x: 0, y: 0, ...own };

@@ -4,8 +4,10 @@ import { GravureError } from '../../errors.js';
 import type { Size } from '../../geometry.js';
 import { decodeHtml } from '../../text/html-encoding.js';
 
+/** The maximum size of a gzipped SVG after decompression, in bytes. */
 export const MAX_UNPACKED = 64e6;
 
+/** CSS pixels per unit. The font-relative units assume a font size of 16 pixels. */
 const PIXELS_PER = new Map(
   Object.entries({
     '': 1,
@@ -30,7 +32,7 @@ export function unpackFault(error: unknown): GravureError {
   return new GravureError('bad_source', `The packed SVG ${cause}`);
 }
 
-/** `part` allows the start of a packed file. */
+/** Decompresses the SVG if it is gzipped. With `part`, `bytes` may be only the start of the file. */
 export function unpackSvg(bytes: Buffer, part = false): Buffer {
   try {
     const options = { maxOutputLength: MAX_UNPACKED, ...(part && { finishFlush: constants.Z_SYNC_FLUSH }) };
@@ -40,20 +42,20 @@ export function unpackSvg(bytes: Buffer, part = false): Buffer {
   }
 }
 
-/** In the encoding that its mark or its XML declaration states. */
+/** Decodes the text, using the encoding in its byte order mark or XML declaration. */
 export const svgText = (bytes: Buffer): string => decodeHtml(bytes).text;
 
 export interface RootElement {
-  /** Where its start tag begins, and where its attributes end. */
+  /** The offsets at which the start tag begins and its attributes end. */
   start: number;
   end: number;
   name: string;
   attributes: Map<string, string>;
 }
 
-/** The root element, if that is `<svg>`. */
+/** Parses the root element's start tag. Returns undefined if the root is not `<svg>`. */
 export function rootOf(text: string): RootElement | undefined {
-  // The prolog: declarations, comments and a document type, whose inner declarations are skipped one by one.
+  // Skip the prolog: declarations, comments and a doctype, whose inner declarations are matched one at a time.
   const prolog = /\s+|<\?.*?\?>|<!--.*?-->|<![A-Z](?:[^>["']|"[^"]*"|'[^']*')*[>[]|\]\s*>/isy;
   let start = 0;
   while (prolog.test(text)) start = prolog.lastIndex;
@@ -82,7 +84,10 @@ export function viewBoxOf({ attributes }: RootElement): (Size & { x: number; y: 
   return width > 0 && height > 0 && Number.isFinite(x + y + width + height) ? { x, y, width, height } : undefined;
 }
 
-/** In CSS pixels, with fractions. A side that is not stated follows from the `viewBox`, or is the 300×150 of browsers. */
+/**
+ * Returns the size in CSS pixels, unrounded. A missing side is derived from the `viewBox`, or defaults to 300×150 as in
+ * browsers.
+ */
 export function sizeOf(root: RootElement): Size {
   const box = viewBoxOf(root);
   const [statedWidth, statedHeight] = ['width', 'height'].map((name) => toPixels(root.attributes.get(name)));
@@ -96,7 +101,7 @@ const UNDRAWN: [name: string, pattern: RegExp][] = [
   ['a newer colour function', /[:="'\s,(](oklch|oklab|lch|lab|color|color-mix|light-dark)\(/i],
 ];
 
-/** What the file uses that browsers draw and librsvg does not. */
+/** Lists the features in the file that browsers draw but librsvg does not. */
 export function undrawnFeatures(bytes: Buffer): string[] {
   const text = svgText(unpackSvg(bytes)).replace(/<!--.*?-->/gs, '');
   return UNDRAWN.filter(([, pattern]) => pattern.test(text)).map(([name]) => name);

@@ -1,4 +1,4 @@
-// Works out the CSS that librsvg lacks: custom properties, and the background of the root element.
+// Resolves the CSS that librsvg does not support: custom properties, and the background of the root element.
 import { selectAll } from 'css-select';
 import render from 'dom-serializer';
 import { type Document, Element, isTag } from 'domhandler';
@@ -8,14 +8,15 @@ import { rootOf, sizeOf, viewBoxOf } from './document.js';
 interface Declaration {
   name: string;
   value: string;
-  /** The highest wins, and of equal ones the last. */
+  /** The cascade priority. The highest wins, and the last declaration wins a tie. */
   rank: number;
 }
 
 type Variables = ReadonlyMap<string, string>;
 
+/** The priority of an inline style, and the amount that `!important` adds. Both exceed any normal specificity. */
 const [INLINE, IMPORTANT] = [1e6, 1e7];
-/** Bounds what variables that repeat each other, and uses of uses, can grow to. */
+/** Limits the expansion of variables that refer to each other, and of nested `<use>` elements. */
 const LIMIT = { depth: 8, value: 100_000, copies: 2000 };
 const VARIABLE = /var\(\s*(--[\w-]+)\s*(?:,((?:[^()]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))*))?\)/g;
 const COLOUR = /#[\da-f]{3,8}\b|\b(rgb|hsl|hwb)a?\([^)]*\)|^[a-z]+$/i;
@@ -34,7 +35,7 @@ function specificity(selector: string): number {
   return 1 + 1e4 * count(/#/g) + 100 * count(/[.[:]/g) + count(/(^|[\s>+~])[a-z]/gi);
 }
 
-/** The rules outside any at-rule: one for a dark scheme or for print does not hold for an image. */
+/** Returns the top-level rules. Those inside at-rules, such as for dark mode or print, do not apply to an image. */
 function rulesOf(css: string): { selector: string; block: string }[] {
   const rules: { selector: string; block: string }[] = [];
   let [depth, from, head] = [0, 0, ''];
@@ -63,12 +64,13 @@ function matchedRules(document: Document): Map<Element, Declaration[]> {
         matched.set(element, [...(matched.get(element) ?? []), ...declarations]);
       }
     } catch {
-      // Browsers pass over a selector that they do not know, too.
+      // Browsers also ignore a selector that they do not support.
     }
   }
   return matched;
 }
 
+/** Substitutes every `var()` in a value. */
 function resolved(value: string, variables: Variables, depth = 0): string {
   if (depth > LIMIT.depth) return 'unset';
   const text = value.replace(VARIABLE, (_, name: string, fallback = 'unset') =>
@@ -89,7 +91,7 @@ class Cascade {
     this.#rules = matchedRules(document);
   }
 
-  /** The winning value of each property of an element. An attribute loses to any rule. */
+  /** Returns the cascaded value of each property of an element. Any CSS rule overrides a presentation attribute. */
   valuesOf(element: Element): Map<string, string> {
     const attributes = Object.entries(element.attribs).filter(
       ([name, value]) => name !== 'style' && value.includes('var('),
@@ -102,7 +104,10 @@ class Cascade {
     return new Map(all.sort((a, b) => a.rank - b.rank).map(({ name, value }) => [name, value]));
   }
 
-  /** Notes the values that hold variables, for the element and all below it. Gives the variables that hold on it. */
+  /**
+   * Resolves the values that use variables in an element and its descendants, and queues them for `write`. Returns the
+   * variables in scope on the element.
+   */
   resolve(element: Element, inherited: Variables): Variables {
     const values = [...this.valuesOf(element)];
     const own = values.filter(([name]) => name.startsWith('--'));
@@ -114,12 +119,12 @@ class Cascade {
     return variables;
   }
 
-  /** Only now, so that what `use` copies is still as it was written. */
+  /** Writes the resolved values as inline styles. This comes last, so that `<use>` targets are copied unmodified. */
   write(): void {
     for (const [{ attribs }, declaration] of this.#written) attribs.style = `${attribs.style ?? ''};${declaration}`;
   }
 
-  /** What a `use` shows takes the variables of the `use`, so each gets a copy of its own. */
+  /** The target of a `<use>` inherits variables from that `<use>`, so each one gets its own copy of the target. */
   #copyForUse(use: Element, variables: Variables): void {
     const link = 'href' in use.attribs ? 'href' : 'xlink:href';
     const target = DomUtils.getElementById(use.attribs[link]?.slice(1) ?? '', this.#document.children);
@@ -140,10 +145,13 @@ class Cascade {
   }
 }
 
-/** librsvg ignores a root's background, so it becomes a rectangle that reaches far past any margin. */
+/**
+ * Resolves CSS variables. Also turns the root's background, which librsvg ignores, into a rectangle that covers any
+ * margin.
+ */
 export function withStylesResolved(text: string): string {
   const root = rootOf(text);
-  // The parser would mend a file that is cut short, which has to fail.
+  // The parser would repair a truncated file, which must fail instead.
   if (!root || !text.includes(`</${root.name}`)) return text;
   const document = parseDocument(text.slice(root.start), { xmlMode: true, decodeEntities: false });
   const svg = document.children.find(isTag);

@@ -1,9 +1,9 @@
-// Writes the few EXIF tags that a file without its metadata keeps.
+// Writes an EXIF block with the few tags that a stripped file keeps.
 import { TAG } from './tags.js';
 
 const [ARTIST, COPYRIGHT] = [315, 33_432];
 const [TEXT, SHORT] = [2, 3];
-/** A JPEG's segment must hold the block. */
+/** Text values are truncated to this length, so that the block fits in one JPEG segment. */
 const MAX_TEXT = 4000;
 const HEADER = Buffer.from('MM\0*\0\0\0\x08', 'latin1');
 
@@ -13,7 +13,10 @@ export interface KeptTags {
   Copyright?: string;
 }
 
-/** A TIFF of one directory, without the `Exif` that a JPEG puts before it. Nothing where there is nothing to say. */
+/**
+ * Returns a TIFF header and one directory, without JPEG's `Exif` prefix. Returns undefined if there are no tags to
+ * write.
+ */
 export function exifBlock({ orientation = 1, Artist, Copyright }: KeptTags): Buffer | undefined {
   const text = (tag: number, value?: string) =>
     value ? [{ tag, type: TEXT, data: Buffer.from(`${value.slice(0, MAX_TEXT)}\0`) }] : [];
@@ -28,7 +31,7 @@ export function exifBlock({ orientation = 1, Artist, Copyright }: KeptTags): Buf
     block.writeUInt16BE(tag, entry);
     block.writeUInt16BE(type, entry + 2);
     block.writeUInt32BE(type === TEXT ? data.length : 1, entry + 4);
-    // A value of more than four bytes stands after the directory, at an even offset.
+    // A value longer than four bytes is stored after the directory, at an even offset.
     if (data.length <= 4) data.copy(block, entry + 8);
     else {
       block.writeUInt32BE(block.length, entry + 8);

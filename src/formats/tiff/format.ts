@@ -1,4 +1,4 @@
-// TIFF: its names and its header.
+// The TIFF format definition and header probe.
 
 import { GravureError } from '../../errors.js';
 import type { Bytes } from '../bytes.js';
@@ -6,8 +6,9 @@ import type { FileFormat, Header } from '../format.js';
 import { jpegOrPng } from '../format.js';
 import { readTags, TAG, upright } from './tags.js';
 
-/** None, the three of fax machines, LZW, JPEG, Deflate by both its numbers, PackBits and WebP. */
+/** The supported compression codes: none, three fax codings, LZW, JPEG, Deflate (two codes), PackBits and WebP. */
 const DECODED = new Set([1, 2, 3, 4, 5, 7, 8, 32_946, 32_773, 50_001]);
+/** The names of unsupported compression methods, for the error message. */
 const NAMES: Record<number, string | undefined> = {
   6: 'old-style JPEG',
   33003: 'JPEG 2000',

@@ -3,9 +3,10 @@ import type { Size } from '../../geometry.js';
 import { ascii, type Bytes, bytesOfBuffer } from '../bytes.js';
 
 export const TAG = { width: 256, height: 257, bits: 258, compression: 259, orientation: 274, extraSamples: 338 };
+/** The size in bytes of each unsigned integer field type: BYTE, SHORT, LONG and LONG8. */
 const TYPE_BYTES: Record<number, number | undefined> = { 1: 1, 3: 2, 4: 4, 16: 8 };
 
-/** The first number of each tag in the first directory of a TIFF or BigTIFF. EXIF has the same form. */
+/** Reads the first value of each integer tag in the first directory of a TIFF, a BigTIFF or an EXIF block. */
 export function readTags(bytes: Bytes): Map<number, number> {
   const little = ascii(bytes, 0, 2) === 'II';
   const read = (offset: number, length: number): number => {
@@ -27,11 +28,11 @@ export function readTags(bytes: Bytes): Map<number, number> {
   return tags;
 }
 
-/** An EXIF block without the `Exif` that some files put before its TIFF header. */
+/** Removes the `Exif` prefix that some files put before the TIFF header of an EXIF block. */
 export const tiffOf = (block: Buffer): Buffer =>
   block.toString('latin1', 0, 4) === 'Exif' ? block.subarray(6) : block;
 
-/** The orientation in an EXIF block. A damaged block counts as upright, as it does for the decoder. */
+/** Reads the orientation from an EXIF block. A damaged block is treated as upright, as the decoder treats it. */
 export function exifOrientation(block: Buffer): number | undefined {
   try {
     return readTags(bytesOfBuffer(tiffOf(block))).get(TAG.orientation);
@@ -40,9 +41,10 @@ export function exifOrientation(block: Buffer): number | undefined {
   }
 }
 
+/** Returns the size after an EXIF orientation is applied. Orientations 5 to 8 swap the sides. */
 export function upright({ width, height }: Size, orientation = 1): Size {
   return orientation >= 5 && orientation <= 8 ? { width: height, height: width } : { width, height };
 }
 
-/** An EXIF block has its orientation well within this many bytes. */
+/** How many bytes of an EXIF block to read. The orientation tag is well within this range. */
 export const MAX_EXIF = 65_536;

@@ -2,7 +2,7 @@
 import { ascii, type Bytes } from '../bytes.js';
 import { MAX_SEGMENTS } from '../format.js';
 
-/** `start` is where its type is, and its data begin 8 bytes on. */
+/** Yields each chunk. `start` is the offset of its type, and its data starts 8 bytes later. */
 export function* riffChunksOf(bytes: Bytes): Generator<{ type: string; start: number; length: number; end: number }> {
   for (let start = 12, seen = 0; start + 8 <= bytes.size && seen < MAX_SEGMENTS; seen++) {
     const length = bytes.at(start + 4, 4).readUInt32LE();

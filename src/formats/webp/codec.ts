@@ -1,4 +1,4 @@
-// Encoding WebP, and reading and writing its animations in parts.
+// Encoding WebP, and reading and writing its animations a few frames at a time.
 import type { Sharp } from 'sharp';
 import type { Rect } from '../../geometry.js';
 import { area } from '../../geometry.js';
@@ -18,7 +18,7 @@ export function encode(
   return pipeline.webp({ quality, effort, lossless, ...tuning, ...timing }).toBuffer();
 }
 
-/** At 6, libwebp takes up to twenty times as long over an image that has alpha. */
+/** At effort 6, libwebp takes up to twenty times as long on an image with alpha. */
 const MAX_ALPHA_EFFORT = 5;
 
 const TUNINGS = [
@@ -26,7 +26,7 @@ const TUNINGS = [
   { smartSubsample: true, preset: 'default' },
 ] as const;
 
-/** A screenshot or a chart is often smallest without loss. */
+/** Also tries lossless, which is often the smallest for a screenshot or a chart. */
 export function tunings(encoding: Encoding, alpha: boolean): Encoding[] {
   if (encoding.lossless) return [encoding];
   const lossless = encoding.quality === undefined ? [{ ...encoding, lossless: true }] : [];
@@ -34,11 +34,14 @@ export function tunings(encoding: Encoding, alpha: boolean): Encoding[] {
   return [...lossless, ...TUNINGS.map((tuning) => ({ ...encoding, effort, tuning }))];
 }
 
-/** The pixels that are decoded at once. Each run decodes the frames before it again. */
+/** How many pixels to decode in one batch of frames. Each batch has to decode all earlier frames again. */
 const RUN_PIXELS = 12e6;
 const [HAS_XMP, HAS_EXIF, HAS_ALPHA, ANIMATED] = [0x04, 0x08, 0x10, 0x02];
 const [BLENDS, REPLACES] = [0, 0x02];
-/** A lossy encoder works in blocks, so smaller holes would save nothing. */
+/**
+ * The side of the unchanged squares that are made transparent. Lossy WebP works in blocks, so smaller ones save
+ * nothing.
+ */
 const HOLE_SIDE = 8;
 
 function chunksNamed(bytes: Buffer, types: RegExp): Buffer[] {
@@ -49,7 +52,7 @@ function chunksNamed(bytes: Buffer, types: RegExp): Buffer[] {
 export function strip(bytes: Buffer, { exif }: Kept = {}): Buffer {
   const chunks = chunksNamed(bytes, /^(VP8.|ALPH|ICCP|ANIM|ANMF)$/);
   const [first] = chunks;
-  // Only the extended form has metadata.
+  // Only the extended format (VP8X) can have metadata.
   if (first?.toString('latin1', 0, 4) !== 'VP8X') return webpOf(chunks);
   first[8] = ((first[8] ?? 0) & ~(HAS_XMP | HAS_EXIF)) | (exif ? HAS_EXIF : 0);
   return webpOf(exif ? [...chunks, riffChunk('EXIF', exif)] : chunks);
@@ -78,13 +81,16 @@ export async function animation(bytes: Buffer, metadata: ImageMetadata): Promise
   return { loop, delays, frames: frames() };
 }
 
+/** Writes each value as a 24-bit little-endian integer. */
 function triples(...values: number[]): Buffer {
   const bytes = Buffer.alloc(3 * values.length);
   for (const [index, value] of values.entries()) bytes.writeUIntLE(Math.min(value, 0xffffff), 3 * index, 3);
   return bytes;
 }
 
-/** An opaque frame, made transparent in every square of `side` pixels that is as it was in the frame before. */
+/**
+ * Takes an opaque frame, and makes each square of `side` pixels transparent if it is unchanged from the previous frame.
+ */
 function withHoles(before: Raster, { data, width, height }: Raster, side: number): Raster {
   const out = Buffer.alloc(4 * width * height);
   const differs = (start: number, end: number): boolean => data.compare(before.data, start, end, start, end) !== 0;
@@ -105,7 +111,10 @@ function withHoles(before: Raster, { data, width, height }: Raster, side: number
   return { data: out, width, height, channels: 4 };
 }
 
-/** Each frame is the rectangle that has changed, encoded by itself. One that changes nothing lengthens the last. */
+/**
+ * Encodes the changed rectangle of each frame separately. A frame that changes nothing extends the previous frame's
+ * delay.
+ */
 export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
   const frames: { rect: Rect; delay: number; image: Buffer[] }[] = [];
   let previous: Raster | undefined;
@@ -116,7 +125,7 @@ export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
       previous = raster;
       if (!changed && last) last.delay += delay;
       if (!changed) return;
-      // A frame starts on an even pixel.
+      // WebP requires a frame's offset to be even.
       const [left, top] = [changed.left & ~1, changed.top & ~1];
       const rect = {
         left,

@@ -1,4 +1,4 @@
-// WebP: its names and its header.
+// The WebP format definition and header probe.
 
 import type { Bytes } from '../bytes.js';
 import { ascii, bytesOfBuffer } from '../bytes.js';
