@@ -1,47 +1,54 @@
-// Decodes the scan of a baseline JPEG at 1 to 4 eighths of its size. src/formats/jpeg/reader.ts prepares its tables.
+// Decodes the scan of a baseline JPEG at 1/8 to 4/8 scale. src/formats/jpeg/reader.ts prepares the tables.
 //
-// Only the low frequencies of each block are decoded. The others are skipped, several codes at a time.
-// That would turn fine stripes into moiré, so it notes each block's strongest frequency, and gives up where it finds stripes.
-// Every loop is bounded by the image's size or the input's length, whatever the data holds.
+// Only the low frequencies of each block are decoded. The others are skipped, several codes at a time. That would turn
+// fine stripes into moiré, so the decoder tracks each block's strongest frequency and gives up if it finds stripes.
+// Every loop is bounded by the image size or the input length, whatever the data contains.
 
-// A Huffman table. A code's entry has 16 bits: its symbol and length, or 0 for no code. A skip's has 32.
+// The layout of a Huffman lookup table: short codes, skips, then long codes. A code entry has 16 bits: the symbol and
+// the code length, or 0 for an invalid code. A skip entry has 32 bits.
 const SHORT_BITS: u64 = 10;
 const SKIPS: usize = 2048;
 const SKIP_BITS: u64 = 12;
 const LONG_CODES: usize = SKIPS + 16384;
 
-// A component: its running DC value, its last wanted position, its block's size, and the inverse transform.
+// The layout of a component's record. It starts with the DC predictor, the zigzag position of the last coefficient to
+// decode, and a block's output size. The inverse DCT tables follow.
 const DC: usize = 0;
 const LAST: usize = 4;
 const ACROSS: usize = 8;
 const DOWN: usize = 12;
-/** For each position, the byte offset of its row of sums. */
+/** For each zigzag position, the byte offset of its row in `sums`. */
 const ROW_OF: usize = 16;
-/** For each position, eight floats: its quantisation step times its wave across the block. */
+/** For each zigzag position, eight floats: its quantisation step times its horizontal basis function. */
 const WAVES: usize = 80;
-/** For each row of pixels, eight floats: the weight of each row of sums. */
+/** For each output row, eight floats: the vertical basis weight of each row in `sums`. */
 const WEIGHTS: usize = WAVES + 2048;
 
-/** For each position, a word: 64 times the strength of a value of 1. */
+/** For each zigzag position, a u32: 64 times the strength (weighted quantisation step) of a coefficient of 1. */
 const STRENGTHS: usize = WEIGHTS + 256;
-/** For each position, two words: 64 times the strength from which a block counts towards each kind of stripes. */
+/** For each zigzag position, two u32s: 64 times the minimum strength for fine stripes, and for wide stripes. */
 const THRESHOLDS: usize = STRENGTHS + 256;
-/** The distances to the block on the left and the block above, in the map of stripes. */
+/** The byte distances in the stripe map to the block on the left and the block above. */
 const TO_LEFT: usize = THRESHOLDS + 512;
 const TO_ABOVE: usize = TO_LEFT + 4;
 
-/** The side of the square of blocks that makes a patch of each kind. src/formats/jpeg/stripes.ts describes the kinds. */
+/** The side, in blocks, of a patch that counts as fine or as wide stripes. See src/formats/jpeg/stripes.ts. */
 const FINE_SIDE = 3;
 const WIDE_SIDE = 7;
 
-/** A block of a coding unit is five words: its component, its two tables, and its places in the planes and the map. */
+/**
+ * Each block of an MCU (minimum coded unit) has a record of five u32 addresses: its component, its DC and AC tables,
+ * and its positions in the planes and the stripe map.
+ */
 const BLOCK_BYTES: usize = 20;
 
+/** The current block after the horizontal pass of the inverse DCT: eight rows of eight floats. */
 const sums = memory.data(256, 16);
 
 /**
- * Copies coded data without its stuffed bytes and restart markers, backwards from `to`, so that a little-endian load gives
- * its bits in order. `ends` gets the bytes so far at the end of each interval. Gives their number, or -1 for any doubt.
+ * Copies the entropy-coded data without its stuffed bytes and restart markers. It is written backwards from `to`, so
+ * that a little-endian load returns the bits in order. `ends` receives the byte count at the end of each restart
+ * interval. Returns the number of intervals, or -1 if the data is malformed.
  */
 export function unstuff(start: usize, limit: usize, to: usize, ends: usize, intervals: i32): i32 {
   const reverse = i8x16(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
@@ -70,14 +77,17 @@ export function unstuff(start: usize, limit: usize, to: usize, ends: usize, inte
   return -1;
 }
 
-/** Rounds four values around 128 to bytes. Adding 1.5 × 2²³ leaves a float's whole part in its low bits. */
+/** Adds 128 to four floats and rounds them to bytes. Adding 1.5 × 2²³ leaves a float's integer part in its low bits. */
 function toBytes(values: v128): v128 {
   const whole = i32x4.sub(f32x4.add(values, f32x4.splat(12582912.0 + 128.0)), i32x4.splat(0x4b400000));
   const halves = i16x8.narrow_i32x4_s(whole, whole);
   return i8x16.narrow_i16x8_u(halves, halves);
 }
 
-/** Finishes a block's inverse transform, and clears the sums. A narrow block spills into the next, which comes later. */
+/**
+ * Runs the vertical pass of the inverse DCT, and clears `sums`. A narrow block spills into the next block's pixels,
+ * which are written later.
+ */
 function writeBlock(component: usize, lastRow: usize, place: usize, stride: usize): void {
   const down = <usize>load<u32>(component, DOWN);
   const halves: usize = load<u32>(component, ACROSS) > 4 ? 2 : 1;
@@ -95,7 +105,7 @@ function writeBlock(component: usize, lastRow: usize, place: usize, stride: usiz
   }
 }
 
-/** Turns one row of the three planes into RGB. It writes up to 24 bytes past the row's end. */
+/** Converts one row of the Y, Cb and Cr planes to RGB. Writes up to 24 bytes past the end of the row. */
 function writeRow(luma: usize, planeBytes: usize, width: usize, out: usize): void {
   const middle = i16x8.splat(128);
   for (let x: usize = 0; x < width; x += 8) {
@@ -117,12 +127,16 @@ function writeRow(luma: usize, planeBytes: usize, width: usize, out: usize): voi
   }
 }
 
-/** The next bits, from the highest down; how many of them are sure; and where the next eight bytes are loaded from. */
+/**
+ * The bit reader's state: the next bits (most significant first), how many are valid, and the address of the next load.
+ */
 let heldBits: u64 = 0;
 let heldCount: u64 = 0;
 let heldFrom: usize = 0;
 
-/** Marks a block in the map with the side of the largest marked square that ends in it, and gives that. */
+/**
+ * Marks a block in the stripe map. Stores and returns the side of the largest marked square whose bottom right it is.
+ */
 function markSquare(component: usize, cell: usize): i32 {
   const left = <usize>load<u32>(component, TO_LEFT);
   const above = cell - <usize>load<u32>(component, TO_ABOVE);
@@ -131,14 +145,17 @@ function markSquare(component: usize, cell: usize): i32 {
   return side;
 }
 
-/** `strongest` is 64 times a coefficient's strength, plus its position. A block has a cell for each kind of stripes. */
+/**
+ * True if this block completes a patch of stripes. `strongest` is 64 times the strength of its strongest coefficient,
+ * plus that coefficient's position. The block has one map byte for fine stripes and one for wide.
+ */
 function completesStripes(component: usize, cell: usize, strongest: u32): bool {
   const thresholds = component + (strongest & 63) * 8;
   if (strongest >= load<u32>(thresholds, THRESHOLDS) && markSquare(component, cell) >= FINE_SIDE) return true;
   return strongest >= load<u32>(thresholds, THRESHOLDS + 4) && markSquare(component, cell + 1) >= WIDE_SIDE;
 }
 
-/** Decodes one block into the planes. Tells whether its codes were sound, and it ends no patch of stripes. */
+/** Decodes one block into the planes. Returns false if a code is invalid or the block completes a patch of stripes. */
 function readBlock(block: usize, offset: usize, stride: usize, mapOffset: usize): bool {
   const component = <usize>load<u32>(block);
   const dcTable = <usize>load<u32>(block, 4);
@@ -201,8 +218,8 @@ function readBlock(block: usize, offset: usize, stride: usize, mapOffset: usize)
     position++;
   }
 
-  // A skip's entry has the bits to drop, the positions that it needs, and 128 more positions if it ends the block.
-  // Its upper half has the place and the size of the largest value among them.
+  // Skip the remaining coefficients. A skip entry holds the number of bits to drop and of coefficients covered, plus
+  // 128 if it ends the block. Its upper half holds the position and the estimated size of the largest coefficient.
   while (position < 64) {
     bits |= load<u64>(from) >>> count;
     from -= <usize>((63 - count) >> 3);
@@ -237,9 +254,10 @@ function readBlock(block: usize, offset: usize, stride: usize, mapOffset: usize)
 }
 
 /**
- * Decodes the data that `unstuff` left below `data` into RGB at `out`. Tells whether all was sound: every interval has to
- * end exactly where its marker is. A unit reads at most 2 kB past its interval before that is noticed.
- * It also gives up at stripes. In their map, which starts as zeros, units are `mapAcross` and `mapDown` bytes apart.
+ * Decodes the data that `unstuff` wrote below `data` into RGB at `out`. Returns false if it finds stripes or invalid
+ * data: every restart interval must end exactly at its marker. An MCU can read at most 2 kB past its interval before
+ * that is detected.
+ * The stripe map must start as zeros. In it, MCUs are `mapAcross` and `mapDown` bytes apart.
  */
 export function readScan(
   data: usize,

@@ -4,18 +4,21 @@ function distance(a: v128, b: v128): v128 {
   return v128.or(i8x16.sub_sat_u(a, b), i8x16.sub_sat_u(b, a));
 }
 
-/** Of the left, upper and upper left neighbours, the one nearest to left + upper - corner. */
+/** The Paeth predictor: whichever of the left, upper and upper left neighbours is nearest to left + upper - corner. */
 function predicted(left: v128, upper: v128, corner: v128): v128 {
   const toLeft = distance(upper, corner);
   const toUpper = distance(left, corner);
-  // The two differences add up where they have the same sign, and cancel where they have not.
+  // The two differences add up if they have the same sign, and cancel otherwise.
   const sameSign = i8x16.eq(i8x16.ge_u(upper, corner), i8x16.ge_u(left, corner));
   const toCorner = v128.bitselect(i8x16.add_sat_u(toLeft, toUpper), distance(toLeft, toUpper), sameSign);
   const other = v128.bitselect(upper, corner, i8x16.le_u(toUpper, toCorner));
   return v128.bitselect(left, other, i8x16.le_u(toLeft, i8x16.min_u(toUpper, toCorner)));
 }
 
-/** A row of zeros lies before `source`. Each row of `out` starts with its filter's number; up to 15 bytes pass the end. */
+/**
+ * Filters an image. A row of zeros must precede `source`. Each output row starts with its filter type. Writes up to 15
+ * bytes past the end.
+ */
 export function paeth(source: usize, stride: usize, rows: usize, channels: usize, out: usize): void {
   for (let y: usize = 0; y < rows; y++) {
     const row = source + y * stride;

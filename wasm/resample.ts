@@ -1,11 +1,14 @@
-// Resizes RGB pixels with weights that src/formats/resample.ts has worked out: down the columns, then along the rows.
+// Resizes RGB pixels, first vertically and then horizontally, with weights from src/formats/resample.ts.
 //
-// An axis is a list of filters, one for each pixel of the result: the first source pixel as a word, then its weights as
-// 16-bit fractions of 2¹⁴. Their number is a multiple of four.
+// Each axis has one filter per output pixel: the index of the first source pixel as a u32, then the weights as 16-bit
+// fixed-point numbers in which 2¹⁴ is 1. The number of weights (taps) is a multiple of four.
 
+/** 0.5 in fixed point, added for rounding. */
 const HALF = 1 << 13;
 
-/** Weighs `taps` rows into one. It works on 16 bytes at a time, so it reads and writes up to 15 past a row's end. */
+/**
+ * Computes the weighted sum of `taps` rows, 16 bytes at a time. Reads and writes up to 15 bytes past the end of a row.
+ */
 function mixRows(first: usize, stride: usize, weights: usize, taps: usize, length: usize, out: usize): void {
   for (let at: usize = 0; at < length; at += 16) {
     let a = i32x4.splat(HALF);
@@ -31,7 +34,9 @@ function mixRows(first: usize, stride: usize, weights: usize, taps: usize, lengt
   }
 }
 
-/** Sets the channels of two neighbours side by side, as 16-bit values. An index of -1 gives zero. */
+/**
+ * Swizzle masks that interleave the channels of two neighbouring pixels as 16-bit values. An index of -1 yields zero.
+ */
 const NEIGHBOURS = memory.data<i8>([
   0, -1, 3, -1, 1, -1, 4, -1, 2, -1, 5, -1, -1, -1, -1, -1, 6, -1, 9, -1, 7, -1, 10, -1, 8, -1, 11, -1, -1, -1, -1, -1,
 ]);
@@ -55,7 +60,9 @@ function mixColumns(row: usize, filters: usize, taps: usize, width: usize, out: 
   }
 }
 
-/** `row` is room for one row of the source. */
+/**
+ * Resizes `source` into `out`. `across` and `down` point to the filters, and `row` is scratch space for one source row.
+ */
 export function resample(
   source: usize,
   stride: usize,

@@ -1,5 +1,5 @@
-// The loops of SSIMULACRA 2, four pixels at a time. src/engine/worker/quality/ssimulacra2-loops.ts describes them.
-// Places and lengths count floats. Each loop may read and write up to three floats past a row's end.
+// The inner loops of SSIMULACRA 2 in SIMD. src/engine/worker/quality/ssimulacra2-loops.ts documents them.
+// Offsets and lengths are in floats. Each loop may read and write up to three floats past the end of a row.
 
 const BIAS: f32 = 0.0037930732552754493;
 const CUBE_ROOT_OF_BIAS: f32 = 0.15595420054924863;
@@ -33,7 +33,7 @@ function nearer(guess: v128, x: v128): v128 {
   return f32x4.sub(times(guess, 4.0 / 3), f32x4.mul(times(x, 1.0 / 3), square(square(guess))));
 }
 
-/** The first guess divides the exponent by three. */
+/** Approximates ∛x. The initial guess for 1 / ∛x comes from dividing the float's exponent by -3. */
 function cubeRoot(x: v128): v128 {
   const guess = i32x4.sub(i32x4.splat(0x54a2fa8c), i32x4.mul(i32x4.shr_u(x, 16), i32x4.splat(0x5555)));
   return f32x4.mul(x, square(nearer(nearer(nearer(guess, x), x), x)));
@@ -59,7 +59,7 @@ export function toXyb(linear: usize, pitch: usize, width: usize, out: usize, cha
   }
 }
 
-/** The Gaussian, given the centre and the sums of the neighbours at each distance. */
+/** Applies the Gaussian kernel, given the centre value and the sum of the two neighbours at each distance. */
 function weighed(centre: v128, first: v128, second: v128, third: v128, fourth: v128): v128 {
   const near = f32x4.add(times(centre, 0.2646211054881986), times(first, 0.21292859201042227));
   const far = f32x4.add(times(third, 0.03601111465836439), times(fourth, 0.00941436780965374));
