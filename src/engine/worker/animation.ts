@@ -1,4 +1,4 @@
-// Renders an animation one frame at a time, so that its length does not count towards memory.
+// Renders an animation one frame at a time, so that memory use does not grow with its length.
 import { type Step, WHITE } from '../../actions/steps.js';
 import type { Animation, Encoding, Frame } from '../../formats/format.js';
 import { toMp4 } from '../../formats/mp4/codec.js';
@@ -15,16 +15,16 @@ import { applyOnLoad } from './scale-on-load.js';
 import type { SourceImage } from './source-image.js';
 import { runSteps, type StepContext } from './steps/index.js';
 
-/** Up to this many pixels, a WebP's frames go to libwebp together, which packs them better. */
+/** Up to this many pixels in total, a WebP's frames are passed to libwebp together, which compresses them better. */
 const HELD_PIXELS = 8e6;
-/** A higher effort takes ten times as long over a GIF's frames, and saves nothing. */
+/** For lossless WebP from a GIF. A higher effort takes ten times as long and saves nothing. */
 const LOSSLESS_EFFORT = 2;
-/** While one frame is written, the next ones are resized. */
+/** How many frames are rendered ahead while one is being encoded. */
 const FRAMES_AHEAD = 2;
-/** `quality=auto` is chosen on so many frames, one above the other, within the height that a WebP may have. */
+/** `quality=auto` is measured on this many frames stacked vertically, within a height that WebP can hold. */
 const SAMPLE = { frames: 4, height: 8000 };
 
-/** Each frame takes the steps alone, so that none bleeds into the next. */
+/** Runs the steps on each frame separately, so that no frame bleeds into the next. */
 async function* rendered(frames: Animation['frames'], steps: Step[], context: StepContext): AsyncGenerator<Frame> {
   const { rest, ...onLoad } = splitOnLoad(steps);
   const render = async (raster: Raster): Promise<Raster> => {
@@ -36,13 +36,14 @@ async function* rendered(frames: Animation['frames'], steps: Step[], context: St
   for await (const frame of frames) {
     if (frame.raster !== last?.source) last = { source: frame.raster, result: render(frame.raster) };
     const next = last.result.then((raster) => ({ ...frame, raster }));
-    // Its fault is thrown when its turn comes.
+    // Avoid an unhandled rejection. The error is thrown later, when this frame is awaited.
     next.catch(() => undefined);
     if (ahead.push(next) > FRAMES_AHEAD) yield await (ahead.shift() as Promise<Frame>);
   }
   for (const frame of ahead) yield await frame;
 }
 
+/** Stacks frames vertically in one raster. */
 async function stripOf(frames: Animation['frames']): Promise<Raster> {
   const all: Raster[] = [];
   for await (const { raster } of frames) all.push(raster);
@@ -50,13 +51,14 @@ async function stripOf(frames: Animation['frames']): Promise<Raster> {
   return { ...first, data: Buffer.concat(all.map(({ data }) => data)), height: first.height * all.length };
 }
 
-/** So many frames, spread evenly. */
+/** Yields `count` evenly spaced frames. */
 async function* sampled({ frames, delays }: Animation, count: number): AsyncGenerator<Frame> {
   const places = Array.from({ length: count }, (_, index) => Math.floor(((index + 0.5) * delays.length) / count));
   let place = 0;
   for await (const frame of frames) if (places.includes(place++)) yield frame;
 }
 
+/** Renders all frames into memory, and returns a function that encodes them together. */
 async function heldWriter({ loop, delays, frames }: Animation, { height }: Size): Promise<Write> {
   const strip = await stripOf(frames);
   const timing = { delay: delays.map((delay) => Math.min(delay, 65_535)), loop: Math.min(loop, 65_535) };
@@ -96,7 +98,8 @@ export async function renderAnimation(
   const write = isHeld ? await heldWriter(await play(), size) : streamed;
   const body = await fitBytes(write, chosen);
   if (format !== 'webp' || image.metadata.format !== 'gif' || !outweighsSource(body, encoding, image)) return body;
-  // Where a few scattered pixels change in each frame, as in a screen recording, a lossy encoder spends more than a GIF.
+  // If only scattered pixels change per frame, as in a screen recording, lossy WebP is larger than the GIF. Try
+  // lossless.
   const lossless = await write({ ...chosen, lossless: true, effort: LOSSLESS_EFFORT });
   return lossless.length < body.length ? lossless : body;
 }

@@ -1,4 +1,4 @@
-// Runs the jobs of one source on one decode.
+// Runs a batch of jobs that share one source.
 
 import { GravureError, messageOf } from '../../errors.js';
 import { Scratch } from '../../formats/scratch.js';
@@ -15,12 +15,12 @@ export type Answer = Pick<Reply, 'index' | 'result' | 'error' | 'scratchFault'>;
 
 function describe(error: unknown): Reply['error'] {
   if (error instanceof GravureError) return { code: error.code, message: error.message, details: error.details };
-  // A decoder's errors have been named by now. This one is ours.
+  // Decoder errors are already GravureErrors by now, so this failure is not the source's.
   const message = `The image cannot be made: ${messageOf(error).split('\n')[0]}`;
   return { code: 'render_failed', message, details: {} };
 }
 
-/** Runs the jobs of one source on one decode, and answers each as soon as it is done. */
+/** Runs the jobs of one source, decoding it once for all of them. Reports each result as soon as it is ready. */
 export async function runBatch(
   { jobs, threads, scratchPrefixes }: Batch,
   kept: KeptReductions,
@@ -40,18 +40,20 @@ export async function runBatch(
       return { body, mime: mimeOf(image.metadata.format) };
     }
     decoder ??= new Decoder(image, tasks, kept, stored && new SourceImage(stored));
-    // Slightly different pixels could make another face the largest, so the search must not depend on earlier jobs.
+    // Slightly different pixels could change which face is largest, so detection must not reuse earlier jobs'
+    // reductions.
     const isAlone = goal.kind === 'subject';
     if (isAlone) kept.delete(image.hash);
     const decoded = await (isAlone ? new Decoder(image, [job.task], kept) : decoder).decode(job.task);
     return { ...(await renderJob(job, image, decoded)), route: decoded.route };
   };
 
-  // Spare cores go to the jobs side by side, or to the one image.
+  // Use the threads to run jobs in parallel. Any that are left over go to libvips.
   const lanes = Math.min(threads, jobs.length);
-  // AVIF's bytes depend on the number of threads, and a final's must not depend on what else is running.
+  // AVIF output depends on the thread count, and a final's bytes must not depend on what else is running.
   sharp.concurrency(tasks.some(({ final }) => final) ? 1 : Math.floor(threads / lanes));
-  // No operation comes twice, so libvips' cache only takes memory. A plugin that imports sharp turns it on again.
+  // No operation is repeated, so libvips' cache only wastes memory. Disable it for each batch, because a plugin that
+  // imports sharp enables it again.
   sharp.cache(false);
   const pending = jobs.entries();
   const lane = async (): Promise<void> => {

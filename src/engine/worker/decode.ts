@@ -1,4 +1,4 @@
-// Carries out the routes that `plan/route.ts` chooses, and keeps the reductions that they make.
+// Decodes a source by the route that `plan/route.ts` chooses, and caches the resulting reductions.
 import { LRUCache } from 'lru-cache';
 import type { Reduced } from '../../formats/format.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
@@ -19,11 +19,11 @@ export type KeptReductions = LRUCache<string, Kept[]>;
 
 export interface Decoded {
   route: RouteName;
-  /** The result of the task's first crop, resize and crop. Absent where those are left to the source's decoder. */
+  /** The result of the task's leading crop, resize and crop. Absent if those are left to the source's decoder. */
   raster?: Raster;
 }
 
-/** One reduction may take a quarter of the store, at three bytes a pixel. */
+/** One reduction may fill a quarter of the cache. At 3 bytes per pixel, that is 12 bytes of cache per pixel. */
 const BYTES_PER_PIXEL_KEPT = 12;
 
 export function keptReductions(bytes: number): KeptReductions {
@@ -38,6 +38,7 @@ const whole = (raster: Raster): Reduced => ({
 
 const canResample = ({ channels }: Raster): boolean => channels === 3 && hasWasm();
 
+/** Applies a task's leading crop, resize and crop to a reduction, in WebAssembly if possible. */
 async function resizeKept({ raster, window }: Kept, onLoad: OnLoad, source: Size): Promise<Raster> {
   const { region, resize, cut } = onLoad;
   if (region || !resize || resize.kernel || !canResample(raster))
@@ -56,7 +57,10 @@ export class Decoder {
   readonly #store: KeptReductions;
   readonly #stored: SourceImage | undefined;
   readonly #declined = new Set<RouteName>();
-  /** The store may drop these at any time, and the batch must not decode again. */
+  /**
+   * This batch's own references to the reductions. The cache may evict them at any time, and the batch must not decode
+   * again.
+   */
   #kept: Kept[];
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -67,14 +71,14 @@ export class Decoder {
   }
 
   async decode(task: Task): Promise<Decoded> {
-    // Tasks take turns, so that each finds the reduction that the one before has made.
+    // Decode for one task at a time, so that each can use the reduction that the previous one made.
     const turn = this.#turn.then(() => this.#follow(task));
     this.#turn = turn.catch(() => undefined);
     const { route, from } = await turn;
     return { route, raster: from && (await resizeKept(from, splitOnLoad(task.steps), this.#image.metadata)) };
   }
 
-  /** Makes reductions until one serves the task or none will. The route that made the first one gives the name. */
+  /** Makes reductions until one serves the task, or none can. Reports the route that made the first one. */
   async #follow(task: Task, taken?: RouteName): Promise<{ route: RouteName; from?: Kept }> {
     const route = chooseRoute(this.#image.metadata, task, {
       tasks: this.#tasks,
@@ -115,7 +119,7 @@ export class Decoder {
     }
   }
 
-  /** The new reduction replaces smaller ones, except those that serve lossless results where it does not. */
+  /** Caches a new reduction and drops smaller ones, unless they can serve lossless results and the new one cannot. */
   #keep(made: Kept): void {
     const stays = ({ size, margin }: Kept): boolean =>
       size.width > made.size.width || (margin === undefined && made.margin !== undefined);

@@ -1,10 +1,10 @@
-// Encodes a result, and makes it fit a number of bytes.
+// Encodes a result, and makes it fit `maxBytes`.
 import type { Sharp } from 'sharp';
 import { badArgument } from '../../errors.js';
 import type { Encoding, Timing } from '../../formats/format.js';
 import { codecOf } from '../../formats/table.js';
 
-/** A file, with the settings that made it. */
+/** An encoded file, and the settings that produced it. */
 export interface Encoded {
   body: Buffer;
   encoding: Encoding;
@@ -16,7 +16,10 @@ export async function encodeOnce(pipeline: Sharp, encoding: Encoding, timing: Ti
   return write(pipeline, encoding, timing);
 }
 
-/** The first whole number of a range for which a test holds that, once true, stays true; or the one after the range. */
+/**
+ * Binary search: returns the first integer from `min` to `max` that passes the test, or `max + 1` if none does. Every
+ * integer after one that passes must pass too.
+ */
 export async function firstWhere(
   min: number,
   max: number,
@@ -31,10 +34,13 @@ export async function firstWhere(
   return low;
 }
 
-/** Encodes one and the same image with other settings each time. */
+/** Encodes one fixed image with the given settings. */
 export type Write = (encoding: Encoding) => Promise<Buffer>;
 
-/** The file of the highest quality below the encoding's that fits, if one does. */
+/**
+ * Finds the highest quality, from `lowest` to just below the encoding's, whose file fits in `bytes`. Returns undefined
+ * if none fits.
+ */
 export async function bestQualityWithin(
   write: Write,
   encoding: Encoding,
@@ -50,7 +56,10 @@ export async function bestQualityWithin(
   return best;
 }
 
-/** Encodes, and gives up quality or colours where `maxBytes` calls for it. `first` is the encoding's own file, if that is at hand. */
+/**
+ * Encodes, and lowers the quality or the number of colours to fit `maxBytes`. `first` is the file at the original
+ * settings, if it is already encoded.
+ */
 export async function fitBytes(write: Write, encoding: Encoding, first?: Buffer): Promise<Buffer> {
   const { maxBytes = Infinity } = encoding;
   let body = first ?? (await write(encoding));
@@ -66,6 +75,7 @@ export async function fitBytes(write: Write, encoding: Encoding, first?: Buffer)
   return withinBytes(body, maxBytes);
 }
 
+/** Returns `body`, or throws if it is larger than `maxBytes`. */
 export function withinBytes(body: Buffer, maxBytes = Infinity): Buffer {
   if (body.length <= maxBytes) return body;
   throw badArgument(

@@ -1,4 +1,4 @@
-// Keeps a result that has no more pixels than its source from being a larger file, where that does the image no harm.
+// Keeps a result with no more pixels than its source from being a larger file, if that causes no visible loss.
 
 import { regionErrors } from '../../formats/difference.js';
 import type { Encoding } from '../../formats/format.js';
@@ -8,22 +8,27 @@ import { codecOf } from '../../formats/table.js';
 import { bestQualityWithin } from './encode.js';
 import type { SourceImage } from './source-image.js';
 
-/** How much larger than its source a result may be before a smaller file is looked for. */
+/**
+ * The size ratio of result to source above which a smaller encoding is tried. `png` is the ratio for trying a palette.
+ */
 const ALLOWED = { any: 1.02, png: 1.25 };
 const LOWEST_QUALITY = 10;
-/** The levels that a lower quality may add to a region's error: few where it was clean, and never many. */
+/** The error, in levels, that a lower quality may add to a region: `least` plus its existing error, up to `most`. */
 const ADDED_ERROR = { least: 3, most: 8 };
 const REGION_SIDE = 8;
-/** For the blends that a resize leaves at edges: about eleven levels of grey. With less, few PNGs would fit a palette. */
+/**
+ * The error allowed in the blended colours that a resize leaves at edges: about eleven grey levels. With less, few PNGs
+ * would fit in a palette.
+ */
 const PALETTE_TOLERANCE = 20;
 
-/** Encodes these pixels with the result's metadata. */
+/** Encodes the given pixels, with the metadata that the result keeps. */
 export type WriteRaster = (raster: Raster, encoding: Encoding) => Promise<Buffer>;
 
 export const outweighsSource = (body: Buffer, { withinSource }: Encoding, image: SourceImage): boolean =>
   withinSource !== undefined && body.length > image.size * ALLOWED.any;
 
-/** The source less its metadata, where the task changes nothing and `body` is larger. */
+/** Returns the source with its metadata stripped, if the task changes nothing and `body` is a larger file. */
 export async function strippedSource(
   body: Buffer,
   encoding: Encoding,
@@ -34,7 +39,7 @@ export async function strippedSource(
   return isUpright ? (await codecOf(encoding.format)).strip?.(image.bytes) : undefined;
 }
 
-/** Whether any region of `lower` is visibly further from the pixels than it is in `usual`. */
+/** True if any region has visibly more error in `lower` than in `usual`, compared with `raster`. */
 async function isHarmed(raster: Raster, usual: Buffer, lower: Buffer): Promise<boolean> {
   const errorsOf = async (file: Buffer): Promise<Float32Array> =>
     regionErrors(raster, await decoded(file), REGION_SIDE);
@@ -44,7 +49,10 @@ async function isHarmed(raster: Raster, usual: Buffer, lower: Buffer): Promise<b
   });
 }
 
-/** A smaller file than `body`, which is the result at the usual settings, if there is one that looks the same. */
+/**
+ * Returns a file that looks the same as `body`, the result at the default settings, but is smaller. Returns undefined
+ * if none is found.
+ */
 export async function smallerFile(
   body: Buffer,
   raster: Raster,

@@ -1,13 +1,14 @@
-// Goals that give data about the pixels and not an image.
+// The goals that return data about an image instead of an image: the trim box and the preview.
 import { rgbaToThumbHash } from 'thumbhash';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { type Rect, scaled } from '../../geometry.js';
 import type { Preview } from '../../plan/types.js';
 import { resized } from './scale-on-load.js';
 
-/** libvips refuses to look for a border in less. */
+/** libvips cannot trim an image with a side shorter than this. */
 const MIN_TRIM = 3;
 
+/** Returns the rectangle that is left after trimming a uniform border. */
 export async function contentBox(raster: Raster, tolerance: number): Promise<Rect> {
   if (Math.min(raster.width, raster.height) < MIN_TRIM)
     return { left: 0, top: 0, width: raster.width, height: raster.height };
@@ -23,7 +24,7 @@ export async function contentBox(raster: Raster, tolerance: number): Promise<Rec
   };
 }
 
-/** The mean of the most common of 512 kinds of colour, among the pixels that show. */
+/** Sorts the visible pixels of an RGBA raster into 512 colour bins, and returns the mean colour of the fullest bin. */
 function dominantColour({ data }: Raster): string {
   const bins = new Map<number, [count: number, r: number, g: number, b: number]>();
   for (let at = 0; at < data.length; at += 4) {

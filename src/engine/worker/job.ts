@@ -1,4 +1,4 @@
-// Runs one job: decode, steps, and its goal.
+// Runs one job: decodes the source, runs the steps, and produces the goal.
 import type { Sharp } from 'sharp';
 import type { Step, StepOf } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
@@ -42,7 +42,10 @@ function contextOf({ overlays, modules }: Job): StepContext {
   };
 }
 
-/** The pixels after all steps. `loaded` is the result of the first of them, where a reduction gave that. */
+/**
+ * Returns the pixels after all steps. `loaded` is the result of the leading crop, resize and crop, if a reduction has
+ * already provided it.
+ */
 async function pixelsOf(job: Job, image: SourceImage, loaded?: Raster, keepProfile = false): Promise<Raster> {
   const onLoad = splitOnLoad(job.task.steps);
   return runSteps(loaded ?? (await image.load(onLoad, { keepProfile }, toRaster)), onLoad.rest, contextOf(job));
@@ -54,7 +57,7 @@ async function renderStill(job: Job, encoding: Encoding, image: SourceImage, loa
   const onLoad = splitOnLoad(job.task.steps);
   const isEncodedOnce = !(score || target || finals || maxBytes || keepPalette);
   let body: Buffer | undefined;
-  // With nothing between them, the decoder streams into the encoder and the image is never held whole.
+  // With no steps in between, the decoder streams into the encoder, and the whole image is never in memory.
   if (onLoad.rest.length === 0 && isEncodedOnce && !(keepCopyright || profile)) {
     const standardCodes = suitsStandardCodes(encoding, image, sizeAfterAll(image.metadata, job.task.steps));
     const write = (pipeline: Sharp): Promise<Buffer> => encodeOnce(pipeline, { ...encoding, standardCodes });
@@ -79,7 +82,10 @@ async function renderStill(job: Job, encoding: Encoding, image: SourceImage, loa
 
 const isOpaque = ({ data }: Raster): boolean => data.every((level, at) => at % 4 !== 3 || level === 255);
 
-/** The pixels that the file is to show. A JPEG has white where they are transparent, and a final drops an unused alpha channel. */
+/**
+ * Returns the pixels as the file will show them. A JPEG is flattened onto white, and a final drops an unused alpha
+ * channel.
+ */
 async function asEncoded(raster: Raster, { format, finals }: Encoding): Promise<Raster> {
   const losesAlpha = raster.channels === 4 && (!holdsAlpha(format) || (finals && format !== 'png' && isOpaque(raster)));
   return losesAlpha ? toRaster(open(raster).flatten({ background: 'white' })) : raster;

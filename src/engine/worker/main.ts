@@ -13,16 +13,17 @@ import { runBatch } from './batch.js';
 import { type KeptReductions, keptReductions } from './decode.js';
 import { vanish } from './vanish.js';
 
-/** Only the decoders of the formats that the server can check, and only from memory. */
+/** Allow only the loaders for formats that the server can probe, and only those that read from a buffer. */
 const LOADERS = FORMATS.flatMap(({ read }) => read?.loaders ?? []).map((name) => `VipsForeignLoad${name}Buffer`);
-/** V8 would let far more dead pixel buffers pile up than this before it collects them. */
+/** Force garbage collection after this much growth. V8 would let far more unused pixel buffers pile up. */
 const COLLECT_AFTER_BYTES = 32e6;
 
 sharp.block({ operation: ['VipsForeignLoad'] });
 sharp.unblock({ operation: LOADERS });
 
+/** 1 while a batch is running, or else 0. Shared with the watchdog thread. */
 const busy = new Int32Array(new SharedArrayBuffer(4));
-// Deno can poll a channel's port, but not a thread's own.
+// Deno can poll a MessageChannel port, but not a thread's `parentPort`.
 const { port1: toWatchdog, port2: port } = new MessageChannel();
 const watchdog = new Worker(packageFile('dist/engine/worker/watchdog.js'), {
   workerData: { busy, report: REPORT_DESCRIPTOR, port },
@@ -31,7 +32,7 @@ const watchdog = new Worker(packageFile('dist/engine/worker/watchdog.js'), {
   resourceLimits: { maxYoungGenerationSizeMb: 1 },
 });
 watchdog.unref();
-// Where the kernel has to choose, it takes a worker and not the server.
+// Make the kernel's OOM killer pick a worker before the server.
 writeFile('/proc/self/oom_score_adj', '1000').catch(() => undefined);
 
 function setBusy(state: 0 | 1): void {
@@ -43,7 +44,7 @@ let live = Infinity;
 let scratchPrefixes: string[] = [];
 
 function collectGarbage(kept: KeptReductions): void {
-  // Buffers are freed a moment after a collection, so the least that is seen from then on is what survived it.
+  // Buffers are freed shortly after a collection, so the lowest usage seen since then is what survived it.
   const loose = getHeapStatistics().external_memory - kept.calculatedSize;
   live = Math.min(live, loose);
   if (loose > live + COLLECT_AFTER_BYTES) {
@@ -52,7 +53,7 @@ function collectGarbage(kept: KeptReductions): void {
   }
 }
 
-/** The settings come first, and then the batches. */
+/** The first message has the settings. Every later message is a batch. */
 process.once('message', (settings: WorkerSettings) => {
   const kept = keptReductions(settings.reductions);
   watchdog.postMessage(settings);
@@ -73,5 +74,6 @@ process.once('message', (settings: WorkerSettings) => {
 
 process.on('disconnect', () => vanish(scratchPrefixes));
 if (!process.connected) vanish([]);
+// Warm up: compile the WebAssembly module and load the JPEG codec before the first job.
 hasWasm();
 void codecOf('jpeg');

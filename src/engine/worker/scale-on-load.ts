@@ -1,4 +1,4 @@
-// The first cut, resize and cut of a task, which the decoder does in one pass.
+// Applies a task's leading crop, resize and crop in the same pass as decoding.
 import type { Sharp } from 'sharp';
 import type { StepOf } from '../../actions/steps.js';
 import type { Rect, Size } from '../../geometry.js';
@@ -7,12 +7,18 @@ import type { OnLoad } from '../../plan/on-load.js';
 
 export const rectOf = ({ left, top, width, height }: Rect): Rect => ({ left, top, width, height });
 
-/** `fastShrinkOnLoad` lets JPEG and WebP decoders average boxes of pixels, which turns fine stripes into moiré. */
+/**
+ * Resizes to an exact size. `fastShrinkOnLoad` is off: it lets the JPEG and WebP decoders average boxes of pixels,
+ * which turns fine stripes into moiré.
+ */
 export function resized(pipeline: Sharp, { width, height, kernel }: Size & Pick<StepOf<'resize'>, 'kernel'>): Sharp {
   return pipeline.resize(width, height, { fit: 'fill', kernel, fastShrinkOnLoad: false });
 }
 
-/** Applies the head to the source, which has the size `whole`, or to a reduction of it of the size `actual`. */
+/**
+ * Adds the leading steps to a pipeline. `whole` is the source's size. If the pipeline reads a reduction, `actual` is
+ * the reduction's size.
+ */
 export function applyOnLoad(
   pipeline: Sharp,
   { region, resize, cut }: OnLoad,
@@ -20,7 +26,7 @@ export function applyOnLoad(
   actual: Size = whole,
 ): Sharp {
   if (region) pipeline.extract(scaleRect(region, whole, actual));
-  // Always a resize: it changes nothing where the size is right, and draws an SVG at the planned size.
+  // Always resize. It does nothing if the size is already right, and it makes an SVG render at the planned size.
   resized(pipeline, resize ?? region ?? whole);
   return cut ? pipeline.extract(rectOf(cut)) : pipeline;
 }

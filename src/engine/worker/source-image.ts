@@ -20,17 +20,20 @@ import { sourceChanged, stampOf, unreadable } from '../../site/storage/file.js';
 import type { Input } from '../pool/protocol.js';
 import { applyOnLoad } from './scale-on-load.js';
 
-/** What decoders say when pixels are lost, though some of them only warn and go on. */
+/** Decoder messages which mean that pixels are lost, even though some are only warnings. */
 const DAMAGE =
   /premature end|bad huffman|bad arithmetic|instead of RST|decoding error|not enough data|not yet in table|read error|invalid frame|truncated/i;
-/** libxml2 refuses a longer text or attribute, unless it is told to take any. */
+/** libxml2 rejects a text node or attribute longer than this, unless sharp's `unlimited` option is set. */
 const LARGE_XML_BYTES = 9e6;
 
 export interface DecodeOptions {
   keepProfile?: boolean;
 }
 
-/** Skips the hash if `stat` is unchanged, and the file was old enough for any write to have changed that. */
+/**
+ * Reads a file, and throws if it has changed since it was hashed. Skips the hash if `stat` is unchanged and the file
+ * was old enough for any write to show in `stat`.
+ */
 function readUnchanged(path: string, { hash, stamp, settled }: Input): Buffer {
   const descriptor = openSync(path, 'r');
   try {
@@ -43,11 +46,11 @@ function readUnchanged(path: string, { hash, stamp, settled }: Input): Buffer {
   }
 }
 
-/** A source in the worker. Its bytes are read once, when first needed, and only if they are the ones that were hashed. */
+/** A source in the worker. Its bytes are read once, on first use, and must be the bytes that the server hashed. */
 export class SourceImage {
   readonly hash: string;
   readonly metadata: ImageMetadata;
-  /** For the files of programs that work on it. */
+  /** Temporary folders for the external programs that process this source. */
   readonly scratch: Scratch;
   readonly #input: Input;
   #bytes?: Buffer;
@@ -77,20 +80,22 @@ export class SourceImage {
     }
   }
 
-  /** The image at this size, by its format's quick decoder; nothing if that declines. */
+  /** Decodes at `size` with the format's fast decoder. Returns undefined if that decoder does not suit the file. */
   reduce(size: Size): Promise<Reduced | undefined> {
     return this.#naming(async () =>
       (await codecOf(this.metadata.format)).reduce?.(this.bytes, this.metadata, size, this.scratch),
     );
   }
 
-  /** The image without the data that a small, lossy result does not need; nothing if it has none. */
+  /**
+   * Returns the image without the data that a small, lossy result does not need, or undefined if there is none to drop.
+   */
   async coarse(): Promise<SourceImage | undefined> {
     const from = (await codecOf(this.metadata.format)).coarse?.(this.bytes);
     return from && new SourceImage({ ...this.#input, from });
   }
 
-  /** The RGB colour profile, if there is one that a result can keep. */
+  /** Returns the RGB colour profile, if there is one that a result can keep. */
   async profile(): Promise<Buffer | undefined> {
     const { colour, format } = this.metadata;
     if (colour) return colour.primaries === DISPLAY_P3 && isSrgbCurve(colour.transfer) ? displayP3() : undefined;
@@ -99,7 +104,10 @@ export class SourceImage {
     return isRgbProfile(profile) ? profile : undefined;
   }
 
-  /** What sharp finds in the header. Nothing for a vector, or for a format that sharp does not read. */
+  /**
+   * Returns the metadata that sharp reads from the header. Empty for a vector image, or if the codec has its own
+   * decoder.
+   */
   async embeddedMetadata(): Promise<Partial<Metadata>> {
     const codec = await codecOf(this.metadata.format);
     if (codec.decode || this.metadata.exact) return {};
@@ -108,7 +116,10 @@ export class SourceImage {
     );
   }
 
-  /** Runs a pipeline on the upright image after its first steps. It is in sRGB, unless its profile is to be kept. */
+  /**
+   * Calls `use` with a pipeline of the upright image after its leading steps. The pixels are sRGB, unless `keepProfile`
+   * is set.
+   */
   load<T>(onLoad: OnLoad, options: DecodeOptions, use: (pipeline: Sharp) => Promise<T>): Promise<T> {
     return this.#naming(async () => {
       const codec = await codecOf(this.metadata.format);
@@ -118,7 +129,7 @@ export class SourceImage {
         use(await this.#fromFile(bytes, failOn, onLoad, options));
       return attempt(file, 'warning').catch(async (error) => {
         if (error instanceof GravureError) throw error;
-        // Decoders also warn of what harms no pixel, such as an unknown tag.
+        // Retry with warnings allowed, because decoders also warn about harmless things such as an unknown tag.
         const second = DAMAGE.test(messageOf(error)) ? Promise.reject(error) : attempt(file, 'error');
         return second.catch(async (fault) => {
           const repaired = await codec.repair?.(file, messageOf(fault));
@@ -128,7 +139,7 @@ export class SourceImage {
     });
   }
 
-  /** The frames of an animation. */
+  /** Opens the source as an animation. Frames are decoded as they are iterated. */
   animation(): Promise<Animation> {
     return this.#naming(async () => {
       const read = await (await codecOf(this.metadata.format)).animation?.(this.bytes, this.metadata);
@@ -149,27 +160,28 @@ export class SourceImage {
     return work().catch((error) => Promise.reject(this.#fault(error)));
   }
 
+  /** Converts a decoder's error to a `bad_source` error that names the format. */
   #fault(error: unknown): unknown {
     const cause =
       messageOf(error)
         .split('\n')
         .find((line) => !line.includes('bad seek'))
         ?.slice(0, 200) ?? '';
-    // sharp refuses an argument of ours, or a result that its encoder cannot hold.
+    // The source is not to blame if sharp rejects one of our arguments, or a result too large for its encoder.
     if (error instanceof GravureError || /^Expected .* but received|too large for the/.test(cause)) return error;
     return new GravureError('bad_source', `The ${formatNamed(this.metadata.format).title} cannot be decoded: ${cause}`);
   }
 
-  /** A vector is prepared anew for each size. */
+  /** Returns the bytes to pass to sharp. A vector image is prepared again for each size. */
   async #fileFor({ prepare }: Codec, size: Size): Promise<Buffer> {
     if (!prepare) return this.bytes;
     if (this.metadata.exact || !this.#prepared) this.#prepared = prepare(this.bytes, this.metadata, size);
     return this.#prepared;
   }
 
-  /** From bytes and never from a path: an SVG then has no place from which it could refer to a file. */
+  /** Opens bytes, never a path, so that an SVG has no base folder from which to load other files. */
   #open(bytes: Buffer, options: SharpOptions): Sharp {
-    // The limits were checked against the header as the server read it, so the decoder may not find more.
+    // The pixel limits were checked against the header that the server read, so the decoder must not exceed that size.
     const limits = this.metadata.exact
       ? { limitInputPixels: false, unlimited: bytes.length > LARGE_XML_BYTES }
       : { limitInputPixels: area(this.metadata) + 2 ** 20 };
@@ -182,7 +194,7 @@ export class SourceImage {
     onLoad: OnLoad,
     { keepProfile }: DecodeOptions,
   ): Promise<Sharp> {
-    // A file that stands in for one of a format that sharp lacks has a header of its own.
+    // For a format that sharp cannot read, `bytes` is an intermediate file, so use the colour space in its own header.
     const { colour, deep } = isDecodedWhole(this.metadata) ? probe(bytesOfBuffer(bytes)) : this.metadata;
     const { icc, space } = deep ? await this.#open(bytes, { failOn }).metadata() : { icc: undefined, space: undefined };
     const curve = icc && space === 'grey16' ? curveIn(icc, 'kTRC') : undefined;
@@ -195,7 +207,10 @@ export class SourceImage {
     return converts ? open(await toSrgb(pipeline, colour ?? SRGB, curve)) : pipeline;
   }
 
-  /** The colours are converted after the resize, which is many times quicker than before it. */
+  /**
+   * For a codec with its own decoder. Colours are converted after the resize, which is many times faster than before
+   * it.
+   */
   async #fromPixels(
     decode: NonNullable<Codec['decode']>,
     onLoad: OnLoad,

@@ -1,4 +1,4 @@
-// Takes a still from a video or a PDF, with ffmpeg or pdftoppm.
+// Extracts a still image from a video or a PDF, with ffmpeg or pdftoppm.
 import { stat } from 'node:fs/promises';
 import { badArgument, GravureError } from '../../errors.js';
 import { colourOfCodes, HLG, PQ } from '../../formats/colour-codes.js';
@@ -9,12 +9,15 @@ import { FFMPEG, runProgram } from '../../formats/run-program.js';
 import { sourceChanged, stampOf } from '../../site/storage/file.js';
 import type { Input } from '../pool/protocol.js';
 
-/** Containers that hold their own data. A playlist or a concat script could make ffmpeg read other files. */
+/** Only self-contained formats are allowed. A playlist or a concat script could make ffmpeg read other files. */
 const CONTAINERS = 'mov,matroska,avi,ogg,flv,mpeg,mpegts,asf,swf';
 
 const MAX_FRAME_PIXELS = '40000000';
 
-/** The program reads the file itself, so afterwards it must still be the file that was hashed. */
+/**
+ * Runs a program on the source. The program reads the file itself, so this checks afterwards that the file has not
+ * changed.
+ */
 async function runOn(source: Input, program: Program, args: (path: string) => string[]): Promise<ProgramResult> {
   const path = String(source.from);
   const result = await runProgram(program, args(path));
@@ -36,16 +39,19 @@ const SRGB_CURVE = 13;
 const HAS_ALPHA = /^(yuva|gbrap|ya\d|rgba|bgra|argb|abgr|pal8)/;
 
 interface VideoStream {
-  /** The arguments that choose a decoder which keeps alpha. */
+  /** The ffmpeg arguments that select a decoder with alpha support, if one is needed. */
   decoder: string[];
   alpha: boolean;
-  /** The matrix to assume, where the video states none. */
+  /** The YCbCr matrix for ffmpeg: `bt709` for an HD video that declares none, or else `auto`. */
   matrix: string;
   primaries: number;
   transfer: number;
 }
 
-/** Reads ffmpeg's description of the first video stream, such as `hevc, yuv420p10le(tv, bt2020nc/bt2020/arib-std-b67), 1920x1080`. */
+/**
+ * Parses ffmpeg's description of the first video stream, such as `hevc, yuv420p10le(tv, bt2020nc/bt2020/arib-std-b67),
+ * 1920x1080`.
+ */
 function streamIn(description: string): VideoStream {
   const [, codec, pixels = '', tags = '', width, height, more = ''] =
     /^ +Stream #.*?Video: (\w+)[^,]*, (\w+)(?:\(([^)]*)\))?, (\d+)x(\d+)(.*?)(?=^ +Stream #|$(?!.))/ms.exec(
@@ -65,7 +71,10 @@ function streamIn(description: string): VideoStream {
   };
 }
 
-/** A PNG of the frame that states the video's colours, so that it is converted and tone-mapped like any other. */
+/**
+ * Extracts a frame as a PNG tagged with the video's colour space, so that it is converted and tone-mapped like any
+ * other image.
+ */
 export async function videoFrame(source: Input, seconds: number): Promise<Buffer> {
   const guarded = [...FFMPEG, '-format_whitelist', CONTAINERS, '-max_pixels', MAX_FRAME_PIXELS];
   // With no output, ffmpeg describes its input and fails.

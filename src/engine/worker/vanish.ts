@@ -1,7 +1,9 @@
-// Ends a worker from within, at once and without a trace.
+// Kills a worker from the inside, with its child processes, and removes its temporary folders.
 import { removeScratch } from '../../formats/scratch.js';
 
-/** A plain exit would wait for a running decoder, and leave a running ffmpeg behind. */
+/**
+ * Uses SIGKILL on the process group, because a normal exit would wait for a running decoder and leave ffmpeg running.
+ */
 export function vanish(scratchPrefixes: Iterable<string>): void {
   removeScratch(scratchPrefixes);
   process.kill(process.platform === 'win32' ? process.pid : -process.pid, 'SIGKILL');

@@ -1,4 +1,4 @@
-// A thread in each worker. It ends the worker when that takes too much memory or its server is gone, however busy it is.
+// A thread that kills its worker if that uses too much memory or the server is gone, even while the worker is busy.
 import { once } from 'node:events';
 import { readFileSync, writeSync } from 'node:fs';
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
@@ -7,7 +7,7 @@ import { vanish } from './vanish.js';
 
 const INTERVAL_MS = 10;
 
-// `port` brings the prefixes of each batch's temporary folders.
+// `port` receives the prefixes of each batch's temporary folders.
 const { busy, report, port } = workerData as { busy: Int32Array; report: number; port: MessagePort };
 const [{ server, memory }] = (await once(parentPort as MessagePort, 'message')) as [WorkerSettings];
 let scratchPrefixes: string[] = [];
@@ -22,10 +22,12 @@ function read(path: string): string {
 
 const OWN_COMMAND = read('/proc/self/cmdline');
 
-/** Until a child has started its program, it is a copy of the worker, and states the worker's memory as its own. */
+/**
+ * True once a child has called exec. Until then it is a fork of the worker, and reports the worker's memory as its own.
+ */
 const runsProgram = (pid: string): boolean => read(`/proc/${pid}/cmdline`) !== OWN_COMMAND;
 
-/** With the programs that it runs, where the system tells. */
+/** The resident memory of the worker, plus that of its child programs if /proc is available. */
 function residentBytes(): number {
   const children = read(`/proc/self/task/${process.pid}/children`).match(/\d+/g)?.filter(runsProgram) ?? [];
   const kilobytes = children.map((pid) => Number(/VmRSS:\s*(\d+)/.exec(read(`/proc/${pid}/status`))?.[1] ?? 0));
@@ -34,7 +36,7 @@ function residentBytes(): number {
 
 function serverIsGone(): boolean {
   try {
-    // Windows gives an orphan no new parent.
+    // Windows does not reparent an orphan, so check whether the server's process still exists.
     return process.platform === 'win32' ? !process.kill(server, 0) : process.ppid !== server;
   } catch {
     return true;
@@ -42,6 +44,7 @@ function serverIsGone(): boolean {
 }
 
 for (;;) {
+  // Sleep while the worker is idle, then check once per interval while it is busy.
   Atomics.wait(busy, 0, 0);
   Atomics.wait(busy, 0, 1, INTERVAL_MS);
   for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) scratchPrefixes = next.message;

@@ -1,4 +1,4 @@
-// Chooses the encoder's settings for one image: its quality for `quality=auto`, and all of them for a final.
+// Chooses encoder settings for one image: the quality for `quality=auto`, and all settings for a final.
 import { GravureError } from '../../../errors.js';
 import type { Encoding } from '../../../formats/format.js';
 import { open, type Raster } from '../../../formats/raster.js';
@@ -8,13 +8,18 @@ import { isMostlyBlank, LEAST_SIDE, scorerOf } from './score.js';
 import { type Aim, lowestQuality, qualityFor, qualityLike } from './search.js';
 import { reachingSsim } from './ssim.js';
 
-/** The points by which `quality=auto` may pass its score. A request waits for it, so it takes few encodes. */
+/** How many points `quality=auto` may exceed its target score by. A request is waiting, so the search must be short. */
 const AUTO_SLACK = 2;
-/** An image that needs such a quality suffers from its halved colours, which other settings mend in fewer bytes. */
+/**
+ * An image that needs this quality or more is limited by chroma subsampling, which other settings fix in fewer bytes.
+ */
 const STRAINED_QUALITY = 90;
-/** A blank background lifts the score of a ruined subject. It may lower the quality by only this many points' worth. */
+/**
+ * A blank background inflates the score even if the subject is ruined. So the quality is at least that at which a
+ * typical photograph scores this many points below the target.
+ */
 const BLANK_GAIN = 10;
-/** How far a final's quality may lie below its draft's. */
+/** How far a final's quality may be below its draft's. */
 const MAX_QUALITY_DROP = 10;
 
 interface Scored extends Encoded {
@@ -26,7 +31,7 @@ interface Encodable {
   write: Write;
   score(file: Buffer): Promise<number>;
   alpha: boolean;
-  /** Its score misses blotches of colour, and a lower quality would save only a few bytes. */
+  /** True for a tiny image. Its score misses colour blotches, and a lower quality would save only a few bytes. */
   isTiny: boolean;
 }
 
@@ -52,7 +57,10 @@ function search(image: Encodable, encoding: Encoding, guess: number, aim: Aim, b
   );
 }
 
-/** The smallest file that reaches the aim, of `known` and the encodings' tunings. An encoding that has a quality keeps it. */
+/**
+ * Returns the smallest file that reaches the target score, among `known` and every tuning of `encodings`. An encoding
+ * with a fixed quality keeps it.
+ */
 async function smallest(image: Encodable, encodings: Encoding[], aim: Aim, known: Scored): Promise<Scored> {
   const { format, quality = 100 } = known.encoding;
   let best = known;
@@ -69,7 +77,7 @@ async function smallest(image: Encodable, encodings: Encoding[], aim: Aim, known
   return best;
 }
 
-/** The lowest quality that reaches the score. Where nothing does, the highest. */
+/** Encodes at the lowest quality that reaches the score, or at the highest quality if none does. */
 async function reachingScore(raster: Raster, write: Write, encoding: Encoding, least: number): Promise<Scored> {
   const image = encodableOf(raster, write);
   const floor = isMostlyBlank(raster) ? { lowestQuality: qualityFor(encoding.format, least - BLANK_GAIN) } : {};
@@ -77,11 +85,11 @@ async function reachingScore(raster: Raster, write: Write, encoding: Encoding, l
   const usual = await search(image, encoding, qualityFor(encoding.format, least + aim.slack / 2), aim);
   if ((usual.encoding.quality ?? 0) < STRAINED_QUALITY) return usual;
   const tuned = await smallest(image, [encoding], aim, usual);
-  // A lossless file has no quality that could be lowered to fit.
+  // A lossless file has no quality to lower, so it could not be made to fit `maxBytes`.
   return tuned.encoding.lossless && encoding.maxBytes ? usual : tuned;
 }
 
-/** The file at the encoding's settings, whatever its `maxBytes`. */
+/** Encodes the draft, with a quality search for `quality=auto`. Ignores `maxBytes`. */
 export async function draftOf(raster: Raster, write: Write, encoding: Encoding): Promise<Encoded> {
   const { score, target } = encoding;
   if (score) return reachingScore(raster, write, encoding, score);
@@ -89,7 +97,7 @@ export async function draftOf(raster: Raster, write: Write, encoding: Encoding):
   return { encoding, body: await write(encoding) };
 }
 
-/** Of these files, each made to fit its `maxBytes`, the one that looks best, and of equals the smaller. */
+/** Fits each file to its `maxBytes`, and returns the one with the best score. The smaller file wins a tie. */
 async function bestFitted({ write, score }: Encodable, files: Encoded[]): Promise<Encoded> {
   let [best, refusal]: [Scored?, GravureError?] = [];
   for (const { encoding, body: first } of files) {
@@ -106,9 +114,9 @@ async function bestFitted({ write, score }: Encodable, files: Encoded[]): Promis
 }
 
 /**
- * Where a tuning mends one fault of the draft, such as smeared red text, it could reach the draft's score at a quality
- * that spoils all else. So it gets a quality near the draft's, as far as the draft's bytes allow. With
- * `quality=auto`, the score is what was asked for.
+ * Raises a final's quality to near the draft's, as far as the draft's file size allows. A tuning that fixes one
+ * artefact, such as smeared red text, could otherwise reach the draft's score at a quality that spoils the rest of the
+ * image. Skipped for `quality=auto`, which requests only a score.
  */
 async function withSoundQuality(image: Encodable, best: Scored, draft: Scored): Promise<Scored> {
   const { format, quality } = best.encoding;
@@ -121,7 +129,7 @@ async function withSoundQuality(image: Encodable, best: Scored, draft: Scored): 
   return raised && score > best.score ? { ...raised, score } : best;
 }
 
-/** The smallest file that looks no worse than the draft. It may be the draft. */
+/** Returns the smallest file that looks no worse than the draft, which may be the draft itself. */
 export async function finalOf(raster: Raster, write: Write, made: Encoded, encodings: Encoding[]): Promise<Encoded> {
   const image = encodableOf(raster, write);
   const possible = encodings.filter(({ format }) => format !== 'jpeg' || !image.alpha);

@@ -1,20 +1,25 @@
-// Scores an encoded file against the exact pixels, in bounded time.
+// Scores an encoded file against the original pixels, in bounded time.
 
 import { decoded, type Raster } from '../../../formats/raster.js';
 import { clamp, type Size } from '../../../geometry.js';
 import { ssimulacra2 } from './ssimulacra2.js';
 
-/** SSIMULACRA 2 is defined for six scales, and the authors' program reaches the sixth only from this side on. */
+/**
+ * SSIMULACRA 2 uses six scales. The reference implementation reaches the sixth only if each side is at least this long.
+ */
 export const LEAST_SIDE = 113;
-/** An image with more pixels than a square of this side is judged by a sample. */
+/** An image with more pixels than a square of this side is scored on a sample. */
 const SAMPLE_SIDE = 4096;
-/** A sample consists of squares of this side. Their seams hide errors: with a side of 256, scores came out 4 points too high. */
+/** A sample is made of square tiles of this side. Their seams hide errors: 256-pixel tiles score 4 points too high. */
 const TILE = 1024;
-/** The squares start on pixels of the coarsest scale. */
+/** Tiles are aligned to the pixels of the coarsest scale. */
 const GRID = 32;
 const MOSTLY = 0.75;
 
-/** The rows or columns to take so that there are `count` of them: mirrored to more, or in bands spread evenly to fewer. */
+/**
+ * Picks `count` row or column indices. Mirrors the image if it has too few, or takes evenly spaced bands if it has too
+ * many.
+ */
 function placesOf(length: number, count: number): number[] {
   const mirrored = (at: number): number => Math.min(at % (2 * length), 2 * length - 1 - (at % (2 * length)));
   if (count >= length) return Array.from({ length: count }, (_, at) => mirrored(at));
@@ -29,7 +34,7 @@ function judgedSize({ width, height }: Size): Size {
   return width < height ? { width: shorter, height: longer } : { width: longer, height: shorter };
 }
 
-/** The image itself, unless it is very small or large. */
+/** Returns the pixels to score: the image itself, a mirrored extension of a tiny image, or a sample of a huge one. */
 export function judgedPart(raster: Raster): Raster {
   const [{ width, height }, { channels }] = [judgedSize(raster), raster];
   if (width === raster.width && height === raster.height) return raster;
@@ -45,7 +50,10 @@ export function judgedPart(raster: Raster): Raster {
   return { data, width: columns.length, height: rows.length, channels };
 }
 
-/** Whether most pixels are transparent, or the same as the one before. The score is a mean, in which they count as flawless. */
+/**
+ * True if most pixels are transparent or equal to the previous pixel. The score is a mean, in which they count as
+ * perfect.
+ */
 export function isMostlyBlank({ data, channels }: Raster): boolean {
   let blank = 0;
   for (let at = channels; at < data.length; at += channels) {
@@ -57,7 +65,7 @@ export function isMostlyBlank({ data, channels }: Raster): boolean {
 
 export const scoreOf = (exact: Raster, seen: Raster): number => ssimulacra2(judgedPart(exact), judgedPart(seen));
 
-/** Gives the SSIMULACRA 2 score of any file of these pixels. */
+/** Returns a function that computes the SSIMULACRA 2 score of any encoding of these pixels. */
 export function scorerOf(exact: Raster): (file: Buffer) => Promise<number> {
   const judged = judgedPart(exact);
   return async (file) => ssimulacra2(judged, judgedPart(await decoded(file)));

@@ -1,18 +1,18 @@
-// Finds the lowest quality that reaches a score, in few encodes.
+// Finds the lowest quality that reaches a score, with as few encodes as possible.
 
 import { formatNamed } from '../../../formats/table.js';
 import { clamp } from '../../../geometry.js';
 
 const QUALITY = { least: 10, most: 100 };
 const MAX_ENCODES = 6;
-/** How many times as fast as a typical photograph's, at the least and at the most, an image's error is taken to change. */
+/** Bounds on how fast an image's error is assumed to change with quality, relative to a typical photograph's. */
 const PACE = { least: 0.2, most: 4 };
 
-/** A search ends at any score from `least` to `least + slack`, or as near as one step of quality can come. */
+/** A search stops at any score from `least` to `least + slack`, or as close as one quality step allows. */
 export interface Aim {
   least: number;
   slack: number;
-  /** No lower quality is tried. */
+  /** The lowest quality to try. */
   lowestQuality?: number;
 }
 
@@ -22,10 +22,10 @@ interface Trial {
   body: Buffer;
 }
 
-/** On this scale, the curves of all images are nearly straight lines against each other. */
+/** Converts a score to a log error. On this scale, any image's curve is nearly a linear function of any other's. */
 const errorOf = (score: number): number => Math.log(Math.max(0.1, 100 - score));
 
-/** The value at `x` of the line through these points, which rise by x. */
+/** Interpolates linearly between points sorted by x, and extrapolates beyond the ends. */
 function along(points: [x: number, y: number][], x: number): number {
   const after = clamp(points.findLastIndex(([each]) => each <= x) + 1, 1, points.length - 1);
   const [[x0, y0], [x1, y1]] = points.slice(after - 1) as [[number, number], [number, number]];
@@ -48,11 +48,11 @@ function typicalQuality(format: string, error: number): number {
 /** The quality at which a typical photograph has this score. */
 export const qualityFor = (format: string, score: number): number => typicalQuality(format, errorOf(score));
 
-/** The quality at which a typical photograph looks in one format as it does in another. */
+/** The quality in `format` at which a typical photograph looks as it does at `quality` in the `other` format. */
 export const qualityLike = (format: string, other: string, quality: number): number =>
   typicalQuality(format, typicalError(other, quality));
 
-/** Follows the typical curve from the last trial, at the pace that it and another one show. */
+/** Extrapolates from the last trial along the typical curve, scaled by the slope between the last trial and `other`. */
 function nextGuess(format: string, score: number, last: Trial, other: Trial | undefined): number {
   const typical = typicalError(format, last.quality);
   const shown = other
@@ -62,8 +62,8 @@ function nextGuess(format: string, score: number, last: Trial, other: Trial | un
 }
 
 /**
- * The trial of the lowest quality that reaches the aim, or else the last one. It gives up early where only a file of
- * `bytesToBeat` or more could reach it.
+ * Returns the trial with the lowest quality that reaches the target, or the last trial if none does. Stops early if
+ * reaching the target would take `bytesToBeat` bytes or more.
  */
 export async function lowestQuality<T extends Trial>(
   attempt: (quality: number) => Promise<T>,

@@ -1,4 +1,4 @@
-// `quality=auto` by the SSIM of the brightness, where `images.quality_target` is set.
+// `quality=auto` by the SSIM of the luma, used if `images.quality_target` is set.
 import type { Sharp } from 'sharp';
 import type { Encoding } from '../../../formats/format.js';
 import { sharp } from '../../../formats/sharp.js';
@@ -7,7 +7,7 @@ import { type Encoded, firstWhere, type Write } from '../encode.js';
 /** With 63 values, the search takes six encodes. */
 const QUALITY = { min: 32, max: 94 };
 const WINDOW = 8;
-/** Half a window, so that windows also straddle the encoder's blocks, where its faults show. */
+/** Half a window, so that windows also straddle the encoder's block edges, where artefacts appear. */
 const STRIDE = 4;
 const [C1, C2] = [(0.01 * 255) ** 2, (0.03 * 255) ** 2];
 
@@ -54,7 +54,7 @@ export function similarity(a: Luma, b: Luma): number {
   return total / windows;
 }
 
-/** The file of the lowest quality that is this similar to the image. */
+/** Encodes at the lowest quality whose SSIM reaches `target`. */
 export async function reachingSsim(
   pipeline: Sharp,
   write: Write,

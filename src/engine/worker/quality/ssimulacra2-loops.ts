@@ -1,35 +1,38 @@
-// The loops of SSIMULACRA 2 in plain JavaScript. `wasm/ssimulacra2.ts` has the same ones, several times as fast.
+// The inner loops of SSIMULACRA 2 in plain JavaScript. `wasm/ssimulacra2.ts` has the same loops, several times faster.
 
-/** The blur reaches this many pixels to each side. */
+/** The blur radius in pixels. */
 export const RADIUS = 4;
-/** The rows that the blur of one row needs. They are kept in a ring. */
+/** The number of rows needed to blur one row. They are kept in a ring buffer. */
 export const ROWS = 2 * RADIUS + 1;
 /**
- * The planes of a row in the ring: the exact and the seen image, and then, blurred across, those two, the sum of their
- * squares and the square of their difference.
+ * The planes per row of the ring buffer: the reference and the distorted image, then the horizontal blurs of those two,
+ * of the sum of their squares, and of their squared difference.
  */
 export const PLANES = 6;
 
-/** Places and lengths count floats. Planes lie `pitch` apart, with zeros for `RADIUS` floats on both sides. */
+/** Offsets and lengths are in floats. Planes are `pitch` apart, and padded with `RADIUS` zeros on both sides. */
 export interface Loops {
-  /** Turns three planes of linear RGB into X, Y and B, each scaled to about 0 to 1. */
+  /** Converts three planes of linear RGB to X, Y and B, each scaled to about 0 to 1. */
   toXyb(linear: number, pitch: number, width: number, out: number, channelPitch: number): void;
-  /** Fills the blurred planes of a row from its first two. `spare` is room for two planes. */
+  /** Fills a row's four blurred planes from its first two. `spare` is scratch space for two planes. */
   blurAcross(row: number, pitch: number, width: number, spare: number): void;
   /**
-   * Sums the errors of the ring's middle row: structure, ringing and blur, and then their fourth powers.
-   * `top` is the place of the oldest row, and `spare` is room for four planes.
+   * Sums the errors of the ring buffer's middle row: structure, ringing and blur, then their fourth powers.
+   * `top` is the index of the oldest row, and `spare` is scratch space for four planes.
    */
   sumErrors(ring: number, pitch: number, width: number, top: number, spare: number, sums: number): void;
 }
 
-/** The authors' recursive Gaussian of σ = 1.5 has exactly this response, by distance from the centre. */
+/**
+ * The exact impulse response of the reference implementation's recursive Gaussian (σ = 1.5), by distance from the
+ * centre.
+ */
 const GAUSSIAN = [
   0.2646211054881986, 0.21292859201042227, 0.10933537277746035, 0.03601111465836439, 0.00941436780965374,
 ];
-/** JPEG XL's model of the eye adds this to the light on each kind of cone. */
+/** The bias that JPEG XL's XYB colour space adds to each cone response. */
 const BIAS = 0.0037930732552754493;
-/** SSIM's constant, which keeps the quotient steady in flat areas. */
+/** SSIM's constant C2, which keeps the division stable in flat areas. */
 const STEADY = 0.0009;
 
 const cone = (red: number, green: number, blue: number, ofRed: number, ofBlue: number): number =>
@@ -38,7 +41,7 @@ const cone = (red: number, green: number, blue: number, ofRed: number, ofBlue: n
 export function plainLoops(floats: Float32Array): Loops {
   const get = (at: number): number => floats[at] as number;
 
-  /** `placeOf` gives the start of the values at each distance from the centre. */
+  /** Blurs one row. `placeOf` returns the offset of the input values at a given distance from the centre. */
   function blur(placeOf: (distance: number) => number, width: number, out: number): void {
     floats.fill(0, out, out + width);
     for (let distance = -RADIUS; distance <= RADIUS; distance++) {
@@ -86,7 +89,8 @@ export function plainLoops(floats: Float32Array): Loops {
         const seenMean = get(spare + pitch + x);
         const shift = (exactMean - seenMean) ** 2;
         const variances = get(spare + 2 * pitch + x) - exactMean ** 2 - seenMean ** 2;
-        // SSIM's second factor is 1 less this. Taken from the difference, it has no rounding noise where the two agree.
+        // SSIM's second factor is 1 minus this. Computing it from the difference avoids rounding noise where the images
+        // agree.
         const unlike = (get(spare + 3 * pitch + x) - shift) / (variances + STEADY);
         const exactEdge = Math.abs(get(centre + x) - exactMean);
         const edge = (Math.abs(get(centre + pitch + x) - seenMean) - exactEdge) / (1 + exactEdge);

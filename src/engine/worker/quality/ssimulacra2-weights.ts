@@ -1,6 +1,9 @@
-// Turns the errors of SSIMULACRA 2.1 into its score, with the constants that Jon Sneyers fitted to people's ratings.
+// Converts the errors of SSIMULACRA 2.1 to a score, with the constants that Jon Sneyers fitted to people's ratings.
 
-/** A row for each channel and scale, the finest first: the means of structure, ringing and blur, then their 4-norms. */
+/**
+ * One row per channel and scale, finest first: weights for the means of structure, ringing and blur, then their
+ * 4-norms.
+ */
 const WEIGHTS = [
   // X
   [0, 0.0007377, 0, 0, 0.0007793, 0],
@@ -25,7 +28,7 @@ const WEIGHTS = [
   [0, 0, 0, 0.000513, 0, 0.0001085],
 ];
 
-/** `norms` has the rows of the weights. */
+/** `norms` has the same layout as `WEIGHTS`. */
 export function scoreOfNorms(norms: number[][]): number {
   const weights = WEIGHTS.flat();
   const sum = 0.9562382616834844 * norms.flat().reduce((total, norm, at) => total + norm * (weights[at] as number), 0);

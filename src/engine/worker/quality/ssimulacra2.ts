@@ -1,4 +1,4 @@
-// SSIMULACRA 2: how well an image looks beside the exact one. It goes row by row, so it holds only a few rows at a time.
+// SSIMULACRA 2, a perceptual score of an image against its reference. It holds only a few rows at a time.
 
 import type { Raster } from '../../../formats/raster.js';
 import { hasWasm, layOut } from '../../../formats/wasm.js';
@@ -7,11 +7,13 @@ import { type Loops, PLANES, plainLoops, RADIUS, ROWS } from './ssimulacra2-loop
 import { scoreOfNorms } from './ssimulacra2-weights.js';
 
 const SCALES = 6;
-/** Transparency is judged on a dark and on a light grey, and the worse score counts. */
+/** An image with alpha is scored on a dark and on a light grey, and the worse score counts. */
 const BACKGROUNDS = [0.1, 0.9];
-/** The planes of one scale: a row of both images in linear RGB, the ring of each channel, and the loops' spare room. */
+/**
+ * The memory of one scale, in planes: a row of both images in linear RGB, a ring buffer per channel, and scratch space.
+ */
 const LAYOUT = { linear: 0, rings: 6, spare: 6 + 3 * ROWS * PLANES, planes: 6 + 3 * ROWS * PLANES + 4 };
-/** The loops leave a row's sums at the start of the memory. */
+/** The floats reserved at the start of the memory, where the loops write a row's error sums. */
 const SUMS_LENGTH = 8;
 
 const pitchOf = (width: number): number => 4 * Math.ceil(width / 4) + 2 * RADIUS;
@@ -22,7 +24,7 @@ interface Memory {
   sums: number;
 }
 
-/** Zeroed room for so many floats, from `sums` on. */
+/** Allocates `length` zeroed floats, starting at the offset `sums`. */
 function memoryOf(length: number, inWasm: boolean): Memory {
   if (!inWasm) {
     const floats = new Float32Array(length);
@@ -33,9 +35,9 @@ function memoryOf(length: number, inWasm: boolean): Memory {
   return { floats: new Float32Array(memory.buffer), loops: routines as unknown as Loops, sums: at.all / 4 };
 }
 
-/** One scale of both images. It takes their rows in turn, and passes them on at half the size. */
+/** One scale of both images. It takes one row at a time, and passes the rows on to the next scale at half the size. */
 class Scale {
-  /** The next row goes here: red, green and blue of the exact image, and then of the seen one. */
+  /** The offset at which to write the next row: red, green and blue of the reference, then of the distorted image. */
   readonly linear: number;
   readonly pitch: number;
   readonly #size: Size;
@@ -54,17 +56,19 @@ class Scale {
     const isLast = this.#rows === this.#size.height - 1;
     if (this.#next) this.#halveInto(this.#next, isLast);
     this.#turnRing(true);
-    // Outside the image, the blur sees zeros.
+    // Flush the last rows. The blur treats everything outside the image as zero.
     if (isLast) for (let row = 0; row < RADIUS; row++) this.#turnRing(false);
   }
 
-  /** For this scale and each smaller one: the means of the three errors, and their 4-norms. */
+  /** Returns the means of the three errors and their 4-norms, for this scale and each smaller one. */
   norms(channel: number): number[][] {
     const means = [...(this.#sums[channel] ?? [])].map((sum) => sum / (this.#size.width * this.#size.height));
     return [means.map((mean, at) => (at < 3 ? mean : mean ** (1 / 4))), ...(this.#next?.norms(channel) ?? [])];
   }
 
-  /** A last row or column that has no partner counts twice. */
+  /**
+   * Downsamples the current row into the next scale by averaging 2×2 pixels. An odd last row or column counts twice.
+   */
   #halveInto(next: Scale, isLast: boolean): void {
     const [{ floats }, { width }, isSecond] = [this.#memory, this.#size, this.#rows % 2 === 1];
     const [kept, share] = [isSecond ? 1 : 0, isLast && !isSecond ? 0.5 : 0.25];
@@ -77,7 +81,7 @@ class Scale {
     if (isSecond || isLast) next.takeRow();
   }
 
-  /** Puts a row in the place of the oldest, and sums the errors of the one that is then in the middle. */
+  /** Replaces the oldest row of the ring buffer, and sums the errors of the row that is then in the middle. */
   #turnRing(isInside: boolean): void {
     const [{ floats, loops, sums }, { width }, { pitch, linear }] = [this.#memory, this.#size, this];
     const [rings, spare, ringLength] = [
@@ -107,7 +111,10 @@ function sizesOf({ width, height }: Size, scales = SCALES): [Size, ...Size[]] {
 
 const tables = new Map<number, Float32Array>();
 
-/** The linear light of an sRGB level over a background, at 256 times its transparency plus the level. */
+/**
+ * A lookup table of linear light for an sRGB level composited on a background. The index is 256 × (255 - alpha) +
+ * level.
+ */
 function linearTable(background: number): Float32Array {
   const table =
     tables.get(background) ??
@@ -150,7 +157,10 @@ function scoreOn(background: number, exact: Raster, seen: Raster, inWasm: boolea
   return scoreOfNorms([0, 1, 2].flatMap((channel) => finest.norms(channel)));
 }
 
-/** The score of two images of one size, of 113 pixels a side or more: 100 if they are equal, 90 for visually lossless, 70 for high and 50 for medium quality. */
+/**
+ * Scores two images of the same size, at least 113 pixels a side. 100 means identical, 90 visually lossless, 70 high
+ * quality and 50 medium quality.
+ */
 export function ssimulacra2(exact: Raster, seen: Raster, inWasm = hasWasm()): number {
   const backgrounds = exact.channels === 4 ? BACKGROUNDS : BACKGROUNDS.slice(1);
   return Math.min(...backgrounds.map((background) => scoreOn(background, exact, seen, inWasm)));

@@ -1,10 +1,12 @@
-// The colour step.
+// The colour step, which applies tone curves and colour matrices.
 import type { ColourOperation, StepOf, Triple } from '../../../actions/steps.js';
 import type { Raster } from '../../../formats/raster.js';
 
 type Curve = Exclude<ColourOperation, { kind: 'matrix' }>;
 
-/** A matrix, or none, and then one table for the three channels. */
+/**
+ * One pass over the pixels: an optional matrix, then a lookup table with 256 entries for each of the three channels.
+ */
 interface Stage {
   rows?: [Triple, Triple, Triple];
   table: Uint8Array;
@@ -25,7 +27,10 @@ function along(curve: Curve, value: number, channel: number): number {
   return value >= curve.level ? 255 : 0;
 }
 
-/** sharp has no look-up table, and cannot clamp between its `linear` and `recomb`, as Grav's meaning requires. */
+/**
+ * Merges consecutive curves into lookup tables. sharp is not used: it has no lookup tables, and cannot clamp between
+ * `linear` and `recomb` as Grav does.
+ */
 function compile(operations: readonly ColourOperation[]): Stage[] {
   const identity = (): Uint8Array => new Uint8Array(768).map((_, at) => at & 255);
   const stages: Stage[] = [];

@@ -1,16 +1,16 @@
-// The steps that work on a pixel's neighbours.
+// The filter steps, which compute each pixel from its neighbours.
 import type { StepOf } from '../../../actions/steps.js';
 import { copyOf, open, type Raster, toRaster } from '../../../formats/raster.js';
 import { clamp, scaled } from '../../../geometry.js';
 import { resized } from '../scale-on-load.js';
 import { keepingAlpha, withoutHiddenColour } from './hidden-colour.js';
 
-/** A wider blur is done on a reduced copy: it looks the same, and its cost no longer grows with the radius. */
+/** A larger blur runs on a downscaled copy. It looks the same, and its cost does not grow with the radius. */
 const MAX_DIRECT_SIGMA = 16;
 const MAX_DIRECT_MEDIAN = 31;
 
 export function convolve(raster: Raster, { kernel, divisor, offset }: StepOf<'convolve'>): Promise<Raster> {
-  // sharp divides only by a positive whole number. Arguments have four decimals at most.
+  // sharp's divisor must be a positive integer. Arguments have at most four decimals, so scaling by 10,000 is exact.
   const factor = (Number.isInteger(divisor) ? 1 : 1e4) * Math.sign(divisor);
   const weights = kernel.map((weight) => Math.round(weight * factor * 1e4) / 1e4);
   const scale = Math.round(divisor * factor);
@@ -29,7 +29,7 @@ export async function blur(raster: Raster, { sigma }: StepOf<'blur'>): Promise<R
 export const unsharp = (raster: Raster, { sigma }: StepOf<'unsharp'>): Promise<Raster> =>
   keepingAlpha(raster, (colours) => colours.sharpen({ sigma: clamp(sigma, 0.01, 10) }));
 
-/** A window that has grown with `dpr` or `atWidth` works on a reduced copy, as a wide blur does. */
+/** A window that `dpr` or `atWidth` has scaled past the limit runs on a downscaled copy, as a large blur does. */
 export async function median(raster: Raster, { size }: StepOf<'median'>): Promise<Raster> {
   if (size <= MAX_DIRECT_MEDIAN)
     return toRaster(open(withoutHiddenColour(raster)).median(Math.min(size, raster.width, raster.height)));
@@ -40,7 +40,10 @@ export async function median(raster: Raster, { size }: StepOf<'median'>): Promis
 
 export const normalize = (raster: Raster): Promise<Raster> => keepingAlpha(raster, (colours) => colours.normalise());
 
-/** By hand, because shrinking and enlarging again gives squares of unequal size, mixed with their neighbours. */
+/**
+ * Averages the squares directly. Downscaling and upscaling again would make squares of unequal size that blend with
+ * their neighbours.
+ */
 export function pixelate(raster: Raster, { size }: StepOf<'pixelate'>): Raster {
   const { data, width, height, channels } = copyOf(raster);
   const sums = new Float64Array(4);

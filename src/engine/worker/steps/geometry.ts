@@ -1,4 +1,4 @@
-// The steps that cut, resize, pad and turn.
+// The steps that crop, resize, pad and rotate.
 import type { Rgba, StepOf } from '../../../actions/steps.js';
 import { colourOf, open, type Raster, toRaster } from '../../../formats/raster.js';
 import type { Size } from '../../../geometry.js';
@@ -14,7 +14,7 @@ export const resize = (raster: Raster, step: StepOf<'resize'>): Promise<Raster> 
 
 export function pad(raster: Raster, { left, top, width, height, background }: StepOf<'pad'>): Promise<Raster> {
   const [right, bottom] = [width - left - raster.width, height - top - raster.height];
-  // `extend` takes at most 10,000 pixels a side, which a canvas may exceed.
+  // sharp's `extend` adds at most 10,000 pixels per side. Larger padding is added in two halves.
   if (Math.max(left, top, right, bottom) <= 10_000) {
     return toRaster(open(raster).extend({ left, top, right, bottom, background: colourOf(background) }));
   }
@@ -32,7 +32,7 @@ export const orient = (raster: Raster, { mirror, turns }: StepOf<'orient'>): Pro
       .rotate(turns * 90),
   );
 
-/** libvips rounds the turned canvas to the nearest pixel, and Grav rounds it up. */
+/** Pads or crops to the planned size. libvips rounds a rotated canvas to the nearest pixel, but Grav rounds it up. */
 async function growTo(raster: Raster, size: Size, background: Rgba): Promise<Raster> {
   if (sameSize(raster, size)) return raster;
   const canvas = { width: Math.max(raster.width, size.width), height: Math.max(raster.height, size.height) };

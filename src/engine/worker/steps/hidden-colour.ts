@@ -1,11 +1,11 @@
-// Keeps the colour under transparent pixels, which nobody has seen, out of filters.
+// Stops the invisible colour under transparent pixels from leaking into filter results.
 import type { Sharp } from 'sharp';
 import { copyOf, open, type Raster, toRaster } from '../../../formats/raster.js';
 
 /** Below this alpha, a colour is mostly rounding noise. */
 const VISIBLE = 8;
 
-/** A copy in which each transparent pixel has the colour of the nearest visible one. */
+/** Returns a copy in which each transparent pixel has the colour of the nearest visible pixel. */
 export function withoutHiddenColour(raster: Raster): Raster {
   if (raster.channels === 3) return raster;
   const { data, width, height } = copyOf(raster);
@@ -32,7 +32,7 @@ export function withoutHiddenColour(raster: Raster): Raster {
   return { data, width, height, channels: 4 };
 }
 
-/** Runs a pass on the colours alone. sharp would apply it to alpha too. */
+/** Runs a sharp operation on the colour channels only. sharp would otherwise apply it to alpha too. */
 export async function keepingAlpha(raster: Raster, pass: (colours: Sharp) => Sharp): Promise<Raster> {
   if (raster.channels === 3) return toRaster(pass(open(raster)));
   const result = withoutHiddenColour(raster);

@@ -9,14 +9,15 @@ import { layOver, text } from './overlay.js';
 import { plugin } from './plugin.js';
 
 export interface StepContext {
-  /** The overlay of a step, at the step's size. */
+  /** Returns a step's overlay image, resized to the step's size. */
   overlay(step: StepOf<'composite'>): Promise<Raster>;
+  /** The module with the pixel code of each plugin action, by action name. */
   modules: Record<string, string>;
 }
 
 type Runner<S extends Step> = (raster: Raster, step: S, context: StepContext) => Raster | Promise<Raster>;
 
-/** No step changes the raster that it is given, which may be a kept reduction. */
+/** A step must not modify its input raster, which may be a cached reduction. */
 const RUNNERS: { [Op in Step['op']]: Runner<StepOf<Op>> } = {
   extract,
   resize,
@@ -38,7 +39,9 @@ const RUNNERS: { [Op in Step['op']]: Runner<StepOf<Op>> } = {
   plugin: (raster, step, context) => plugin(raster, step, context.modules[step.name]),
 };
 
-/** One pass a step: sharp has a fixed order inside a pass, and the planner has fused what can be. */
+/**
+ * Runs one pass per step, because sharp has a fixed order within a pass. The planner has already merged what it can.
+ */
 export async function runSteps(raster: Raster, steps: readonly Step[], context: StepContext): Promise<Raster> {
   let current = raster;
   for (const step of steps) current = await (RUNNERS[step.op] as Runner<Step>)(current, step, context);

@@ -18,7 +18,7 @@ export function layOver(raster: Raster, layer: Raster, left: number, top: number
 }
 
 function setType({ text, colour }: StepOf<'text'>, size: number): Promise<Raster> {
-  // Pango reads markup, so every character that it could take for some goes in by its number.
+  // Pango parses markup, so special characters are escaped as numeric references.
   const escaped = text.replace(/[<>&'"]/g, (character) => `&#${character.charCodeAt(0)};`);
   const markup = `<span foreground="#${Buffer.from(colour.slice(0, 3)).toString('hex')}">${escaped}</span>`;
   return toRaster(
@@ -30,7 +30,7 @@ export async function text(raster: Raster, step: StepOf<'text'>): Promise<Raster
   if (step.colour[3] === 0) return raster;
   const margin = Math.floor(Math.min(raster.width, raster.height) * 0.03);
   const room = { width: raster.width - 2 * margin, height: raster.height - 2 * margin };
-  // A trial at a small size tells how large the line may be set, before a huge one is drawn.
+  // Measure the text at a small size first, to find the largest size that fits without drawing a huge image.
   const trial = await setType(step, 24);
   const fitting = 24 * Math.min(room.width / trial.width, room.height / trial.height);
   let line = await setType(step, Math.max(2, Math.min(step.share * raster.height, fitting, MAX_TYPE_SIZE)));

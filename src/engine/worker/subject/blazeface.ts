@@ -9,22 +9,22 @@ import { type LiteRt, loadLiteRt } from './litert.js';
 
 /** The side of the model's input, in pixels. */
 const INPUT = 192;
-/** The model gives a logit, a box and six landmarks for each cell of a grid with this many cells a side. */
+/** The model outputs a logit, a box and six landmarks for each cell of a `GRID` × `GRID` grid. */
 const GRID = 48;
 const VALUES_PER_CELL = 16;
-/** Where the x of each stands among a cell's values. Its y follows. */
+/** The index of each x value within a cell's output. The y value follows it. */
 const VALUE = { centre: 0, size: 2, rightEye: 4, leftEye: 6, mouth: 10 };
 
-/** A square by its centre, in the pixels of the image. It may reach past the image's edges. */
+/** A square given by its centre and side, in image pixels. It may extend past the image's edges. */
 export interface Square extends Point {
   side: number;
 }
 
-/** A face from the eyebrows to the chin. */
+/** A detected face. The square spans from the eyebrows to the chin. */
 export interface Detection extends Square {
   /** The clockwise tilt of the head, in radians. */
   roll: number;
-  /** From 0 to 1. */
+  /** The model's confidence, from 0 to 1. */
   score: number;
 }
 
@@ -36,7 +36,7 @@ async function load(): Promise<{ liteRt: LiteRt; model: CompiledModel }> {
   return { liteRt, model: await liteRt.loadAndCompile(await readFile(paths.model), { accelerator: 'wasm' }) };
 }
 
-/** RGB from -1 to 1. What lies outside the image is grey. */
+/** Builds the model's input: the square as RGB from -1 to 1, padded with grey outside the image. */
 async function inputOf(image: Raster, { x, y, side }: Square): Promise<Float32Array<ArrayBuffer>> {
   const scale = INPUT / side;
   const [left, top] = [Math.max(0, Math.round(x - side / 2)), Math.max(0, Math.round(y - side / 2))];
@@ -65,7 +65,9 @@ async function infer(input: Float32Array<ArrayBuffer>): Promise<{ values: Float3
   return { values, logits };
 }
 
-/** The image has three channels. Neighbouring cells report the same face, so there are duplicates. */
+/**
+ * Detects faces in one square of an RGB image. Neighbouring cells report the same face, so the result has duplicates.
+ */
 export async function detect(image: Raster, view: Square, minScore: number): Promise<Detection[]> {
   const { values, logits } = await infer(await inputOf(image, view));
   const scale = view.side / INPUT;

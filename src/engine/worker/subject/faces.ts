@@ -1,16 +1,16 @@
-// Finds the faces of an image: which squares the model looks at, and which of its answers count.
+// Finds the faces in an image: chooses the squares to run the model on, and filters its detections.
 
 import type { Raster } from '../../../formats/raster.js';
 import { clamp, type Size } from '../../../geometry.js';
 import { type Detection, detect, type Square } from './blazeface.js';
 
-/** Below `sure`, as many things as faces have such a score, and only a second look tells them apart. */
+/** Confidence thresholds. Below `sure`, a detection is as likely to be false as real, so a close-up must confirm it. */
 const SCORE = { possible: 0.4, confirmed: 0.6, sure: 0.72 };
-/** Each takes one more run of the model. */
+/** The maximum number of close-ups. Each takes one more run of the model. */
 const MAX_SECOND_LOOKS = 6;
-/** The model judges a face best in a square of about this many times its side. */
+/** The model is most accurate on a square about this many times as wide as the face. */
 const SECOND_LOOK_SIDE = 4;
-/** Tiles to a side of a square image, and the share by which neighbours overlap at least. */
+/** A square image is `across` tiles wide, and no image is more than `maxInRow`. Tiles overlap by at least `overlap`. */
 const TILES = { across: 2.3, overlap: 0.25, maxInRow: 8 };
 
 /** The centres of tiles that cover a length. */
@@ -20,7 +20,10 @@ function tileCentres(length: number, side: number): number[] {
   return Array.from({ length: gaps + 1 }, (_, index) => side / 2 + (index * (length - side)) / gaps);
 }
 
-/** The model misses a face that fills its square or is tiny in it. So it sees the image from afar, whole, and in tiles. */
+/**
+ * Returns the squares to search: zoomed out, the whole image, and tiles. The model misses a face that fills its square
+ * or is tiny in it.
+ */
 function viewsOf({ width, height }: Size): Square[] {
   const long = Math.max(width, height);
   const side = Math.max(Math.sqrt(width * height) / TILES.across, long / TILES.maxInRow);
@@ -28,7 +31,7 @@ function viewsOf({ width, height }: Size): Square[] {
   return [...[2 * long, long].map((each) => ({ x: width / 2, y: height / 2, side: each })), ...tiles];
 }
 
-/** Whether a tile's edge, and not the image's, cuts the face. Another view has it whole. */
+/** True if the face is clipped by the edge of the view, not of the image. Another view contains all of it. */
 function isCutByView(face: Square, view: Square, { width, height }: Size): boolean {
   const isCut = (axis: 'x' | 'y', length: number): boolean =>
     Math.max(0, face[axis] - face.side / 2) < view[axis] - view.side / 2 - 1 ||
@@ -36,14 +39,14 @@ function isCutByView(face: Square, view: Square, { width, height }: Size): boole
   return isCut('x', width) || isCut('y', height);
 }
 
-/** Two squares that have half of the smaller in common show one face. */
+/** Two squares show the same face if they overlap by more than half of the smaller one. */
 function isSameFace(a: Square, b: Square): boolean {
   const smaller = Math.min(a.side, b.side);
   const common = (axis: 'x' | 'y'): number => clamp((a.side + b.side) / 2 - Math.abs(a[axis] - b[axis]), 0, smaller);
   return common('x') * common('y') > smaller ** 2 / 2;
 }
 
-/** Of the detections of one face, the one with the highest score stays. */
+/** Non-maximum suppression: keeps the detection with the highest score for each face. */
 function withoutDuplicates(detections: readonly Detection[]): Detection[] {
   const kept: Detection[] = [];
   for (const each of detections.toSorted((a, b) => b.score - a.score))
@@ -51,7 +54,7 @@ function withoutDuplicates(detections: readonly Detection[]): Detection[] {
   return kept;
 }
 
-/** The image has three channels. The largest face comes first. */
+/** Returns the faces in an RGB image, largest first. */
 export async function findFaces(image: Raster): Promise<Detection[]> {
   const lookAt = async (view: Square, minScore: number): Promise<Detection[]> =>
     (await detect(image, view, minScore)).filter((face) => !isCutByView(face, view, image));

@@ -1,4 +1,4 @@
-// The goal `subject`: what an image shows where, for the planner to place its crops.
+// The `subject` goal: finds an image's faces and saliency map, which the planner uses to place crops.
 
 import { open, type Raster, toRaster } from '../../../formats/raster.js';
 import type { Point, Size } from '../../../geometry.js';
@@ -7,7 +7,7 @@ import type { Detection } from './blazeface.js';
 import { findFaces } from './faces.js';
 import { saliencyOf } from './saliency.js';
 
-/** The server weighs each face against each other one for every crop, so of a crowd only the largest count. */
+/** The server compares every pair of faces for each crop, so only the largest faces in a crowd are kept. */
 const MAX_FACES = 50;
 
 function faceOf({ x, y, side, roll }: Detection, { width, height }: Size): Face {
@@ -18,7 +18,7 @@ function faceOf({ x, y, side, roll }: Detection, { width, height }: Size): Face 
 }
 
 export async function subjectOf(raster: Raster, withFaces: boolean): Promise<Subject> {
-  // Black and white shapes both show on grey.
+  // Flatten onto grey, on which both black and white shapes are visible.
   const image = await toRaster(open(raster).flatten({ background: 'grey' }));
   const faces = withFaces ? await findFaces(image) : [];
   return { faces: faces.slice(0, MAX_FACES).map((face) => faceOf(face, image)), saliency: await saliencyOf(image) };

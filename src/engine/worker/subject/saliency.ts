@@ -1,18 +1,19 @@
-// Estimates which parts of an image draw the eye, from colour, detail and skin.
+// Estimates which parts of an image attract attention, from colour, detail and skin tones.
 import { open, type Raster, toRaster } from '../../../formats/raster.js';
 import { resized } from '../scale-on-load.js';
 
+/** The saliency map is a grid of `CELLS` × `CELLS`. Each cell is computed from `CELL_SIDE` × `CELL_SIDE` pixels. */
 const CELLS = 24;
 const CELL_SIDE = 4;
 const SIDE = CELLS * CELL_SIDE;
-/** A difference in colour counts this many times as much as one in brightness. */
+/** The weight of a chroma difference, relative to a luma difference. */
 const CHROMA_WEIGHT = 2.5;
-/** A colour is background if this many cells of the border have it. */
+/** A colour counts as background if this many border cells have it. */
 const BACKGROUND_CELLS = 8;
 const SKIN_WEIGHT = 4;
-/** Above 1, one strong subject outweighs a wide, weak texture. */
+/** An exponent on each cell's value. Above 1, one strong subject outweighs a large, weak texture. */
 const CONTRAST = 1.5;
-/** How fast a row's weight falls with the share of the subject that lies above it, and with its distance from the middle. */
+/** How fast a row's weight decays with the share of the saliency above it, and with its distance from the middle. */
 const FALL = { belowTop: 1.5, fromMiddle: 4 };
 
 /** The means of a cell's pixels. */
@@ -26,7 +27,7 @@ interface Cell {
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
-/** By hue and saturation, which dark and light skin have in common. */
+/** Detects skin by hue and saturation, which are similar for dark and light skin. */
 function isSkin(r: number, g: number, b: number): boolean {
   const [saturation, hue] = [(r - b) / r, (g - b) / (r - b)];
   return r > 30 && saturation > 0.18 && saturation < 0.68 && hue > 0 && hue < 0.6;
@@ -73,10 +74,10 @@ function withRowWeights(rows: number[][]): number[][] {
   });
 }
 
-/** Rows of whole numbers from 0 to 255. The image has three channels. */
+/** Returns the saliency map of an RGB image, as rows of integers from 0 to 255. */
 export async function saliencyOf(image: Raster): Promise<number[][]> {
   const cells = cellsOf(await toRaster(resized(open(image), { width: SIDE, height: SIDE })));
-  // The bottom edge is left out, since most subjects stand on it.
+  // The bottom edge is not treated as background, because most subjects touch it.
   const border = cells.filter((_, at) => at < CELLS || at % CELLS === 0 || at % CELLS === CELLS - 1);
   const values = cells.map(
     (cell) => (distanceFromBackground(cell, border) * (1 + cell.detail) * (1 + SKIN_WEIGHT * cell.skin)) ** CONTRAST,
