@@ -20,9 +20,9 @@ const DOWN: usize = 12;
 /** For each zigzag position, the byte offset of its row in `sums`. */
 const ROW_OF: usize = 16;
 /** For each zigzag position, eight floats: its quantisation step times its horizontal basis function. */
-const WAVES: usize = 80;
+const BASIS: usize = 80;
 /** For each output row, eight floats: the vertical basis weight of each row in `sums`. */
-const WEIGHTS: usize = WAVES + 2048;
+const WEIGHTS: usize = BASIS + 2048;
 
 /** For each zigzag position, a u32: 64 times the strength (weighted quantisation step) of a coefficient of 1. */
 const STRENGTHS: usize = WEIGHTS + 256;
@@ -130,9 +130,9 @@ function writeRow(luma: usize, planeBytes: usize, width: usize, out: usize): voi
 /**
  * The bit reader's state: the next bits (most significant first), how many are valid, and the address of the next load.
  */
-let heldBits: u64 = 0;
-let heldCount: u64 = 0;
-let heldFrom: usize = 0;
+let bitBuffer: u64 = 0;
+let bitCount: u64 = 0;
+let nextLoad: usize = 0;
 
 /**
  * Marks a block in the stripe map. Stores and returns the side of the largest marked square whose bottom right it is.
@@ -163,9 +163,9 @@ function readBlock(block: usize, offset: usize, stride: usize, mapOffset: usize)
   const last = load<i32>(component, LAST);
 
   // The refill has no branch, and leaves at least 56 bits: enough for two codes with their values.
-  let bits = heldBits | (load<u64>(heldFrom) >>> heldCount);
-  let from = heldFrom - <usize>((63 - heldCount) >> 3);
-  let count = heldCount | 56;
+  let bits = bitBuffer | (load<u64>(nextLoad) >>> bitCount);
+  let from = nextLoad - <usize>((63 - bitCount) >> 3);
+  let count = bitCount | 56;
 
   let entry = <u64>load<u16>(dcTable + <usize>(bits >>> (64 - SHORT_BITS)) * 2);
   if (entry === 0) entry = <u64>load<u16>(dcTable + <usize>(bits >>> 48) * 2, LONG_CODES);
@@ -181,7 +181,7 @@ function readBlock(block: usize, offset: usize, stride: usize, mapOffset: usize)
   count -= (entry & 31) + size;
   if (<u32>(dc + 2048) > 4096) return false;
   store<i32>(component, dc, DC);
-  const level = f32x4.mul(f32x4.splat(<f32>dc), v128.load(component, WAVES));
+  const level = f32x4.mul(f32x4.splat(<f32>dc), v128.load(component, BASIS));
   v128.store(sums, level);
   v128.store(sums, level, 16);
 
@@ -210,10 +210,10 @@ function readBlock(block: usize, offset: usize, stride: usize, mapOffset: usize)
     strongest = max(strongest, <u32>abs(whole) * load<u32>(component + position * 4, STRENGTHS) + position);
     const value = f32x4.splat(<f32>whole);
     const row = <usize>load<u8>(component + position, ROW_OF);
-    const wave = component + <usize>position * 32;
-    v128.store(sums + row, f32x4.add(v128.load(sums + row), f32x4.mul(value, v128.load(wave, WAVES))));
+    const basis = component + <usize>position * 32;
+    v128.store(sums + row, f32x4.add(v128.load(sums + row), f32x4.mul(value, v128.load(basis, BASIS))));
     if (wide)
-      v128.store(sums + row, f32x4.add(v128.load(sums + row, 16), f32x4.mul(value, v128.load(wave, WAVES + 16))), 16);
+      v128.store(sums + row, f32x4.add(v128.load(sums + row, 16), f32x4.mul(value, v128.load(basis, BASIS + 16))), 16);
     lastRow = max(lastRow, row);
     position++;
   }
@@ -244,9 +244,9 @@ function readBlock(block: usize, offset: usize, stride: usize, mapOffset: usize)
     count -= size;
   }
 
-  heldBits = bits;
-  heldCount = count;
-  heldFrom = from;
+  bitBuffer = bits;
+  bitCount = count;
+  nextLoad = from;
   const place = <usize>load<u32>(block, 12) + offset;
   if (last === 0) v128.store8_lane(place, toBytes(level), 0);
   else writeBlock(component, lastRow, place, stride);
@@ -286,9 +286,9 @@ export function readScan(
     for (let x: usize = 0; x < width; x += unitWidth) {
       if (left === 0) {
         if (used !== end) return false;
-        heldBits = 0;
-        heldCount = 0;
-        heldFrom = data - end - 8;
+        bitBuffer = 0;
+        bitCount = 0;
+        nextLoad = data - end - 8;
         end = <usize>load<u32>(nextEnd);
         nextEnd += 4;
         left = unitsPerInterval;
@@ -296,7 +296,7 @@ export function readScan(
       }
       for (let block = blocks; block < blocksEnd; block += BLOCK_BYTES)
         if (!readBlock(block, x, stride, cell)) return false;
-      used = data - 8 - heldFrom - <usize>(heldCount >> 3);
+      used = data - 8 - nextLoad - <usize>(bitCount >> 3);
       if (used > end) return false;
       left--;
       cell += mapAcross;

@@ -9,7 +9,7 @@ const HALF = 1 << 13;
 /**
  * Computes the weighted sum of `taps` rows, 16 bytes at a time. Reads and writes up to 15 bytes past the end of a row.
  */
-function mixRows(first: usize, stride: usize, weights: usize, taps: usize, length: usize, out: usize): void {
+function filterVertically(first: usize, stride: usize, weights: usize, taps: usize, length: usize, out: usize): void {
   for (let at: usize = 0; at < length; at += 16) {
     let a = i32x4.splat(HALF);
     let b = a;
@@ -41,7 +41,7 @@ const NEIGHBOURS = memory.data<i8>([
   0, -1, 3, -1, 1, -1, 4, -1, 2, -1, 5, -1, -1, -1, -1, -1, 6, -1, 9, -1, 7, -1, 10, -1, 8, -1, 11, -1, -1, -1, -1, -1,
 ]);
 
-function mixColumns(row: usize, filters: usize, taps: usize, width: usize, out: usize): void {
+function filterHorizontally(row: usize, filters: usize, taps: usize, width: usize, out: usize): void {
   const firstTwo = v128.load(NEIGHBOURS);
   const nextTwo = v128.load(NEIGHBOURS, 16);
   let filter = filters;
@@ -81,7 +81,14 @@ export function resample(
     const filter = down + y * (4 + tapsDown * 2);
     let taps = tapsDown;
     while (taps > 2 && load<u32>(filter + taps * 2) === 0) taps -= 2;
-    mixRows(source + <usize>load<u32>(filter) * stride + left, stride, filter + 4, taps, right - left, row + left);
-    mixColumns(row, across, tapsAcross, width, out + y * width * 3);
+    filterVertically(
+      source + <usize>load<u32>(filter) * stride + left,
+      stride,
+      filter + 4,
+      taps,
+      right - left,
+      row + left,
+    );
+    filterHorizontally(row, across, tapsAcross, width, out + y * width * 3);
   }
 }

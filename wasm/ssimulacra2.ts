@@ -3,7 +3,7 @@
 
 const BIAS: f32 = 0.0037930732552754493;
 const CUBE_ROOT_OF_BIAS: f32 = 0.15595420054924863;
-const STEADY: f32 = 0.0009;
+const SSIM_C2: f32 = 0.0009;
 const RADIUS: usize = 4;
 const ROWS: usize = 2 * RADIUS + 1;
 const PLANES: usize = 6;
@@ -29,14 +29,14 @@ function square(value: v128): v128 {
 }
 
 /** One step of Newton's method towards 1 / ∛x. */
-function nearer(guess: v128, x: v128): v128 {
+function newtonStep(guess: v128, x: v128): v128 {
   return f32x4.sub(times(guess, 4.0 / 3), f32x4.mul(times(x, 1.0 / 3), square(square(guess))));
 }
 
 /** Approximates ∛x. The initial guess for 1 / ∛x comes from dividing the float's exponent by -3. */
 function cubeRoot(x: v128): v128 {
   const guess = i32x4.sub(i32x4.splat(0x54a2fa8c), i32x4.mul(i32x4.shr_u(x, 16), i32x4.splat(0x5555)));
-  return f32x4.mul(x, square(nearer(nearer(nearer(guess, x), x), x)));
+  return f32x4.mul(x, square(newtonStep(newtonStep(newtonStep(guess, x), x), x)));
 }
 
 function cone(red: v128, green: v128, blue: v128, ofRed: f32, ofBlue: f32): v128 {
@@ -60,7 +60,7 @@ export function toXyb(linear: usize, pitch: usize, width: usize, out: usize, cha
 }
 
 /** Applies the Gaussian kernel, given the centre value and the sum of the two neighbours at each distance. */
-function weighed(centre: v128, first: v128, second: v128, third: v128, fourth: v128): v128 {
+function gaussian(centre: v128, first: v128, second: v128, third: v128, fourth: v128): v128 {
   const near = f32x4.add(times(centre, 0.2646211054881986), times(first, 0.21292859201042227));
   const far = f32x4.add(times(third, 0.03601111465836439), times(fourth, 0.00941436780965374));
   return f32x4.add(f32x4.add(near, times(second, 0.10933537277746035)), far);
@@ -75,22 +75,22 @@ function blurRow(from: usize, width: usize, out: usize): void {
     const at = from + x;
     put(
       out + x,
-      weighed(get(at), pair(at - 1, at + 1), pair(at - 2, at + 2), pair(at - 3, at + 3), pair(at - 4, at + 4)),
+      gaussian(get(at), pair(at - 1, at + 1), pair(at - 2, at + 2), pair(at - 3, at + 3), pair(at - 4, at + 4)),
     );
   }
 }
 
-export function blurAcross(row: usize, pitch: usize, width: usize, spare: usize): void {
+export function blurAcross(row: usize, pitch: usize, width: usize, scratch: usize): void {
   for (let x: usize = 0; x < width; x += 4) {
-    const exact = get(row + x);
-    const seen = get(row + pitch + x);
-    put(spare + x, f32x4.add(square(exact), square(seen)));
-    put(spare + pitch + x, square(f32x4.sub(exact, seen)));
+    const reference = get(row + x);
+    const distorted = get(row + pitch + x);
+    put(scratch + x, f32x4.add(square(reference), square(distorted)));
+    put(scratch + pitch + x, square(f32x4.sub(reference, distorted)));
   }
   blurRow(row, width, row + 2 * pitch);
   blurRow(row + pitch, width, row + 3 * pitch);
-  blurRow(spare, width, row + 4 * pitch);
-  blurRow(spare + pitch, width, row + 5 * pitch);
+  blurRow(scratch, width, row + 4 * pitch);
+  blurRow(scratch + pitch, width, row + 5 * pitch);
 }
 
 function blurDown(ring: usize, pitch: usize, width: usize, top: usize, out: usize): void {
@@ -107,7 +107,7 @@ function blurDown(ring: usize, pitch: usize, width: usize, top: usize, out: usiz
   for (let x: usize = 0; x < width; x += 4) {
     put(
       out + x,
-      weighed(get(r4 + x), pair(r3 + x, r5 + x), pair(r2 + x, r6 + x), pair(r1 + x, r7 + x), pair(r0 + x, r8 + x)),
+      gaussian(get(r4 + x), pair(r3 + x, r5 + x), pair(r2 + x, r6 + x), pair(r1 + x, r7 + x), pair(r0 + x, r8 + x)),
     );
   }
 }
@@ -117,9 +117,9 @@ function total(lanes: v128): f32 {
   return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);
 }
 
-export function sumErrors(ring: usize, pitch: usize, width: usize, top: usize, spare: usize, sums: usize): void {
+export function sumErrors(ring: usize, pitch: usize, width: usize, top: usize, scratch: usize, sums: usize): void {
   for (let plane: usize = 0; plane < 4; plane++) {
-    blurDown(ring + (2 + plane) * pitch, pitch, width, top, spare + plane * pitch);
+    blurDown(ring + (2 + plane) * pitch, pitch, width, top, scratch + plane * pitch);
   }
   const centre = ring + ((top + RADIUS) % ROWS) * PLANES * pitch;
   const zero = f32x4.splat(0);
@@ -131,18 +131,18 @@ export function sumErrors(ring: usize, pitch: usize, width: usize, top: usize, s
   let blurs4 = zero;
   for (let x: usize = 0; x < width; x += 4) {
     const isInside = i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(<i32>(width - x)));
-    const exactMean = get(spare + x);
-    const seenMean = get(spare + pitch + x);
-    const shift = square(f32x4.sub(exactMean, seenMean));
-    const variances = f32x4.sub(get(spare + 2 * pitch + x), f32x4.add(square(exactMean), square(seenMean)));
-    const unlike = f32x4.div(f32x4.sub(get(spare + 3 * pitch + x), shift), plus(variances, STEADY));
+    const referenceMean = get(scratch + x);
+    const distortedMean = get(scratch + pitch + x);
+    const shift = square(f32x4.sub(referenceMean, distortedMean));
+    const variances = f32x4.sub(get(scratch + 2 * pitch + x), f32x4.add(square(referenceMean), square(distortedMean)));
+    const dissimilarity = f32x4.div(f32x4.sub(get(scratch + 3 * pitch + x), shift), plus(variances, SSIM_C2));
     const structure = v128.and(
-      f32x4.pmax(f32x4.sub(f32x4.add(shift, unlike), f32x4.mul(shift, unlike)), zero),
+      f32x4.pmax(f32x4.sub(f32x4.add(shift, dissimilarity), f32x4.mul(shift, dissimilarity)), zero),
       isInside,
     );
-    const exactEdge = f32x4.abs(f32x4.sub(get(centre + x), exactMean));
-    const seenEdge = f32x4.abs(f32x4.sub(get(centre + pitch + x), seenMean));
-    const edge = v128.and(f32x4.div(f32x4.sub(seenEdge, exactEdge), plus(exactEdge, 1)), isInside);
+    const referenceEdge = f32x4.abs(f32x4.sub(get(centre + x), referenceMean));
+    const distortedEdge = f32x4.abs(f32x4.sub(get(centre + pitch + x), distortedMean));
+    const edge = v128.and(f32x4.div(f32x4.sub(distortedEdge, referenceEdge), plus(referenceEdge, 1)), isInside);
     const ringing = f32x4.pmax(edge, zero);
     const blur = f32x4.sub(ringing, edge);
     structures = f32x4.add(structures, structure);

@@ -8,7 +8,7 @@ export interface Bytes {
 }
 
 /** The minimum size of a read from disk. Later reads within that range are served from memory. */
-const WINDOW = 64 * 1024;
+const READ_BUFFER = 64 * 1024;
 
 export function bytesOfBuffer(buffer: Buffer): Bytes {
   return { size: buffer.length, at: (offset, length) => buffer.subarray(offset, offset + length) };
@@ -22,7 +22,7 @@ export function bytesOfFile(descriptor: number, size: number): Bytes {
       const end = Math.min(size, offset + length);
       if (offset >= end) return Buffer.alloc(0);
       if (offset < start || end > start + window.length) {
-        const fresh = Buffer.allocUnsafe(Math.min(size - offset, Math.max(WINDOW, length)));
+        const fresh = Buffer.allocUnsafe(Math.min(size - offset, Math.max(READ_BUFFER, length)));
         [start, window] = [offset, fresh.subarray(0, readSync(descriptor, fresh, 0, fresh.length, offset))];
       }
       return window.subarray(offset - start, end - start);
@@ -40,7 +40,7 @@ export function withBudget(bytes: Bytes): Bytes {
     size: bytes.size,
     at(offset, length) {
       // A seek costs extra, because it needs a new read from disk.
-      left -= 1 + Math.min(WINDOW, Math.abs(offset - last)) / 1024 + length / 256;
+      left -= 1 + Math.min(READ_BUFFER, Math.abs(offset - last)) / 1024 + length / 256;
       last = offset;
       if (left < 0) throw new OverBudget();
       return bytes.at(offset, length);

@@ -13,13 +13,13 @@ export function regionErrors(a: Raster, b: Raster, side: number): Float32Array {
     const row = Math.floor(y / side) * across;
     for (let x = 0; x < width; x++, inA += a.channels, inB += b.channels) {
       const region = 4 * (row + Math.floor(x / side));
-      const showsA = a.channels === 4 ? (a.data[inA + 3] as number) / 255 : 1;
-      const showsB = b.channels === 4 ? (b.data[inB + 3] as number) / 255 : 1;
+      const alphaA = a.channels === 4 ? (a.data[inA + 3] as number) / 255 : 1;
+      const alphaB = b.channels === 4 ? (b.data[inB + 3] as number) / 255 : 1;
       for (let channel = 0; channel < 3; channel++) {
-        const error = (a.data[inA + channel] as number) * showsA - (b.data[inB + channel] as number) * showsB;
+        const error = (a.data[inA + channel] as number) * alphaA - (b.data[inB + channel] as number) * alphaB;
         squares[region + channel] = (squares[region + channel] as number) + error * error;
       }
-      squares[region + 3] = (squares[region + 3] as number) + (255 * (showsA - showsB)) ** 2;
+      squares[region + 3] = (squares[region + 3] as number) + (255 * (alphaA - alphaB)) ** 2;
     }
   }
   const worstOf = (at: number): number =>

@@ -119,7 +119,7 @@ export interface Timing {
 }
 
 /** What a stripped file should contain besides its pixels and colour information. */
-export interface Kept {
+export interface StripOptions {
   /** An EXIF block to write into the file. */
   exif?: Buffer;
   /** Keep all frames of an animated PNG or AVIF, although renders use only the first. */
@@ -150,7 +150,7 @@ export interface Codec {
    * Removes metadata without re-encoding the pixels or changing the colours. Returns undefined if that is not possible
    * for this file.
    */
-  strip?(bytes: Buffer, kept?: Kept): Buffer | undefined;
+  strip?(bytes: Buffer, kept?: StripOptions): Buffer | undefined;
   animation?(bytes: Buffer, metadata: ImageMetadata): Promise<Animation>;
   encode?(pipeline: Sharp, encoding: Encoding, timing: Timing): Promise<Buffer>;
   /** Returns the slow encoder settings to try on an image. Each is the best for some images. */

@@ -8,7 +8,7 @@ import type { Raster } from './raster.js';
  * The fraction of the tolerance that a pixel gets grows with local contrast: none in a flat area, and all of it at an
  * edge, where the error is not visible.
  */
-const SHARE = { least: 1 / 8, perContrast: 1 / 50 };
+const TOLERANCE_SHARE = { min: 1 / 8, perContrast: 1 / 50 };
 /**
  * Hue errors weigh more: along a letter or a line, brightness errors cancel out, but hue errors add up to a different
  * colour.
@@ -39,7 +39,7 @@ export function distance(a: number, b: number): number {
 }
 
 /** The squared error allowed for a pixel, based on its contrast with its four neighbours. */
-function allowedAt(raster: Raster, pixel: number, tolerance: number): number {
+function allowedErrorAt(raster: Raster, pixel: number, tolerance: number): number {
   const { width, height } = raster;
   const own = colourAt(raster, pixel);
   const x = pixel % width;
@@ -50,7 +50,7 @@ function allowedAt(raster: Raster, pixel: number, tolerance: number): number {
     pixel + width < width * height ? distance(own, colourAt(raster, pixel + width)) : 0,
   );
   if (contrast === 0) return 0;
-  return (tolerance * Math.min(1, SHARE.least + SHARE.perContrast * Math.sqrt(contrast))) ** 2;
+  return (tolerance * Math.min(1, TOLERANCE_SHARE.min + TOLERANCE_SHARE.perContrast * Math.sqrt(contrast))) ** 2;
 }
 
 /** A colour's cell in the lookup grid: the top 6 bits of red, green and blue. */
@@ -62,36 +62,36 @@ export class Palette {
   /** The lookup grid: caches the nearest palette index for each cell of 4×4×4 opaque colours. */
   #cells?: Int16Array;
   /** Caches the nearest index for colours that the grid cannot serve: translucent ones, and those in a crowded cell. */
-  readonly #singles = new Map<number, number>();
+  readonly #nearestByColour = new Map<number, number>();
 
   constructor(colours: number[] = []) {
     this.colours = colours;
   }
 
   /**
-   * Adds the colours that these pixels need. Returns false, and adds nothing, if that would exceed `room` colours.
+   * Adds the colours that these pixels need. Returns false, and adds nothing, if that would exceed `maxColours`.
    * `tolerance` is the error allowed at an edge. For scale, a grey that is one level off has an error of √3.
    */
-  growFor(raster: Raster, pixels: Iterable<number>, room: number, tolerance: number): boolean {
+  growFor(raster: Raster, pixels: Iterable<number>, maxColours: number, tolerance: number): boolean {
     const { colours } = this;
     const before = colours.length;
-    if (before > room) return false;
+    if (before > maxColours) return false;
     /** For each colour seen so far, its distance to a palette colour. */
-    const gaps = new Map(colours.map((colour) => [colour, 0]));
+    const errors = new Map(colours.map((colour) => [colour, 0]));
     let last: number | undefined;
     for (const pixel of pixels) {
       const colour = colourAt(raster, pixel);
       if (colour === last) continue;
-      const known = gaps.get(colour) ?? Infinity;
+      const known = errors.get(colour) ?? Infinity;
       last = known === 0 ? colour : undefined;
-      const allowed = known === 0 || tolerance === 0 ? 0 : allowedAt(raster, pixel, tolerance);
+      const allowed = known === 0 || tolerance === 0 ? 0 : allowedErrorAt(raster, pixel, tolerance);
       if (known <= allowed) continue;
-      const gap =
+      const error =
         allowed === 0 || colours.length === 0 ? Infinity : distance(colour, colours[this.#search(colour)] as number);
-      gaps.set(colour, gap <= allowed ? gap : 0);
-      if (gap > allowed && colours.push(colour) > room) break;
+      errors.set(colour, error <= allowed ? error : 0);
+      if (error > allowed && colours.push(colour) > maxColours) break;
     }
-    const fits = colours.length <= room;
+    const fits = colours.length <= maxColours;
     if (!fits) colours.length = before;
     if (colours.length > before) this.#cells = undefined;
     return fits;
@@ -106,8 +106,8 @@ export class Palette {
     const known = colour >>> 24 === 255 ? (this.#cells[cellOf(colour)] as number) : CROWDED;
     if (known >= 0) return known;
     if (known === CROWDED) {
-      const index = this.#singles.get(colour) ?? this.#search(colour);
-      this.#singles.set(colour, index);
+      const index = this.#nearestByColour.get(colour) ?? this.#search(colour);
+      this.#nearestByColour.set(colour, index);
       return index;
     }
     this.#cells[cellOf(colour)] = this.#search((colour & ~0x030303) | 0x020202);
@@ -115,7 +115,7 @@ export class Palette {
   }
 
   #markCells(): Int16Array {
-    this.#singles.clear();
+    this.#nearestByColour.clear();
     const cells = new Int16Array(1 << 18).fill(UNKNOWN);
     for (const [index, colour] of this.colours.entries()) {
       if (colour >>> 24 === 255) cells[cellOf(colour)] = cells[cellOf(colour)] === UNKNOWN ? index : CROWDED;
@@ -124,12 +124,12 @@ export class Palette {
   }
 
   #search(colour: number): number {
-    let [best, least] = [0, Infinity];
-    for (let index = 0; index < this.colours.length && least > 0; index++) {
-      const gap = distance(colour, this.colours[index] as number);
-      if (gap >= least) continue;
+    let [best, bestError] = [0, Infinity];
+    for (let index = 0; index < this.colours.length && bestError > 0; index++) {
+      const error = distance(colour, this.colours[index] as number);
+      if (error >= bestError) continue;
       best = index;
-      least = gap;
+      bestError = error;
     }
     return best;
   }

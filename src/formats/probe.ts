@@ -5,7 +5,7 @@ import type { Header, ImageMetadata } from './format.js';
 import { FORMATS } from './table.js';
 
 /** Explains why a file is not an image, for the error message. */
-function whatItIs(head: string): string {
+function whyNotAnImage(head: string): string {
   if (head === '') return 'it is empty';
   if (/<(!doctype html|html|head|body|title|h1)\b/i.test(head)) return 'it holds an HTML page';
   if (head.startsWith('version https://git-lfs')) return 'it is a Git LFS pointer';
@@ -29,7 +29,7 @@ export function probe(bytes: Bytes): ImageMetadata {
     // Buffer throws a RangeError for a read past the end.
     throw error instanceof RangeError ? damaged() : error;
   }
-  if (!format || !header) throw new GravureError('bad_source', `The file is not an image: ${whatItIs(head)}`);
+  if (!format || !header) throw new GravureError('bad_source', `The file is not an image: ${whyNotAnImage(head)}`);
   const counts = [header.width, header.height, header.frames];
   if (!counts.every((count) => Number.isSafeInteger(count) && count > 0)) throw damaged();
   return { format: format.name, ...header };

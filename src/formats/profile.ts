@@ -12,7 +12,7 @@ export const isRgbProfile = (profile: Buffer | undefined): profile is Buffer =>
  * Tags pixels with an ICC profile, without converting them. sharp can only convert raw pixels to a profile, so this
  * goes through a PNG.
  */
-export async function tagged(raster: Raster, profile: Buffer): Promise<Sharp> {
+export async function tagWithProfile(raster: Raster, profile: Buffer): Promise<Sharp> {
   const png = await open(raster).png({ compressionLevel: 0 }).toBuffer();
   const chunk = makeChunk('iCCP', Buffer.concat([Buffer.from('icc\0\0'), deflateSync(profile, { level: 0 })]));
   return sharp(withChunks(png, PIXEL_CHUNKS, [chunk]), { limitInputPixels: false });
@@ -20,6 +20,6 @@ export async function tagged(raster: Raster, profile: Buffer): Promise<Sharp> {
 
 /** Returns sharp's built-in Display P3 profile. */
 export async function displayP3(): Promise<Buffer | undefined> {
-  const dot = open({ data: Buffer.alloc(3), width: 1, height: 1, channels: 3 });
-  return (await sharp(await dot.withIccProfile('p3').png().toBuffer()).metadata()).icc;
+  const onePixel = open({ data: Buffer.alloc(3), width: 1, height: 1, channels: 3 });
+  return (await sharp(await onePixel.withIccProfile('p3').png().toBuffer()).metadata()).icc;
 }

@@ -32,7 +32,7 @@ export async function toRaster(pipeline: Sharp): Promise<Raster> {
  * Decodes a result without applying its ICC profile. If it has one, the pixels it was encoded from were in that profile
  * too.
  */
-export const decoded = (file: Buffer): Promise<Raster> =>
+export const decodeResult = (file: Buffer): Promise<Raster> =>
   toRaster(sharp(file, { limitInputPixels: false, ignoreIcc: true }));
 
 export const colourOf = ([r, g, b, alpha]: Rgba): { r: number; g: number; b: number; alpha: number } => ({

@@ -4,10 +4,13 @@ import type { Raster } from './raster.js';
 import { layOut } from './wasm.js';
 
 /** Lanczos-3, the fixed-point value of 1.0 in a weight, and the kernel table's samples per lobe. */
-const [LOBES, ONE, STEPS] = [3, 1 << 14, 512];
+const [LOBES, FIXED_ONE, SAMPLES_PER_LOBE] = [3, 1 << 14, 512];
 
 const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));
-const KERNEL = Float32Array.from({ length: LOBES * STEPS }, (_, at) => sinc(at / STEPS) * sinc(at / STEPS / LOBES));
+const KERNEL = Float32Array.from(
+  { length: LOBES * SAMPLES_PER_LOBE },
+  (_, at) => sinc(at / SAMPLES_PER_LOBE) * sinc(at / SAMPLES_PER_LOBE / LOBES),
+);
 
 /**
  * Builds the filters for one axis, in the layout that `wasm/resample.ts` describes. Weights beyond an edge are added to
@@ -16,8 +19,8 @@ const KERNEL = Float32Array.from({ length: LOBES * STEPS }, (_, at) => sinc(at /
 function filtersOf(start: number, span: number, length: number, count: number): { words: Int16Array; taps: number } {
   const step = span / count;
   const stretch = Math.max(1, step);
-  const reach = Math.ceil(2 * LOBES * stretch);
-  const taps = Math.ceil(Math.min(reach, length) / 4) * 4;
+  const support = Math.ceil(2 * LOBES * stretch);
+  const taps = Math.ceil(Math.min(support, length) / 4) * 4;
   const [words, weights] = [new Int16Array(count * (2 + taps)), new Float32Array(taps)];
   for (let index = 0, to = 0; index < count; index++, to += 2 + taps) {
     const centre = start + (index + 0.5) * step - 0.5;
@@ -25,8 +28,8 @@ function filtersOf(start: number, span: number, length: number, count: number): 
     const first = Math.min(length - 1, Math.max(0, from));
     let sum = 0;
     weights.fill(0);
-    for (let source = from; source < from + reach; source++) {
-      const weight = KERNEL[Math.round((Math.abs(source - centre) / stretch) * STEPS)] ?? 0;
+    for (let source = from; source < from + support; source++) {
+      const weight = KERNEL[Math.round((Math.abs(source - centre) / stretch) * SAMPLES_PER_LOBE)] ?? 0;
       const tap = Math.min(length - 1, Math.max(0, source)) - first;
       weights[tap] = (weights[tap] as number) + weight;
       sum += weight;
@@ -36,8 +39,8 @@ function filtersOf(start: number, span: number, length: number, count: number): 
     // Rounding the running total keeps the sum of the weights exact, so a flat colour does not change.
     for (let tap = 0, total = 0, given = 0; tap < taps; tap++) {
       total += (weights[tap] as number) / sum;
-      words[to + 2 + tap] = Math.round(total * ONE) - given;
-      given = Math.round(total * ONE);
+      words[to + 2 + tap] = Math.round(total * FIXED_ONE) - given;
+      given = Math.round(total * FIXED_ONE);
     }
   }
   return { words, taps };

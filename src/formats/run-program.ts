@@ -16,20 +16,20 @@ export interface ProgramResult {
 /** Runs a program, with `input` piped to its stdin. Rejects if the program is missing or `input` throws. */
 export function runProgram(program: Program, args: string[], input?: AsyncIterable<Buffer>): Promise<ProgramResult> {
   return new Promise((resolve, reject) => {
-    let fault: { error: unknown } | undefined;
-    const child = execFile(program, args, { encoding: 'buffer', maxBuffer: 256e6 }, (error, output, errors) => {
+    let inputFailure: { error: unknown } | undefined;
+    const child = execFile(program, args, { encoding: 'buffer', maxBuffer: 256e6 }, (error, output, stderr) => {
       if (codeOf(error) === 'ENOENT') reject(missingProgram(program));
-      else if (fault) reject(fault.error);
-      else resolve({ output, failure: error ? errors.toString() : undefined });
+      else if (inputFailure) reject(inputFailure.error);
+      else resolve({ output, failure: error ? stderr.toString() : undefined });
     });
-    async function* noting(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    async function* catchingErrors(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
       try {
         for await (const chunk of chunks) yield chunk;
       } catch (error) {
-        fault = { error };
+        inputFailure = { error };
       }
     }
     // The pipe breaks only if the program exits early, and that failure is reported above.
-    if (input && child.stdin) pipeline(noting(input), child.stdin).catch(() => undefined);
+    if (input && child.stdin) pipeline(catchingErrors(input), child.stdin).catch(() => undefined);
   });
 }

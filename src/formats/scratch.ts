@@ -11,7 +11,7 @@ async function isFull(folder: string): Promise<boolean> {
 }
 
 /** Returns the system error code if the temporary folder caused the error, or else undefined. */
-async function faultOf(error: unknown, folder: string | undefined): Promise<string | undefined> {
+async function folderErrorCode(error: unknown, folder: string | undefined): Promise<string | undefined> {
   if (error instanceof Error && 'syscall' in error && !error.message.startsWith('spawn')) return codeOf(error);
   return folder && (await isFull(folder)) ? 'ENOSPC' : undefined;
 }
@@ -35,9 +35,9 @@ export class Scratch {
         folder = await mkdtemp(prefix);
         return await work(folder);
       } catch (error) {
-        const fault = await faultOf(error, folder);
-        if (!fault) throw error;
-        this.fault ??= fault;
+        const code = await folderErrorCode(error, folder);
+        if (!code) throw error;
+        this.fault ??= code;
       } finally {
         if (folder) await rm(folder, { recursive: true, force: true });
       }

@@ -10,7 +10,7 @@ type Matrix = [Triple, Triple, Triple];
 export type Curve = (value: number) => number;
 
 /** HDR reference white and the default peak luminance in cd/m², from ITU-R BT.2408. */
-const [PAPER_WHITE, USUAL_PEAK] = [203, 1000];
+const [PAPER_WHITE, DEFAULT_PEAK] = [203, 1000];
 /** The Bradford matrix from XYZ to cone responses, for chromatic adaptation. */
 const BRADFORD: Matrix = [
   [0.8951, 0.2664, -0.1614],
@@ -21,7 +21,7 @@ const LEVELS = 65_535;
 
 const triple = <T>(at: (index: 0 | 1 | 2) => T): [T, T, T] => [at(0), at(1), at(2)];
 const apply = (m: Matrix, v: Triple): Triple => triple((row) => m[row][0] * v[0] + m[row][1] * v[1] + m[row][2] * v[2]);
-const times = (a: Matrix, b: Matrix): Matrix =>
+const multiply = (a: Matrix, b: Matrix): Matrix =>
   triple((row) => triple((column) => a[row][0] * b[0][column] + a[row][1] * b[1][column] + a[row][2] * b[2][column]));
 const diagonal = (v: Triple): Matrix => triple((row) => triple((column) => (row === column ? v[row] : 0)));
 
@@ -43,14 +43,14 @@ function toCones(points: number[]): Matrix {
   };
   const primaries: Matrix = triple((row) => triple((column) => xyz(column + 1)[row]));
   const white = apply(BRADFORD, xyz(0));
-  const toXyz = times(primaries, diagonal(apply(inverse(primaries), xyz(0))));
-  return times(diagonal(triple((index) => 1 / white[index])), times(BRADFORD, toXyz));
+  const toXyz = multiply(primaries, diagonal(apply(inverse(primaries), xyz(0))));
+  return multiply(diagonal(triple((index) => 1 / white[index])), multiply(BRADFORD, toXyz));
 }
 
 /** The matrix from a colour space's linear RGB to linear sRGB. Falls back to the identity for degenerate primaries. */
 function gamutMatrix({ primaries }: ColourSpace): Matrix {
   const points = (typeof primaries === 'number' ? PRIMARIES[primaries] : primaries) ?? SRGB_PRIMARIES;
-  const matrix = times(inverse(toCones(SRGB_PRIMARIES)), toCones(points));
+  const matrix = multiply(inverse(toCones(SRGB_PRIMARIES)), toCones(points));
   return matrix.flat().every(Number.isFinite) ? matrix : diagonal([1, 1, 1]);
 }
 
@@ -133,9 +133,9 @@ export function conversionOf(profile: Buffer): Conversion | 'none' | undefined {
       triple((column) => (tagOf(profile, `${'rgb'[column]}XYZ`)?.readInt32BE(8 + 4 * row) ?? Number.NaN) / 65_536),
     );
     const white = apply(BRADFORD, D50);
-    const matrix = times(
+    const matrix = multiply(
       inverse(toCones(SRGB_PRIMARIES)),
-      times(diagonal(triple((index) => 1 / white[index])), times(BRADFORD, toXyz)),
+      multiply(diagonal(triple((index) => 1 / white[index])), multiply(BRADFORD, toXyz)),
     );
     const near = (a: ArrayLike<number>, b: ArrayLike<number>): boolean =>
       Array.from(a).every((value, at) => Math.abs(value - (b[at] ?? 0)) < 0.001);
@@ -168,7 +168,7 @@ function srgbTable(): Uint8Array {
  * compressed into the range above it.
  */
 function toneGain(strongest: number, headroom: number): number {
-  const white = 1 - 0.5 * Math.min(1, Math.log(headroom) / Math.log(USUAL_PEAK / PAPER_WHITE));
+  const white = 1 - 0.5 * Math.min(1, Math.log(headroom) / Math.log(DEFAULT_PEAK / PAPER_WHITE));
   if (strongest <= 1) return white;
   const share = Math.min(1, (strongest - 1) / (headroom - 1));
   const slope = (0.75 * white * (headroom - 1)) / (1 - white);
@@ -203,7 +203,7 @@ export function convert(
 /** Builds the conversion from a colour space, for stored values from 0 to `levels`. */
 export function conversionFor(colour: ColourSpace, levels: number, curve = curveOf(colour)): Conversion {
   const isHlg = colour.transfer === HLG;
-  const headroom = isHlg || colour.transfer === PQ ? ((!isHlg && colour.peak) || USUAL_PEAK) / PAPER_WHITE : 1;
+  const headroom = isHlg || colour.transfer === PQ ? ((!isHlg && colour.peak) || DEFAULT_PEAK) / PAPER_WHITE : 1;
   const light = new Float32Array(levels + 1).map((_, level) => curve(level / levels));
   return { light, matrix: gamutMatrix(colour), headroom, hlg: isHlg };
 }

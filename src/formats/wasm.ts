@@ -23,10 +23,10 @@ const FIRST_FREE = 4096;
 /** Padding on both sides of each buffer, for loads and stores that run past its ends. */
 export const MARGIN = 4096;
 /** WebAssembly memory cannot shrink, so an instance that has grown past this size is not reused. */
-const KEPT_BYTES = 40e6;
+const MAX_REUSED_BYTES = 40e6;
 
 let compiled: object | null | undefined;
-let kept: InstanceType<typeof WebAssembly.Instance> | undefined;
+let reusable: InstanceType<typeof WebAssembly.Instance> | undefined;
 
 /** True if the module compiles. It does not on a processor without SIMD, or in Node with `--jitless`. */
 export function hasWasm(): boolean {
@@ -47,14 +47,14 @@ export function layOut<Part extends string>(
 ): { at: Record<Part, number>; memory: Buffer; routines: Routines } {
   if (!hasWasm()) throw new Error('WebAssembly cannot run here');
   let end = FIRST_FREE;
-  const places = Object.entries<number>(lengths).map(([name, length]) => {
+  const addresses = Object.entries<number>(lengths).map(([name, length]) => {
     const start = end + MARGIN;
     end = Math.ceil((start + length + MARGIN) / 16) * 16;
     return [name, start];
   });
-  const instance = kept ?? new WebAssembly.Instance(compiled as object);
+  const instance = reusable ?? new WebAssembly.Instance(compiled as object);
   const { memory } = instance.exports;
   if (end > memory.buffer.byteLength) memory.grow(Math.ceil((end - memory.buffer.byteLength) / PAGE));
-  kept = memory.buffer.byteLength <= KEPT_BYTES ? instance : undefined;
-  return { at: Object.fromEntries(places), memory: Buffer.from(memory.buffer), routines: instance.exports };
+  reusable = memory.buffer.byteLength <= MAX_REUSED_BYTES ? instance : undefined;
+  return { at: Object.fromEntries(addresses), memory: Buffer.from(memory.buffer), routines: instance.exports };
 }

@@ -9,14 +9,14 @@ import { splitOnLoad } from '../../plan/on-load.js';
 import { sizeAfterAll } from '../../plan/step-geometry.js';
 import type { Job } from '../pool/protocol.js';
 import { encodeOnce, fitBytes, type Write, withinBytes } from './encode.js';
-import { outweighsSource } from './file-size.js';
+import { isLargerThanSource } from './file-size.js';
 import { draftOf } from './quality/choose.js';
 import { applyOnLoad } from './scale-on-load.js';
 import type { SourceImage } from './source-image.js';
 import { runSteps, type StepContext } from './steps/index.js';
 
 /** Up to this many pixels in total, a WebP's frames are passed to libwebp together, which compresses them better. */
-const HELD_PIXELS = 8e6;
+const MAX_BUFFERED_PIXELS = 8e6;
 /** For lossless WebP from a GIF. A higher effort takes ten times as long and saves nothing. */
 const LOSSLESS_EFFORT = 2;
 /** How many frames are rendered ahead while one is being encoded. */
@@ -53,13 +53,13 @@ async function stripOf(frames: Animation['frames']): Promise<Raster> {
 
 /** Yields `count` evenly spaced frames. */
 async function* sampled({ frames, delays }: Animation, count: number): AsyncGenerator<Frame> {
-  const places = Array.from({ length: count }, (_, index) => Math.floor(((index + 0.5) * delays.length) / count));
-  let place = 0;
-  for await (const frame of frames) if (places.includes(place++)) yield frame;
+  const indices = Array.from({ length: count }, (_, index) => Math.floor(((index + 0.5) * delays.length) / count));
+  let position = 0;
+  for await (const frame of frames) if (indices.includes(position++)) yield frame;
 }
 
 /** Renders all frames into memory, and returns a function that encodes them together. */
-async function heldWriter({ loop, delays, frames }: Animation, { height }: Size): Promise<Write> {
+async function bufferedWriter({ loop, delays, frames }: Animation, { height }: Size): Promise<Write> {
   const strip = await stripOf(frames);
   const timing = { delay: delays.map((delay) => Math.min(delay, 65_535)), loop: Math.min(loop, 65_535) };
   return (encoding) => encodeOnce(open(strip, height), encoding, timing);
@@ -81,23 +81,23 @@ export async function renderAnimation(
   const { format, score, target, maxBytes } = encoding;
   const steps: Step[] = format === 'mp4' ? [...task.steps, { op: 'flatten', background: WHITE }] : task.steps;
   const size = sizeAfterAll(image.metadata, steps);
-  const play = async (): Promise<Animation> => {
+  const renderFrames = async (): Promise<Animation> => {
     const source = await image.animation();
     return { ...source, frames: rendered(source.frames, steps, context) };
   };
   if (format === 'mp4')
-    return withinBytes(await image.scratch.use(async (folder) => toMp4(await play(), size, folder)), maxBytes);
+    return withinBytes(await image.scratch.use(async (folder) => toMp4(await renderFrames(), size, folder)), maxBytes);
   const withQuality = async (): Promise<Encoding> => {
     const count = clamp(Math.floor(SAMPLE.height / size.height), 1, SAMPLE.frames);
     const strip = await stripOf(rendered(sampled(await image.animation(), count), steps, context));
     return (await draftOf(strip, (each) => encodeOnce(open(strip), each), encoding)).encoding;
   };
   const chosen = score || target ? await withQuality() : encoding;
-  const isHeld = format === 'webp' && area(size) * task.frames <= HELD_PIXELS;
-  const streamed: Write = async (each) => encodeStreamed(await play(), each);
-  const write = isHeld ? await heldWriter(await play(), size) : streamed;
+  const isBuffered = format === 'webp' && area(size) * task.frames <= MAX_BUFFERED_PIXELS;
+  const streamed: Write = async (each) => encodeStreamed(await renderFrames(), each);
+  const write = isBuffered ? await bufferedWriter(await renderFrames(), size) : streamed;
   const body = await fitBytes(write, chosen);
-  if (format !== 'webp' || image.metadata.format !== 'gif' || !outweighsSource(body, encoding, image)) return body;
+  if (format !== 'webp' || image.metadata.format !== 'gif' || !isLargerThanSource(body, encoding, image)) return body;
   // If only scattered pixels change per frame, as in a screen recording, lossy WebP is larger than the GIF. Try
   // lossless.
   const lossless = await write({ ...chosen, lossless: true, effort: LOSSLESS_EFFORT });

@@ -11,9 +11,9 @@ import { withoutMetadata } from './metadata.js';
 import { SourceImage } from './source-image.js';
 import { pdfPage, videoFrame } from './stills.js';
 
-export type Answer = Pick<Reply, 'index' | 'result' | 'error' | 'scratchFault'>;
+export type JobOutcome = Pick<Reply, 'index' | 'result' | 'error' | 'scratchFault'>;
 
-function describe(error: unknown): Reply['error'] {
+function toReplyError(error: unknown): Reply['error'] {
   if (error instanceof GravureError) return { code: error.code, message: error.message, details: error.details };
   // Decoder errors are already GravureErrors by now, so this failure is not the source's.
   const message = `The image cannot be made: ${messageOf(error).split('\n')[0]}`;
@@ -24,7 +24,7 @@ function describe(error: unknown): Reply['error'] {
 export async function runBatch(
   { jobs, threads, scratchPrefixes }: Batch,
   kept: KeptReductions,
-  answer: (answer: Answer) => void,
+  report: (report: JobOutcome) => void,
 ): Promise<void> {
   const [tasks, stored] = [jobs.map(({ task }) => task), jobs.find((job) => job.stored)?.stored];
   const scratch = new Scratch(scratchPrefixes);
@@ -42,28 +42,28 @@ export async function runBatch(
     decoder ??= new Decoder(image, tasks, kept, stored && new SourceImage(stored));
     // Slightly different pixels could change which face is largest, so detection must not reuse earlier jobs'
     // reductions.
-    const isAlone = goal.kind === 'subject';
-    if (isAlone) kept.delete(image.hash);
-    const decoded = await (isAlone ? new Decoder(image, [job.task], kept) : decoder).decode(job.task);
+    const needsOwnDecode = goal.kind === 'subject';
+    if (needsOwnDecode) kept.delete(image.hash);
+    const decoded = await (needsOwnDecode ? new Decoder(image, [job.task], kept) : decoder).decode(job.task);
     return { ...(await renderJob(job, image, decoded)), route: decoded.route };
   };
 
   // Use the threads to run jobs in parallel. Any that are left over go to libvips.
-  const lanes = Math.min(threads, jobs.length);
+  const parallelJobs = Math.min(threads, jobs.length);
   // AVIF output depends on the thread count, and a final's bytes must not depend on what else is running.
-  sharp.concurrency(tasks.some(({ final }) => final) ? 1 : Math.floor(threads / lanes));
+  sharp.concurrency(tasks.some(({ final }) => final) ? 1 : Math.floor(threads / parallelJobs));
   // No operation is repeated, so libvips' cache only wastes memory. Disable it for each batch, because a plugin that
   // imports sharp enables it again.
   sharp.cache(false);
   const pending = jobs.entries();
-  const lane = async (): Promise<void> => {
+  const runPending = async (): Promise<void> => {
     for (const [index, job] of pending) {
       const outcome = await run(job).then(
         (result) => ({ result }),
-        (error) => ({ error: describe(error) }),
+        (error) => ({ error: toReplyError(error) }),
       );
-      answer({ index, ...outcome, scratchFault: scratch.fault });
+      report({ index, ...outcome, scratchFault: scratch.fault });
     }
   };
-  await Promise.all(Array.from({ length: lanes }, lane));
+  await Promise.all(Array.from({ length: parallelJobs }, runPending));
 }

@@ -24,7 +24,7 @@ export interface Decoded {
 }
 
 /** One reduction may fill a quarter of the cache. At 3 bytes per pixel, that is 12 bytes of cache per pixel. */
-const BYTES_PER_PIXEL_KEPT = 12;
+const CACHE_BYTES_PER_PIXEL = 12;
 
 export function keptReductions(bytes: number): KeptReductions {
   const sizeCalculation = (all: Kept[]): number => all.reduce((sum, { raster }) => sum + raster.data.length, 0);
@@ -54,7 +54,7 @@ async function resizeKept({ raster, window }: Kept, onLoad: OnLoad, source: Size
 export class Decoder {
   readonly #image: SourceImage;
   readonly #tasks: readonly Task[];
-  readonly #store: KeptReductions;
+  readonly #cache: KeptReductions;
   readonly #stored: SourceImage | undefined;
   readonly #declined = new Set<RouteName>();
   /**
@@ -62,38 +62,38 @@ export class Decoder {
    * again.
    */
   #kept: Kept[];
-  #turn: Promise<unknown> = Promise.resolve();
+  #queue: Promise<unknown> = Promise.resolve();
 
   /** `stored` is the source's reduction from the disk cache. */
-  constructor(image: SourceImage, tasks: readonly Task[], store: KeptReductions, stored?: SourceImage) {
-    [this.#image, this.#tasks, this.#store, this.#stored] = [image, tasks, store, stored];
-    this.#kept = store.get(image.hash) ?? [];
+  constructor(image: SourceImage, tasks: readonly Task[], cache: KeptReductions, stored?: SourceImage) {
+    [this.#image, this.#tasks, this.#cache, this.#stored] = [image, tasks, cache, stored];
+    this.#kept = cache.get(image.hash) ?? [];
   }
 
   async decode(task: Task): Promise<Decoded> {
     // Decode for one task at a time, so that each can use the reduction that the previous one made.
-    const turn = this.#turn.then(() => this.#follow(task));
-    this.#turn = turn.catch(() => undefined);
-    const { route, from } = await turn;
+    const queued = this.#queue.then(() => this.#followRoutes(task));
+    this.#queue = queued.catch(() => undefined);
+    const { route, from } = await queued;
     return { route, raster: from && (await resizeKept(from, splitOnLoad(task.steps), this.#image.metadata)) };
   }
 
   /** Makes reductions until one serves the task, or none can. Reports the route that made the first one. */
-  async #follow(task: Task, taken?: RouteName): Promise<{ route: RouteName; from?: Kept }> {
+  async #followRoutes(task: Task, firstRoute?: RouteName): Promise<{ route: RouteName; from?: Kept }> {
     const route = chooseRoute(this.#image.metadata, task, {
       tasks: this.#tasks,
       kept: this.#kept,
       stored: this.#stored !== undefined,
-      maxPixels: this.#store.maxSize / BYTES_PER_PIXEL_KEPT,
+      maxPixels: this.#cache.maxSize / CACHE_BYTES_PER_PIXEL,
       declined: this.#declined,
     });
-    if (route.name === 'kept') return { route: taken ?? 'kept', from: route.from };
+    if (route.name === 'kept') return { route: firstRoute ?? 'kept', from: route.from };
     if (!('size' in route)) return { route: route.name };
     const made = await this.#reduce(route, task);
     if (made && task.final) return { route: route.name, from: { ...made, size: route.size } };
     if (made) this.#keep({ ...made, size: route.size, margin: route.margin });
     else this.#declined.add(route.name);
-    return this.#follow(task, taken ?? (made && route.name));
+    return this.#followRoutes(task, firstRoute ?? (made && route.name));
   }
 
   async #reduce(route: Extract<Route<Kept>, Reduction>, task: Task): Promise<Reduced | undefined> {
@@ -105,7 +105,7 @@ export class Decoder {
         return canResample(route.from.raster) ? whole(resample(route.from.raster, route.from.window, size)) : undefined;
       case 'stored': {
         const smaller: Task = { ...task, steps: [{ op: 'resize', ...size }] };
-        const decoder = this.#stored && new Decoder(this.#stored, [smaller], keptReductions(this.#store.maxSize));
+        const decoder = this.#stored && new Decoder(this.#stored, [smaller], keptReductions(this.#cache.maxSize));
         const raster = (await decoder?.decode(smaller))?.raster;
         return raster ? whole(raster) : resized(this.#stored);
       }
@@ -124,6 +124,6 @@ export class Decoder {
     const stays = ({ size, margin }: Kept): boolean =>
       size.width > made.size.width || (margin === undefined && made.margin !== undefined);
     this.#kept = [made, ...this.#kept.filter(stays)];
-    this.#store.set(this.#image.hash, this.#kept);
+    this.#cache.set(this.#image.hash, this.#kept);
   }
 }

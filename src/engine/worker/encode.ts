@@ -20,15 +20,15 @@ export async function encodeOnce(pipeline: Sharp, encoding: Encoding, timing: Ti
  * Binary search: returns the first integer from `min` to `max` that passes the test, or `max + 1` if none does. Every
  * integer after one that passes must pass too.
  */
-export async function firstWhere(
+export async function binarySearch(
   min: number,
   max: number,
-  holds: (value: number) => Promise<boolean>,
+  passes: (value: number) => Promise<boolean>,
 ): Promise<number> {
   let [low, high] = [min, max + 1];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if (await holds(middle)) high = middle;
+    if (await passes(middle)) high = middle;
     else low = middle + 1;
   }
   return low;
@@ -48,7 +48,7 @@ export async function bestQualityWithin(
   lowest: number,
 ): Promise<Encoded | undefined> {
   let best: Encoded | undefined;
-  await firstWhere(lowest, (encoding.quality ?? 0) - 1, async (quality) => {
+  await binarySearch(lowest, (encoding.quality ?? 0) - 1, async (quality) => {
     const body = await write({ ...encoding, quality });
     if (body.length <= bytes) best = { body, encoding: { ...encoding, quality } };
     return body.length > bytes;

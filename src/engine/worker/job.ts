@@ -4,7 +4,7 @@ import type { Step, StepOf } from '../../actions/steps.js';
 import { GravureError } from '../../errors.js';
 import type { Encoding } from '../../formats/format.js';
 import { suitsStandardCodes } from '../../formats/jpeg/standard-codes.js';
-import { tagged } from '../../formats/profile.js';
+import { tagWithProfile } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { mimeOf } from '../../formats/table.js';
 import { holdsAlpha } from '../../plan/encoding.js';
@@ -14,7 +14,7 @@ import type { Job, Rendered } from '../pool/protocol.js';
 import { renderAnimation } from './animation.js';
 import type { Decoded } from './decode.js';
 import { type Encoded, encodeOnce, fitBytes, type Write } from './encode.js';
-import { outweighsSource, smallerFile, strippedSource, type WriteRaster } from './file-size.js';
+import { isLargerThanSource, smallerFile, strippedSource, type WriteRaster } from './file-size.js';
 import { contentBox, preview } from './inspect.js';
 import { copyrightOf } from './metadata.js';
 import { draftOf, finalOf } from './quality/choose.js';
@@ -62,20 +62,20 @@ async function renderStill(job: Job, encoding: Encoding, image: SourceImage, loa
     const standardCodes = suitsStandardCodes(encoding, image, sizeAfterAll(image.metadata, job.task.steps));
     const write = (pipeline: Sharp): Promise<Buffer> => encodeOnce(pipeline, { ...encoding, standardCodes });
     body = await (loaded ? write(open(loaded)) : image.load(onLoad, {}, write));
-    if (!outweighsSource(body, encoding, image)) return { body, encoding };
+    if (!isLargerThanSource(body, encoding, image)) return { body, encoding };
   }
   const raster = await asEncoded(await pixelsOf(job, image, loaded, profile !== undefined), encoding);
   const copyright = keepCopyright ? await copyrightOf(image) : {};
   const writeRaster: WriteRaster = async (pixels, each) => {
-    const pipeline = profile ? (await tagged(pixels, profile)).keepIccProfile() : open(pixels);
+    const pipeline = profile ? (await tagWithProfile(pixels, profile)).keepIccProfile() : open(pixels);
     return encodeOnce(Object.keys(copyright).length > 0 ? pipeline.withExif({ IFD0: copyright }) : pipeline, each);
   };
   const write: Write = (each) => writeRaster(raster, each);
   const usual = body ? { body, encoding } : await draftOf(raster, write, encoding);
   const copy = await strippedSource(usual.body, encoding, image);
   if (copy) return { body: copy, encoding };
-  const lighter = await smallerFile(usual.body, raster, writeRaster, encoding, image);
-  const draft = { ...usual, body: lighter ?? usual.body };
+  const smaller = await smallerFile(usual.body, raster, writeRaster, encoding, image);
+  const draft = { ...usual, body: smaller ?? usual.body };
   if (finals) return finalOf(raster, write, draft, finals);
   return { ...draft, body: await fitBytes(write, draft.encoding, draft.body) };
 }

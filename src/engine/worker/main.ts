@@ -11,7 +11,7 @@ import type { Batch, Reply, WorkerSettings } from '../pool/protocol.js';
 import { REPORT_DESCRIPTOR } from '../pool/protocol.js';
 import { runBatch } from './batch.js';
 import { type KeptReductions, keptReductions } from './decode.js';
-import { vanish } from './vanish.js';
+import { killWorker } from './vanish.js';
 
 /** Allow only the loaders for formats that the server can probe, and only those that read from a buffer. */
 const LOADERS = FORMATS.flatMap(({ read }) => read?.loaders ?? []).map((name) => `VipsForeignLoad${name}Buffer`);
@@ -40,16 +40,16 @@ function setBusy(state: 0 | 1): void {
   Atomics.notify(busy, 0);
 }
 
-let live = Infinity;
+let liveBytes = Infinity;
 let scratchPrefixes: string[] = [];
 
 function collectGarbage(kept: KeptReductions): void {
   // Buffers are freed shortly after a collection, so the lowest usage seen since then is what survived it.
-  const loose = getHeapStatistics().external_memory - kept.calculatedSize;
-  live = Math.min(live, loose);
-  if (loose > live + COLLECT_AFTER_BYTES) {
+  const uncachedBytes = getHeapStatistics().external_memory - kept.calculatedSize;
+  liveBytes = Math.min(liveBytes, uncachedBytes);
+  if (uncachedBytes > liveBytes + COLLECT_AFTER_BYTES) {
     globalThis.gc?.();
-    live = loose;
+    liveBytes = uncachedBytes;
   }
 }
 
@@ -62,18 +62,18 @@ process.once('message', (settings: WorkerSettings) => {
     ({ scratchPrefixes } = batch);
     toWatchdog.postMessage(scratchPrefixes);
     setBusy(1);
-    void runBatch(batch, kept, (answer) => {
+    void runBatch(batch, kept, (outcome) => {
       if (left === 1) setBusy(0);
       const memory = --left === 0 ? process.memoryUsage.rss() : undefined;
-      const reply: Reply = { ...answer, holds: [...kept.keys()], memory };
+      const reply: Reply = { ...outcome, holds: [...kept.keys()], memory };
       process.send?.(reply, undefined, undefined, () => memory && collectGarbage(kept));
     });
   });
   process.send?.('ready', undefined, undefined, () => undefined);
 });
 
-process.on('disconnect', () => vanish(scratchPrefixes));
-if (!process.connected) vanish([]);
+process.on('disconnect', () => killWorker(scratchPrefixes));
+if (!process.connected) killWorker([]);
 // Warm up: compile the WebAssembly module and load the JPEG codec before the first job.
 hasWasm();
 void codecOf('jpeg');

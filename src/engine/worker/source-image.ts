@@ -7,7 +7,7 @@ import { bytesOfBuffer } from '../../formats/bytes.js';
 import { DISPLAY_P3, isSrgbCurve } from '../../formats/colour-codes.js';
 import type { Animation, Codec, Frame, ImageMetadata, Reduced } from '../../formats/format.js';
 import { probe } from '../../formats/probe.js';
-import { displayP3, isRgbProfile, tagged } from '../../formats/profile.js';
+import { displayP3, isRgbProfile, tagWithProfile } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { Scratch } from '../../formats/scratch.js';
 import { sharp } from '../../formats/sharp.js';
@@ -21,7 +21,7 @@ import type { Input } from '../pool/protocol.js';
 import { applyOnLoad } from './scale-on-load.js';
 
 /** Decoder messages which mean that pixels are lost, even though some are only warnings. */
-const DAMAGE =
+const DATA_LOSS =
   /premature end|bad huffman|bad arithmetic|instead of RST|decoding error|not enough data|not yet in table|read error|invalid frame|truncated/i;
 /** libxml2 rejects a text node or attribute longer than this, unless sharp's `unlimited` option is set. */
 const LARGE_XML_BYTES = 9e6;
@@ -82,7 +82,7 @@ export class SourceImage {
 
   /** Decodes at `size` with the format's fast decoder. Returns undefined if that decoder does not suit the file. */
   reduce(size: Size): Promise<Reduced | undefined> {
-    return this.#naming(async () =>
+    return this.#withDecodeErrors(async () =>
       (await codecOf(this.metadata.format)).reduce?.(this.bytes, this.metadata, size, this.scratch),
     );
   }
@@ -111,7 +111,7 @@ export class SourceImage {
   async embeddedMetadata(): Promise<Partial<Metadata>> {
     const codec = await codecOf(this.metadata.format);
     if (codec.decode || this.metadata.exact) return {};
-    return this.#naming(async () =>
+    return this.#withDecodeErrors(async () =>
       this.#open(await this.#fileFor(codec, this.metadata), { failOn: 'none' }).metadata(),
     );
   }
@@ -121,7 +121,7 @@ export class SourceImage {
    * is set.
    */
   load<T>(onLoad: OnLoad, options: DecodeOptions, use: (pipeline: Sharp) => Promise<T>): Promise<T> {
-    return this.#naming(async () => {
+    return this.#withDecodeErrors(async () => {
       const codec = await codecOf(this.metadata.format);
       if (codec.decode) return use(await this.#fromPixels(codec.decode, onLoad, options));
       const file = await this.#fileFor(codec, (!onLoad.region && onLoad.resize) || this.metadata);
@@ -130,10 +130,10 @@ export class SourceImage {
       return attempt(file, 'warning').catch(async (error) => {
         if (error instanceof GravureError) throw error;
         // Retry with warnings allowed, because decoders also warn about harmless things such as an unknown tag.
-        const second = DAMAGE.test(messageOf(error)) ? Promise.reject(error) : attempt(file, 'error');
-        return second.catch(async (fault) => {
-          const repaired = await codec.repair?.(file, messageOf(fault));
-          return repaired ? attempt(repaired, 'none') : Promise.reject(fault);
+        const second = DATA_LOSS.test(messageOf(error)) ? Promise.reject(error) : attempt(file, 'error');
+        return second.catch(async (lastError) => {
+          const repaired = await codec.repair?.(file, messageOf(lastError));
+          return repaired ? attempt(repaired, 'none') : Promise.reject(lastError);
         });
       });
     });
@@ -141,27 +141,27 @@ export class SourceImage {
 
   /** Opens the source as an animation. Frames are decoded as they are iterated. */
   animation(): Promise<Animation> {
-    return this.#naming(async () => {
+    return this.#withDecodeErrors(async () => {
       const read = await (await codecOf(this.metadata.format)).animation?.(this.bytes, this.metadata);
       if (!read) throw new Error('it is no animation');
-      const fault = (error: unknown): unknown => this.#fault(error);
+      const toDecodeError = (error: unknown): unknown => this.#toDecodeError(error);
       async function* frames(all: Animation['frames']): AsyncGenerator<Frame> {
         try {
           yield* all;
         } catch (error) {
-          throw fault(error);
+          throw toDecodeError(error);
         }
       }
       return { ...read, frames: frames(read.frames) };
     });
   }
 
-  async #naming<T>(work: () => Promise<T>): Promise<T> {
-    return work().catch((error) => Promise.reject(this.#fault(error)));
+  async #withDecodeErrors<T>(work: () => Promise<T>): Promise<T> {
+    return work().catch((error) => Promise.reject(this.#toDecodeError(error)));
   }
 
   /** Converts a decoder's error to a `bad_source` error that names the format. */
-  #fault(error: unknown): unknown {
+  #toDecodeError(error: unknown): unknown {
     const cause =
       messageOf(error)
         .split('\n')
@@ -227,7 +227,7 @@ export class SourceImage {
     const conversion = profile ? conversionOf(profile) : 'none';
     if (!profile || conversion === 'none') return pipeline;
     const raster = await toRaster(pipeline);
-    if (!conversion) return tagged(raster, profile);
+    if (!conversion) return tagWithProfile(raster, profile);
     convert(raster.data, raster.data, raster.channels, conversion);
     return open(raster);
   }

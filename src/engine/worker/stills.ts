@@ -76,22 +76,22 @@ function streamIn(description: string): VideoStream {
  * other image.
  */
 export async function videoFrame(source: Input, seconds: number): Promise<Buffer> {
-  const guarded = [...FFMPEG, '-format_whitelist', CONTAINERS, '-max_pixels', MAX_FRAME_PIXELS];
+  const safeArgs = [...FFMPEG, '-format_whitelist', CONTAINERS, '-max_pixels', MAX_FRAME_PIXELS];
   // With no output, ffmpeg describes its input and fails.
-  const described = await runOn(source, 'ffmpeg', (path) => [...guarded, '-v', 'info', '-i', `file:${path}`]);
+  const described = await runOn(source, 'ffmpeg', (path) => [...safeArgs, '-v', 'info', '-i', `file:${path}`]);
   const { decoder, alpha, matrix, primaries, transfer } = streamIn(described.failure ?? '');
-  const stated = colourOfCodes(primaries, transfer)
+  const colourChunks = colourOfCodes(primaries, transfer)
     ? [makeChunk('cICP', Buffer.from([primaries, transfer, 0, 1]))]
     : [];
-  const pixels = stated.length > 0 ? (alpha ? 'rgba64be' : 'rgb48be') : alpha ? 'rgba' : 'rgb24';
+  const pixels = colourChunks.length > 0 ? (alpha ? 'rgba64be' : 'rgb48be') : alpha ? 'rgba' : 'rgb24';
   const scale = `scale=iw*sar:ih:in_color_matrix=${matrix}:flags=bicubic+accurate_rnd+full_chroma_int,setsar=1`;
   const { output, failure } = await runOn(source, 'ffmpeg', (path) => [
-    ...[...guarded, ...decoder, '-ss', String(seconds), '-i', `file:${path}`],
+    ...[...safeArgs, ...decoder, '-ss', String(seconds), '-i', `file:${path}`],
     ...`-map 0:v:0 -frames:v 1 -vf ${scale} -pix_fmt ${pixels} -c:v png -compression_level 1 -f image2pipe pipe:1`.split(
       ' ',
     ),
   ]);
-  if (output.length > 0 && failure === undefined) return withChunks(output, PIXEL_CHUNKS, stated);
+  if (output.length > 0 && failure === undefined) return withChunks(output, PIXEL_CHUNKS, colourChunks);
   if (failure === undefined && seconds > 0)
     throw badArgument('frame', 'seconds', 'a time within the video', String(seconds));
   if (/exceeds specified max pixel count/.test(failure ?? '')) {

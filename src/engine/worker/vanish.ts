@@ -4,7 +4,7 @@ import { removeScratch } from '../../formats/scratch.js';
 /**
  * Uses SIGKILL on the process group, because a normal exit would wait for a running decoder and leave ffmpeg running.
  */
-export function vanish(scratchPrefixes: Iterable<string>): void {
+export function killWorker(scratchPrefixes: Iterable<string>): void {
   removeScratch(scratchPrefixes);
   process.kill(process.platform === 'win32' ? process.pid : -process.pid, 'SIGKILL');
 }

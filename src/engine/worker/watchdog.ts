@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readFileSync, writeSync } from 'node:fs';
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import type { WorkerSettings } from '../pool/protocol.js';
-import { vanish } from './vanish.js';
+import { killWorker } from './vanish.js';
 
 const INTERVAL_MS = 10;
 
@@ -53,6 +53,6 @@ for (;;) {
   try {
     if (over) writeSync(report, 'memory');
   } finally {
-    vanish(scratchPrefixes);
+    killWorker(scratchPrefixes);
   }
 }

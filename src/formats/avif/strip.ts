@@ -1,6 +1,6 @@
 // Strips the metadata from an AVIF. Boxes contain file offsets, so metadata is blanked in place and nothing moves.
-import type { Kept } from '../format.js';
-import { type Box, inside } from '../heic/boxes.js';
+import type { StripOptions } from '../format.js';
+import { type Box, childBoxes } from '../heic/boxes.js';
 import { extentsOf, itemsOf } from '../heic/items.js';
 
 /** The box types to keep, by the type of their parent box. The empty string is the top level. */
@@ -26,7 +26,7 @@ function blankItems(file: Buffer, meta: Box[]): void {
 }
 
 function blankBoxes(file: Buffer, parent: string, body: Buffer): void {
-  const boxes = inside(body);
+  const boxes = childBoxes(body);
   if (parent === 'meta') blankItems(file, boxes);
   for (const { type, offset, start, end } of boxes) {
     // These headers have a creation time and a modification time after their version and flags.
@@ -44,8 +44,8 @@ function blankBoxes(file: Buffer, parent: string, body: Buffer): void {
  * Returns undefined if `exif` is given, because a block cannot be added in place. The orientation is a box, so it needs
  * no EXIF.
  */
-export function strip(bytes: Buffer, { exif, allFrames }: Kept = {}): Buffer | undefined {
-  const all = inside(bytes);
+export function strip(bytes: Buffer, { exif, allFrames }: StripOptions = {}): Buffer | undefined {
+  const all = childBoxes(bytes);
   // A second `ftyp` starts an appended file, such as a video. Its boxes have the same types as the image's.
   const appended = all.findIndex(({ type }, index) => index > 0 && type === 'ftyp');
   const top = all.slice(0, appended < 0 ? undefined : appended).filter(({ type }) => KEPT_BOXES.get('')?.test(type));

@@ -16,14 +16,14 @@ function probeGif(bytes: Bytes): Header {
     height: Math.max(screen.readUInt16LE(2), top + height),
   };
   const controls = blocks.flatMap(({ label, data }) => (label === CONTROL ? (bytes.at(data + 1, 1)[0] ?? 0) : []));
-  const hasClearIndex = controls.some((flags) => (flags & 1) === 1);
+  const hasTransparentIndex = controls.some((flags) => (flags & 1) === 1);
   const erases = controls.some((flags) => ((flags >> 2) & 7) > 1);
   const covers = (image: Size): boolean => image.width >= size.width && image.height >= size.height;
   return {
     ...size,
     frames: images.length,
     // In browsers, any area that no frame covers is transparent.
-    alpha: hasClearIndex || !covers({ width, height }) || (erases && !images.every(covers)),
+    alpha: hasTransparentIndex || !covers({ width, height }) || (erases && !images.every(covers)),
     palette: 256,
     cutShort: !whole,
   };

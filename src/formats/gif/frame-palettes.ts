@@ -9,7 +9,7 @@ const TOLERANCE = 13;
  * A quantised palette is reused while a frame's worst error is at most `factor` times its original error, plus
  * `margin`.
  */
-const MISFIT = { factor: 1.1, margin: 1 };
+const REUSE_ERROR = { factor: 1.1, margin: 1 };
 /**
  * A colour is flat if at least `pixels` pixels have it, in runs of length `run`. Only the `colours` most common count.
  */
@@ -32,7 +32,7 @@ function flatColours(raster: Raster, pixels: Uint32Array): number[] {
 }
 
 /** Returns the root mean square distance from the palette in the worst 8×8 block, counting only `pixels`. */
-function worstMisfit(palette: Palette, raster: Raster, pixels: Uint32Array): number {
+function worstError(palette: Palette, raster: Raster, pixels: Uint32Array): number {
   const across = Math.ceil(raster.width / 8);
   const sums = new Float32Array(across * Math.ceil(raster.height / 8));
   for (const pixel of pixels) {
@@ -63,46 +63,48 @@ function sampleOf(raster: Raster, pixels: Uint32Array): Raster {
 }
 
 /** Quantises these pixels with libimagequant. Each flat colour then replaces the nearest of the chosen colours. */
-async function quantised(raster: Raster, pixels: Uint32Array, room: number, flat: number[]): Promise<Palette> {
+async function quantised(raster: Raster, pixels: Uint32Array, maxColours: number, flat: number[]): Promise<Palette> {
   const png = await open(sampleOf(raster, pixels))
-    .png({ colours: Math.max(2, room), effort: 4, dither: 0, compressionLevel: 0 })
+    .png({ colours: Math.max(2, maxColours), effort: 4, dither: 0, compressionLevel: 0 })
     .toBuffer();
   const table = dataOf(png, 'PLTE') ?? Buffer.alloc(3);
-  const length = Math.min(room, table.length / 3);
+  const length = Math.min(maxColours, table.length / 3);
   const chosen = Array.from({ length }, (_, index) => table.readUIntBE(3 * index, 3) | (255 << 24));
   for (const colour of flat) chosen.sort((a, b) => distance(a, colour) - distance(b, colour)).shift();
   return new Palette([...flat, ...chosen]);
 }
 
 /** A quantised palette, for a frame with too many colours to keep them all, and its worst error on that frame. */
-interface PhotoPalette {
+interface QuantisedPalette {
   palette: Palette;
-  misfit: number;
+  error: number;
 }
 
 export class FramePalettes {
   /** The global palette. It starts as the first frame's, and later frames add colours while they fit. */
   global = new Palette();
   readonly #tolerance: number;
-  #photo?: PhotoPalette;
+  #lastQuantised?: QuantisedPalette;
 
   /** Unless the frames were resampled, colours are merged only if they do not fit in a palette. */
   constructor(resampled: boolean) {
     this.#tolerance = resampled ? TOLERANCE : 0;
   }
 
-  /** Returns a palette of at most `room` colours for these pixels of a frame. The pixels must be opaque. */
-  async choose(raster: Raster, pixels: Uint32Array, room: number): Promise<Palette> {
-    const holdsAll = [this.global, new Palette()].find((each) => each.growFor(raster, pixels, room, this.#tolerance));
+  /** Returns a palette of at most `maxColours` colours for these pixels of a frame. The pixels must be opaque. */
+  async choose(raster: Raster, pixels: Uint32Array, maxColours: number): Promise<Palette> {
+    const holdsAll = [this.global, new Palette()].find((each) =>
+      each.growFor(raster, pixels, maxColours, this.#tolerance),
+    );
     if (holdsAll) return holdsAll;
-    const flat = flatColours(raster, pixels).slice(0, room >> 1);
-    const suits = ({ palette, misfit }: PhotoPalette): boolean =>
-      palette.colours.length <= room &&
+    const flat = flatColours(raster, pixels).slice(0, maxColours >> 1);
+    const canReuse = ({ palette, error }: QuantisedPalette): boolean =>
+      palette.colours.length <= maxColours &&
       flat.every((colour) => palette.colours.includes(colour)) &&
-      worstMisfit(palette, raster, pixels) <= misfit * MISFIT.factor + MISFIT.margin;
-    if (this.#photo && suits(this.#photo)) return this.#photo.palette;
-    const palette = await quantised(raster, pixels, room, flat);
-    this.#photo = { palette, misfit: worstMisfit(palette, raster, pixels) };
+      worstError(palette, raster, pixels) <= error * REUSE_ERROR.factor + REUSE_ERROR.margin;
+    if (this.#lastQuantised && canReuse(this.#lastQuantised)) return this.#lastQuantised.palette;
+    const palette = await quantised(raster, pixels, maxColours, flat);
+    this.#lastQuantised = { palette, error: worstError(palette, raster, pixels) };
     if (this.global.colours.length === 0) this.global = palette;
     return palette;
   }

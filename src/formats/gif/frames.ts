@@ -4,7 +4,7 @@ import { bytesOfBuffer } from '../bytes.js';
 import type { Animation, Frame } from '../format.js';
 import type { Raster } from '../raster.js';
 import { APPLICATION, type Block, blocksOf, CONTROL, headerBytes, joinedData } from './blocks.js';
-import { unpack } from './lzw.js';
+import { decompress } from './lzw.js';
 
 /** Disposal methods: after the frame is shown, clear its area, or restore what was there before. */
 const [TO_BACKGROUND, TO_PREVIOUS] = [2, 3];
@@ -12,26 +12,26 @@ const INTERLACED = 0x40;
 /**
  * A frame may have this many times the screen's area. The pixel limits check only the screen, so frames need their own.
  */
-const MAX_OVERHANG = 4;
+const MAX_FRAME_TO_SCREEN = 4;
 
 /** A frame as stored in the file, before it is decompressed. */
-interface Stored {
+interface StoredFrame {
   block: Block;
   rect: Rect & { flags: number };
   delay: number;
   disposal: number;
   /** The transparent palette index, or -1 if there is none. */
-  clear: number;
+  transparentIndex: number;
   palette: Buffer;
 }
 
-function storedFrames(bytes: Buffer, blocks: readonly Block[]): Stored[] {
+function storedFrames(bytes: Buffer, blocks: readonly Block[]): StoredFrame[] {
   const global = bytes.subarray(13, headerBytes(bytesOfBuffer(bytes)));
   let control: Buffer = Buffer.alloc(4);
   return blocks.flatMap((block) => {
     if (block.label === CONTROL) control = joinedData(bytes, block);
     if (!block.image) return [];
-    const [flags = 0, low = 0, high = 0, clear = 0] = control;
+    const [flags = 0, low = 0, high = 0, transparentIndex = 0] = control;
     const local = bytes.subarray(block.start + 10, block.data - 1);
     control = Buffer.alloc(4);
     const palette = local.length > 0 ? local : global;
@@ -42,7 +42,7 @@ function storedFrames(bytes: Buffer, blocks: readonly Block[]): Stored[] {
       rect: block.image,
       delay: 10 * (low + 256 * high),
       disposal,
-      clear: flags & 1 ? clear : -1,
+      transparentIndex: flags & 1 ? transparentIndex : -1,
       palette,
     };
   });
@@ -55,16 +55,16 @@ function rowOrder(height: number, interlaced: boolean): number[] {
   return interlaced ? rows.sort((a, b) => pass(a) - pass(b) || a - b) : rows;
 }
 
-function indicesOf(bytes: Buffer, { block, rect }: Stored, screen: Size): Uint8Array {
-  if (area(rect) > MAX_OVERHANG * area(screen) + 1e6) throw new Error('a frame is far larger than its screen');
+function indicesOf(bytes: Buffer, { block, rect }: StoredFrame, screen: Size): Uint8Array {
+  if (area(rect) > MAX_FRAME_TO_SCREEN * area(screen) + 1e6) throw new Error('a frame is far larger than its screen');
   const pixels = new Uint8Array(area(rect));
-  return pixels.subarray(0, unpack(joinedData(bytes, block), bytes[block.data - 1] ?? 0, pixels));
+  return pixels.subarray(0, decompress(joinedData(bytes, block), bytes[block.data - 1] ?? 0, pixels));
 }
 
 /** Draws a frame on the screen. Returns true if it drew any pixel. */
 function draw(
   { data, width, height, channels }: Raster,
-  { rect, clear, palette }: Stored,
+  { rect, transparentIndex, palette }: StoredFrame,
   indices: Uint8Array,
 ): boolean {
   let drawn = false;
@@ -77,7 +77,7 @@ function draw(
       from++, to += channels
     ) {
       const index = indices[from] as number;
-      if (index === clear) continue;
+      if (index === transparentIndex) continue;
       data[to] = palette[3 * index] ?? 0;
       data[to + 1] = palette[3 * index + 1] ?? 0;
       data[to + 2] = palette[3 * index + 2] ?? 0;
@@ -99,15 +99,15 @@ function erase({ data, width, height }: Raster, rect: Rect): void {
  * True if the screen never has a transparent pixel. Most GIFs use their transparent index only to leave pixels
  * unchanged, and resizing is much faster without alpha.
  */
-function staysOpaque([first, ...rest]: Stored[], firstIndices: Uint8Array, screen: Size): boolean {
+function staysOpaque([first, ...rest]: StoredFrame[], firstIndices: Uint8Array, screen: Size): boolean {
   if (!first || first.rect.left > 0 || first.rect.top > 0 || first.rect.width !== screen.width) return false;
-  const covers = firstIndices.length >= area(screen) && !firstIndices.includes(first.clear);
+  const covers = firstIndices.length >= area(screen) && !firstIndices.includes(first.transparentIndex);
   const uncovers =
     first.disposal === TO_PREVIOUS || [first, ...rest].some(({ disposal }) => disposal === TO_BACKGROUND);
   return covers && !uncovers;
 }
 
-function* framesOf(bytes: Buffer, frames: Stored[], { width, height }: Size): Generator<Frame> {
+function* framesOf(bytes: Buffer, frames: StoredFrame[], { width, height }: Size): Generator<Frame> {
   let screen: Raster | undefined;
   let shown: Raster | undefined;
   for (const frame of frames) {

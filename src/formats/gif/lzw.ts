@@ -5,20 +5,20 @@ const MAX_CODES = 4096;
 /**
  * Decompresses palette indices into `pixels`, and returns how many were written. Throws if the data is not valid LZW.
  */
-export function unpack(data: Uint8Array, minBits: number, pixels: Uint8Array): number {
+export function decompress(data: Uint8Array, minBits: number, pixels: Uint8Array): number {
   if (minBits < 1 || minBits > 11) throw new Error('a frame has an impossible code size');
   const clear = 1 << minBits;
   // Every code's string already occurs in the output, so the dictionary stores only its offset and length.
   const [starts, lengths] = [new Int32Array(MAX_CODES), new Int32Array(MAX_CODES)];
-  let [bits, next, held, heldBits, from, to, lastLength] = [minBits + 1, clear + 2, 0, 0, 0, 0, 0];
+  let [bits, next, bitBuffer, bitCount, from, to, lastLength] = [minBits + 1, clear + 2, 0, 0, 0, 0, 0];
   while (to < pixels.length) {
-    for (; heldBits < bits; heldBits += 8) {
+    for (; bitCount < bits; bitCount += 8) {
       if (from === data.length) throw new Error('a frame ends before its last pixel');
-      held |= (data[from++] as number) << heldBits;
+      bitBuffer |= (data[from++] as number) << bitCount;
     }
-    const code = held & ((1 << bits) - 1);
-    held >>= bits;
-    heldBits -= bits;
+    const code = bitBuffer & ((1 << bits) - 1);
+    bitBuffer >>= bits;
+    bitCount -= bits;
     if (code === clear + 1) break;
     if (code === clear) {
       bits = minBits + 1;
@@ -48,20 +48,20 @@ export function unpack(data: Uint8Array, minBits: number, pixels: Uint8Array): n
  * The encoder's dictionary: maps a code and the next index to the code of the longer string. It is never cleared, so an
  * entry is valid only if `keys` confirms it.
  */
-let longer: Uint16Array | undefined;
+let dictionary: Uint16Array | undefined;
 
 /** Compresses palette indices, and returns them as sub-blocks with a terminator. */
-export function pack(pixels: Uint8Array, minBits: number): Buffer {
-  longer ??= new Uint16Array(MAX_CODES << 8);
-  const [table, keys, clear] = [longer, new Int32Array(MAX_CODES), 1 << minBits];
+export function compress(pixels: Uint8Array, minBits: number): Buffer {
+  dictionary ??= new Uint16Array(MAX_CODES << 8);
+  const [table, keys, clear] = [dictionary, new Int32Array(MAX_CODES), 1 << minBits];
   const out = Buffer.allocUnsafe(Math.ceil(pixels.length * 1.52) + 16);
-  let [bits, next, held, heldBits, to] = [minBits + 1, clear + 2, 0, 0, 1];
+  let [bits, next, bitBuffer, bitCount, to] = [minBits + 1, clear + 2, 0, 0, 1];
   const put = (code: number): void => {
-    held |= code << heldBits;
-    for (heldBits += bits; heldBits >= 8; heldBits -= 8, held >>= 8) {
+    bitBuffer |= code << bitCount;
+    for (bitCount += bits; bitCount >= 8; bitCount -= 8, bitBuffer >>= 8) {
       // Every 256th byte is reserved for the length of a sub-block.
       if ((to & 255) === 0) to++;
-      out[to++] = held;
+      out[to++] = bitBuffer;
     }
   };
   put(clear);
@@ -88,7 +88,7 @@ export function pack(pixels: Uint8Array, minBits: number): Buffer {
   put(code);
   if (next === 1 << bits && bits < 12) bits++;
   put(clear + 1);
-  bits = (8 - heldBits) % 8;
+  bits = (8 - bitCount) % 8;
   put(0);
   for (let at = 0; at < to; at += 256) out[at] = Math.min(255, to - at - 1);
   return Buffer.concat([out.subarray(0, to), Buffer.alloc(1)]);

@@ -5,20 +5,20 @@ import { colourAt, distance, type Palette } from '../palette.js';
 import { changedRect, type Raster } from '../raster.js';
 import { APPLICATION, CONTROL, EXTENSION, IMAGE, TRAILER } from './blocks.js';
 import { FramePalettes } from './frame-palettes.js';
-import { pack } from './lzw.js';
+import { compress } from './lzw.js';
 
 /** Disposal methods: leave the frame on the screen, or clear it. */
 const [KEEP, ERASE] = [1, 2];
 const TRANSPARENT = 0;
 
 /** A frame that is not written yet, because its disposal method depends on the next frame. */
-interface Held {
+interface PendingFrame {
   /** The palette indices for the whole screen, not just for `rect`. */
   indices: Uint8Array;
   rect: Rect;
   palette: Palette;
   /** The transparent index, which follows the palette's colours. It is 256 if the palette is full. */
-  clear: number;
+  transparentIndex: number;
   delay: number;
 }
 
@@ -34,7 +34,7 @@ function tableOf({ colours }: Palette, bits: number): Buffer {
 }
 
 /** Thresholds alpha, because a GIF pixel is either opaque or fully transparent. */
-function withHardEdges(raster: Raster): Raster {
+function withBinaryAlpha(raster: Raster): Raster {
   if (raster.channels === 3) return raster;
   const data = Buffer.from(raster.data);
   for (let at = 3; at < data.length; at += 4) data[at] = (data[at] as number) < 128 ? 0 : 255;
@@ -55,34 +55,34 @@ function pixelsToDraw(raster: Raster, previous: Raster | undefined, rect: Rect):
 }
 
 export class GifWriter implements FrameWriter {
-  readonly #room: number;
+  readonly #maxColours: number;
   readonly #loop: number;
   readonly #palettes: FramePalettes;
   readonly #parts: Buffer[] = [];
   #previous?: Raster;
-  #held?: Held;
+  #pending?: PendingFrame;
   /** The colour that the screen shows at each pixel. */
   #shown = new Int32Array(0);
 
   constructor({ colours = 256, resampled = false }: Encoding, loop: number) {
-    this.#room = [2, 4, 16].find((size) => size >= colours) ?? 256;
+    this.#maxColours = [2, 4, 16].find((size) => size >= colours) ?? 256;
     this.#loop = loop;
     this.#palettes = new FramePalettes(resampled);
   }
 
-  async add({ raster: soft, delay }: Frame): Promise<void> {
-    const raster = withHardEdges(soft);
+  async add({ raster: original, delay }: Frame): Promise<void> {
+    const raster = withBinaryAlpha(original);
     if (!this.#previous) this.#shown = new Int32Array(area(raster));
-    const erases = this.#uncovers(raster);
+    const erases = this.#needsErase(raster);
     this.#flush(erases ? ERASE : KEEP);
     if (erases) this.#shown.fill(TRANSPARENT);
     const previous = erases ? undefined : this.#previous;
     const rect = changedRect(previous, raster) ?? { left: 0, top: 0, width: 1, height: 1 };
     const pixels = pixelsToDraw(raster, previous, rect);
-    const needsClear = raster.channels === 4 || (this.#room === 256 && pixels.length < area(rect));
-    const palette = await this.#palettes.choose(raster, pixels, this.#room - Number(needsClear));
-    const clear = palette.colours.length;
-    this.#held = { indices: this.#draw(raster, pixels, palette), rect, palette, clear, delay };
+    const needsTransparency = raster.channels === 4 || (this.#maxColours === 256 && pixels.length < area(rect));
+    const palette = await this.#palettes.choose(raster, pixels, this.#maxColours - Number(needsTransparency));
+    const transparentIndex = palette.colours.length;
+    this.#pending = { indices: this.#draw(raster, pixels, palette), rect, palette, transparentIndex, delay };
     this.#previous = raster;
   }
 
@@ -107,7 +107,7 @@ export class GifWriter implements FrameWriter {
    * True if a visible pixel becomes transparent. A frame can only paint over the screen, so the screen must be cleared
    * first.
    */
-  #uncovers({ data, channels }: Raster): boolean {
+  #needsErase({ data, channels }: Raster): boolean {
     return channels === 4 && this.#shown.some((colour, at) => colour !== TRANSPARENT && data[4 * at + 3] === 0);
   }
 
@@ -118,11 +118,11 @@ export class GifWriter implements FrameWriter {
     for (const pixel of pixels) {
       const colour = colourAt(raster, pixel);
       const index = palette.nearest(colour);
-      const [drawn, there] = [colours[index] as number, shown[pixel] as number];
-      const isAsGood = there !== TRANSPARENT && distance(there, colour) <= distance(drawn, colour);
+      const [drawn, onScreen] = [colours[index] as number, shown[pixel] as number];
+      const isAsGood = onScreen !== TRANSPARENT && distance(onScreen, colour) <= distance(drawn, colour);
       // If the screen is already close enough, repeating the previous index compresses best, and the transparent index
       // is second best.
-      if (isAsGood && colours.length < 256 && !(drawn === there && indices[pixel - 1] === index)) continue;
+      if (isAsGood && colours.length < 256 && !(drawn === onScreen && indices[pixel - 1] === index)) continue;
       indices[pixel] = index;
       shown[pixel] = drawn;
     }
@@ -130,25 +130,33 @@ export class GifWriter implements FrameWriter {
   }
 
   #flush(disposal: number): void {
-    if (!this.#held || !this.#previous) return;
-    const { indices, palette, clear, delay } = this.#held;
+    if (!this.#pending || !this.#previous) return;
+    const { indices, palette, transparentIndex, delay } = this.#pending;
     const screen = this.#previous;
     // Disposal clears only the frame's own rectangle, so the frame must cover the whole screen.
-    const { left, top, width, height } = disposal === ERASE ? { ...screen, left: 0, top: 0 } : this.#held.rect;
+    const { left, top, width, height } = disposal === ERASE ? { ...screen, left: 0, top: 0 } : this.#pending.rect;
     const pixels = new Uint8Array(width * height);
     for (let row = 0, from = top * screen.width + left; row < height; row++, from += screen.width) {
       pixels.set(indices.subarray(from, from + width), row * width);
     }
-    const clears = clear < 256 && (screen.channels === 4 || pixels.includes(clear));
+    const hasTransparency = transparentIndex < 256 && (screen.channels === 4 || pixels.includes(transparentIndex));
     const isLocal = palette !== this.#palettes.global;
-    const bits = bitsFor(clear + Number(clears));
+    const bits = bitsFor(transparentIndex + Number(hasTransparency));
     const time = words(Math.min(65_535, Math.round(delay / 10)));
     this.#parts.push(
-      Buffer.from([EXTENSION, CONTROL, 4, (disposal << 2) | Number(clears), ...time, clears ? clear : 0, 0]),
+      Buffer.from([
+        EXTENSION,
+        CONTROL,
+        4,
+        (disposal << 2) | Number(hasTransparency),
+        ...time,
+        hasTransparency ? transparentIndex : 0,
+        0,
+      ]),
       Buffer.from([IMAGE, ...words(left, top, width, height), isLocal ? 0x80 | (bits - 1) : 0]),
       isLocal ? tableOf(palette, bits) : Buffer.alloc(0),
       Buffer.from([Math.max(2, bits)]),
-      pack(pixels, Math.max(2, bits)),
+      compress(pixels, Math.max(2, bits)),
     );
   }
 }

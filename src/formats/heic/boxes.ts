@@ -6,7 +6,7 @@ import { colourOfCodes } from '../colour-codes.js';
 import type { Header } from '../format.js';
 
 /** The most bytes that are read of a box's body. */
-const MAX_META = 4_000_000;
+const MAX_BODY_BYTES = 4_000_000;
 /** The `nclx` matrix code for RGB with no conversion to YCbCr. Encoders use it only for lossless files. */
 const RGB_MATRIX = 0;
 const BT601_MATRICES = [5, 6];
@@ -36,14 +36,14 @@ export function boxesOf(bytes: Bytes): Box[] {
       offset,
       start,
       end,
-      body: () => bytes.at(start, Math.min(end - start, MAX_META)),
+      body: () => bytes.at(start, Math.min(end - start, MAX_BODY_BYTES)),
     });
     offset = end;
   }
   return boxes;
 }
 
-export const inside = (body: Buffer): Box[] => boxesOf(bytesOfBuffer(body));
+export const childBoxes = (body: Buffer): Box[] => boxesOf(bytesOfBuffer(body));
 
 export function bodyOf(boxes: Box[], type: string): Buffer {
   const box = boxes.find((each) => each.type === type);
@@ -65,7 +65,7 @@ function propertiesOf(ipma: Buffer, item: number): number[] {
   return [];
 }
 
-export const metaIn = (top: Box[]): Box[] => inside(bodyOf(top, 'meta').subarray(4));
+export const metaIn = (top: Box[]): Box[] => childBoxes(bodyOf(top, 'meta').subarray(4));
 
 export function primaryItem(meta: Box[]): number {
   const pitm = bodyOf(meta, 'pitm');
@@ -77,8 +77,8 @@ export function primaryItem(meta: Box[]): number {
  */
 function propertiesIn(top: Box[]): { own: Box[]; all: Box[] } {
   const meta = metaIn(top);
-  const iprp = inside(bodyOf(meta, 'iprp'));
-  const all = inside(bodyOf(iprp, 'ipco'));
+  const iprp = childBoxes(bodyOf(meta, 'iprp'));
+  const all = childBoxes(bodyOf(iprp, 'ipco'));
   const numbers = propertiesOf(bodyOf(iprp, 'ipma'), primaryItem(meta));
   return { all, own: numbers.flatMap((number) => all[number - 1] ?? []) };
 }

@@ -19,10 +19,10 @@ export { strip } from './strip.js';
 const FULL_CHROMA_FROM = 90;
 const END_OF_JPEG = Buffer.from([0xff, MARKER.end]);
 /** How much of a baseline JPEG may be missing: this share of its blocks, or this many blocks in a small image. */
-const MAY_LACK = { share: 0.01, blocks: 32 };
+const MAX_MISSING = { share: 0.01, blocks: 32 };
 
 /** True if few enough blocks are missing at the end. They can be counted because the decoder leaves them mid-grey. */
-async function lacksLittle(bytes: Buffer): Promise<boolean> {
+async function isNearlyComplete(bytes: Buffer): Promise<boolean> {
   const pipeline = sharp(bytes, { failOn: 'none', ignoreIcc: true, limitInputPixels: false });
   const { width, height, channels } = await pipeline.metadata();
   if (channels === 4) return false;
@@ -32,7 +32,7 @@ async function lacksLittle(bytes: Buffer): Promise<boolean> {
   for (let row = down - 1, run = 1; row >= 0 && run > 0; row--, missing += run) {
     for (run = 0; run < across && Math.abs((blocks[(row + 1) * across - 1 - run] ?? 0) - 128) <= 1; ) run++;
   }
-  return missing <= Math.max(MAY_LACK.share * blocks.length, Math.min(MAY_LACK.blocks, blocks.length / 16));
+  return missing <= Math.max(MAX_MISSING.share * blocks.length, Math.min(MAX_MISSING.blocks, blocks.length / 16));
 }
 
 /** Accepts a JPEG that is missing only its end marker, its last few blocks, or part of its last progressive scan. */
@@ -42,16 +42,16 @@ export async function repair(bytes: Buffer, message: string): Promise<Buffer | u
   const ended = Buffer.concat([bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1), END_OF_JPEG]);
   const segments = segmentsOf(bytes);
   if (segments.some(({ marker }) => marker === MARKER.scan) && !reachesLastScan(segments)) return undefined;
-  const complaint = await sharp(ended, { failOn: 'warning', limitInputPixels: false })
+  const warning = await sharp(ended, { failOn: 'warning', limitInputPixels: false })
     .extractChannel(0)
     .raw()
     .toBuffer()
     .then(() => '', String);
-  if (!complaint) return ended;
+  if (!warning) return ended;
   // If the file has its end marker, the gap is in the middle. In a progressive image its size cannot be measured.
   const hasEnd = segments.at(-1)?.marker === MARKER.end;
   const isProgressive = segments.some(({ marker }) => marker === MARKER.progressive);
-  return (isProgressive ? !hasEnd : await lacksLittle(ended)) ? ended : undefined;
+  return (isProgressive ? !hasEnd : await isNearlyComplete(ended)) ? ended : undefined;
 }
 
 /** How to undo each EXIF orientation: whether to mirror, and then how many quarter turns to rotate clockwise. */

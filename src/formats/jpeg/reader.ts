@@ -9,7 +9,7 @@ const TABLE = { short: 0, skips: 1024, long: 9216, entries: 9216 + 65_536 };
 /** The layout of one component's record, in bytes. It must match `wasm/jpeg.ts`. */
 const COMPONENT = {
   rowOf: 16,
-  waves: 80,
+  basis: 80,
   weights: 2128,
   strengths: 2384,
   thresholds: 2640,
@@ -35,8 +35,8 @@ function fillCodes(entries: Uint16Array, table: Buffer, isDc: boolean): boolean 
     for (const symbol of table.subarray(next, next + (table[length - 1] as number))) {
       const end = code + (1 << (16 - length));
       if (end >= 65_536 || (isDc && symbol > 11)) return false;
-      const isSound = isDc || symbol === 0 || symbol === 0xf0 || ((symbol & 15) > 0 && (symbol & 15) <= 10);
-      const entry = isSound ? (symbol << 8) | length : 0;
+      const isValid = isDc || symbol === 0 || symbol === 0xf0 || ((symbol & 15) > 0 && (symbol & 15) <= 10);
+      const entry = isValid ? (symbol << 8) | length : 0;
       entries.fill(entry, TABLE.long + code, TABLE.long + end);
       if (length <= 10) entries.fill(entry, TABLE.short + (code >> 6), TABLE.short + (end >> 6));
       code = end;
@@ -74,7 +74,7 @@ function fillSkips(entries: Uint16Array): void {
  * `across` × `down` pixels.
  */
 function fillComponent(memory: Buffer, at: number, { steps }: Component, across: number, down: number): void {
-  const wave = (frequency: number, pixel: number, pixels: number): number =>
+  const cosine = (frequency: number, pixel: number, pixels: number): number =>
     frequency === 0 ? 1 : Math.SQRT2 * Math.cos(((2 * pixel + 1) * frequency * Math.PI) / (2 * pixels));
   const floats = new Float32Array(memory.fill(0, at, at + COMPONENT.bytes).buffer, at, COMPONENT.bytes / 4);
   const words = new Uint32Array(memory.buffer, at, COMPONENT.bytes / 4);
@@ -87,10 +87,10 @@ function fillComponent(memory: Buffer, at: number, { steps }: Component, across:
     last = position;
     memory[at + COMPONENT.rowOf + position] = 32 * v;
     for (let x = 0; x < 8; x++)
-      floats[COMPONENT.waves / 4 + 8 * position + x] = ((steps[position] as number) / 8) * wave(u, x, across);
+      floats[COMPONENT.basis / 4 + 8 * position + x] = ((steps[position] as number) / 8) * cosine(u, x, across);
   }
   for (let y = 0; y < down; y++)
-    for (let v = 0; v < down; v++) floats[COMPONENT.weights / 4 + 8 * y + v] = wave(v, y, down);
+    for (let v = 0; v < down; v++) floats[COMPONENT.weights / 4 + 8 * y + v] = cosine(v, y, down);
   words.set([0, last, across, down]);
 }
 

@@ -2,7 +2,7 @@
 import { joinSegments, MARKER, type Segment, segmentsOf } from './segments.js';
 
 /** A scan may be dropped if it changes a coefficient by at most this much. A pixel changes by an eighth of that. */
-const MAX_WEIGHT = 16;
+const MAX_DROPPED_CHANGE = 16;
 
 function scanOf({ data }: Segment): {
   components: number[];
@@ -39,7 +39,7 @@ export function coarseJpeg(bytes: Buffer): Buffer | undefined {
   const kept = segments.filter((segment) => {
     if (segment.marker !== MARKER.scan) return true;
     const { first, refines, lowBit } = scanOf(segment);
-    return !(first > 0 && refines && step * 2 ** lowBit <= MAX_WEIGHT);
+    return !(first > 0 && refines && step * 2 ** lowBit <= MAX_DROPPED_CHANGE);
   });
   return kept.length < segments.length ? joinSegments(kept) : undefined;
 }

@@ -5,7 +5,7 @@ import type { Encoding, ImageMetadata } from '../format.js';
 /**
  * The standard tables were designed for detailed photographs at a good quality. On those they cost 1 to 3% more bytes.
  */
-const BUSY_PHOTO = { bytesPerPixel: 0.15, quality: { from: 75, to: 90 }, pixels: 50_000 };
+const DETAILED_PHOTO = { bytesPerPixel: 0.15, quality: { from: 75, to: 90 }, pixels: 50_000 };
 
 export function suitsStandardCodes(
   encoding: Encoding,
@@ -15,7 +15,7 @@ export function suitsStandardCodes(
   const { format, quality = 0, effort, mozjpeg, progressive, maxBytes } = encoding;
   const { metadata, size } = source;
   if (format !== 'jpeg' || metadata.format !== 'jpeg' || effort || mozjpeg || progressive || maxBytes) return false;
-  const { bytesPerPixel, quality: range, pixels } = BUSY_PHOTO;
+  const { bytesPerPixel, quality: range, pixels } = DETAILED_PHOTO;
   const isReduced = area(result) >= pixels && area(result) < area(metadata);
   return isReduced && quality >= range.from && quality <= range.to && size >= bytesPerPixel * area(metadata);
 }

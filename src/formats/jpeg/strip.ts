@@ -1,5 +1,5 @@
 // Strips the metadata from a JPEG.
-import type { Kept } from '../format.js';
+import type { StripOptions } from '../format.js';
 import { joinSegments, type Segment, segmentsOf } from './segments.js';
 
 const APP = { jfif: 0xe0, exif: 0xe1, profile: 0xe2, adobe: 0xee };
@@ -28,7 +28,7 @@ function keptOf(each: Segment): Segment[] {
  * Keeps the coded image, its ICC profile and its colour flags. Removes everything else, including data after the end
  * marker.
  */
-export function strip(bytes: Buffer, { exif }: Kept = {}): Buffer | undefined {
+export function strip(bytes: Buffer, { exif }: StripOptions = {}): Buffer | undefined {
   const segments = segmentsOf(bytes);
   // Give up if a fill byte or stray byte was parsed as a marker, because that false segment may contain image data.
   if (segments.some(({ marker }) => marker < FIRST_CODING_MARKER || marker === 0xff)) return undefined;

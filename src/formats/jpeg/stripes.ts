@@ -5,9 +5,9 @@
 // those no better.
 
 /** The coefficient of a stripe of about 8 levels. Weaker stripes cause no visible moiré. */
-const VISIBLE = 40;
+const MIN_VISIBLE = 40;
 /** The weighted coefficient of a stripe of about 50 levels at the lowest frequency. Its harmonics are fine stripes. */
-const HARSH = 400;
+const MIN_HIGH_CONTRAST = 400;
 const NEVER = 1e6;
 
 export interface StripeRule {
@@ -22,6 +22,6 @@ export interface StripeRule {
 export function stripeRule(frequency: number): StripeRule {
   // Edges and textures are strongest at the lowest frequency. Weighting it up means that stripes must clearly exceed
   // it.
-  if (frequency < 2) return { weight: 1.5, fine: NEVER, wide: HARSH };
-  return { weight: 1, fine: frequency === 2 ? NEVER : VISIBLE, wide: VISIBLE };
+  if (frequency < 2) return { weight: 1.5, fine: NEVER, wide: MIN_HIGH_CONTRAST };
+  return { weight: 1, fine: frequency === 2 ? NEVER : MIN_VISIBLE, wide: MIN_VISIBLE };
 }

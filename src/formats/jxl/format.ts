@@ -10,7 +10,7 @@ const CONTAINER = '\0\0\0\x0cJXL \r\n\x87\n';
 const RATIOS = [0, 1, 12 / 10, 4 / 3, 3 / 2, 16 / 9, 5 / 4, 2];
 
 /** Reads the bit fields of ISO/IEC 18181-1, least significant bit first, starting after the signature. */
-class Fields {
+class BitReader {
   readonly #bytes: Buffer;
   #at = 16;
 
@@ -26,7 +26,7 @@ class Fields {
   }
 
   /** Reads a U32 field: two bits select one of four encodings, each an offset and a number of bits. */
-  choice(offsets: number[], counts: number[]): number {
+  u32(offsets: number[], counts: number[]): number {
     const form = this.bits(2);
     return (offsets[form] ?? 0) + this.bits(counts[form] ?? 0);
   }
@@ -36,21 +36,20 @@ class Fields {
    * 8 pixels.
    */
   size(
-    side = (inEighths: boolean): number =>
-      inEighths ? 8 + 8 * this.bits(5) : this.choice([1, 1, 1, 1], [9, 13, 18, 30]),
+    side = (isDiv8: boolean): number => (isDiv8 ? 8 + 8 * this.bits(5) : this.u32([1, 1, 1, 1], [9, 13, 18, 30])),
   ): Size {
-    const inEighths = this.bits(1) === 1;
-    const [height, ratio] = [side(inEighths), RATIOS[this.bits(3)]];
-    return { width: ratio ? Math.floor(height * ratio + 1e-6) : side(inEighths), height };
+    const isDiv8 = this.bits(1) === 1;
+    const [height, ratio] = [side(isDiv8), RATIOS[this.bits(3)]];
+    return { width: ratio ? Math.floor(height * ratio + 1e-6) : side(isDiv8), height };
   }
 }
 
 /** Skips the intrinsic size, the preview size and the animation header. */
-function skipExtras(fields: Fields): void {
+function skipExtras(fields: BitReader): void {
   if (fields.bits(1)) fields.size();
   if (fields.bits(1)) {
-    fields.size((inEighths) =>
-      inEighths ? fields.choice([16, 32, 1, 33], [0, 0, 5, 9]) : fields.choice([1, 65, 321, 1345], [6, 8, 10, 12]),
+    fields.size((isDiv8) =>
+      isDiv8 ? fields.u32([16, 32, 1, 33], [0, 0, 5, 9]) : fields.u32([1, 65, 321, 1345], [6, 8, 10, 12]),
     );
   }
   if (!fields.bits(1)) return;
@@ -59,7 +58,7 @@ function skipExtras(fields: Fields): void {
     [0, 0, 8, 10],
     [0, 3, 16, 32],
   ])
-    fields.choice([], counts);
+    fields.u32([], counts);
   fields.bits(1);
 }
 
@@ -73,15 +72,15 @@ function codestreamOf(bytes: Bytes): Buffer {
 }
 
 function probeJxl(bytes: Bytes): Header {
-  const fields = new Fields(codestreamOf(bytes));
+  const fields = new BitReader(codestreamOf(bytes));
   const size = fields.size();
   if (fields.bits(1)) return { ...size, frames: 1, alpha: false };
   const orientation = fields.bits(1) ? 1 + fields.bits(3) : 0;
   if (orientation) skipExtras(fields);
   const isFloat = fields.bits(1);
-  fields.choice([], [0, 0, 0, 6]);
+  fields.u32([], [0, 0, 0, 6]);
   fields.bits(isFloat ? 5 : 1);
-  return { ...upright(size, orientation), frames: 1, alpha: fields.choice([0, 1, 2, 1], [0, 0, 4, 12]) > 0 };
+  return { ...upright(size, orientation), frames: 1, alpha: fields.u32([0, 1, 2, 1], [0, 0, 4, 12]) > 0 };
 }
 
 export default {

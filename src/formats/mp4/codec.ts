@@ -7,12 +7,12 @@ import { type Animation, shownDelay } from '../format.js';
 import { FFMPEG, runProgram } from '../run-program.js';
 
 /** The maximum duration of one video frame, in milliseconds. */
-const LONGEST_TICK = 100;
+const MAX_TICK = 100;
 
 /**
  * Yields frames at a constant rate, one per `tick` ms. Each frame, including the last, is repeated to fill its delay.
  */
-async function* atRate({ frames }: Animation, tick: number): AsyncGenerator<Buffer> {
+async function* atConstantRate({ frames }: Animation, tick: number): AsyncGenerator<Buffer> {
   let [time, ticks] = [0, 0];
   for await (const { raster, delay } of frames) {
     for (time += shownDelay(delay); ticks < Math.round(time / tick); ticks++) yield raster.data;
@@ -24,7 +24,7 @@ async function* atRate({ frames }: Animation, tick: number): AsyncGenerator<Buff
  * afterwards.
  */
 export async function toMp4(animation: Animation, { width, height }: Size, folder: string): Promise<Buffer> {
-  const tick = animation.delays.reduce((least, delay) => Math.min(least, shownDelay(delay)), LONGEST_TICK);
+  const tick = animation.delays.reduce((least, delay) => Math.min(least, shownDelay(delay)), MAX_TICK);
   const filters = [
     'scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd',
     'format=yuv420p',
@@ -36,7 +36,11 @@ export async function toMp4(animation: Animation, { width, height }: Size, folde
     `-vf ${filters.join(',')} -c:v libx264 -preset veryfast -movflags +faststart+write_colr -map_metadata -1`,
   ].flatMap((line) => line.split(' '));
   const to = join(folder, 'out.mp4');
-  const { failure } = await runProgram('ffmpeg', [...FFMPEG, ...options, `file:${to}`], atRate(animation, tick));
+  const { failure } = await runProgram(
+    'ffmpeg',
+    [...FFMPEG, ...options, `file:${to}`],
+    atConstantRate(animation, tick),
+  );
   if (failure?.includes('libx264') && /unknown encoder|not found/i.test(failure)) {
     throw new GravureError('missing_program', 'MP4 output needs an ffmpeg that has libx264');
   }

@@ -1,7 +1,7 @@
 // Reads and writes the chunks of a PNG.
 import { crc32 } from 'node:zlib';
 import { ascii, type Bytes, bytesOfBuffer } from '../bytes.js';
-import { type Kept, MAX_SEGMENTS } from '../format.js';
+import { MAX_SEGMENTS, type StripOptions } from '../format.js';
 
 export interface Chunk {
   type: string;
@@ -46,7 +46,7 @@ export function withChunks(png: Buffer, kept: readonly string[], added: Buffer[]
 const COLOUR_CHUNKS = ['cICP', 'cLLI', 'cLLi', 'mDCV', 'iCCP', 'sRGB', 'gAMA', 'cHRM', 'sBIT'];
 const ANIMATION_CHUNKS = ['acTL', 'fcTL', 'fdAT'];
 
-export function strip(png: Buffer, { exif, allFrames }: Kept = {}): Buffer {
+export function strip(png: Buffer, { exif, allFrames }: StripOptions = {}): Buffer {
   const kept = [...PIXEL_CHUNKS, ...COLOUR_CHUNKS, ...(allFrames ? ANIMATION_CHUNKS : [])];
   return withChunks(png, kept, exif && [makeChunk('eXIf', exif)]);
 }

@@ -32,7 +32,8 @@ function probePng(bytes: Bytes): Header {
   const chunks = new Map<string, Buffer>();
   for (const { type, start, length } of chunksOf(bytes)) {
     if (type === 'IDAT') break;
-    if (READ.has(type)) chunks.set(type, bytes.at(start + 8, Math.min(length, type === 'eXIf' ? MAX_EXIF : 768)));
+    if (PROBED_CHUNKS.has(type))
+      chunks.set(type, bytes.at(start + 8, Math.min(length, type === 'eXIf' ? MAX_EXIF : 768)));
   }
   const exif = chunks.get('eXIf');
   const size = { width: header.readUInt32BE(0), height: header.readUInt32BE(4) };
@@ -48,7 +49,7 @@ function probePng(bytes: Bytes): Header {
 }
 
 /** The chunk types that the probe reads. */
-const READ = new Set(['PLTE', 'tRNS', 'eXIf', 'cICP', 'cLLI', 'cLLi', 'iCCP', 'sRGB', 'gAMA', 'cHRM']);
+const PROBED_CHUNKS = new Set(['PLTE', 'tRNS', 'eXIf', 'cICP', 'cLLI', 'cLLi', 'iCCP', 'sRGB', 'gAMA', 'cHRM']);
 
 export default {
   name: 'png',

@@ -6,12 +6,12 @@ import { hasWasm, layOut } from '../wasm.js';
 import { makeChunk } from './chunks.js';
 
 const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
-const RUNS_ONLY = { strategy: constants.Z_RLE, chunkSize: 1 << 20 };
+const RLE_OPTIONS = { strategy: constants.Z_RLE, chunkSize: 1 << 20 };
 /**
- * The trial compresses `bands` bands of `rows` rows with both RLE and full deflate. RLE may be `loss` times as large.
- * Only images of `least` to `most` raw bytes are tried.
+ * The trial compresses `bands` bands of `rows` rows with both RLE and full deflate. The RLE result may be `maxRatio`
+ * times as large. Only images with `minBytes` to `maxBytes` of raw pixels are tried.
  */
-const TRIAL = { bands: 6, rows: 3, loss: 1.02, least: 300_000, most: 16e6 };
+const TRIAL = { bands: 6, rows: 3, maxRatio: 1.02, minBytes: 300_000, maxBytes: 16e6 };
 
 export function paethFiltered({ data, width, height, channels }: Raster): Buffer {
   const stride = width * channels;
@@ -23,32 +23,32 @@ export function paethFiltered({ data, width, height, channels }: Raster): Buffer
 }
 
 /** True if run-length encoding compresses a sample of the rows about as well as full deflate. */
-function lacksRepeats(filtered: Buffer, height: number): boolean {
+function suitsRle(filtered: Buffer, height: number): boolean {
   const stride = filtered.length / height;
   const bands = Array.from({ length: TRIAL.bands }, (_, band) => {
     const start = Math.floor(((band + 0.5) * height) / TRIAL.bands) * stride;
     return filtered.subarray(start, start + TRIAL.rows * stride);
   });
   const sample = Buffer.concat(bands);
-  const quick = deflateRawSync(sample, { strategy: constants.Z_RLE }).length;
+  const rleBytes = deflateRawSync(sample, { strategy: constants.Z_RLE }).length;
   // Nearly flat bands prove nothing, because there may be text between them.
-  return quick > sample.length / 5 && quick <= deflateRawSync(sample).length * TRIAL.loss;
+  return rleBytes > sample.length / 5 && rleBytes <= deflateRawSync(sample).length * TRIAL.maxRatio;
 }
 
 /** Encodes a photograph. Returns undefined for a drawing, or for an image too small or too large to benefit. */
 export async function photographAsPng(raster: Raster): Promise<Buffer | undefined> {
   const { data, width, height, channels } = raster;
-  if (data.length < TRIAL.least || data.length > TRIAL.most || !hasWasm()) return undefined;
+  if (data.length < TRIAL.minBytes || data.length > TRIAL.maxBytes || !hasWasm()) return undefined;
   const filtered = paethFiltered(raster);
-  if (!lacksRepeats(filtered, height)) return undefined;
+  if (!suitsRle(filtered, height)) return undefined;
   const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, channels === 4 ? 6 : 2, 0, 0, 0]);
   header.writeUInt32BE(width, 0);
   header.writeUInt32BE(height, 4);
-  const packed = await promisify(deflate)(filtered, RUNS_ONLY);
+  const compressed = await promisify(deflate)(filtered, RLE_OPTIONS);
   return Buffer.concat([
     SIGNATURE,
     makeChunk('IHDR', header),
-    makeChunk('IDAT', packed),
+    makeChunk('IDAT', compressed),
     makeChunk('IEND', Buffer.alloc(0)),
   ]);
 }

@@ -3,7 +3,7 @@
 import type { Size } from '../../geometry.js';
 import type { ImageMetadata } from '../format.js';
 import { sharp } from '../sharp.js';
-import { type RootElement, rootOf, sizeOf, svgText, unpackSvg, viewBoxOf } from './document.js';
+import { gunzipSvg, type RootElement, rootOf, sizeOf, svgText, viewBoxOf } from './document.js';
 
 const DATA_URL = /(href\s*=\s*["']\s*)data:[^,"']*;base64,([^"']*)/g;
 const MAX_EMBEDDED_PIXELS = 50e6;
@@ -61,7 +61,7 @@ function sizedTag(root: RootElement, size: Size): string {
 }
 
 export async function prepare(bytes: Buffer, _: ImageMetadata, size: Size): Promise<Buffer> {
-  let text = svgText(unpackSvg(bytes))
+  let text = svgText(gunzipSvg(bytes))
     .toWellFormed()
     .replace(/^\s*<\?xml\s.*?\?>/s, '');
   if (/var\(|background/i.test(text)) text = (await import('./styles.js')).withStylesResolved(text);

@@ -32,10 +32,10 @@ export function unpackFault(error: unknown): GravureError {
   return new GravureError('bad_source', `The packed SVG ${cause}`);
 }
 
-/** Decompresses the SVG if it is gzipped. With `part`, `bytes` may be only the start of the file. */
-export function unpackSvg(bytes: Buffer, part = false): Buffer {
+/** Decompresses the SVG if it is gzipped. With `isPartial`, `bytes` may be only the start of the file. */
+export function gunzipSvg(bytes: Buffer, isPartial = false): Buffer {
   try {
-    const options = { maxOutputLength: MAX_UNPACKED, ...(part && { finishFlush: constants.Z_SYNC_FLUSH }) };
+    const options = { maxOutputLength: MAX_UNPACKED, ...(isPartial && { finishFlush: constants.Z_SYNC_FLUSH }) };
     return isGzip(bytes) ? gunzipSync(bytes, options) : bytes;
   } catch (error) {
     throw unpackFault(error);
@@ -95,7 +95,7 @@ export function sizeOf(root: RootElement): Size {
   return { width, height: statedHeight ?? (box ? (width * box.height) / box.width : 150) };
 }
 
-const UNDRAWN: [name: string, pattern: RegExp][] = [
+const UNSUPPORTED_FEATURES: [name: string, pattern: RegExp][] = [
   ['foreignObject', /<(\w+:)?foreignObject[\s/>]/],
   ['an embedded font', /@font-face/i],
   ['a newer colour function', /[:="'\s,(](oklch|oklab|lch|lab|color|color-mix|light-dark)\(/i],
@@ -103,6 +103,6 @@ const UNDRAWN: [name: string, pattern: RegExp][] = [
 
 /** Lists the features in the file that browsers draw but librsvg does not. */
 export function undrawnFeatures(bytes: Buffer): string[] {
-  const text = svgText(unpackSvg(bytes)).replace(/<!--.*?-->/gs, '');
-  return UNDRAWN.filter(([, pattern]) => pattern.test(text)).map(([name]) => name);
+  const text = svgText(gunzipSvg(bytes)).replace(/<!--.*?-->/gs, '');
+  return UNSUPPORTED_FEATURES.filter(([, pattern]) => pattern.test(text)).map(([name]) => name);
 }

@@ -2,16 +2,16 @@
 import { scaled } from '../../geometry.js';
 import type { Bytes } from '../bytes.js';
 import type { FileFormat, Header } from '../format.js';
-import { isGzip, rootOf, sizeOf, svgText, unpackSvg } from './document.js';
+import { gunzipSvg, isGzip, rootOf, sizeOf, svgText } from './document.js';
 
 /** How many bytes are searched for the root element. */
-const HEAD = 65_536;
+const HEAD_BYTES = 65_536;
 /** How many bytes of a gzipped file are read. They decompress to at most 8 MB. */
-const PACKED_HEAD = 8192;
+const GZIP_HEAD_BYTES = 8192;
 
 function probeSvg(bytes: Bytes): Header | undefined {
   const packed = isGzip(bytes.at(0, 2));
-  const head = packed ? unpackSvg(bytes.at(0, PACKED_HEAD), true).subarray(0, HEAD) : bytes.at(0, HEAD);
+  const head = packed ? gunzipSvg(bytes.at(0, GZIP_HEAD_BYTES), true).subarray(0, HEAD_BYTES) : bytes.at(0, HEAD_BYTES);
   // The size attributes are ASCII, so only a wide encoding such as UTF-16 needs decoding.
   const root = rootOf(head.subarray(0, 4).includes(0) ? svgText(head) : head.toString());
   if (!root) return undefined;

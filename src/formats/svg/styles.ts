@@ -9,7 +9,7 @@ interface Declaration {
   name: string;
   value: string;
   /** The cascade priority. The highest wins, and the last declaration wins a tie. */
-  rank: number;
+  priority: number;
 }
 
 type Variables = ReadonlyMap<string, string>;
@@ -21,11 +21,11 @@ const LIMIT = { depth: 8, value: 100_000, copies: 2000 };
 const VARIABLE = /var\(\s*(--[\w-]+)\s*(?:,((?:[^()]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))*))?\)/g;
 const COLOUR = /#[\da-f]{3,8}\b|\b(rgb|hsl|hwb)a?\([^)]*\)|^[a-z]+$/i;
 
-function declarationsOf(block: string, rank: number): Declaration[] {
+function declarationsOf(block: string, priority: number): Declaration[] {
   return [...block.matchAll(/([\w-]+)\s*:((?:&\w+;|[^;("']|\([^)]*\)|"[^"]*"|'[^']*')*)/g)].map(
     ([, name = '', text = '']) => {
       const value = text.replace(/!\s*important\s*$/i, '');
-      return { name, value: value.trim(), rank: rank + (value === text ? 0 : IMPORTANT) };
+      return { name, value: value.trim(), priority: priority + (value === text ? 0 : IMPORTANT) };
     },
   );
 }
@@ -83,7 +83,7 @@ function resolved(value: string, variables: Variables, depth = 0): string {
 class Cascade {
   readonly #document: Document;
   readonly #rules: Map<Element, Declaration[]>;
-  readonly #written: [Element, string][] = [];
+  readonly #pendingStyles: [Element, string][] = [];
   #copies = 0;
 
   constructor(document: Document) {
@@ -97,11 +97,11 @@ class Cascade {
       ([name, value]) => name !== 'style' && value.includes('var('),
     );
     const all = [
-      ...attributes.map(([name, value]) => ({ name, value, rank: 0 })),
+      ...attributes.map(([name, value]) => ({ name, value, priority: 0 })),
       ...(this.#rules.get(element) ?? []),
       ...declarationsOf(element.attribs.style ?? '', INLINE),
     ];
-    return new Map(all.sort((a, b) => a.rank - b.rank).map(({ name, value }) => [name, value]));
+    return new Map(all.sort((a, b) => a.priority - b.priority).map(({ name, value }) => [name, value]));
   }
 
   /**
@@ -113,7 +113,8 @@ class Cascade {
     const own = values.filter(([name]) => name.startsWith('--'));
     const variables = own.length > 0 ? new Map([...inherited, ...own]) : inherited;
     const using = values.filter(([name, value]) => !name.startsWith('--') && value.includes('var('));
-    for (const [name, value] of using) this.#written.push([element, `${name}:${resolved(value, variables)}!important`]);
+    for (const [name, value] of using)
+      this.#pendingStyles.push([element, `${name}:${resolved(value, variables)}!important`]);
     if (element.name === 'use') this.#copyForUse(element, variables);
     for (const child of element.children.filter(isTag)) this.resolve(child, variables);
     return variables;
@@ -121,7 +122,8 @@ class Cascade {
 
   /** Writes the resolved values as inline styles. This comes last, so that `<use>` targets are copied unmodified. */
   write(): void {
-    for (const [{ attribs }, declaration] of this.#written) attribs.style = `${attribs.style ?? ''};${declaration}`;
+    for (const [{ attribs }, declaration] of this.#pendingStyles)
+      attribs.style = `${attribs.style ?? ''};${declaration}`;
   }
 
   /** The target of a `<use>` inherits variables from that `<use>`, so each one gets its own copy of the target. */

@@ -20,8 +20,9 @@ export interface KeptTags {
 export function exifBlock({ orientation = 1, Artist, Copyright }: KeptTags): Buffer | undefined {
   const text = (tag: number, value?: string) =>
     value ? [{ tag, type: TEXT, data: Buffer.from(`${value.slice(0, MAX_TEXT)}\0`) }] : [];
-  const turn = orientation === 1 ? [] : [{ tag: TAG.orientation, type: SHORT, data: Buffer.from([0, orientation]) }];
-  const fields = [...turn, ...text(ARTIST, Artist), ...text(COPYRIGHT, Copyright)];
+  const orientationField =
+    orientation === 1 ? [] : [{ tag: TAG.orientation, type: SHORT, data: Buffer.from([0, orientation]) }];
+  const fields = [...orientationField, ...text(ARTIST, Artist), ...text(COPYRIGHT, Copyright)];
   if (fields.length === 0) return undefined;
   const directory = Buffer.alloc(2 + 12 * fields.length + 4);
   directory.writeUInt16BE(fields.length);

@@ -7,9 +7,9 @@ import { jpegOrPng } from '../format.js';
 import { readTags, TAG, upright } from './tags.js';
 
 /** The supported compression codes: none, three fax codings, LZW, JPEG, Deflate (two codes), PackBits and WebP. */
-const DECODED = new Set([1, 2, 3, 4, 5, 7, 8, 32_946, 32_773, 50_001]);
+const SUPPORTED_COMPRESSIONS = new Set([1, 2, 3, 4, 5, 7, 8, 32_946, 32_773, 50_001]);
 /** The names of unsupported compression methods, for the error message. */
-const NAMES: Record<number, string | undefined> = {
+const COMPRESSION_NAMES: Record<number, string | undefined> = {
   6: 'old-style JPEG',
   33003: 'JPEG 2000',
   33005: 'JPEG 2000',
@@ -26,8 +26,8 @@ const NAMES: Record<number, string | undefined> = {
 function probeTiff(bytes: Bytes): Header {
   const tags = readTags(bytes);
   const compression = tags.get(TAG.compression) ?? 1;
-  if (!DECODED.has(compression)) {
-    const name = NAMES[compression] ?? `the method ${compression}`;
+  if (!SUPPORTED_COMPRESSIONS.has(compression)) {
+    const name = COMPRESSION_NAMES[compression] ?? `the method ${compression}`;
     throw new GravureError(
       'bad_source',
       `The TIFF is compressed with ${name}, which cannot be read; save it with LZW or Deflate`,

@@ -3,7 +3,7 @@ import type { Sharp } from 'sharp';
 import type { Rect } from '../../geometry.js';
 import { area } from '../../geometry.js';
 import { bytesOfBuffer } from '../bytes.js';
-import type { Animation, Encoding, Frame, FrameWriter, ImageMetadata, Kept, Timing } from '../format.js';
+import type { Animation, Encoding, Frame, FrameWriter, ImageMetadata, StripOptions, Timing } from '../format.js';
 import { shownDelay } from '../format.js';
 import type { Raster } from '../raster.js';
 import { changedRect, open, toRaster } from '../raster.js';
@@ -35,21 +35,21 @@ export function tunings(encoding: Encoding, alpha: boolean): Encoding[] {
 }
 
 /** How many pixels to decode in one batch of frames. Each batch has to decode all earlier frames again. */
-const RUN_PIXELS = 12e6;
+const BATCH_PIXELS = 12e6;
 const [HAS_XMP, HAS_EXIF, HAS_ALPHA, ANIMATED] = [0x04, 0x08, 0x10, 0x02];
 const [BLENDS, REPLACES] = [0, 0x02];
 /**
  * The side of the unchanged squares that are made transparent. Lossy WebP works in blocks, so smaller ones save
  * nothing.
  */
-const HOLE_SIDE = 8;
+const UNCHANGED_SIDE = 8;
 
 function chunksNamed(bytes: Buffer, types: RegExp): Buffer[] {
   const wanted = [...riffChunksOf(bytesOfBuffer(bytes))].filter(({ type }) => types.test(type));
   return wanted.map(({ type, start, length }) => riffChunk(type, bytes.subarray(start + 8, start + 8 + length)));
 }
 
-export function strip(bytes: Buffer, { exif }: Kept = {}): Buffer {
+export function strip(bytes: Buffer, { exif }: StripOptions = {}): Buffer {
   const chunks = chunksNamed(bytes, /^(VP8.|ALPH|ICCP|ANIM|ANMF)$/);
   const [first] = chunks;
   // Only the extended format (VP8X) can have metadata.
@@ -62,10 +62,10 @@ export async function animation(bytes: Buffer, metadata: ImageMetadata): Promise
   const options = { failOn: 'error', limitInputPixels: area(metadata) * metadata.frames } as const;
   const { delay = [], loop = 0 } = await sharp(bytes, options).metadata();
   const delays = Array.from({ length: metadata.frames }, (_, page) => delay[page] ?? 100);
-  const run = Math.max(1, Math.floor(RUN_PIXELS / area(metadata)));
+  const batchSize = Math.max(1, Math.floor(BATCH_PIXELS / area(metadata)));
   async function* frames(): AsyncGenerator<Frame> {
-    for (let page = 0; page < metadata.frames; page += run) {
-      const pages = Math.min(run, metadata.frames - page);
+    for (let page = 0; page < metadata.frames; page += batchSize) {
+      const pages = Math.min(batchSize, metadata.frames - page);
       const strip = await toRaster(sharp(bytes, { ...options, page, pages }));
       const length = strip.data.length / pages;
       for (let index = 0; index < pages; index++) {
@@ -82,7 +82,7 @@ export async function animation(bytes: Buffer, metadata: ImageMetadata): Promise
 }
 
 /** Writes each value as a 24-bit little-endian integer. */
-function triples(...values: number[]): Buffer {
+function uint24s(...values: number[]): Buffer {
   const bytes = Buffer.alloc(3 * values.length);
   for (const [index, value] of values.entries()) bytes.writeUIntLE(Math.min(value, 0xffffff), 3 * index, 3);
   return bytes;
@@ -91,7 +91,7 @@ function triples(...values: number[]): Buffer {
 /**
  * Takes an opaque frame, and makes each square of `side` pixels transparent if it is unchanged from the previous frame.
  */
-function withHoles(before: Raster, { data, width, height }: Raster, side: number): Raster {
+function withUnchangedTransparent(before: Raster, { data, width, height }: Raster, side: number): Raster {
   const out = Buffer.alloc(4 * width * height);
   const differs = (start: number, end: number): boolean => data.compare(before.data, start, end, start, end) !== 0;
   const fill = (left: number, top: number): void => {
@@ -134,7 +134,8 @@ export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
         height: changed.height + changed.top - top,
       };
       const isOpaque = raster.channels === 3;
-      const patch = before && isOpaque ? withHoles(before, raster, encoding.lossless ? 1 : HOLE_SIDE) : raster;
+      const patch =
+        before && isOpaque ? withUnchangedTransparent(before, raster, encoding.lossless ? 1 : UNCHANGED_SIDE) : raster;
       const effort = Math.min(encoding.effort ?? 0, MAX_ALPHA_EFFORT);
       const file = await encode(open(patch).extract(rect), { ...encoding, effort }, {});
       frames.push({ rect, delay, image: chunksNamed(file, /^(VP8[ L]|ALPH)$/) });
@@ -143,10 +144,10 @@ export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
       const { width = 1, height = 1, channels } = previous ?? {};
       const flags = Buffer.from([ANIMATED | HAS_ALPHA, 0, 0, 0]);
       return webpOf([
-        riffChunk('VP8X', flags, triples(width - 1, height - 1)),
+        riffChunk('VP8X', flags, uint24s(width - 1, height - 1)),
         riffChunk('ANIM', Buffer.from([0, 0, 0, 0, Math.min(loop, 65_535) & 255, Math.min(loop, 65_535) >> 8])),
         ...frames.map(({ rect, delay, image }) => {
-          const place = triples(rect.left / 2, rect.top / 2, rect.width - 1, rect.height - 1, delay);
+          const place = uint24s(rect.left / 2, rect.top / 2, rect.width - 1, rect.height - 1, delay);
           return riffChunk('ANMF', place, Buffer.from([channels === 3 ? BLENDS : REPLACES]), ...image);
         }),
       ]);

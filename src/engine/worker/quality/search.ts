@@ -3,14 +3,14 @@
 import { formatNamed } from '../../../formats/table.js';
 import { clamp } from '../../../geometry.js';
 
-const QUALITY = { least: 10, most: 100 };
+const QUALITY = { min: 10, max: 100 };
 const MAX_ENCODES = 6;
 /** Bounds on how fast an image's error is assumed to change with quality, relative to a typical photograph's. */
-const PACE = { least: 0.2, most: 4 };
+const SLOPE = { min: 0.2, max: 4 };
 
-/** A search stops at any score from `least` to `least + slack`, or as close as one quality step allows. */
-export interface Aim {
-  least: number;
+/** A search stops at any score from `minScore` to `minScore + slack`, or as close as one quality step allows. */
+export interface ScoreTarget {
+  minScore: number;
   slack: number;
   /** The lowest quality to try. */
   lowestQuality?: number;
@@ -26,7 +26,7 @@ interface Trial {
 const errorOf = (score: number): number => Math.log(Math.max(0.1, 100 - score));
 
 /** Interpolates linearly between points sorted by x, and extrapolates beyond the ends. */
-function along(points: [x: number, y: number][], x: number): number {
+function interpolate(points: [x: number, y: number][], x: number): number {
   const after = clamp(points.findLastIndex(([each]) => each <= x) + 1, 1, points.length - 1);
   const [[x0, y0], [x1, y1]] = points.slice(after - 1) as [[number, number], [number, number]];
   return y0 + ((y1 - y0) * (x - x0)) / (x1 - x0);
@@ -38,11 +38,11 @@ const curveOf = (format: string): [quality: number, error: number][] =>
     errorOf(score),
   ]);
 
-const typicalError = (format: string, quality: number): number => along(curveOf(format), quality);
+const typicalError = (format: string, quality: number): number => interpolate(curveOf(format), quality);
 
 function typicalQuality(format: string, error: number): number {
   const byError = curveOf(format).map(([quality, each]): [number, number] => [each, quality]);
-  return clamp(Math.round(along(byError.reverse(), error)), QUALITY.least, QUALITY.most);
+  return clamp(Math.round(interpolate(byError.reverse(), error)), QUALITY.min, QUALITY.max);
 }
 
 /** The quality at which a typical photograph has this score. */
@@ -55,10 +55,10 @@ export const qualityLike = (format: string, other: string, quality: number): num
 /** Extrapolates from the last trial along the typical curve, scaled by the slope between the last trial and `other`. */
 function nextGuess(format: string, score: number, last: Trial, other: Trial | undefined): number {
   const typical = typicalError(format, last.quality);
-  const shown = other
+  const slope = other
     ? (errorOf(last.score) - errorOf(other.score)) / (typical - typicalError(format, other.quality))
     : 1;
-  return typicalQuality(format, typical + (errorOf(score) - errorOf(last.score)) / clamp(shown, PACE.least, PACE.most));
+  return typicalQuality(format, typical + (errorOf(score) - errorOf(last.score)) / clamp(slope, SLOPE.min, SLOPE.max));
 }
 
 /**
@@ -68,22 +68,22 @@ function nextGuess(format: string, score: number, last: Trial, other: Trial | un
 export async function lowestQuality<T extends Trial>(
   attempt: (quality: number) => Promise<T>,
   { format, guess }: { format: string; guess: number },
-  { least, slack: allowed, lowestQuality: lowest = QUALITY.least }: Aim,
+  { minScore, slack: allowed, lowestQuality: lowest = QUALITY.min }: ScoreTarget,
   bytesToBeat = Infinity,
 ): Promise<T> {
   const slack = Math.max(allowed, formatNamed(format).write?.scoreStep ?? 0);
-  let [reached, short, before]: (T | undefined)[] = [];
+  let [passing, failing, before]: (T | undefined)[] = [];
   for (let quality = guess, encodes = 1; ; encodes++) {
     const trial = await attempt(quality);
-    if (trial.score >= least) reached = trial;
-    else short = trial;
-    const [from, to] = [short ? short.quality + 1 : lowest, reached ? reached.quality - 1 : QUALITY.most];
-    const isNear = reached !== undefined && reached.score <= least + slack;
-    const isBeaten = short !== undefined && short.body.length >= bytesToBeat;
-    if (isNear || isBeaten || from > to || encodes === MAX_ENCODES) return reached ?? trial;
-    const other = reached && short ? (trial === reached ? short : reached) : before;
-    const isLastChance = !reached && encodes === MAX_ENCODES - 1;
-    quality = isLastChance ? to : clamp(nextGuess(format, least + slack / 2, trial, other), from, to);
+    if (trial.score >= minScore) passing = trial;
+    else failing = trial;
+    const [from, to] = [failing ? failing.quality + 1 : lowest, passing ? passing.quality - 1 : QUALITY.max];
+    const isNear = passing !== undefined && passing.score <= minScore + slack;
+    const isBeaten = failing !== undefined && failing.body.length >= bytesToBeat;
+    if (isNear || isBeaten || from > to || encodes === MAX_ENCODES) return passing ?? trial;
+    const other = passing && failing ? (trial === passing ? failing : passing) : before;
+    const isLastChance = !passing && encodes === MAX_ENCODES - 1;
+    quality = isLastChance ? to : clamp(nextGuess(format, minScore + slack / 2, trial, other), from, to);
     before = trial;
   }
 }

@@ -2,7 +2,7 @@
 import type { Sharp } from 'sharp';
 import type { Encoding } from '../../../formats/format.js';
 import { sharp } from '../../../formats/sharp.js';
-import { type Encoded, firstWhere, type Write } from '../encode.js';
+import { binarySearch, type Encoded, type Write } from '../encode.js';
 
 /** With 63 values, the search takes six encodes. */
 const QUALITY = { min: 32, max: 94 };
@@ -63,7 +63,7 @@ export async function reachingSsim(
 ): Promise<Encoded> {
   const exact = await lumaOf(pipeline);
   const tried = new Map<number, Buffer>();
-  const quality = await firstWhere(QUALITY.min, QUALITY.max, async (candidate) => {
+  const quality = await binarySearch(QUALITY.min, QUALITY.max, async (candidate) => {
     const body = await write({ ...encoding, quality: candidate });
     tried.set(candidate, body);
     return similarity(exact, await lumaOf(sharp(body, { limitInputPixels: false }))) >= target;

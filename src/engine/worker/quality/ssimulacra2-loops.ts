@@ -14,13 +14,13 @@ export const PLANES = 6;
 export interface Loops {
   /** Converts three planes of linear RGB to X, Y and B, each scaled to about 0 to 1. */
   toXyb(linear: number, pitch: number, width: number, out: number, channelPitch: number): void;
-  /** Fills a row's four blurred planes from its first two. `spare` is scratch space for two planes. */
-  blurAcross(row: number, pitch: number, width: number, spare: number): void;
+  /** Fills a row's four blurred planes from its first two. `scratch` must have space for two planes. */
+  blurAcross(row: number, pitch: number, width: number, scratch: number): void;
   /**
    * Sums the errors of the ring buffer's middle row: structure, ringing and blur, then their fourth powers.
-   * `top` is the index of the oldest row, and `spare` is scratch space for four planes.
+   * `top` is the index of the oldest row, and `scratch` must have space for four planes.
    */
-  sumErrors(ring: number, pitch: number, width: number, top: number, spare: number, sums: number): void;
+  sumErrors(ring: number, pitch: number, width: number, top: number, scratch: number, sums: number): void;
 }
 
 /**
@@ -33,7 +33,7 @@ const GAUSSIAN = [
 /** The bias that JPEG XL's XYB colour space adds to each cone response. */
 const BIAS = 0.0037930732552754493;
 /** SSIM's constant C2, which keeps the division stable in flat areas. */
-const STEADY = 0.0009;
+const SSIM_C2 = 0.0009;
 
 const cone = (red: number, green: number, blue: number, ofRed: number, ofBlue: number): number =>
   Math.cbrt(ofRed * red + (1 - ofRed - ofBlue) * green + ofBlue * blue + BIAS) - Math.cbrt(BIAS);
@@ -41,11 +41,11 @@ const cone = (red: number, green: number, blue: number, ofRed: number, ofBlue: n
 export function plainLoops(floats: Float32Array): Loops {
   const get = (at: number): number => floats[at] as number;
 
-  /** Blurs one row. `placeOf` returns the offset of the input values at a given distance from the centre. */
-  function blur(placeOf: (distance: number) => number, width: number, out: number): void {
+  /** Blurs one row. `offsetOf` returns the offset of the input values at a given distance from the centre. */
+  function blur(offsetOf: (distance: number) => number, width: number, out: number): void {
     floats.fill(0, out, out + width);
     for (let distance = -RADIUS; distance <= RADIUS; distance++) {
-      const [from, weight] = [placeOf(distance), GAUSSIAN[Math.abs(distance)] as number];
+      const [from, weight] = [offsetOf(distance), GAUSSIAN[Math.abs(distance)] as number];
       for (let x = 0; x < width; x++) floats[out + x] = get(out + x) + weight * get(from + x);
     }
   }
@@ -66,35 +66,35 @@ export function plainLoops(floats: Float32Array): Loops {
       }
     },
 
-    blurAcross(row, pitch, width, spare) {
+    blurAcross(row, pitch, width, scratch) {
       for (let x = 0; x < width; x++) {
-        floats[spare + x] = get(row + x) ** 2 + get(row + pitch + x) ** 2;
-        floats[spare + pitch + x] = (get(row + x) - get(row + pitch + x)) ** 2;
+        floats[scratch + x] = get(row + x) ** 2 + get(row + pitch + x) ** 2;
+        floats[scratch + pitch + x] = (get(row + x) - get(row + pitch + x)) ** 2;
       }
-      for (const [plane, from] of [row, row + pitch, spare, spare + pitch].entries())
+      for (const [plane, from] of [row, row + pitch, scratch, scratch + pitch].entries())
         blur((distance) => from + distance, width, row + (2 + plane) * pitch);
     },
 
-    sumErrors(ring, pitch, width, top, spare, sums) {
+    sumErrors(ring, pitch, width, top, scratch, sums) {
       const rowAt = (distance: number): number => ring + ((top + RADIUS + distance) % ROWS) * PLANES * pitch;
       for (let plane = 0; plane < 4; plane++)
-        blur((distance) => rowAt(distance) + (2 + plane) * pitch, width, spare + plane * pitch);
+        blur((distance) => rowAt(distance) + (2 + plane) * pitch, width, scratch + plane * pitch);
       const add = (kind: number, error: number): void => {
         floats[sums + kind] = get(sums + kind) + error;
         floats[sums + 3 + kind] = get(sums + 3 + kind) + error * error * error * error;
       };
       floats.fill(0, sums, sums + 6);
       for (let x = 0, centre = rowAt(0); x < width; x++) {
-        const exactMean = get(spare + x);
-        const seenMean = get(spare + pitch + x);
-        const shift = (exactMean - seenMean) ** 2;
-        const variances = get(spare + 2 * pitch + x) - exactMean ** 2 - seenMean ** 2;
+        const referenceMean = get(scratch + x);
+        const distortedMean = get(scratch + pitch + x);
+        const shift = (referenceMean - distortedMean) ** 2;
+        const variances = get(scratch + 2 * pitch + x) - referenceMean ** 2 - distortedMean ** 2;
         // SSIM's second factor is 1 minus this. Computing it from the difference avoids rounding noise where the images
         // agree.
-        const unlike = (get(spare + 3 * pitch + x) - shift) / (variances + STEADY);
-        const exactEdge = Math.abs(get(centre + x) - exactMean);
-        const edge = (Math.abs(get(centre + pitch + x) - seenMean) - exactEdge) / (1 + exactEdge);
-        add(0, Math.max(0, 1 - (1 - shift) * (1 - unlike)));
+        const dissimilarity = (get(scratch + 3 * pitch + x) - shift) / (variances + SSIM_C2);
+        const referenceEdge = Math.abs(get(centre + x) - referenceMean);
+        const edge = (Math.abs(get(centre + pitch + x) - distortedMean) - referenceEdge) / (1 + referenceEdge);
+        add(0, Math.max(0, 1 - (1 - shift) * (1 - dissimilarity)));
         add(edge > 0 ? 1 : 2, Math.abs(edge));
       }
     },

@@ -12,7 +12,7 @@ const BACKGROUNDS = [0.1, 0.9];
 /**
  * The memory of one scale, in planes: a row of both images in linear RGB, a ring buffer per channel, and scratch space.
  */
-const LAYOUT = { linear: 0, rings: 6, spare: 6 + 3 * ROWS * PLANES, planes: 6 + 3 * ROWS * PLANES + 4 };
+const LAYOUT = { linear: 0, rings: 6, scratch: 6 + 3 * ROWS * PLANES, planes: 6 + 3 * ROWS * PLANES + 4 };
 /** The floats reserved at the start of the memory, where the loops write a row's error sums. */
 const SUMS_LENGTH = 8;
 
@@ -52,12 +52,12 @@ class Scale {
     this.#next = half && new Scale([half, ...rest], memory, start + LAYOUT.planes * this.pitch);
   }
 
-  takeRow(): void {
+  pushRow(): void {
     const isLast = this.#rows === this.#size.height - 1;
     if (this.#next) this.#halveInto(this.#next, isLast);
-    this.#turnRing(true);
+    this.#advanceRing(true);
     // Flush the last rows. The blur treats everything outside the image as zero.
-    if (isLast) for (let row = 0; row < RADIUS; row++) this.#turnRing(false);
+    if (isLast) for (let row = 0; row < RADIUS; row++) this.#advanceRing(false);
   }
 
   /** Returns the means of the three errors and their 4-norms, for this scale and each smaller one. */
@@ -78,15 +78,15 @@ class Scale {
       for (let at = from, to = next.linear + plane * next.pitch; at < from + width; at += 2, to++)
         floats[to] = kept * (floats[to] as number) + share * ((floats[at] as number) + (floats[at + 1] as number));
     }
-    if (isSecond || isLast) next.takeRow();
+    if (isSecond || isLast) next.pushRow();
   }
 
   /** Replaces the oldest row of the ring buffer, and sums the errors of the row that is then in the middle. */
-  #turnRing(isInside: boolean): void {
+  #advanceRing(isInside: boolean): void {
     const [{ floats, loops, sums }, { width }, { pitch, linear }] = [this.#memory, this.#size, this];
-    const [rings, spare, ringLength] = [
+    const [rings, scratch, ringLength] = [
       linear + LAYOUT.rings * pitch,
-      linear + LAYOUT.spare * pitch,
+      linear + LAYOUT.scratch * pitch,
       ROWS * PLANES * pitch,
     ];
     const newest = (this.#rows++ % ROWS) * PLANES * pitch;
@@ -96,9 +96,9 @@ class Scale {
       const ring = rings + channel * ringLength;
       for (const plane of [ring + newest, ring + newest + pitch])
         floats.fill(0, isInside ? plane + width : plane, plane + width + RADIUS);
-      loops.blurAcross(ring + newest, pitch, width, spare);
+      loops.blurAcross(ring + newest, pitch, width, scratch);
       if (this.#rows <= RADIUS) continue;
-      loops.sumErrors(ring, pitch, width, this.#rows % ROWS, spare, sums);
+      loops.sumErrors(ring, pitch, width, this.#rows % ROWS, scratch, sums);
       for (let at = 0; at < 6; at++) totals[at] = (totals[at] as number) + (floats[sums + at] as number);
     }
   }
@@ -144,15 +144,15 @@ function readRow(
   }
 }
 
-function scoreOn(background: number, exact: Raster, seen: Raster, inWasm: boolean): number {
-  const sizes = sizesOf(exact);
+function scoreOn(background: number, reference: Raster, distorted: Raster, inWasm: boolean): number {
+  const sizes = sizesOf(reference);
   const length = sizes.reduce((sum, { width }) => sum + LAYOUT.planes * pitchOf(width), SUMS_LENGTH);
   const [memory, table] = [memoryOf(length, inWasm), linearTable(background)];
   const finest = new Scale(sizes, memory, memory.sums + SUMS_LENGTH);
-  for (let y = 0; y < exact.height; y++) {
-    readRow(exact, y, table, memory.floats, finest.linear, finest.pitch);
-    readRow(seen, y, table, memory.floats, finest.linear + 3 * finest.pitch, finest.pitch);
-    finest.takeRow();
+  for (let y = 0; y < reference.height; y++) {
+    readRow(reference, y, table, memory.floats, finest.linear, finest.pitch);
+    readRow(distorted, y, table, memory.floats, finest.linear + 3 * finest.pitch, finest.pitch);
+    finest.pushRow();
   }
   return scoreOfNorms([0, 1, 2].flatMap((channel) => finest.norms(channel)));
 }
@@ -161,7 +161,7 @@ function scoreOn(background: number, exact: Raster, seen: Raster, inWasm: boolea
  * Scores two images of the same size, at least 113 pixels a side. 100 means identical, 90 visually lossless, 70 high
  * quality and 50 medium quality.
  */
-export function ssimulacra2(exact: Raster, seen: Raster, inWasm = hasWasm()): number {
-  const backgrounds = exact.channels === 4 ? BACKGROUNDS : BACKGROUNDS.slice(1);
-  return Math.min(...backgrounds.map((background) => scoreOn(background, exact, seen, inWasm)));
+export function ssimulacra2(reference: Raster, distorted: Raster, inWasm = hasWasm()): number {
+  const backgrounds = reference.channels === 4 ? BACKGROUNDS : BACKGROUNDS.slice(1);
+  return Math.min(...backgrounds.map((background) => scoreOn(background, reference, distorted, inWasm)));
 }

@@ -13,11 +13,11 @@ interface Stage {
 }
 
 /** Keeps 0.299 + 0.587 + 0.114 from rounding white down to 254. */
-const NUDGE = 1e-6;
+const EPSILON = 1e-6;
 
-const toByte = (value: number): number => (value <= 0 ? 0 : value >= 255 ? 255 : (value + NUDGE) | 0);
+const toByte = (value: number): number => (value <= 0 ? 0 : value >= 255 ? 255 : (value + EPSILON) | 0);
 
-function along(curve: Curve, value: number, channel: number): number {
+function applyCurve(curve: Curve, value: number, channel: number): number {
   if (curve.kind === 'linear') return toByte(value * curve.scale + (curve.offset[channel] ?? 0));
   if (curve.kind === 'gamma') return Math.round(255 * (value / 255) ** (1 / curve.value));
   if (curve.kind === 'ramp') {
@@ -40,7 +40,7 @@ function compile(operations: readonly ColourOperation[]): Stage[] {
       continue;
     }
     const last = stages.pop() ?? { table: identity() };
-    stages.push({ ...last, table: last.table.map((value, at) => along(operation, value, at >> 8)) });
+    stages.push({ ...last, table: last.table.map((value, at) => applyCurve(operation, value, at >> 8)) });
   }
   return stages;
 }

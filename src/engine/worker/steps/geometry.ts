@@ -41,6 +41,6 @@ async function growTo(raster: Raster, size: Size, background: Rgba): Promise<Ras
 }
 
 export async function rotate(raster: Raster, step: StepOf<'rotate'>): Promise<Raster> {
-  const turned = await toRaster(open(raster).rotate(-step.degrees, { background: colourOf(step.background) }));
-  return growTo(turned, sizeAfter(raster, step), step.background);
+  const rotated = await toRaster(open(raster).rotate(-step.degrees, { background: colourOf(step.background) }));
+  return growTo(rotated, sizeAfter(raster, step), step.background);
 }

@@ -3,7 +3,7 @@ import type { Sharp } from 'sharp';
 import { copyOf, open, type Raster, toRaster } from '../../../formats/raster.js';
 
 /** Below this alpha, a colour is mostly rounding noise. */
-const VISIBLE = 8;
+const MIN_VISIBLE_ALPHA = 8;
 
 /** Returns a copy in which each transparent pixel has the colour of the nearest visible pixel. */
 export function withoutHiddenColour(raster: Raster): Raster {
@@ -12,7 +12,7 @@ export function withoutHiddenColour(raster: Raster): Raster {
   const [queue, reached] = [new Int32Array(width * height), new Uint8Array(width * height)];
   let count = 0;
   for (let pixel = 0; pixel < queue.length; pixel++) {
-    if ((data[4 * pixel + 3] as number) < VISIBLE) continue;
+    if ((data[4 * pixel + 3] as number) < MIN_VISIBLE_ALPHA) continue;
     reached[pixel] = 1;
     queue[count++] = pixel;
   }

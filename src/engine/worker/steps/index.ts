@@ -5,7 +5,7 @@ import { flatten, opacity, round } from './alpha.js';
 import { colour } from './colour.js';
 import { blur, convolve, median, normalize, pixelate, unsharp } from './filters.js';
 import { extract, orient, pad, resize, rotate } from './geometry.js';
-import { layOver, text } from './overlay.js';
+import { compositeLayer, text } from './overlay.js';
 import { plugin } from './plugin.js';
 
 export interface StepContext {
@@ -35,7 +35,7 @@ const RUNNERS: { [Op in Step['op']]: Runner<StepOf<Op>> } = {
   opacity,
   round,
   text,
-  composite: async (raster, step, context) => layOver(raster, await context.overlay(step), step.left, step.top),
+  composite: async (raster, step, context) => compositeLayer(raster, await context.overlay(step), step.left, step.top),
   plugin: (raster, step, context) => plugin(raster, step, context.modules[step.name]),
 };
 

@@ -7,9 +7,9 @@ import { type Detection, detect, type Square } from './blazeface.js';
 /** Confidence thresholds. Below `sure`, a detection is as likely to be false as real, so a close-up must confirm it. */
 const SCORE = { possible: 0.4, confirmed: 0.6, sure: 0.72 };
 /** The maximum number of close-ups. Each takes one more run of the model. */
-const MAX_SECOND_LOOKS = 6;
+const MAX_CLOSE_UPS = 6;
 /** The model is most accurate on a square about this many times as wide as the face. */
-const SECOND_LOOK_SIDE = 4;
+const CLOSE_UP_SIDE = 4;
 /** A square image is `across` tiles wide, and no image is more than `maxInRow`. Tiles overlap by at least `overlap`. */
 const TILES = { across: 2.3, overlap: 0.25, maxInRow: 8 };
 
@@ -32,11 +32,11 @@ function viewsOf({ width, height }: Size): Square[] {
 }
 
 /** True if the face is clipped by the edge of the view, not of the image. Another view contains all of it. */
-function isCutByView(face: Square, view: Square, { width, height }: Size): boolean {
-  const isCut = (axis: 'x' | 'y', length: number): boolean =>
+function isClippedByView(face: Square, view: Square, { width, height }: Size): boolean {
+  const isClipped = (axis: 'x' | 'y', length: number): boolean =>
     Math.max(0, face[axis] - face.side / 2) < view[axis] - view.side / 2 - 1 ||
     Math.min(length, face[axis] + face.side / 2) > view[axis] + view.side / 2 + 1;
-  return isCut('x', width) || isCut('y', height);
+  return isClipped('x', width) || isClipped('y', height);
 }
 
 /** Two squares show the same face if they overlap by more than half of the smaller one. */
@@ -56,16 +56,16 @@ function withoutDuplicates(detections: readonly Detection[]): Detection[] {
 
 /** Returns the faces in an RGB image, largest first. */
 export async function findFaces(image: Raster): Promise<Detection[]> {
-  const lookAt = async (view: Square, minScore: number): Promise<Detection[]> =>
-    (await detect(image, view, minScore)).filter((face) => !isCutByView(face, view, image));
+  const detectIn = async (view: Square, minScore: number): Promise<Detection[]> =>
+    (await detect(image, view, minScore)).filter((face) => !isClippedByView(face, view, image));
   const seen: Detection[] = [];
-  for (const view of viewsOf(image)) seen.push(...(await lookAt(view, SCORE.possible)));
+  for (const view of viewsOf(image)) seen.push(...(await detectIn(view, SCORE.possible)));
 
   const candidates = withoutDuplicates(seen);
   const faces = candidates.filter(({ score }) => score >= SCORE.sure);
-  const doubtful = candidates.filter(({ score }) => score < SCORE.sure).slice(0, MAX_SECOND_LOOKS);
+  const doubtful = candidates.filter(({ score }) => score < SCORE.sure).slice(0, MAX_CLOSE_UPS);
   for (const candidate of doubtful) {
-    const again = await lookAt({ ...candidate, side: candidate.side * SECOND_LOOK_SIDE }, SCORE.confirmed);
+    const again = await detectIn({ ...candidate, side: candidate.side * CLOSE_UP_SIDE }, SCORE.confirmed);
     faces.push(...again.filter((face) => isSameFace(face, candidate)));
   }
   return withoutDuplicates(faces).sort((a, b) => b.side - a.side);

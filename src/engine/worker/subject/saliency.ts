@@ -14,7 +14,7 @@ const SKIN_WEIGHT = 4;
 /** An exponent on each cell's value. Above 1, one strong subject outweighs a large, weak texture. */
 const CONTRAST = 1.5;
 /** How fast a row's weight decays with the share of the saliency above it, and with its distance from the middle. */
-const FALL = { belowTop: 1.5, fromMiddle: 4 };
+const ROW_DECAY = { belowTop: 1.5, fromMiddle: 4 };
 
 /** The means of a cell's pixels. */
 interface Cell {
@@ -69,7 +69,7 @@ function withRowWeights(rows: number[][]): number[][] {
   const whole = sum(totals) || 1;
   return rows.map((row, y) => {
     const above = (sum(totals.slice(0, y)) + sum(row) / 2) / whole;
-    const weight = Math.exp(-FALL.belowTop * above - FALL.fromMiddle * ((y + 0.5) / CELLS - 0.5) ** 2);
+    const weight = Math.exp(-ROW_DECAY.belowTop * above - ROW_DECAY.fromMiddle * ((y + 0.5) / CELLS - 0.5) ** 2);
     return row.map((value) => value * weight);
   });
 }

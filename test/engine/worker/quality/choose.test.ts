@@ -109,7 +109,7 @@ describe('quality=auto', () => {
     const tried = [];
     const attempt = async (quality) =>
       tried.push(quality) && { quality, score: scoreAt(quality), body: Buffer.alloc(quality) };
-    const { score } = await lowestQuality(attempt, { format: 'jpeg', guess: 68 }, { least: 70, slack: 2 });
+    const { score } = await lowestQuality(attempt, { format: 'jpeg', guess: 68 }, { minScore: 70, slack: 2 });
     expect([score >= 70 && score <= 72, tried.length <= most]).toEqual([true, true]);
   });
 });

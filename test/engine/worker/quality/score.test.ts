@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
-import { judgedPart, scorerOf } from '../../../../src/engine/worker/quality/score.js';
+import { scoredPart, scorerOf } from '../../../../src/engine/worker/quality/score.js';
 import { ssimulacra2 } from '../../../../src/engine/worker/quality/ssimulacra2.js';
 import { open, toRaster } from '../../../../src/formats/raster.js';
 import { paint, textured } from '../../../support/pictures.js';
@@ -93,7 +93,7 @@ test('an icon scores as the image that it is a part of', async () => {
 test('a large image is judged by a bounded sample, which scores nearly as the whole', async () => {
   const exact = await toRaster(subject('photo', 5, 900, 600).resize(5400, 3600));
   const file = await open(exact).jpeg({ quality: 50 }).toBuffer();
-  expect(judgedPart(exact)).toMatchObject({ width: 4096, height: 3600 });
+  expect(scoredPart(exact)).toMatchObject({ width: 4096, height: 3600 });
   const whole = ssimulacra2(exact, await toRaster(sharp(file)));
   expect(Math.abs((await scorerOf(exact)(file)) - whole)).toBeLessThan(1.5);
 });
