@@ -7,12 +7,13 @@ import { FORMATS } from './table.js';
 /** Explains why a file is not an image, for the error message. */
 function whyNotAnImage(head: string): string {
   if (head === '') return 'it is empty';
-  if (/<(!doctype html|html|head|body|title|h1)\b/i.test(head)) return 'it holds an HTML page';
+  if (/<(!doctype html|html|head|body|title|h1)\b/i.test(head)) return 'it is an HTML page';
   if (head.startsWith('version https://git-lfs')) return 'it is a Git LFS pointer';
   if (head.startsWith('%PDF')) return 'it is a PDF (use page=1)';
-  if (head.startsWith('ftyp', 4) || head.startsWith('\x1aE\xdf\xa3')) return 'it is a video or a sound (use frame=0)';
+  if (head.startsWith('ftyp', 4) || head.startsWith('\x1aE\xdf\xa3'))
+    return 'it is a video or audio file (use frame=0)';
   const titles = FORMATS.filter(({ read }) => read).map(({ title }) => title);
-  return `it is none of ${titles.slice(0, -1).join(', ')} and ${titles.at(-1)}`;
+  return `it is not in a supported format (${titles.slice(0, -1).join(', ')} or ${titles.at(-1)})`;
 }
 
 export function probe(bytes: Bytes): ImageMetadata {
@@ -21,7 +22,7 @@ export function probe(bytes: Bytes): ImageMetadata {
   if (refused) throw refused.error();
   const format = FORMATS.find(({ read }) => read?.recognises(head));
   const damaged = (): GravureError =>
-    new GravureError('bad_source', `The ${format?.title} header is damaged or cut short`);
+    new GravureError('bad_source', `The ${format?.title} header is damaged or truncated`);
   let header: Header | undefined;
   try {
     header = format?.read?.probe(bytes);

@@ -21,7 +21,7 @@ const BY_NAME = new Map(FORMATS.map((format) => [format.name, format]));
 
 export function formatNamed(name: string): FileFormat {
   const format = BY_NAME.get(name);
-  if (!format) throw new TypeError(`There is no format ${name}`);
+  if (!format) throw new TypeError(`Unknown format ${name}`);
   return format;
 }
 

@@ -67,7 +67,7 @@ async function bufferedWriter({ loop, delays, frames }: Animation, { height }: S
 
 async function encodeStreamed({ loop, frames }: Animation, encoding: Encoding): Promise<Buffer> {
   const writer = (await codecOf(encoding.format)).frameWriter?.(encoding, loop);
-  if (!writer) throw new TypeError(`${encoding.format} holds no animation`);
+  if (!writer) throw new TypeError(`${encoding.format} does not support animation`);
   for await (const frame of frames) await writer.add(frame);
   return writer.finish();
 }

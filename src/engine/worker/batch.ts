@@ -16,7 +16,7 @@ export type JobOutcome = Pick<Reply, 'index' | 'result' | 'error' | 'scratchFaul
 function toReplyError(error: unknown): Reply['error'] {
   if (error instanceof GravureError) return { code: error.code, message: error.message, details: error.details };
   // Decoder errors are already GravureErrors by now, so this failure is not the source's.
-  const message = `The image cannot be made: ${messageOf(error).split('\n')[0]}`;
+  const message = `The image cannot be rendered: ${messageOf(error).split('\n')[0]}`;
   return { code: 'render_failed', message, details: {} };
 }
 

@@ -12,7 +12,7 @@ export interface Encoded {
 
 export async function encodeOnce(pipeline: Sharp, encoding: Encoding, timing: Timing = {}): Promise<Buffer> {
   const { encode: write } = await codecOf(encoding.format);
-  if (!write) throw new TypeError(`${encoding.format} has no encoder for pixels`);
+  if (!write) throw new TypeError(`${encoding.format} has no image encoder`);
   return write(pipeline, encoding, timing);
 }
 
@@ -81,7 +81,7 @@ export function withinBytes(body: Buffer, maxBytes = Infinity): Buffer {
   throw badArgument(
     'maxBytes',
     'bytes',
-    `at least ${body.length} (the smallest file that it can make)`,
+    `at least ${body.length} (the smallest file that can be made)`,
     String(maxBytes),
   );
 }

@@ -143,7 +143,7 @@ export class SourceImage {
   animation(): Promise<Animation> {
     return this.#withDecodeErrors(async () => {
       const read = await (await codecOf(this.metadata.format)).animation?.(this.bytes, this.metadata);
-      if (!read) throw new Error('it is no animation');
+      if (!read) throw new Error('it is not an animation');
       const toDecodeError = (error: unknown): unknown => this.#toDecodeError(error);
       async function* frames(all: Animation['frames']): AsyncGenerator<Frame> {
         try {

@@ -95,9 +95,9 @@ export async function videoFrame(source: Input, seconds: number): Promise<Buffer
   if (failure === undefined && seconds > 0)
     throw badArgument('frame', 'seconds', 'a time within the video', String(seconds));
   if (/exceeds specified max pixel count/.test(failure ?? '')) {
-    throw new GravureError('bad_source', `A frame of the video is past the limit of ${MAX_FRAME_PIXELS} pixels`);
+    throw new GravureError('bad_source', `A frame of the video exceeds the limit of ${MAX_FRAME_PIXELS} pixels`);
   }
-  throw new GravureError('bad_source', 'The file holds no video that ffmpeg can decode');
+  throw new GravureError('bad_source', 'The file contains no video that ffmpeg can decode');
 }
 
 export async function pdfPage(source: Input, page: number): Promise<Buffer> {
@@ -108,6 +108,6 @@ export async function pdfPage(source: Input, page: number): Promise<Buffer> {
   if (output.length > 0 && failure === undefined) return output;
   const last = /last page \((\d+)\)/.exec(failure ?? '')?.[1];
   if (last) throw badArgument('page', 'number', `a page from 1 to ${last}`, String(page));
-  const cause = /password/i.test(failure ?? '') ? 'is locked by a password' : 'cannot be read by pdftoppm';
+  const cause = /password/i.test(failure ?? '') ? 'is password-protected' : 'cannot be read by pdftoppm';
   throw new GravureError('bad_source', `The PDF ${cause}`);
 }

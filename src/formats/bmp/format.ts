@@ -16,7 +16,7 @@ function probeBmp(bytes: Bytes): Header {
     new GravureError('bad_source', `${kind} cannot be read; save it as a PNG`);
   if (!WINDOWS.has(head.readUInt32LE(14))) throw refuse('An OS/2 BMP');
   const [bits, compression] = [head.readUInt16LE(28), head.readUInt32LE(30)];
-  if (EMBEDDED[compression]) throw refuse(`A BMP that holds a ${EMBEDDED[compression]}`);
+  if (EMBEDDED[compression]) throw refuse(`A BMP that contains a ${EMBEDDED[compression]}`);
   const [width, height] = [head.readInt32LE(18), Math.abs(head.readInt32LE(22))];
   // Some writers leave out the padding of the last row.
   const length =

@@ -56,7 +56,8 @@ function rowOrder(height: number, interlaced: boolean): number[] {
 }
 
 function indicesOf(bytes: Buffer, { block, rect }: StoredFrame, screen: Size): Uint8Array {
-  if (area(rect) > MAX_FRAME_TO_SCREEN * area(screen) + 1e6) throw new Error('a frame is far larger than its screen');
+  if (area(rect) > MAX_FRAME_TO_SCREEN * area(screen) + 1e6)
+    throw new Error('a frame is far larger than the GIF itself');
   const pixels = new Uint8Array(area(rect));
   return pixels.subarray(0, decompress(joinedData(bytes, block), bytes[block.data - 1] ?? 0, pixels));
 }

@@ -6,7 +6,7 @@ const MAX_CODES = 4096;
  * Decompresses palette indices into `pixels`, and returns how many were written. Throws if the data is not valid LZW.
  */
 export function decompress(data: Uint8Array, minBits: number, pixels: Uint8Array): number {
-  if (minBits < 1 || minBits > 11) throw new Error('a frame has an impossible code size');
+  if (minBits < 1 || minBits > 11) throw new Error('a frame has an invalid LZW code size');
   const clear = 1 << minBits;
   // Every code's string already occurs in the output, so the dictionary stores only its offset and length.
   const [starts, lengths] = [new Int32Array(MAX_CODES), new Int32Array(MAX_CODES)];
@@ -31,7 +31,7 @@ export function decompress(data: Uint8Array, minBits: number, pixels: Uint8Array
       lengths[next++] = lastLength + 1;
       if (next >= 1 << bits && bits < 12) bits++;
     }
-    if (code >= next) throw new Error('a frame holds a code that was never defined');
+    if (code >= next) throw new Error('a frame contains an undefined LZW code');
     if (code < clear) {
       pixels[to++] = code;
       lastLength = 1;

@@ -117,7 +117,7 @@ export function heifCoding(bytes: Bytes): { isFullRangeBt601: boolean } | undefi
 export function probeHeif(bytes: Bytes): Header {
   const top = boxesOf(bytes);
   if (top.some(({ type }) => type === 'moov') && !top.some(({ type }) => type === 'meta')) {
-    throw new GravureError('bad_source', 'The AVIF or HEIF sequence holds no still image');
+    throw new GravureError('bad_source', 'The AVIF or HEIF sequence contains no still image');
   }
   const properties = propertiesIn(top);
   let [width, height, peak] = [0, 0, 0];

@@ -18,7 +18,7 @@ export async function decode(bytes: Buffer, { width, height }: ImageMetadata): P
     if (!image) throw new Error('it has no primary image that libheif can read');
     // The pixel limits were checked against the header, so the decoded size must match it.
     if (image.get_width() !== width || image.get_height() !== height)
-      throw new Error('its image is not of the size that its header states');
+      throw new Error('its image size does not match its header');
     const data = Buffer.alloc(4 * width * height);
     if (!(await new Promise((done) => image.display({ data }, done)))) throw new Error('its coded data is damaged');
     return { data, width, height, channels: 4 };

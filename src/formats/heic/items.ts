@@ -6,7 +6,7 @@ export function integerReader(body: Buffer, start: number): (length: number) => 
   let at = start;
   return (length) => {
     at += length;
-    if (at > body.length) throw new RangeError('a box is cut short');
+    if (at > body.length) throw new RangeError('a box is truncated');
     return body.subarray(at - length, at).reduce((value, byte) => 256 * value + byte, 0);
   };
 }

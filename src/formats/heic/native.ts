@@ -45,7 +45,8 @@ async function planesOf(bytes: Buffer, whole: Size, half: Size, folder: string):
   const file = failure === undefined && existsSync(to) ? await readFile(to) : Buffer.alloc(0);
   const planes = file.subarray(file.indexOf('FRAME\n') + 6);
   const isWhole = file.toString('latin1', 0, 40).includes(` W${whole.width} H${whole.height} `);
-  if (!isWhole || planes.length !== area(whole) + 2 * area(half)) throw new Error('heif-convert gave no whole image');
+  if (!isWhole || planes.length !== area(whole) + 2 * area(half))
+    throw new Error('heif-convert did not return the whole image');
   return planes;
 }
 

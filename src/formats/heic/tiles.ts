@@ -30,6 +30,6 @@ function tilesOf(meta: Box[]): Set<number> {
 export function checkTiles(bytes: Buffer): void {
   const meta = metaIn(boxesOf(bytesOfBuffer(bytes)));
   for (const data of extentsOf(bytes, meta, tilesOf(meta))) {
-    if (data.includes(ZERO_RUN)) throw new Error('part of its coded data is only zeros');
+    if (data.includes(ZERO_RUN)) throw new Error('part of its coded data is all zeros');
   }
 }

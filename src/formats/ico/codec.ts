@@ -8,12 +8,12 @@ import { sharp } from '../sharp.js';
 import { entriesOf, type Icon, isPngAt, largestIcon } from './directory.js';
 
 function decodeBitmap(bitmap: Buffer, { width, height, bits }: Icon): Raster {
-  if (![1, 4, 8, 24, 32].includes(bits)) throw new Error(`bitmaps of ${bits} bits are not read`);
+  if (![1, 4, 8, 24, 32].includes(bits)) throw new Error(`${bits}-bit bitmaps are not supported`);
   const palette = bitmap.readUInt32LE(0);
   const pixels = palette + (bits <= 8 ? 4 * (bitmap.readUInt32LE(32) || 2 ** bits) : 0);
   const stride = (depth: number): number => Math.ceil((width * depth) / 32) * 4;
   const mask = pixels + stride(bits) * height;
-  if (mask > bitmap.length) throw new Error('its bitmap is cut short');
+  if (mask > bitmap.length) throw new Error('its bitmap is truncated');
   const sample = (start: number, depth: number, x: number, y: number): number =>
     ((bitmap[start + (height - 1 - y) * stride(depth) + ((x * depth) >> 3)] ?? 0) >> (8 - depth - ((x * depth) % 8))) &
     (2 ** depth - 1);

@@ -24,7 +24,7 @@ export async function prepare(bytes: Buffer): Promise<Buffer> {
   const image = new (await loaded).JxlImage();
   try {
     image.feedBytes(bytes);
-    if (!image.tryInit() || !image.loaded) throw new Error('it is cut short');
+    if (!image.tryInit() || !image.loaded) throw new Error('it is truncated');
     const png = image.render(0).encodeToPng();
     return Buffer.from(png.buffer, png.byteOffset, png.length);
   } finally {

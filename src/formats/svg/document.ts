@@ -28,8 +28,8 @@ export const isGzip = (bytes: Buffer): boolean => bytes[0] === 0x1f && bytes[1] 
 
 export function unpackFault(error: unknown): GravureError {
   const cause =
-    error instanceof RangeError ? `unpacks to more than ${MAX_UNPACKED / 1e6} MB` : 'is damaged or cut short';
-  return new GravureError('bad_source', `The packed SVG ${cause}`);
+    error instanceof RangeError ? `decompresses to more than ${MAX_UNPACKED / 1e6} MB` : 'is damaged or truncated';
+  return new GravureError('bad_source', `The gzipped SVG ${cause}`);
 }
 
 /** Decompresses the SVG if it is gzipped. With `isPartial`, `bytes` may be only the start of the file. */

@@ -76,7 +76,7 @@ function resolved(value: string, variables: Variables, depth = 0): string {
   const text = value.replace(VARIABLE, (_, name: string, fallback = 'unset') =>
     resolved(variables.get(name) ?? fallback.trim(), variables, depth + 1),
   );
-  if (text.length > LIMIT.value) throw new Error('its CSS variables grow without end');
+  if (text.length > LIMIT.value) throw new Error('its CSS variables expand to a value that is too long');
   return text;
 }
 
@@ -136,7 +136,7 @@ class Cascade {
       element.name === 'use' || [...this.valuesOf(element).values()].some((value) => value.includes('var('));
     if (!target || variables.size === 0 || originals.includes(use) || !originals.some(usesVariables)) return;
     if (++this.#copies > LIMIT.copies)
-      throw new Error(`it has more than ${LIMIT.copies} uses of shapes with CSS variables`);
+      throw new Error(`it has more than ${LIMIT.copies} use elements that depend on CSS variables`);
     const copy = target.cloneNode(true);
     for (const [index, element] of all(copy).entries())
       this.#rules.set(element, this.#rules.get(originals[index] as Element) ?? []);

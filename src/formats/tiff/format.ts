@@ -27,7 +27,7 @@ function probeTiff(bytes: Bytes): Header {
   const tags = readTags(bytes);
   const compression = tags.get(TAG.compression) ?? 1;
   if (!SUPPORTED_COMPRESSIONS.has(compression)) {
-    const name = COMPRESSION_NAMES[compression] ?? `the method ${compression}`;
+    const name = COMPRESSION_NAMES[compression] ?? `method ${compression}`;
     throw new GravureError(
       'bad_source',
       `The TIFF is compressed with ${name}, which cannot be read; save it with LZW or Deflate`,
