@@ -10,7 +10,7 @@ export default {
   mime: 'image/avif',
   extensions: ['avif'],
   kind: 'image',
-  notes: 'An animated AVIF gives its first frame.',
+  notes: 'Only the first frame of an animated AVIF is read.',
   read: { recognises: (head) => /avi[fs]/.test(brandsOf(head)), probe: probeHeif, exif: exifOfHeif, loaders: ['Heif'] },
   write: {
     alpha: true,

@@ -33,7 +33,7 @@ export default {
   mime: 'image/bmp',
   extensions: ['bmp'],
   kind: 'image',
-  notes: 'The Windows kinds, not those of OS/2.',
+  notes: 'Windows BMP only. OS/2 BMP is not supported.',
   read: {
     recognises: (head) => head.startsWith('BM') && head.startsWith('\0\0\0', 15),
     probe: probeBmp,

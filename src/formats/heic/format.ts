@@ -11,7 +11,7 @@ export default {
   mime: 'image/heic',
   extensions: ['heic', 'heif', 'hif'],
   notes:
-    'It needs the optional package `libheif-js`. Where `heif-convert` is installed, small drafts take less than half the time.',
+    'Needs the optional package `libheif-js`. If `heif-convert` is installed, small drafts take less than half the time.',
   kind: 'image',
   notInBrowsers: true,
   read: {

@@ -9,7 +9,7 @@ export default {
   extensions: ['ico'],
   // As in Grav, a page lists its icons as files, not as images.
   kind: 'file',
-  notes: 'The largest of its images.',
+  notes: 'The largest image in the file is read.',
   read: {
     recognises: (head) => head.startsWith('\0\0\x01\0') && head.charCodeAt(4) > 0 && head[5] === '\0',
     probe(bytes) {

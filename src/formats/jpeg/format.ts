@@ -34,7 +34,7 @@ export default {
   mime: 'image/jpeg',
   extensions: ['jpg', 'jpeg', 'jpe', 'jfif'],
   kind: 'image',
-  notes: 'One that lacks only its last few blocks, or part of its finest scan, is read.',
+  notes: 'A truncated file is accepted if only its last few blocks, or part of its last progressive scan, are missing.',
   read: {
     recognises: (head) => head.startsWith('\xff\xd8\xff'),
     probe: probeJpeg,

@@ -89,7 +89,7 @@ export default {
   mime: 'image/jxl',
   extensions: ['jxl'],
   kind: 'image',
-  notes: 'Its first frame. It needs the optional package `jxl-oxide-wasm`.',
+  notes: 'Only the first frame is read. Needs the optional package `jxl-oxide-wasm`.',
   notInBrowsers: true,
   read: {
     recognises: (head) => head.startsWith('\xff\x0a') || head.startsWith(CONTAINER),

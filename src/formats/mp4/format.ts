@@ -7,6 +7,6 @@ export default {
   mime: 'video/mp4',
   extensions: ['mp4'],
   kind: 'video',
-  notes: 'H.264, from animations only. It needs ffmpeg.',
+  notes: 'H.264, for animated sources only. Needs ffmpeg.',
   write: { alpha: false, animation: true, maxSide: 8192, msPerMegapixel: 500 },
 } satisfies FileFormat;

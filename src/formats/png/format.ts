@@ -56,7 +56,7 @@ export default {
   title: 'PNG',
   mime: 'image/png',
   extensions: ['png', 'apng'],
-  notes: 'An animated PNG gives its first frame.',
+  notes: 'Only the first frame of an animated PNG is read.',
   kind: 'image',
   read: { recognises: (head) => head.startsWith('\x89PNG'), probe: probePng, loaders: ['Png'], streams: true },
   write: { alpha: true, animation: false, maxSide: 65_500, msPerMegapixel: 60 },

@@ -8,7 +8,7 @@ export default {
   mime: 'image/vnd.adobe.photoshop',
   extensions: ['psd', 'psb'],
   kind: 'file',
-  notes: 'Not served, since its layers may hold more than it shows.',
+  notes: 'Never served, because its layers may contain more than the visible image.',
   refusal: {
     recognises: (head) => head.startsWith('8BPS'),
     error: () => new GravureError('bad_source', 'A Photoshop file (PSD) cannot be read; export it as a PNG or a JPEG'),

@@ -25,7 +25,7 @@ export default {
   mime: 'image/svg+xml',
   extensions: ['svg', 'svgz'],
   kind: 'vector',
-  notes: 'Sent as it is, unless `format` names another.',
+  notes: 'Served as SVG, unless `format` requests another format.',
   // SVG has no signature, so it is listed after all formats that have one, and is tried on any other file.
   read: { recognises: () => true, probe: probeSvg, loaders: ['Svg'], resultFormat: () => 'png' },
   codec: () => import('./codec.js'),

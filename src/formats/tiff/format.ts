@@ -48,7 +48,7 @@ export default {
   mime: 'image/tiff',
   extensions: ['tif', 'tiff'],
   kind: 'image',
-  notes: 'The first page. Uncompressed, LZW, Deflate, PackBits, JPEG, WebP and fax.',
+  notes: 'Only the first page is read. Supported compression: none, LZW, Deflate, PackBits, JPEG, WebP and fax.',
   notInBrowsers: true,
   read: {
     recognises: (head) => ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'].includes(head.slice(0, 4)),

@@ -45,7 +45,7 @@ export default {
   mime: 'image/webp',
   extensions: ['webp'],
   kind: 'image',
-  notes: 'Its EXIF orientation is applied, though Chromium ignores it.',
+  notes: 'The EXIF orientation is applied, although Chromium ignores it.',
   read: {
     recognises: (head) => head.startsWith('RIFF') && head.startsWith('WEBP', 8),
     probe: probeWebp,
