@@ -7,7 +7,7 @@ import { FORMATS } from '../../src/formats/table.js';
 import { must } from '../support/processes.js';
 import { folder, PROJECT } from '../support/site.js';
 
-test('a file that is no image is told which formats are read, from the table', () => {
+test('the error for a file that is not an image lists the readable formats', () => {
   for (const { title } of FORMATS.filter(({ read }) => read))
     expect(() => probe(bytesOfBuffer(Buffer.from('words')))).toThrow(title);
 });

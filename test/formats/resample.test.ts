@@ -7,7 +7,7 @@ import { solid, waves } from '../support/pictures.js';
 const side = fc.integer({ min: 1, max: 300 });
 const whole = ({ width, height }) => ({ left: 0, top: 0, width, height });
 
-test('a flat colour stays itself at any size', async () => {
+test('a flat colour is unchanged at any size', async () => {
   await fc.assert(
     fc.asyncProperty(side, side, side, side, async (a, b, width, height) => {
       const raster = await toRaster(solid([255, 7, 130], a, b));
@@ -18,7 +18,7 @@ test('a flat colour stays itself at any size', async () => {
   );
 });
 
-test("a window comes out as sharp's cut and resize", async () => {
+test("a window matches sharp's crop and resize", async () => {
   const raster = await toRaster(waves(500, 400));
   const [offset, size] = [fc.nat(100), fc.integer({ min: 60, max: 280 })];
   await fc.assert(

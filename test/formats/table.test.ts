@@ -24,7 +24,7 @@ import { eventually, find, site, write } from '../support/site.js';
 const { root, gravure, picture, json, header, bytes } = site({});
 const put = async (name, content) => write(root, { [name]: await content });
 
-/** Both the pixels and the size that the markup states. */
+/** Checks both the pixels and the size in the markup. */
 async function expectQuadrants(name, tolerance) {
   const { src, width, height } = find(gravure.media[name].cropResize(60, 60).html());
   const made = await picture(src);
@@ -37,7 +37,7 @@ async function expectQuadrants(name, tolerance) {
 }
 
 describe('EXIF orientation', () => {
-  // What a camera stores so that the tag gives the upright image: whether it is mirrored, and the turn after that.
+  // How a camera stores the image for each tag: whether it is mirrored, and the rotation after that.
   const STORED = { 1: [0, 0], 2: [1, 0], 3: [0, 180], 4: [1, 180], 5: [1, 270], 6: [0, 270], 7: [1, 90], 8: [0, 90] };
   test.each(['jpg', 'png', 'webp', 'tiff'].flatMap((ending) => Object.keys(STORED).map((tag) => [ending, tag])))(
     '%s with tag %s comes out upright',
@@ -76,13 +76,13 @@ describe('formats', async () => {
     expect((await expectQuadrants('a.bmp')).format).toBe('png');
   });
 
-  test('HEIC, which markup asks for as a JPEG', async () => {
+  test('HEIC, which markup requests as a JPEG', async () => {
     await put('a.heic', readFileSync(join(import.meta.dirname, '../fixtures/quadrants.heic')));
     await expectQuadrants('a.heic');
     expect((await picture(gravure.media['a.heic'].url())).format).toBe('jpeg');
   });
 
-  test('an original is typed by its content', async () => {
+  test('the media type of an original comes from its content', async () => {
     await put('lying.png', jpeg(quadrants()));
     expect(await header('/lying.png', 'content-type')).toBe('image/jpeg');
   });
@@ -105,7 +105,7 @@ describe('formats', async () => {
     expectColour(made.at(0, 0), RED);
   });
 
-  test('an SVG stays itself, and is drawn sharp at the size of a raster format', async () => {
+  test('an SVG is served unchanged, and is drawn at the output size for a raster format', async () => {
     const svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 12 8"><rect width="6" height="8"/></svg>';
     await put('half.svg', svg);
     expect(String(await bytes('/half.svg?resize=600'))).toBe(svg);
@@ -158,7 +158,7 @@ describe('metadata', async () => {
     expect([meta.exif, meta.icc, meta.xmp]).toEqual([undefined, undefined, undefined]);
   });
 
-  test('keeps copyright and a wide profile by setting, but never camera or place', async () => {
+  test('keeps copyright and a wide profile by setting, but never camera or location', async () => {
     const kept = site(files, { config: { images: { keep_copyright: true, keep_profile: true } } });
     const made = await kept.picture('/m.jpg?resize=30');
     const { default: exifr } = await import('exifr');
@@ -186,7 +186,7 @@ describe.each(['gif', 'webp'])('an animated %s', async (format) => {
       expectColour(made.at(2, frame * made.height), negative(colour), 10);
   });
 
-  test('gives its first frame as a JPEG', async () => {
+  test('returns its first frame as a JPEG', async () => {
     const made = await picture(`/move.${format}?format=jpg`);
     expect(made.size).toEqual([60, 40]);
     expectColour(made.at(9, 39), RED);
@@ -245,7 +245,7 @@ describe('damaged files', async () => {
     expect(answer.message).not.toContain(root);
   });
 
-  test('a file that is still being copied is refused, and whole once it is complete', async () => {
+  test('a file that is still being copied is rejected, and served once it is complete', async () => {
     const complete = await jpeg(
       textured(400, 300).composite([{ input: await png(solid(WHITE)), gravity: 'southeast' }]),
     );

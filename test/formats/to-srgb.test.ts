@@ -40,12 +40,12 @@ test.each([
   expect([greys.toSorted((a, b) => a - b), paper > 175, bright < 245, peak > 250]).toEqual([greys, true, true, true]);
 });
 
-test('a grey profile counts at 16 bits', async () => {
+test('a grey profile is applied at 16 bits', async () => {
   const grey = await solid([55, 55, 55]).toColourspace('grey16').png().toBuffer();
   expectColour(await shown(withPngChunks(grey, { iCCP: iccChunk(LINEAR_GREY) })), [128, 128, 128], 2);
 });
 
-test('a HEIC that states its colours by codes is converted', async () => {
+test('a HEIC that declares its colour space by codes is converted', async () => {
   const heic = readFileSync(join(PROJECT, 'test/fixtures/linear.heic'));
   expectColour(await shown(heic), [128, 128, 128], 4);
 });

@@ -39,7 +39,7 @@ const off = async (made, name) =>
   meanError(made, await decode(await sharp(files[name]).autoOrient().resize(made.width).png().toBuffer()));
 
 test.each(Object.keys(files))(
-  'an action that changes nothing gives about the bytes of %s, without its metadata',
+  'an action that changes nothing returns about the file size of %s, without its metadata',
   async (name) => {
     const made = await picture(`/${name}?cropResize=5000`);
     expect(made.bytes.length).toBeLessThanOrEqual(files[name].length * 1.02);
@@ -51,7 +51,7 @@ test.each(Object.keys(files))(
   },
 );
 
-test('a quality is lowered to stay within the source where that does no harm', async () => {
+test('the quality is lowered to stay within the file size of the source if the loss is not visible', async () => {
   const [made, usual] = await Promise.all(['', '&quality=85'].map((more) => bytes(`/calm.jpg?resize=590${more}`)));
   expect([made.length <= 1.02 * drawings['calm.jpg'].length, made.length < usual.length]).toEqual([true, true]);
 });
@@ -65,11 +65,14 @@ test.each([
   expect(made.equals(await bytes(`/${name}?resize=570&quality=${quality}`))).toBe(true);
 });
 
-test.each(['webp', 'avif'])('a lossless %s is known as one, so that its quality is never lowered', async (format) => {
-  const saved = (lossless) => waves(60, 40)[format]({ lossless, effort: 0 }).toBuffer();
-  const known = async (lossless) => probe(bytesOfBuffer(await saved(lossless))).lossless;
-  expect([await known(true), await known(false)]).toEqual([true, undefined]);
-});
+test.each(['webp', 'avif'])(
+  'a lossless %s is detected as lossless, so that its quality is never lowered',
+  async (format) => {
+    const saved = (lossless) => waves(60, 40)[format]({ lossless, effort: 0 }).toBuffer();
+    const known = async (lossless) => probe(bytesOfBuffer(await saved(lossless))).lossless;
+    expect([await known(true), await known(false)]).toEqual([true, undefined]);
+  },
+);
 
 test('a palette does not merge the colours of thin lines', async () => {
   const [made, exact] = await Promise.all(['', '&lossless'].map((more) => picture(`/lines.png?resize=570${more}`)));
@@ -80,12 +83,12 @@ test('a palette does not merge the colours of thin lines', async () => {
   expect(redder.reduce((worst, error, at) => (at % 4 ? worst : Math.max(worst, error)), 0)).toBeLessThan(16);
 });
 
-test('a PNG whose blends no palette can hold has none', async () => {
+test('a PNG gets no palette if its blended colours do not fit in one', async () => {
   const [made, exact] = await Promise.all(['', '&lossless'].map((more) => picture(`/chart.png?resize=450${more}`)));
   expect([made.meta.isPalette, worstBlock(made, exact)]).toEqual([false, 0]);
 });
 
-test('a palette stays, unless lossless is asked for or the actions bring new colours', async () => {
+test('a palette is kept, unless lossless is requested or the actions add new colours', async () => {
   const hasPalette = async (query) => (await picture(`/page.png?resize=300&${query}`)).meta.isPalette;
   expect([await hasPalette('rotate=90'), await hasPalette('lossless'), await hasPalette('blur=2')]).toEqual([
     true,
@@ -94,7 +97,7 @@ test('a palette stays, unless lossless is asked for or the actions bring new col
   ]);
 });
 
-test('a quality that is asked for is kept, and withheld originals are never copied', async () => {
+test('a requested quality is kept, and withheld originals are never copied', async () => {
   expect((await picture('/thin.jpg?quality=90')).bytes.length).toBeGreaterThan(files['thin.jpg'].length * 1.5);
   const { meta } = await site(files, { config: { security: { originals: false } } }).picture(
     '/thin.jpg?cropResize=5000',
@@ -105,7 +108,7 @@ test('a quality that is asked for is kept, and withheld originals are never copi
 test.each([
   ['a few scattered pixels change', (x, y, frame) => (x * 7 + y * 13 + frame * 5) % 97 === 0, true],
   ['all pixels change', () => true, false],
-])('the WebP of a GIF in which %s is the lighter file', async (_, changes, isExact) => {
+])('the WebP of a GIF in which %s is the smaller file', async (_, changes, isExact) => {
   const [width, height, channels] = [200, 120, 3];
   const still = await textured(width, height).png({ colours: 64 }).toBuffer().then(decode);
   const strip = paint(width, 8 * height, (x, row) => {

@@ -43,7 +43,7 @@ const WHOLE = {
   'a.svgz': gzipSync(svg),
 };
 
-test.each(Object.keys(WHOLE))('%s is read whole, and is a 422 when half of it is missing', async (name) => {
+test.each(Object.keys(WHOLE))('%s is read when complete, and is a 422 when half of it is missing', async (name) => {
   const bytes = await WHOLE[name];
   await picture(`${await put(name, bytes)}?resize=30&format=png`);
   for (const share of [0.3, 0.51]) {
@@ -52,17 +52,17 @@ test.each(Object.keys(WHOLE))('%s is read whole, and is a 422 when half of it is
   }
 });
 
-describe('a JPEG that is cut short', () => {
+describe('a truncated JPEG', () => {
   test.each([
     ['a.jpg', 40, 200],
     ['a.jpg', 4000, 422],
     ['progressive.jpg', 1500, 200],
-  ])('%s without %i bytes gives %i', async (name, lost, status) => {
+  ])('%s with %i bytes missing returns %i', async (name, lost, status) => {
     const url = await put(`less${lost}-${name}`, (await WHOLE[name]).subarray(0, -lost));
     expect((await gravure.app.request(`${url}?resize=300`)).status).toBe(status);
   });
 
-  test('and then given an end marker, or zeros up to its size, is still refused', async () => {
+  test('with an end marker appended, or padded with zeros, is still rejected', async () => {
     const bytes = await WHOLE['a.jpg'];
     const half = bytes.subarray(0, bytes.length / 2);
     for (const [index, end] of [bytes.subarray(-2), Buffer.alloc(bytes.length / 2)].entries())
@@ -71,7 +71,7 @@ describe('a JPEG that is cut short', () => {
 });
 
 test.each([{ compression: 'lzw' }, { compression: 'deflate', tile: true }])(
-  'a garbled TIFF (%j) is no blank image',
+  'a garbled TIFF (%j) is an error, not a blank image',
   async (options) => {
     const bytes = await photo().tiff(options).toBuffer();
     const url = await put(`garbled-${options.compression}.tif`, bytes.fill(0xa5, bytes.length >> 2, bytes.length >> 1));
@@ -79,13 +79,13 @@ test.each([{ compression: 'lzw' }, { compression: 'deflate', tile: true }])(
   },
 );
 
-test('a HEIC whose coded data has a run of zeros is no grey image', async () => {
+test('a HEIC whose coded data has a run of zeros is an error, not a grey image', async () => {
   const bytes = fixture('quadrants.heic');
   const url = await put('zeros.heic', bytes.fill(0, bytes.length - 60, bytes.length - 20));
   expect(await json(`${url}?format=png`)).toMatchObject({ status: 422, message: expect.stringContaining('zeros') });
 });
 
-test('what cannot be read is refused by its name', async () => {
+test('the error for an unsupported file names its format or compression', async () => {
   const tiff = await quadrants().tiff({ compression: 'lzw' }).toBuffer();
   tiff.writeUInt16LE(50_000, tiff.lastIndexOf(Buffer.from('0301030001000000', 'hex')) + 8);
   const os2 = (await WHOLE['a.bmp']).fill(12, 14, 15);
@@ -102,7 +102,7 @@ test('what cannot be read is refused by its name', async () => {
   expect((await json('/a.psd')).status).toBe(404);
 });
 
-test('JPEG XL is sent as itself, and markup asks for a JPEG of its upright size', async () => {
+test('JPEG XL is served unchanged, and markup requests a JPEG of its upright size', async () => {
   expect(await header(await put('x.jxl', fixture('quadrants.jxl')), 'content-type')).toBe('image/jxl');
   const medium = gravure.media['x.jxl'];
   const made = await picture(medium.url());
@@ -110,7 +110,7 @@ test('JPEG XL is sent as itself, and markup asks for a JPEG of its upright size'
   expectCorners(made);
 });
 
-test('an AVIF that lists its turn before its size is not stretched', async () => {
+test('an AVIF that lists its rotation before its size is not stretched', async () => {
   const bytes = await quadrants(120, 80).withMetadata({ orientation: 6 }).avif({ effort: 0 }).toBuffer();
   // In `ipma`, the first item's number of properties comes after the version, the count of items and its id.
   const count = bytes.indexOf('ipma') + 14;
@@ -118,7 +118,7 @@ test('an AVIF that lists its turn before its size is not stretched', async () =>
   expect((await picture(`${await put('turned.avif', bytes)}?format=png`)).size).toEqual([80, 120]);
 });
 
-test('an animated AVIF gives its first frame, and an .apng is a PNG', async () => {
+test('an animated AVIF returns its first frame, and an .apng is a PNG', async () => {
   expectCorners(await picture(`${await put('moving.avif', fixture('moving.avif'))}?format=png`));
   expectCorners(await picture(`${await put('a.apng', png(quadrants()))}?resize=60`));
 });
@@ -127,7 +127,7 @@ test.each([
   [4, { palette: [RED, BLUE], at: (_, y) => Number(y > 15) }],
   [24, { at: (_, y) => (y > 15 ? BLUE : RED).toReversed() }],
   [32, { at: (x, y) => [...(y > 15 ? BLUE : RED).toReversed(), x < 4 ? 0 : 255] }],
-])('an icon gives its largest bitmap, of %i bits, with its mask', async (bits, bitmap) => {
+])('an icon returns its largest bitmap, of %i bits, with its mask', async (bits, bitmap) => {
   const icon = ico([
     [16, await png(quadrants(16, 16))],
     [33, { bits, hidden: (x) => x < 4, ...bitmap }],
@@ -138,7 +138,7 @@ test.each([
   expectColour(made.at(20, 30), [...BLUE, 255], 0);
 });
 
-test('an image too tall for WebP and AVIF keeps a format that holds it', async () => {
+test('an image too tall for WebP and AVIF keeps a format that supports its size', async () => {
   await put('tall.png', hugePng(40, 30_000));
   const made = await picture('/tall.png?resize=30&format=auto', { accept: 'image/avif,image/webp' });
   expect([made.format, made.size]).toEqual(['png', [30, 22_500]]);

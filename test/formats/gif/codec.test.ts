@@ -10,7 +10,7 @@ import { longGif } from '../../support/formats.js';
 import { decode, meanError, paint, png, solid, textured, worstBlock } from '../../support/pictures.js';
 import { site } from '../../support/site.js';
 
-/** Frames of at most 200 colours, some of whose pixels are clear or stay as they were. */
+/** Frames of at most 200 colours, some of whose pixels are transparent or unchanged. */
 const films = fc
   .record({
     width: fc.integer({ min: 1, max: 150 }),
@@ -57,7 +57,7 @@ test('libvips reads what the writer writes, exactly', async () => {
   );
 });
 
-test('the reader gives what libvips does, also of interlaced files', async () => {
+test('the reader returns the same pixels as libvips, also for interlaced files', async () => {
   await fc.assert(
     fc.asyncProperty(films, fc.boolean(), async ({ width, height, frames }, progressive) => {
       const raw = { width, height: height * frames.length, channels: 4, pageHeight: height };
@@ -95,11 +95,11 @@ test.each(['crop=30,20,200,200', 'flip=0,1', 'resize=200&kernel=nearest'])(
   },
 );
 
-test('a GIF that nothing changes is no larger than it was', async () => {
+test('an unchanged GIF is no larger than its source', async () => {
   expect((await picture('/a.gif?cropResize=900')).bytes.length).toBeLessThanOrEqual(1.02 * recording.length);
 });
 
-test('resized text of two colours gets the shades that its edges need, and its paper stays flat', async () => {
+test('resized text of two colours gets the shades that its edges need, and its background stays flat', async () => {
   const [made, exact] = await Promise.all(
     ['', '&format=webp&lossless'].map((more) => picture(`/a.gif?resize=330${more}`)),
   );
@@ -123,14 +123,14 @@ test('new colours get a new palette', async () => {
   expect(meanError(made, exact)).toBeLessThan(1);
 });
 
-test('a WebP that is too long to hold is written frame by frame, to the same images', async () => {
+test('a WebP that is too long to buffer is written frame by frame, with the same pixels', async () => {
   const query = 'forceResize=1200,720&kernel=nearest';
   const [webp, gif] = await Promise.all([picture(`/a.gif?${query}&format=webp&lossless`), picture(`/a.gif?${query}`)]);
   expect([meanError(webp, gif), webp.meta.delay, webp.meta.loop]).toEqual([0, Array(COUNT).fill(50), 0]);
 });
 
 test.each([{ lossless: true }, { quality: 80 }])(
-  'a streamed WebP (%j) does not code again what lies between changes',
+  'a streamed WebP (%j) does not re-encode the unchanged area between changes',
   async (encoding) => {
     const frames = await Promise.all(
       [0, 1, 2, 3, 4, 5].map(async (frame) => {
@@ -173,7 +173,7 @@ test('a flat background keeps its exact colour beside a photograph that needs mo
   );
   for (const raster of rasters) await writer.add({ raster, delay: 100 });
   const made = await decode(writer.finish());
-  // The second frame's point has just been uncovered by the photograph.
+  // In the second frame, the photograph has just moved off the sampled point.
   const seen = [made.at(300, 90), made.at(40, 290), made.at(40, 490)];
   expect(seen).toEqual(papers.map((paper) => [...paper, 255]));
 });

@@ -1,4 +1,4 @@
-// The reader for small sizes, held against sharp.
+// Compares the JPEG reader for small sizes with sharp.
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
@@ -32,7 +32,7 @@ const read = (bytes, eighths) => {
   return jpeg && readScaled(jpeg, eighths);
 };
 
-/** The mean error against the mean of the decoded pixels that each one covers. */
+/** The mean error of a scaled image against a box average of the full-size pixels. */
 function errorOf({ data, width, height }, full, eighths) {
   const side = 8 / eighths;
   let [sum, count] = [0, 0];
@@ -105,11 +105,11 @@ test.each(Object.keys(SUBJECTS))(
 );
 
 test.each([
-  ['upright', (x) => x % 4 < 2],
-  ['level', (_, y) => y % 3 < 1],
+  ['vertical', (x) => x % 4 < 2],
+  ['horizontal', (_, y) => y % 3 < 1],
   ['slanted', (x, y) => (x + y / 5) % 4.4 < 2.2],
 ])(
-  'a patch of %s stripes of 32 pixels is left to sharp, wherever it lies, and its surroundings are not',
+  'a patch of %s stripes of 32 pixels is left to sharp, wherever it is, but the same image without it is not',
   async (_, isDark) => {
     const saved = (isStripe) =>
       paint(400, 300, (x, y) => (isStripe(x, y) && isDark(x, y) ? [40, 40, 90] : [200, 190, 180]))
@@ -138,22 +138,22 @@ test('orientations and profiles come out as without the reader', async () => {
   }
 });
 
-test('a damaged file is still refused', async () => {
+test('a damaged file is still rejected', async () => {
   const bytes = await textured(800, 600).jpeg().toBuffer();
   const gap = Buffer.concat([bytes.subarray(0, bytes.length / 3), bytes.subarray(bytes.length / 2)]);
   put({ 'cut.jpg': bytes.subarray(0, bytes.length / 2), 'gap.jpg': gap });
   for (const name of ['cut', 'gap']) expect((await quick.get(`/${name}.jpg?resize=80`)).status).toBe(422);
 });
 
-test('a table with an impossible number is left to sharp, even where it is not used', async () => {
+test('a table with an invalid ID is left to sharp, even if it is not used', async () => {
   const bytes = baselineJpeg(await pictureOf('waves', 40, 40), { grey: true });
   expect(read(bytes, 1)).toBeDefined();
-  // The last table is the one for colour. Its number stands before 16 counts and 162 symbols.
+  // The last table is the chroma table. Its ID comes before 16 counts and 162 symbols.
   bytes[bytes.indexOf(Buffer.from([0xff, 0xda])) - 179] = 5;
   expect(read(bytes, 1)).toBeUndefined();
 });
 
-test('whatever bytes are changed, it ends, stays in its buffers, and takes only what sharp decodes', async () => {
+test('whatever bytes are changed, the reader terminates, stays in its buffers, and accepts only what sharp decodes', async () => {
   const picture = await pictureOf('photo', 70, 50);
   const seeds = fc.sample(coding, { seed: 3, numRuns: 6 }).map((options) => baselineJpeg(picture, options));
   const edits = fc.array(fc.tuple(fc.nat(), fc.constantFrom(0, 1, 17, 0x7f, 0xd9, 0xff), fc.boolean()), {
@@ -174,7 +174,7 @@ test('whatever bytes are changed, it ends, stays in its buffers, and takes only 
           bytes[at % bytes.length] = flips ? bytes[at % bytes.length] ^ (value || 4) : value;
         seed.copy(bytes, 0, 0, 3);
         seed.copy(bytes, size, size, size + 4);
-        // Below the first part and far above the last, nothing may change.
+        // Memory below the first buffer and far above the last must not change.
         const { memory, at } = layOut({ all: 2e6 });
         const guards = [memory.subarray(at.all - MARGIN, at.all - 64), memory.subarray(1.2e6, 2e6)];
         for (const guard of guards) guard.fill(0xa5);

@@ -31,7 +31,7 @@ test.each([
   expect((await drawn(svg(attributes), query)).size).toEqual(size);
 });
 
-test('a huge drawing that is sent as it is gets its shown size', () => {
+test('a huge drawing that is served unchanged gets its display size in markup', () => {
   const { width, height } = find(gravure.media[put(svg('viewBox="0 0 90000 60000"'))].resize(90_000).html());
   expect([width, height]).toEqual(['90000', '60000']);
 });
@@ -84,7 +84,7 @@ test.each([
   ],
   ['gzip', gzipSync(svg(SIZE, halves(`fill="${red}"`, `fill="${green}"`)))],
   ['more than 10 MB', svg(SIZE, `<g id="${'x'.repeat(11e6)}"/>${halves(`fill="${red}"`, `fill="${green}"`)}`)],
-])('it is drawn with %s', async (_, content) => {
+])('an SVG is drawn with %s', async (_, content) => {
   const made = await drawn(content, 'resize=80');
   expectColour(made.at(10, 20), [...RED, 255]);
   expectColour(made.at(70, 20), [...GREEN, 255]);
@@ -98,14 +98,14 @@ test.each(['webp', 'gif', 'avif'])('an embedded %s is drawn', async (format) => 
   ]);
 });
 
-test('a packed SVG is sent unpacked, within a bound', async () => {
+test('a gzipped SVG is served decompressed, up to a size limit', async () => {
   expect(String(await bytes(`/${put(gzipSync(svg(SIZE)), 'svgz')}`))).toBe(svg(SIZE));
   const bomb = put(gzipSync(svg(SIZE, ' '.repeat(70e6))), 'svgz');
   for (const query of ['', '?format=png'])
     expect(await json(`/${bomb}${query}`)).toMatchObject({ status: 422, message: expect.stringContaining('64 MB') });
 });
 
-test('check warns of what cannot be drawn, where a page asks for a raster', async () => {
+test('check warns of what cannot be drawn, if a page requests a raster', async () => {
   const cwd = folder({
     'a.svg': svg(SIZE, '<foreignObject/><rect fill="oklch(0.5 0.1 20)"/><style>@font-face{}</style>'),
     'index.md': '![a](a.svg)\n\n![b](a.svg?format=png)',

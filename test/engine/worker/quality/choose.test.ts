@@ -51,13 +51,13 @@ describe('quality=auto', () => {
     ['veil.png', 'webp'],
     ['veil.png', 'avif'],
     ['red.png', 'jpg'],
-  ])('gives %s as %s the score, and little more', async (name, format) => {
+  ])('reaches the target score for %s as %s, and little more', async (name, format) => {
     const score = await scoreOf(name, await drafts.bytes(`/${name}?format=${format}&quality=auto`));
     expect(score).toBeGreaterThanOrEqual(70);
     expect(score).toBeLessThan(74);
   });
 
-  test('follows images.quality_score, without loss where nothing else reaches it', async () => {
+  test('follows images.quality_score, and goes lossless if nothing else reaches it', async () => {
     const { bytes } = site({}, { root, config: { images: { quality_score: 85 } } });
     expect(Math.abs((await scoreOf('photo.png', await bytes('/photo.png?format=jpg&quality=auto'))) - 86)).toBeLessThan(
       1.5,
@@ -72,7 +72,7 @@ describe('quality=auto', () => {
     expect(await scoreOf('photo.png', part)).toBeGreaterThan(50);
   });
 
-  test('gives way to maxBytes', async () => {
+  test('is overridden by maxBytes', async () => {
     const { bytes } = site({}, { root, config: { images: { quality_score: 95 } } });
     expect((await bytes('/photo.png?format=webp&quality=auto&maxBytes=5000')).length).toBeLessThanOrEqual(5000);
   });
@@ -82,13 +82,13 @@ describe('quality=auto', () => {
     expect(await bytes('/icon.png?format=webp&quality=auto')).toEqual(await bytes('/icon.png?format=webp&quality=76'));
   });
 
-  test('holds for an animation', async () => {
+  test('works for an animation', async () => {
     const { bytes, meta } = await drafts.picture('/film.webp?quality=auto');
     expect(meta.pages).toBe(6);
     expect(Math.abs((await scoreOf('film.webp', bytes)) - 71)).toBeLessThan(5);
   });
 
-  test('reaches an SSIM where images.quality_target is set, in a final too', async () => {
+  test('reaches an SSIM if images.quality_target is set, in a final too', async () => {
     for (const { bytes } of [
       site({}, { root, config: { images: { quality_target: 0.9 } } }),
       finalsWith({ quality_target: 0.9 }),
@@ -127,7 +127,7 @@ describe('a final', () => {
     expect(await scoreOf(name, final.bytes)).toBeGreaterThanOrEqual(await scoreOf(name, draft.bytes));
   });
 
-  test('keeps a named quality', async () => {
+  test('keeps a requested quality', async () => {
     const tableOf = (file) =>
       file
         .subarray(file.indexOf('ffdb', 0, 'hex'))
@@ -140,7 +140,7 @@ describe('a final', () => {
     expect((await finals.bytes('/chart.png?format=webp&quality=60')).includes('VP8L')).toBe(false);
   });
 
-  test('keeps red text sharp, and does not spend that on a low quality', async () => {
+  test('keeps red text sharp, and does not trade that gain for a low quality', async () => {
     const [draft, final] = await both('/red.png?format=jpg');
     expect([draft, final].map(({ meta }) => meta.chromaSubsampling)).toEqual(['4:2:0', '4:4:4']);
     expect(await scoreOf('red.png', final.bytes)).toBeGreaterThan((await scoreOf('red.png', draft.bytes)) + 20);
@@ -174,7 +174,7 @@ describe('a final', () => {
     expect(await finals.status('/busy.png?format=jpg&maxBytes=50')).toBe(400);
   });
 
-  test('is its source less the metadata where the draft is, whatever its colour profile', async () => {
+  test('is the stripped source if the draft is, whatever its colour profile', async () => {
     const [draft, final] = await both('/wide.jpg?fixOrientation');
     expect([final.meta.icc !== undefined, final.bytes]).toEqual([true, draft.bytes]);
   });

@@ -63,7 +63,7 @@ if (process.env.SSIMULACRA2) {
 const recorded = JSON.parse(readFileSync(RECORDED, 'utf8'));
 
 test.each(pairs)(
-  "%s scores within a point of the authors' program, with WebAssembly and without",
+  '%s scores within a point of the reference implementation, with WebAssembly and without',
   (name, exact, seen) => {
     const score = ssimulacra2(exact, seen, true);
     expect(Math.abs(score - recorded[name])).toBeLessThan(1);
@@ -82,7 +82,7 @@ test('equal images score 100, at any size', async () => {
   }
 });
 
-test('an icon scores as the image that it is a part of', async () => {
+test('an icon scores about the same as the image it was cropped from', async () => {
   const scoreAt = async (side) => {
     const image = await toRaster(subject('photo', 4, 256, 256).extract({ left: 0, top: 0, width: side, height: side }));
     return scorerOf(image)(await open(image).jpeg({ quality: 70 }).toBuffer());
@@ -90,7 +90,7 @@ test('an icon scores as the image that it is a part of', async () => {
   expect(Math.abs((await scoreAt(32)) - (await scoreAt(256)))).toBeLessThan(12);
 });
 
-test('a large image is judged by a bounded sample, which scores nearly as the whole', async () => {
+test('a large image is scored on a bounded sample, with nearly the same score as the whole', async () => {
   const exact = await toRaster(subject('photo', 5, 900, 600).resize(5400, 3600));
   const file = await open(exact).jpeg({ quality: 50 }).toBuffer();
   expect(scoredPart(exact)).toMatchObject({ width: 4096, height: 3600 });

@@ -29,7 +29,7 @@ test.each([
   expect(faces).toHaveLength(persons.length);
 });
 
-test.each([-40, 40])('tells a tilt of %i degrees', async (tilt) => {
+test.each([-40, 40])('measures a tilt of %i degrees', async (tilt) => {
   const [face] = await findFaces(await toRaster(people(300, 300, [{ x: 150, y: 150, size: 90, tilt }])));
   expect(Math.abs((face.roll * 180) / Math.PI - tilt)).toBeLessThan(15);
 });
