@@ -9,10 +9,7 @@ import type { Raster } from './raster.js';
  * edge, where the error is not visible.
  */
 const TOLERANCE_SHARE = { min: 1 / 8, perContrast: 1 / 50 };
-/**
- * Hue errors weigh more: along a letter or a line, brightness errors cancel out, but hue errors add up to a different
- * colour.
- */
+/** Hue weighs more: along a letter or a line, brightness errors cancel out, but hue errors add up to a new colour. */
 const HUE_WEIGHT = 5;
 /** Markers in the lookup grid: a cell that is not looked up yet, and a cell that contains several palette colours. */
 const [UNKNOWN, CROWDED] = [-1, -2];
@@ -97,10 +94,7 @@ export class Palette {
     return fits;
   }
 
-  /**
-   * Returns the index of the nearest colour. Exact for the palette's own colours, and accurate to a grid cell for
-   * others.
-   */
+  /** Returns the index of the nearest colour: exact for palette colours, and accurate to a grid cell for others. */
   nearest(colour: number): number {
     this.#cells ??= this.#markCells();
     const known = colour >>> 24 === 255 ? (this.#cells[cellOf(colour)] as number) : CROWDED;

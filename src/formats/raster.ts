@@ -28,10 +28,7 @@ export async function toRaster(pipeline: Sharp): Promise<Raster> {
   return { data, width: info.width, height: info.height, channels: info.channels === 4 ? 4 : 3 };
 }
 
-/**
- * Decodes a result without applying its ICC profile. If it has one, the pixels it was encoded from were in that profile
- * too.
- */
+/** Decodes a result without applying its ICC profile, since the pixels it was encoded from were in that profile too. */
 export const decodeResult = (file: Buffer): Promise<Raster> =>
   toRaster(sharp(file, { limitInputPixels: false, ignoreIcc: true }));
 

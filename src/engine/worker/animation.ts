@@ -98,8 +98,7 @@ export async function renderAnimation(
   const write = isBuffered ? await bufferedWriter(await renderFrames(), size) : streamed;
   const body = await fitBytes(write, chosen);
   if (format !== 'webp' || image.metadata.format !== 'gif' || !isLargerThanSource(body, encoding, image)) return body;
-  // If only scattered pixels change per frame, as in a screen recording, lossy WebP is larger than the GIF. Try
-  // lossless.
+  // If only scattered pixels change per frame, as in a screen recording, lossless WebP can be smaller than lossy.
   const lossless = await write({ ...chosen, lossless: true, effort: LOSSLESS_EFFORT });
   return lossless.length < body.length ? lossless : body;
 }

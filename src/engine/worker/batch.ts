@@ -40,8 +40,7 @@ export async function runBatch(
       return { body, mime: mimeOf(image.metadata.format) };
     }
     decoder ??= new Decoder(image, tasks, kept, stored && new SourceImage(stored));
-    // Slightly different pixels could change which face is largest, so detection must not reuse earlier jobs'
-    // reductions.
+    // Slightly different pixels could change which face is largest, so detection must not reuse reductions.
     const needsOwnDecode = goal.kind === 'subject';
     if (needsOwnDecode) kept.delete(image.hash);
     const decoded = await (needsOwnDecode ? new Decoder(image, [job.task], kept) : decoder).decode(job.task);

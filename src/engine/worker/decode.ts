@@ -57,10 +57,7 @@ export class Decoder {
   readonly #cache: KeptReductions;
   readonly #stored: SourceImage | undefined;
   readonly #declined = new Set<RouteName>();
-  /**
-   * This batch's own references to the reductions. The cache may evict them at any time, and the batch must not decode
-   * again.
-   */
+  /** The batch's own references, so that it need not decode again if the cache evicts these reductions. */
   #kept: Kept[];
   #queue: Promise<unknown> = Promise.resolve();
 

@@ -82,10 +82,7 @@ async function renderStill(job: Job, encoding: Encoding, image: SourceImage, loa
 
 const isOpaque = ({ data }: Raster): boolean => data.every((level, at) => at % 4 !== 3 || level === 255);
 
-/**
- * Returns the pixels as the file will show them. A JPEG is flattened onto white, and a final drops an unused alpha
- * channel.
- */
+/** Returns the pixels to encode. A JPEG is flattened onto white, and a final drops an unused alpha channel. */
 async function asEncoded(raster: Raster, { format, finals }: Encoding): Promise<Raster> {
   const losesAlpha = raster.channels === 4 && (!holdsAlpha(format) || (finals && format !== 'png' && isOpaque(raster)));
   return losesAlpha ? toRaster(open(raster).flatten({ background: 'white' })) : raster;

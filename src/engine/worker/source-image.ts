@@ -104,10 +104,7 @@ export class SourceImage {
     return isRgbProfile(profile) ? profile : undefined;
   }
 
-  /**
-   * Returns the metadata that sharp reads from the header. Empty for a vector image, or if the codec has its own
-   * decoder.
-   */
+  /** Returns what sharp reads from the header. Empty for a vector image, or if the codec has its own decoder. */
   async embeddedMetadata(): Promise<Partial<Metadata>> {
     const codec = await codecOf(this.metadata.format);
     if (codec.decode || this.metadata.exact) return {};
@@ -207,10 +204,7 @@ export class SourceImage {
     return converts ? open(await toSrgb(pipeline, colour ?? SRGB, curve)) : pipeline;
   }
 
-  /**
-   * For a codec with its own decoder. Colours are converted after the resize, which is many times faster than before
-   * it.
-   */
+  /** For a codec with its own decoder. Colours are converted after the resize, which is many times faster. */
   async #fromPixels(
     decode: NonNullable<Codec['decode']>,
     onLoad: OnLoad,

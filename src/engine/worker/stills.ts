@@ -14,10 +14,7 @@ const CONTAINERS = 'mov,matroska,avi,ogg,flv,mpeg,mpegts,asf,swf';
 
 const MAX_FRAME_PIXELS = '40000000';
 
-/**
- * Runs a program on the source. The program reads the file itself, so this checks afterwards that the file has not
- * changed.
- */
+/** Runs a program on the source. The program opens the file itself, so this then checks that it has not changed. */
 async function runOn(source: Input, program: Program, args: (path: string) => string[]): Promise<ProgramResult> {
   const path = String(source.from);
   const result = await runProgram(program, args(path));

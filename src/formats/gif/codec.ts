@@ -13,10 +13,7 @@ const PROFILE = 'ICCRGBG1';
 export const animation = async (bytes: Buffer, metadata: ImageMetadata): Promise<Animation> =>
   readAnimation(bytes, metadata);
 
-/**
- * Decodes the first frame. libvips is not used, because it paints black any part of the screen that the frame does not
- * cover.
- */
+/** Decodes the first frame. libvips would paint black any part of the screen that the frame does not cover. */
 export async function decode(bytes: Buffer, metadata: ImageMetadata): Promise<Raster> {
   for await (const { raster } of readAnimation(bytes, metadata).frames) return raster;
   throw new Error('it has no frame');

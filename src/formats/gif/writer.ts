@@ -103,10 +103,7 @@ export class GifWriter implements FrameWriter {
     ]);
   }
 
-  /**
-   * True if a visible pixel becomes transparent. A frame can only paint over the screen, so the screen must be cleared
-   * first.
-   */
+  /** True if a visible pixel becomes transparent. A frame can only paint, so the screen must be cleared first. */
   #needsErase({ data, channels }: Raster): boolean {
     return channels === 4 && this.#shown.some((colour, at) => colour !== TRANSPARENT && data[4 * at + 3] === 0);
   }

@@ -50,10 +50,7 @@ async function planesOf(bytes: Buffer, whole: Size, half: Size, folder: string):
   return planes;
 }
 
-/**
- * Decodes to RGB at `size`. Returns undefined on any failure, so that the caller can fall back to the WebAssembly
- * decoder.
- */
+/** Decodes to RGB at `size`. Returns undefined on any failure, to fall back to the WebAssembly decoder. */
 async function decodeAt(bytes: Buffer, whole: Size, size: Size, scratch: Scratch): Promise<Buffer | undefined> {
   const half = { width: Math.ceil(whole.width / 2), height: Math.ceil(whole.height / 2) };
   const planes = await scratch.use((folder) => planesOf(bytes, whole, half, folder)).catch(() => undefined);

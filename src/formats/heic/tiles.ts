@@ -23,10 +23,7 @@ function tilesOf(meta: Box[]): Set<number> {
   return tiles.size > 0 ? tiles : tiles.add(primary);
 }
 
-/**
- * An interrupted copy leaves runs of zeros in a file. libheif paints the missing area grey or green, and reports no
- * error.
- */
+/** An interrupted copy leaves runs of zeros. libheif paints the missing area grey or green, and reports no error. */
 export function checkTiles(bytes: Buffer): void {
   const meta = metaIn(boxesOf(bytesOfBuffer(bytes)));
   for (const data of extentsOf(bytes, meta, tilesOf(meta))) {

@@ -127,7 +127,6 @@ export function tunings(encoding: Encoding): Encoding[] {
     tuning: { ...mozjpeg, ...tuning },
   }));
   if (quality === undefined) return tuned;
-  // At a fixed quality, the other tunings may all score below the draft. The extra one only compresses the draft
-  // better.
+  // At a fixed quality, the tunings above may all score below the draft. The extra one only compresses it better.
   return [...tuned, { ...encoding, tuning: mozjpeg }].map((each) => ({ ...each, chroma: chromaOf(encoding) }));
 }

@@ -24,10 +24,7 @@ function keptOf(each: Segment): Segment[] {
   return is(APP.adobe, 'Adobe') ? [segment(marker, data.subarray(0, FIXED_FIELDS))] : [];
 }
 
-/**
- * Keeps the coded image, its ICC profile and its colour flags. Removes everything else, including data after the end
- * marker.
- */
+/** Keeps only the coded image, its ICC profile and its colour flags. Data after the end marker is removed too. */
 export function strip(bytes: Buffer, { exif }: StripOptions = {}): Buffer | undefined {
   const segments = segmentsOf(bytes);
   // Give up if a fill byte or stray byte was parsed as a marker, because that false segment may contain image data.

@@ -20,8 +20,7 @@ export interface StripeRule {
 
 /** `frequency` is in half cycles per block: 2 is a stripe every 8 pixels, and 4 is a stripe every 4. */
 export function stripeRule(frequency: number): StripeRule {
-  // Edges and textures are strongest at the lowest frequency. Weighting it up means that stripes must clearly exceed
-  // it.
+  // Edges and textures are strongest at the lowest frequency, so it is weighted up: stripes must clearly exceed it.
   if (frequency < 2) return { weight: 1.5, fine: NEVER, wide: MIN_HIGH_CONTRAST };
   return { weight: 1, fine: frequency === 2 ? NEVER : MIN_VISIBLE, wide: MIN_VISIBLE };
 }

@@ -19,10 +19,7 @@ async function* atConstantRate({ frames }: Animation, tick: number): AsyncGenera
   }
 }
 
-/**
- * Encodes opaque frames as MP4. ffmpeg writes to a file, not a pipe, because `faststart` moves the index to the front
- * afterwards.
- */
+/** Encodes opaque frames as MP4. The output is a file, not a pipe, because `faststart` moves the index to the front. */
 export async function toMp4(animation: Animation, { width, height }: Size, folder: string): Promise<Buffer> {
   const tick = animation.delays.reduce((least, delay) => Math.min(least, shownDelay(delay)), MAX_TICK);
   const filters = [

@@ -84,10 +84,7 @@ export function viewBoxOf({ attributes }: RootElement): (Size & { x: number; y: 
   return width > 0 && height > 0 && Number.isFinite(x + y + width + height) ? { x, y, width, height } : undefined;
 }
 
-/**
- * Returns the size in CSS pixels, unrounded. A missing side is derived from the `viewBox`, or defaults to 300×150 as in
- * browsers.
- */
+/** The unrounded size in CSS pixels. A missing side comes from the `viewBox`, or from the browser default, 300×150. */
 export function sizeOf(root: RootElement): Size {
   const box = viewBoxOf(root);
   const [statedWidth, statedHeight] = ['width', 'height'].map((name) => toPixels(root.attributes.get(name)));

@@ -147,10 +147,7 @@ class Cascade {
   }
 }
 
-/**
- * Resolves CSS variables. Also turns the root's background, which librsvg ignores, into a rectangle that covers any
- * margin.
- */
+/** Resolves CSS variables, and draws the root's background, which librsvg ignores, as an oversized rectangle. */
 export function withStylesResolved(text: string): string {
   const root = rootOf(text);
   // The parser would repair a truncated file, which must fail instead.

@@ -13,10 +13,7 @@ export interface KeptTags {
   Copyright?: string;
 }
 
-/**
- * Returns a TIFF header and one directory, without JPEG's `Exif` prefix. Returns undefined if there are no tags to
- * write.
- */
+/** Returns a TIFF header and one directory, without JPEG's `Exif` prefix, or undefined if there are no tags. */
 export function exifBlock({ orientation = 1, Artist, Copyright }: KeptTags): Buffer | undefined {
   const text = (tag: number, value?: string) =>
     value ? [{ tag, type: TEXT, data: Buffer.from(`${value.slice(0, MAX_TEXT)}\0`) }] : [];

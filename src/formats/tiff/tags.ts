@@ -6,7 +6,10 @@ export const TAG = { width: 256, height: 257, bits: 258, compression: 259, orien
 /** The size in bytes of each unsigned integer field type: BYTE, SHORT, LONG and LONG8. */
 const TYPE_BYTES: Record<number, number | undefined> = { 1: 1, 3: 2, 4: 4, 16: 8 };
 
-/** Reads the first value of each integer tag in the first directory of a TIFF, a BigTIFF or an EXIF block. */
+/**
+ * Reads the first value of each integer tag in the first directory of a TIFF, a BigTIFF or an EXIF block.
+ * If a tag's values do not fit in its entry, the number read is part of their offset instead.
+ */
 export function readTags(bytes: Bytes): Map<number, number> {
   const little = ascii(bytes, 0, 2) === 'II';
   const read = (offset: number, length: number): number => {

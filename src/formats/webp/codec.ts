@@ -38,10 +38,7 @@ export function tunings(encoding: Encoding, alpha: boolean): Encoding[] {
 const BATCH_PIXELS = 12e6;
 const [HAS_XMP, HAS_EXIF, HAS_ALPHA, ANIMATED] = [0x04, 0x08, 0x10, 0x02];
 const [BLENDS, REPLACES] = [0, 0x02];
-/**
- * The side of the unchanged squares that are made transparent. Lossy WebP works in blocks, so smaller ones save
- * nothing.
- */
+/** The side of the unchanged squares to make transparent. Lossy WebP works in blocks, so smaller ones save nothing. */
 const UNCHANGED_SIDE = 8;
 
 function chunksNamed(bytes: Buffer, types: RegExp): Buffer[] {
@@ -111,10 +108,7 @@ function withUnchangedTransparent(before: Raster, { data, width, height }: Raste
   return { data: out, width, height, channels: 4 };
 }
 
-/**
- * Encodes the changed rectangle of each frame separately. A frame that changes nothing extends the previous frame's
- * delay.
- */
+/** Encodes each frame's changed rectangle separately. An unchanged frame extends the previous frame's delay. */
 export function frameWriter(encoding: Encoding, loop: number): FrameWriter {
   const frames: { rect: Rect; delay: number; image: Buffer[] }[] = [];
   let previous: Raster | undefined;

@@ -16,10 +16,7 @@ const TILE = 1024;
 const GRID = 32;
 const BLANK_SHARE = 0.75;
 
-/**
- * Picks `count` row or column indices. Mirrors the image if it has too few, or takes evenly spaced bands if it has too
- * many.
- */
+/** Picks `count` row or column indices: mirrored if the image has too few, or in even bands if it has too many. */
 function indicesOf(length: number, count: number): number[] {
   const mirrored = (at: number): number => Math.min(at % (2 * length), 2 * length - 1 - (at % (2 * length)));
   if (count >= length) return Array.from({ length: count }, (_, at) => mirrored(at));
@@ -50,10 +47,7 @@ export function scoredPart(raster: Raster): Raster {
   return { data, width: columns.length, height: rows.length, channels };
 }
 
-/**
- * True if most pixels are transparent or equal to the previous pixel. The score is a mean, in which they count as
- * perfect.
- */
+/** True if most pixels are transparent or repeat the previous one. They count as perfect in the score, a mean. */
 export function isMostlyBlank({ data, channels }: Raster): boolean {
   let blank = 0;
   for (let at = channels; at < data.length; at += channels) {

@@ -23,10 +23,7 @@ export interface Loops {
   sumErrors(ring: number, pitch: number, width: number, top: number, scratch: number, sums: number): void;
 }
 
-/**
- * The exact impulse response of the reference implementation's recursive Gaussian (σ = 1.5), by distance from the
- * centre.
- */
+/** The exact response of the reference implementation's recursive Gaussian (σ = 1.5), by distance from the centre. */
 const GAUSSIAN = [
   0.2646211054881986, 0.21292859201042227, 0.10933537277746035, 0.03601111465836439, 0.00941436780965374,
 ];
@@ -89,8 +86,7 @@ export function plainLoops(floats: Float32Array): Loops {
         const distortedMean = get(scratch + pitch + x);
         const shift = (referenceMean - distortedMean) ** 2;
         const variances = get(scratch + 2 * pitch + x) - referenceMean ** 2 - distortedMean ** 2;
-        // SSIM's second factor is 1 minus this. Computing it from the difference avoids rounding noise where the images
-        // agree.
+        // SSIM's second factor is 1 minus this. Using the difference avoids rounding noise where the images agree.
         const dissimilarity = (get(scratch + 3 * pitch + x) - shift) / (variances + SSIM_C2);
         const referenceEdge = Math.abs(get(centre + x) - referenceMean);
         const edge = (Math.abs(get(centre + pitch + x) - distortedMean) - referenceEdge) / (1 + referenceEdge);

@@ -1,9 +1,6 @@
 // Converts the errors of SSIMULACRA 2.1 to a score, with the constants that Jon Sneyers fitted to people's ratings.
 
-/**
- * One row per channel and scale, finest first: weights for the means of structure, ringing and blur, then their
- * 4-norms.
- */
+/** One row per channel and scale, finest first: the means of structure, ringing and blur, then their 4-norms. */
 const WEIGHTS = [
   // X
   [0, 0.0007377, 0, 0, 0.0007793, 0],

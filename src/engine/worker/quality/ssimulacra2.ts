@@ -111,10 +111,7 @@ function sizesOf({ width, height }: Size, scales = SCALES): [Size, ...Size[]] {
 
 const tables = new Map<number, Float32Array>();
 
-/**
- * A lookup table of linear light for an sRGB level composited on a background. The index is 256 × (255 - alpha) +
- * level.
- */
+/** The linear light of each sRGB level composited on a background, indexed by 256 × (255 - alpha) + level. */
 function linearTable(background: number): Float32Array {
   const table =
     tables.get(background) ??
