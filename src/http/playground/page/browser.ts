@@ -1,7 +1,7 @@
 // The list of folders and media. It is one stop for the Tab key, and the arrow keys move inside it.
 import { getJson, type Listing } from './api.js';
 import { byId, make } from './dom.js';
-import { local } from './stage.js';
+import { local } from './preview.js';
 
 export interface BrowserEvents {
   base: string;

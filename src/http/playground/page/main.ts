@@ -5,8 +5,8 @@ import { showComparison } from './compare.js';
 import { byId, make } from './dom.js';
 import { drawActions, showFault } from './editor.js';
 import { showOutlines } from './outlines.js';
+import { fetchAfter, onAim, showBefore, showPoint } from './preview.js';
 import { drawSnippets } from './snippets.js';
-import { fetchAfter, onAim, showBefore, showPoint } from './stage.js';
 import { parseQuery, queryOf, readAddress, type State, writeAddress } from './state.js';
 
 const TYPING_PAUSE_MS = 120;
