@@ -1,4 +1,4 @@
-// Takes the README's picture of the playground. It needs chromium and ffmpeg.
+// Takes the README's screenshot of the playground. It needs chromium and ffmpeg.
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';

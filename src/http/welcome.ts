@@ -1,4 +1,4 @@
-// The page that a browser on the same machine gets at `/`, and the URLs to try.
+// The welcome page, with example URLs, that a browser on the same machine gets at `/`.
 import { GravureError } from '../errors.js';
 import type { Service } from '../service.js';
 import { ANYONE } from '../site/access/policy.js';
@@ -17,7 +17,7 @@ const SEARCHED_FOLDERS = 30;
 const STYLE =
   'body{font:1rem/1.5 system-ui;max-width:46rem;margin:3rem auto;padding:0 1rem;color-scheme:light dark}li{margin:1rem 0}img{display:block;max-height:9rem;max-width:100%}';
 
-function somePicture({ locator, policy }: Site): string | undefined {
+function findExampleImage({ locator, policy }: Site): string | undefined {
   const [{ scheme }, folders] = [locator.pages, ['']];
   for (const folder of folders) {
     const names = locator.namesIn({ scheme, path: folder });
@@ -34,10 +34,10 @@ function somePicture({ locator, policy }: Site): string | undefined {
   return undefined;
 }
 
-/** None where URLs need a signature, or no picture is near the top. */
+/** Example URLs for one of the site's images. Empty if URLs need a signature, or if the top folders have no image. */
 export function urlsToTry(site: Site): string[] {
   try {
-    const path = site.credentials.locked ? undefined : somePicture(site);
+    const path = site.credentials.locked ? undefined : findExampleImage(site);
     return path ? EXAMPLES.map((query) => `${encodePath(`${site.prefix}/${path}`)}?${query}`) : [];
   } catch (error) {
     if (error instanceof GravureError) return [];
@@ -49,11 +49,11 @@ export async function serveWelcome({ storage, config }: Service, { site }: Excha
   const urls = (await storage.pending.serve(() => urlsToTry(site))).map(escapeHtml);
   const none = site.credentials.locked
     ? 'URLs with actions need a signature here. <code>gravure sign</code> makes one.'
-    : 'No picture was found. Put one in the root, or choose another with <code>--root</code>.';
+    : 'No image was found. Put one in the root, or choose another with <code>--root</code>.';
   const page = `<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>Gravure</title><style>${STYLE}</style>
 <h1>Gravure is running</h1>
-<p>${urls.length > 0 ? "Put actions after a picture's path:" : none}</p>
+<p>${urls.length > 0 ? "Put actions after an image's path:" : none}</p>
 <ul>${urls.map((url) => `<li><a href="${url}"><code>${url}</code><img src="${url}" alt=""></a>`).join('')}</ul>
 <p>${config.server.playground ? 'Try every action in <a href="_gravure/">the playground</a>.' : 'To try every action, start again with <code>gravure serve --playground</code>.'}</p>
 </html>

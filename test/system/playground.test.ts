@@ -21,7 +21,7 @@ async function open(path, { server = demo, ...options } = {}) {
       /^(blob|data):/.test(request.url()) || request.url().startsWith(server.address) || trouble.push(request.url()),
   );
   await page.goto(server.address + path);
-  const shows = (text) => eventually(async () => expect(await page.textContent('#after-facts')).toMatch(text));
+  const shows = (text) => eventually(async () => expect(await page.textContent('#after-metadata')).toMatch(text));
   // `page.url()` is a copy, which an event updates at some later time.
   const hash = () => page.evaluate(() => location.hash);
   const add = async (name) => {
@@ -31,7 +31,7 @@ async function open(path, { server = demo, ...options } = {}) {
   return { page, trouble, shows, hash, add };
 }
 
-test('/ leads to the media as thumbnails, with no fault and no outside host', async () => {
+test('/ leads to the media as thumbnails, with no error and no outside host', async () => {
   const { page, trouble, shows } = await open('/');
   await page.getByRole('link', { name: 'the playground' }).click();
   await shows('1800×1200');
@@ -62,15 +62,15 @@ test('actions are added, tuned and reordered, and the address keeps them', async
   expect(await page.evaluate(() => navigator.clipboard.readText())).toContain('lake.jpg?rotate=90&cropZoom=310,180)');
 });
 
-test('an error shows beside its control, and goes when it is mended', async () => {
+test('an error shows beside its control, and goes when it is corrected', async () => {
   const { page, shows } = await open('/_gravure/#file=lake.jpg?resize=90&quality=101');
-  await eventually(async () => expect(await page.textContent('.action.faulty')).toMatch(/^quality.*0 to 100/));
+  await eventually(async () => expect(await page.textContent('.action.invalid')).toMatch(/^quality.*0 to 100/));
   await page.locator('[aria-invalid]').fill('50');
   await shows('90×60');
-  expect(await page.locator('.faulty').count()).toBe(0);
+  expect(await page.locator('.invalid').count()).toBe(0);
 });
 
-test('the focal point is set by a click and moved by the keyboard', async () => {
+test('the focus point is set by a click and moved by the keyboard', async () => {
   const { page, shows, hash } = await open('/_gravure/#file=lake.jpg?cropZoom=100,200');
   await shows('100×200');
   await page.waitForFunction(() => document.querySelector('#before').naturalWidth > 0);
@@ -118,9 +118,9 @@ test('with a secret it asks for the token, and file names stay text', async () =
 });
 
 test('the list is searched and counted, is one stop for Tab, keeps the focus, and Back goes back', async () => {
-  const picture = await jpeg(waves(60, 40));
+  const image = await jpeg(waves(60, 40));
   const names = Array.from({ length: 70 }, (_, index) => `p${index}.jpg`);
-  const root = folder(Object.fromEntries([...names, 'trip/t.jpg'].map((name) => [name, picture])));
+  const root = folder(Object.fromEntries([...names, 'trip/t.jpg'].map((name) => [name, image])));
   const { page, shows, hash, add } = await open('/_gravure/#file=p0.jpg', {
     server: await serve(root, { args: ['--playground'] }),
   });

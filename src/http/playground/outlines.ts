@@ -1,4 +1,4 @@
-// The faces that were found and the crop, for the playground to draw over the image before the actions.
+// Serves the outlines of the detected faces and of the crop, which the playground draws over the source image.
 import type { Step } from '../../actions/steps.js';
 import { actionsOf, type Chain, chainOf, isImage } from '../../engine/chain.js';
 import type { Axis, Point, Size } from '../../geometry.js';
@@ -16,7 +16,7 @@ function cornersOfFace({ centre, top, side }: Face): Point[] {
   return CORNERS.map((corner) => ({ x: along('x', corner), y: along('y', corner) }));
 }
 
-/** The points of the source that the steps carry to the corners of their result. Steps are affine, so three points tell. */
+/** The source points that become the corners of the result. The steps are affine, so three points define the mapping. */
 function cornersOfResult(source: Size, steps: readonly Step[]): Point[] {
   const after = (x: number, y: number): Point => pointAfterAll({ x, y }, source, steps);
   const [origin, right, down] = [after(0, 0), after(1, 0), after(0, 1)];
@@ -26,14 +26,14 @@ function cornersOfResult(source: Size, steps: readonly Step[]): Point[] {
   return CORNERS.map((corner) => ({ x: cross(corner, down) / scale, y: cross(right, corner) / scale }));
 }
 
-/** Each is a polygon, in fractions of the image with its default filters alone. */
+/** Each outline is a polygon, in fractions of the source image after its default filters. */
 export function serveOutlines(service: Service, exchange: Exchange, path: string): Promise<Response> {
   const { deriver, storage } = service;
-  return withChain(service, exchange, path, async (chain, wishes) => {
+  return withChain(service, exchange, path, async (chain, options) => {
     const { site, source } = chain;
     if (!isImage(source) || !source.members[0].file.isImage) return jsonResponse({ faces: [], crop: null });
     const planOf = async (each: Chain): Promise<{ size: Size; steps: Step[]; faces: Face[] }> => {
-      const { variant, task, faces = [] } = await deriver.exactPlan(each, wishes);
+      const { variant, task, faces = [] } = await deriver.exactPlan(each, options);
       return { size: (source.members[variant] ?? source.members[0]).file.metadata, steps: task?.steps ?? [], faces };
     };
     const after = await planOf(chain);

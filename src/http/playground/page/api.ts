@@ -1,4 +1,4 @@
-// The playground's requests to the origin.
+// The playground's requests to the server, and the types of the responses.
 export type Control =
   | { kind: 'number'; min: number; max: number; step: number }
   | { kind: 'choice'; options: string[] }
@@ -31,7 +31,7 @@ export interface Listing {
   folders: string[];
   media: { name: string; path?: string; thumbnail?: string; problem?: string }[];
   count: number;
-  /** There are more than were counted. */
+  /** The folder has more files than `count`. */
   more: boolean;
   next: number | null;
 }
@@ -45,22 +45,22 @@ export interface Info {
   size: number;
 }
 
-/** An error as the origin describes it. */
-export class Fault extends Error {
+/** An error response from the server. */
+export class ServerError extends Error {
   status = 0;
   action?: string;
   argument?: string;
 }
 
-/** What a browser's `<img>` asks for, so that `format=auto` gives what visitors get. */
-export const AS_IMAGE = { accept: 'image/avif,image/webp,*/*' };
+/** The `Accept` header of a browser's `<img>`, so that `format=auto` returns the format that visitors get. */
+export const IMAGE_HEADERS = { accept: 'image/avif,image/webp,*/*' };
 
 export async function request(url: string, more: Record<string, string> = {}): Promise<Response> {
   const token = sessionStorage.getItem('gravure-token');
   const headers = { ...more, ...(token && { authorization: `Bearer ${token}` }) };
   const response = await fetch(url, { cache: 'no-store', headers });
   if (response.ok) return response;
-  throw Object.assign(new Fault(response.statusText), await response.json().catch(() => ({})), {
+  throw Object.assign(new ServerError(response.statusText), await response.json().catch(() => ({})), {
     status: response.status,
   });
 }

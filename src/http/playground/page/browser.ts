@@ -1,7 +1,7 @@
-// The list of folders and media. It is one stop for the Tab key, and the arrow keys move inside it.
+// The file browser: the list of folders and media, and its search field.
 import { getJson, type Listing } from './api.js';
 import { byId, make } from './dom.js';
-import { local } from './preview.js';
+import { localUrl } from './preview.js';
 
 export interface BrowserEvents {
   base: string;
@@ -14,14 +14,15 @@ const search = byId<HTMLInputElement>('search');
 const buttonsIn = (id: string): HTMLButtonElement[] => [...byId(id).querySelectorAll('button')];
 let latest = 0;
 
-function makeStop(id: string, stop: HTMLElement | undefined): void {
+/** Makes a list a single stop for the Tab key. The arrow keys move inside the list. */
+function setTabStop(id: string, stop: HTMLElement | undefined): void {
   const buttons = buttonsIn(id);
   for (const button of buttons) button.tabIndex = button === (stop ?? buttons[0]) ? 0 : -1;
 }
 
 export function markCurrent(file: string): void {
   for (const tile of buttonsIn('media')) tile.ariaCurrent = String(tile.value === file);
-  makeStop(
+  setTabStop(
     'media',
     buttonsIn('media').find((tile) =>
       document.activeElement?.matches('.tile') ? tile === document.activeElement : tile.value === file,
@@ -49,7 +50,7 @@ for (const id of ['folders', 'media']) {
     if (move === undefined || event.altKey || event.metaKey) return;
     event.preventDefault();
     const next = buttons[Math.max(0, Math.min(buttons.length - 1, at + move))];
-    makeStop(id, next);
+    setTabStop(id, next);
     next?.focus();
   };
 }
@@ -58,27 +59,27 @@ function tileOf(
   { name, path, thumbnail, problem }: Listing['media'][number],
   { base, choose }: BrowserEvents,
 ): HTMLElement {
-  if (!path || !thumbnail) return make('li', { className: 'fault', title: problem }, `${name}: ${problem}`);
-  const picture = make('img', { src: local(thumbnail, base), alt: '', loading: 'lazy' });
+  if (!path || !thumbnail) return make('li', { className: 'error', title: problem }, `${name}: ${problem}`);
+  const image = make('img', { src: localUrl(thumbnail, base), alt: '', loading: 'lazy' });
   return make(
     'li',
     {},
     make(
       'button',
       { type: 'button', className: 'tile', value: path, title: name, onclick: () => choose(path) },
-      picture,
+      image,
       name,
     ),
   );
 }
 
-/** Draws a folder, or with `from` more of it. Nothing comes of an answer that a newer one has overtaken. */
+/** Draws a folder, or appends its files from the index `from`. Returns nothing if a newer request has started meanwhile. */
 export async function drawFolder(folder: string, events: BrowserEvents, from = 0): Promise<Listing | undefined> {
-  const turn = ++latest;
+  const requestId = ++latest;
   const listing = await getJson<Listing>(
     `playground/media?${new URLSearchParams({ folder, from: String(from), search: search.value })}`,
   );
-  if (turn !== latest) return undefined;
+  if (requestId !== latest) return undefined;
   const { folders, media, next, count, more } = listing;
   const focused = document.activeElement?.closest('#folders, #media, #more')?.id;
   const [current, before] = [
@@ -101,9 +102,9 @@ export async function drawFolder(folder: string, events: BrowserEvents, from = 0
   });
   search.oninput = () => drawFolder(folder, events).catch(events.fail);
 
-  // What had the keyboard has just been replaced.
+  // Drawing replaced the focused button, so the keyboard focus has to be restored.
   if (focused) (buttonsIn(focused === 'folders' ? 'folders' : 'media')[before] ?? search).focus();
-  makeStop('folders', undefined);
+  setTabStop('folders', undefined);
   markCurrent(current ?? '');
   return listing;
 }

@@ -1,16 +1,16 @@
-// The result's score, and the result beside its exact image, pixel for pixel.
-import { AS_IMAGE, request } from './api.js';
+// Compares the result with its exact (losslessly encoded) image: a quality score and a split view.
+import { IMAGE_HEADERS, request } from './api.js';
 import { byId, imageOf } from './dom.js';
 
 export interface Encoded {
   /** The file's path, with the query. */
   target: string;
   blob: Blob;
-  /** Its `X-Gravure-Render`. */
+  /** The response's `X-Gravure-Render` header. */
   render: string;
 }
 
-/** What the authors of SSIMULACRA 2 call the scores from each of these up. */
+/** The lowest score of each quality grade, as the authors of SSIMULACRA 2 name them. */
 const GRADES: [number, string][] = [
   [90, 'visually lossless'],
   [80, 'very high'],
@@ -24,7 +24,7 @@ const [view, pair] = [byId('compare-view'), byId('compare-pair')];
 const [split, zoom] = [byId<HTMLInputElement>('split'), byId<HTMLSelectElement>('zoom')];
 let [current, drawn]: (Encoded | undefined)[] = [];
 
-/** At 1:1 a pixel of the image is one of the screen, whatever the screen's density. The split stays put while the images scroll. */
+/** At 1:1, one image pixel is one device pixel. The dividing line stays in place while the images scroll. */
 function layOut(): void {
   const width = (pair.querySelector('img')?.naturalWidth ?? 0) * Number(zoom.value);
   pair.style.width = `${width / devicePixelRatio}px`;
@@ -37,7 +37,7 @@ function layOut(): void {
 async function draw(): Promise<void> {
   const encoded = current;
   if (!panel.open || !encoded || encoded === drawn) return;
-  const exact = await (await request(`playground/exact/${encoded.target}`, AS_IMAGE)).blob();
+  const exact = await (await request(`playground/exact/${encoded.target}`, IMAGE_HEADERS)).blob();
   const images = await Promise.all([imageOf(exact, 'Exact'), imageOf(encoded.blob, 'Encoded')]);
   if (encoded !== current) return;
   drawn = encoded;
@@ -47,7 +47,7 @@ async function draw(): Promise<void> {
 }
 
 async function scoreOf({ target, render }: Encoded): Promise<number | null> {
-  const response = await request(`playground/score/${target}`, { ...AS_IMAGE, 'x-gravure-render': render });
+  const response = await request(`playground/score/${target}`, { ...IMAGE_HEADERS, 'x-gravure-render': render });
   return (await response.json()).score;
 }
 
@@ -66,7 +66,7 @@ export async function showComparison(encoded: Encoded | undefined): Promise<void
 
 panel.ontoggle = () =>
   draw().then(layOut, (error: Error) => {
-    byId('problem').textContent = error.message;
+    byId('error').textContent = error.message;
   });
 split.oninput = layOut;
 zoom.onchange = layOut;

@@ -9,7 +9,7 @@ export async function imageOf(blob: Blob, alt: string): Promise<HTMLImageElement
   return image;
 }
 
-/** Text always goes in as text, never as markup. */
+/** Creates an element. String children become text nodes and are never parsed as HTML. */
 export function make<K extends keyof HTMLElementTagNameMap>(
   tag: K,
   properties: Partial<Omit<HTMLElementTagNameMap[K], 'style'>> = {},

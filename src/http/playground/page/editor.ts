@@ -1,9 +1,9 @@
 // The list of actions, with controls made from their definitions.
-import type { Fault, Param } from './api.js';
+import type { Param, ServerError } from './api.js';
 import { byId, make } from './dom.js';
 import type { Action } from './state.js';
 
-/** A longer range, such as a length in pixels, is no use as a slider. */
+/** A slider is too coarse for a longer range, such as a length in pixels. */
 const MAX_SLIDER_RANGE = 8000;
 
 function inputsFor(
@@ -22,21 +22,21 @@ function inputsFor(
     );
     return [Object.assign(select, { value, onchange: () => set(select.value) })];
   }
-  // Text also for numbers, since `auto` and `50%` are values too.
+  // Numbers get a text field too, because `auto` and `50%` are valid values.
   const field = make('input', { id, value, title: accepts, placeholder: String(fallback ?? ''), autocomplete: 'off' });
-  let aid: HTMLInputElement | undefined;
+  let picker: HTMLInputElement | undefined;
   if (control.kind === 'colour')
-    aid = make('input', { type: 'color', value: /^[\da-f]{6}$/i.test(value) ? `#${value}` : '#ffffff' });
+    picker = make('input', { type: 'color', value: /^[\da-f]{6}$/i.test(value) ? `#${value}` : '#ffffff' });
   if (control.kind === 'number' && control.max - control.min <= MAX_SLIDER_RANGE) {
     const [min, max, step] = [control.min, control.max, control.step].map(String);
-    aid = make('input', { type: 'range', min, max, step, value: value || String(fallback ?? '') });
+    picker = make('input', { type: 'range', min, max, step, value: value || String(fallback ?? '') });
   }
   field.oninput = () => {
-    if (aid?.type === 'range') aid.value = field.value;
+    if (picker?.type === 'range') picker.value = field.value;
     set(field.value);
   };
-  if (!aid) return [field];
-  const helper = aid;
+  if (!picker) return [field];
+  const helper = picker;
   helper.ariaLabel = accepts;
   helper.oninput = () => {
     field.value = helper.value.replace('#', '');
@@ -52,7 +52,7 @@ function card(actions: Action[], action: Action, index: number, changed: () => v
       actions.splice(index, 1);
       if (to !== undefined) actions.splice(to, 0, action);
       drawActions(actions, changed);
-      // The keyboard stays with the action that was moved.
+      // The keyboard focus follows the action that was moved.
       const tools = [
         ...(byId('actions').children[to ?? index]?.querySelectorAll<HTMLButtonElement>('.heading button:enabled') ??
           []),
@@ -85,7 +85,7 @@ function card(actions: Action[], action: Action, index: number, changed: () => v
     { className: 'action', title: summary.replaceAll('`', '') },
     make('div', { className: 'heading' }, make('h3', {}, name), ...tools),
     ...fields,
-    make('p', { className: 'fault', role: 'alert' }),
+    make('p', { className: 'error', role: 'alert' }),
   );
 }
 
@@ -98,17 +98,17 @@ export function drawActions(actions: Action[], changed: () => void): void {
   if (focused) document.getElementById(focused)?.focus();
 }
 
-/** Shows a fault beside the control that it is about, and tells whether there is one. No fault clears them all. */
-export function showFault(actions: Action[], fault?: Fault): boolean {
+/** Marks the card and the control that caused an error, and returns whether one did. Without an error, clears all marks. */
+export function showError(actions: Action[], error?: ServerError): boolean {
   for (const marked of document.querySelectorAll('[aria-invalid]')) marked.removeAttribute('aria-invalid');
-  const named = actions.filter(({ definition }) => definition.name === fault?.action);
-  const culprit =
-    named.find(({ args }) => args.some((arg) => arg && fault?.message.endsWith(JSON.stringify(arg)))) ?? named.at(-1);
+  const named = actions.filter(({ definition }) => definition.name === error?.action);
+  const cause =
+    named.find(({ args }) => args.some((arg) => arg && error?.message.endsWith(JSON.stringify(arg)))) ?? named.at(-1);
   for (const [index, element] of [...document.querySelectorAll('.action')].entries()) {
-    const faulty = culprit !== undefined && actions[index] === culprit;
-    element.classList.toggle('faulty', faulty);
-    element.querySelector('.fault')?.replaceChildren(faulty ? (fault?.message ?? '') : '');
-    if (faulty) document.getElementById(`argument-${index}-${fault?.argument}`)?.setAttribute('aria-invalid', 'true');
+    const invalid = cause !== undefined && actions[index] === cause;
+    element.classList.toggle('invalid', invalid);
+    element.querySelector('.error')?.replaceChildren(invalid ? (error?.message ?? '') : '');
+    if (invalid) document.getElementById(`argument-${index}-${error?.argument}`)?.setAttribute('aria-invalid', 'true');
   }
-  return culprit !== undefined;
+  return cause !== undefined;
 }

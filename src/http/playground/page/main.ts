@@ -1,11 +1,12 @@
 // The playground's entry point: the list of media, and the editor for one.
-import { type Catalogue, Fault, getJson } from './api.js';
+import { type Catalogue, getJson, ServerError } from './api.js';
 import { drawFolder, markCurrent } from './browser.js';
 import { showComparison } from './compare.js';
 import { byId, make } from './dom.js';
-import { drawActions, showFault } from './editor.js';
+import { drawActions, showError } from './editor.js';
+import { onSelectFocusPoint, showFocusPoint } from './focus-point.js';
 import { showOutlines } from './outlines.js';
-import { fetchAfter, onAim, showBefore, showPoint } from './preview.js';
+import { fetchAfter, showBefore } from './preview.js';
 import { drawSnippets } from './snippets.js';
 import { parseQuery, queryOf, readAddress, type State, writeAddress } from './state.js';
 
@@ -20,9 +21,9 @@ const focusAction = (): State['actions'][number] | undefined =>
   state.actions.findLast(({ definition }) => definition.name === 'focus');
 
 function fail(error: unknown): void {
-  const fault = error instanceof Fault ? error : new Fault(String(error));
-  if (fault.status === 401) byId('login').hidden = false;
-  byId('problem').textContent = showFault(state.actions, fault) ? '' : fault.message;
+  const failure = error instanceof ServerError ? error : new ServerError(String(error));
+  if (failure.status === 401) byId('login').hidden = false;
+  byId('error').textContent = showError(state.actions, failure) ? '' : failure.message;
   byId('after').classList.add('stale');
   void showOutlines();
 }
@@ -30,14 +31,14 @@ function fail(error: unknown): void {
 async function refresh(): Promise<void> {
   const turn = ++latest;
   try {
-    const { info, element, facts, encoded } = await fetchAfter(state.file, queryOf(state.actions), base);
-    // A slower, older answer must not replace a newer one.
+    const { info, element, metadata, encoded } = await fetchAfter(state.file, queryOf(state.actions), base);
+    // A slower, older response must not replace a newer one.
     if (turn !== latest) return;
-    showFault(state.actions);
-    byId('problem').textContent = '';
+    showError(state.actions);
+    byId('error').textContent = '';
     byId('after').classList.remove('stale');
     byId('after').replaceChildren(element);
-    byId('after-facts').textContent = facts;
+    byId('after-metadata').textContent = metadata;
     drawSnippets(state, info);
     await Promise.all([showOutlines(encoded?.target), showComparison(encoded)]);
   } catch (error) {
@@ -52,7 +53,7 @@ let outlined: string | undefined;
 function changed(): void {
   writeAddress(state, outlined !== undefined && outlined !== outline());
   outlined = outline();
-  showPoint(focusAction()?.args);
+  showFocusPoint(focusAction()?.args);
   clearTimeout(timer);
   if (state.file) timer = setTimeout(refresh, TYPING_PAUSE_MS);
 }
@@ -118,7 +119,7 @@ function setFocus(args: string[]): void {
   changed();
 }
 
-onAim(() => focusAction()?.args, setFocus);
+onSelectFocusPoint(() => focusAction()?.args, setFocus);
 byId('keep-faces').onclick = () => setFocus(['faces']);
 
 addEventListener('hashchange', start);

@@ -1,4 +1,4 @@
-// Draws the faces that were found, and the crop, over the image before the actions.
+// Draws the detected faces and the crop over the source image.
 import { getJson } from './api.js';
 import { byId } from './dom.js';
 
@@ -10,7 +10,7 @@ let current: string | undefined;
 
 const pathOf = (polygon: Polygon): string => `M${polygon.map(({ x, y }) => `${x} ${y}`).join('L')}Z`;
 
-/** `target` is the file's path with the query. Without one, nothing is drawn. */
+/** `target` is the file's path with the query. Without a target, the outlines are cleared. */
 export async function showOutlines(target?: string): Promise<void> {
   current = target;
   const { faces = [], crop } = target
@@ -19,6 +19,6 @@ export async function showOutlines(target?: string): Promise<void> {
   if (target !== current) return;
   byId('faces').setAttribute('d', faces.map(pathOf).join(''));
   byId('crop').setAttribute('d', crop ? pathOf(crop) : '');
-  byId('cut-off').setAttribute('d', crop ? WHOLE_IMAGE + pathOf(crop) : '');
+  byId('outside-crop').setAttribute('d', crop ? WHOLE_IMAGE + pathOf(crop) : '');
   byId('face-count').textContent = faces.length > 0 ? `· ${faces.length} ${faces.length > 1 ? 'faces' : 'face'}` : '';
 }
