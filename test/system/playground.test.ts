@@ -22,13 +22,14 @@ async function open(path, { server = demo, ...options } = {}) {
   );
   await page.goto(server.address + path);
   const shows = (text) => eventually(async () => expect(await page.textContent('#after-metadata')).toMatch(text));
+  const reads = (selector, text) => eventually(async () => expect(await page.textContent(selector)).toBe(text));
   // `page.url()` is a copy, which an event updates at some later time.
   const hash = () => page.evaluate(() => location.hash);
   const add = async (name) => {
     await page.selectOption('#choice', name);
     await page.getByRole('button', { name: 'Add' }).click();
   };
-  return { page, trouble, shows, hash, add };
+  return { page, trouble, shows, reads, hash, add };
 }
 
 test('/ leads to the media as thumbnails, with no error and no outside host', async () => {
@@ -121,11 +122,10 @@ test('the list is searched and counted, is one stop for Tab, keeps the focus, an
   const image = await jpeg(waves(60, 40));
   const names = Array.from({ length: 70 }, (_, index) => `p${index}.jpg`);
   const root = folder(Object.fromEntries([...names, 'trip/t.jpg'].map((name) => [name, image])));
-  const { page, shows, hash, add } = await open('/_gravure/#file=p0.jpg', {
+  const { page, shows, reads, hash, add } = await open('/_gravure/#file=p0.jpg', {
     server: await serve(root, { args: ['--playground'] }),
   });
   const focused = () => page.evaluate(() => document.activeElement.textContent || document.activeElement.id);
-  const reads = (selector, text) => eventually(async () => expect(await page.textContent(selector)).toBe(text));
   await reads('#count', '70 files');
 
   await page.focus('#search');
@@ -167,4 +167,25 @@ test('a result has its score, and a slider between it and the exact image, pixel
   };
   expect(await errorAt('0')).toBeGreaterThan(3 * (await errorAt('100')));
   expect(trouble).toEqual([]);
+});
+
+test('a search finds files in subfolders, shows their paths, and says when it stopped early', async () => {
+  const image = await jpeg(waves(60, 40));
+  const many = Array.from({ length: 40 }, (_, index) => [`old/album${index}/a.jpg`, image]);
+  const root = folder({
+    'a.jpg': image,
+    'trip/2024/Beach.jpg': await jpeg(waves(90, 60)),
+    ...Object.fromEntries(many),
+  });
+  const { page, shows, reads } = await open('/_gravure/', { server: await serve(root, { args: ['--playground'] }) });
+  await shows('60×40');
+  await page.fill('#search', 'beach');
+  await reads('#media', 'trip/2024/Beach.jpg');
+  expect(await page.isVisible('#truncated')).toBe(false);
+  await page.click('.tile');
+  await shows('90×60');
+  await page.fill('#search', 'album');
+  await page.getByText('The search stopped early').waitFor();
+  await page.getByRole('button', { name: 'old/album7/' }).click();
+  await reads('#folders', '← old/album7');
 });

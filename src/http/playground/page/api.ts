@@ -29,11 +29,14 @@ export interface Catalogue {
 
 export interface Listing {
   folders: string[];
-  media: { name: string; path?: string; thumbnail?: string; problem?: string }[];
+  /** In search results, a name is a path relative to the folder. */
+  media: { name: string; path?: string; type?: string; thumbnail?: string; problem?: string }[];
   count: number;
   /** The folder has more files than `count`. */
   more: boolean;
   next: number | null;
+  /** The search stopped before it had covered all subfolders. */
+  truncated: boolean;
 }
 
 export interface Info {
@@ -55,16 +58,17 @@ export class ServerError extends Error {
 /** The `Accept` header of a browser's `<img>`, so that `format=auto` returns the format that visitors get. */
 export const IMAGE_HEADERS = { accept: 'image/avif,image/webp,*/*' };
 
-export async function request(url: string, more: Record<string, string> = {}): Promise<Response> {
+export async function request(url: string, more: Record<string, string> = {}, signal?: AbortSignal): Promise<Response> {
   const token = sessionStorage.getItem('gravure-token');
   const headers = { ...more, ...(token && { authorization: `Bearer ${token}` }) };
-  const response = await fetch(url, { cache: 'no-store', headers });
+  const response = await fetch(url, { cache: 'no-store', headers, signal });
   if (response.ok) return response;
   throw Object.assign(new ServerError(response.statusText), await response.json().catch(() => ({})), {
     status: response.status,
   });
 }
 
-export const getJson = async <T>(url: string): Promise<T> => (await request(url)).json();
+export const getJson = async <T>(url: string, signal?: AbortSignal): Promise<T> =>
+  (await request(url, {}, signal)).json();
 
 export const encodePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/');

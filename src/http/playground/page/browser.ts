@@ -12,7 +12,7 @@ export interface BrowserEvents {
 
 const search = byId<HTMLInputElement>('search');
 const buttonsIn = (id: string): HTMLButtonElement[] => [...byId(id).querySelectorAll('button')];
-let latest = 0;
+let latestRequest: AbortController | undefined;
 
 /** Makes a list a single stop for the Tab key. The arrow keys move inside the list. */
 function setTabStop(id: string, stop: HTMLElement | undefined): void {
@@ -61,6 +61,8 @@ function tileOf(
 ): HTMLElement {
   if (!path || !thumbnail) return make('li', { className: 'error', title: problem }, `${name}: ${problem}`);
   const image = make('img', { src: localUrl(thumbnail, base), alt: '', loading: 'lazy' });
+  const nameStart = name.lastIndexOf('/') + 1;
+  const subfolder = nameStart > 0 ? [make('small', {}, name.slice(0, nameStart))] : [];
   return make(
     'li',
     {},
@@ -68,19 +70,24 @@ function tileOf(
       'button',
       { type: 'button', className: 'tile', value: path, title: name, onclick: () => choose(path) },
       image,
-      name,
+      ...subfolder,
+      name.slice(nameStart),
     ),
   );
 }
 
 /** Draws a folder, or appends its files from the index `from`. Returns nothing if a newer request has started meanwhile. */
 export async function drawFolder(folder: string, events: BrowserEvents, from = 0): Promise<Listing | undefined> {
-  const requestId = ++latest;
-  const listing = await getJson<Listing>(
-    `playground/media?${new URLSearchParams({ folder, from: String(from), search: search.value })}`,
-  );
-  if (requestId !== latest) return undefined;
-  const { folders, media, next, count, more } = listing;
+  // Aborting also stops the server's search for the text that was typed before.
+  latestRequest?.abort();
+  latestRequest = new AbortController();
+  const { signal } = latestRequest;
+  const query = new URLSearchParams({ folder, from: String(from), search: search.value, subfolders: '1' });
+  const listing = await getJson<Listing>(`playground/media?${query}`, signal).catch((error: unknown) => {
+    if (!signal.aborted) throw error;
+  });
+  if (!listing || signal.aborted) return undefined;
+  const { folders, media, next, count, more, truncated } = listing;
   const focused = document.activeElement?.closest('#folders, #media, #more')?.id;
   const [current, before] = [
     buttonsIn('media').find((tile) => tile.ariaCurrent === 'true')?.value,
@@ -96,6 +103,7 @@ export async function drawFolder(folder: string, events: BrowserEvents, from = 0
   );
   byId('media')[from === 0 ? 'replaceChildren' : 'append'](...media.map((each) => tileOf(each, events)));
   byId('count').textContent = `${count}${more ? '+' : ''} ${count === 1 ? 'file' : 'files'}`;
+  byId('truncated').hidden = !truncated;
   Object.assign(byId('more'), {
     hidden: next === null,
     onclick: () => drawFolder(folder, events, next ?? 0).catch(events.fail),

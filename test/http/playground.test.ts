@@ -1,0 +1,71 @@
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { definePlugin } from '../../src/index.js';
+import { jpeg, waves } from '../support/pictures.js';
+import { site } from '../support/site.js';
+
+const image = await jpeg(waves(60, 40));
+
+function playground(names, { config, plugins } = {}) {
+  const files = Object.fromEntries(names.map((name) => [name, image]));
+  const running = site(files, { plugins, config: { server: { playground: true }, ...config } });
+  const list = async (query) => {
+    const listing = await running.json(`/_gravure/playground/media?${query}`);
+    return { ...listing, names: listing.media.map(({ name }) => name) };
+  };
+  return { ...running, list, search: (text, more = '') => list(`subfolders=1&search=${text}${more}`) };
+}
+
+test('a search covers subfolders only if asked to, nearest first, from the current folder down', async () => {
+  const { list, search } = playground(['sea.jpg', 'a/b/sea@2x.jpg', 'z/Sea.jpg', 'z/hill.jpg', 'a/seals/x.jpg']);
+  expect(await list('search=sea')).toMatchObject({ names: ['sea.jpg'], folders: [] });
+  expect(await search('sea')).toMatchObject({
+    names: ['sea.jpg', 'z/Sea.jpg', 'a/b/sea.jpg'],
+    folders: ['a/seals'],
+    count: 3,
+    truncated: false,
+  });
+  expect((await search('sea', '&folder=a')).media).toMatchObject([{ name: 'b/sea.jpg', path: 'a/b/sea.jpg' }]);
+  expect((await search('z/h')).names).toEqual(['z/hill.jpg']);
+});
+
+test('search results come in pages', async () => {
+  const names = Array.from({ length: 70 }, (_, index) => `d${index}/p.jpg`);
+  const { search } = playground(names);
+  const first = await search('p.');
+  expect([...first.names, ...(await search('p.', `&from=${first.next}`)).names]).toEqual(names);
+});
+
+test('a search names and counts nothing that is private, hidden or guarded', async () => {
+  const guard = definePlugin({
+    name: 'guard',
+    version: '1',
+    routes(app) {
+      for (const path of ['/a/x-vault/*', '/a/x-guarded.jpg']) app.use(path, (context) => context.text('no', 401));
+    },
+  });
+  const closed = ['config/x.jpg', 'env/other/x.jpg', 'a/.x/x.jpg', 'a/.x.jpg', 'a/x-vault/x/x.jpg', 'a/x-guarded.jpg'];
+  const { root, search } = playground(['a/x.jpg', 'node_modules/x/x.jpg', ...closed], { plugins: [guard] });
+  symlinkSync(join(root, 'config'), join(root, 'a/x-config'));
+  symlinkSync(join(root, 'a/x-vault'), join(root, 'a/x-door'));
+  symlinkSync(join(root, 'a/x-guarded.jpg'), join(root, 'a/x-link.jpg'));
+  expect(await search('x')).toMatchObject({ names: ['a/x.jpg'], folders: [], count: 1, truncated: false });
+});
+
+test('a search visits a folder once, even if symbolic links form a cycle', async () => {
+  const { root, search } = playground(['a/b/x.jpg']);
+  symlinkSync(join(root, 'a'), join(root, 'a/b/up'));
+  symlinkSync('.', join(root, 'a/self'));
+  expect(await search('x')).toMatchObject({ names: ['a/b/x.jpg'], truncated: false });
+});
+
+test('a search of a huge tree stops, says so, and lets the event loop run meanwhile', async () => {
+  const { root, search } = playground(['d0/x.jpg', 'd2100/x.jpg']);
+  for (let index = 1; index < 2100; index++) mkdirSync(join(root, `d${index}`));
+  let turns = 0;
+  const timer = setInterval(() => turns++, 0);
+  const result = await search('x').finally(() => clearInterval(timer));
+  expect(result).toMatchObject({ names: ['d0/x.jpg'], truncated: true });
+  expect(turns).toBeGreaterThan(5);
+});
