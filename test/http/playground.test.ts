@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { definePlugin } from '../../src/index.js';
+import { defineAction, definePlugin, param } from '../../src/index.js';
 import { jpeg, waves } from '../support/pictures.js';
 import { site } from '../support/site.js';
 
@@ -68,4 +68,16 @@ test('a search of a huge tree stops, says so, and lets the event loop run meanwh
   const result = await search('x').finally(() => clearInterval(timer));
   expect(result).toMatchObject({ names: ['d0/x.jpg'], truncated: true });
   expect(turns).toBeGreaterThan(5);
+});
+
+test("a plugin's action starts at its example, or at valid values if it has none", async () => {
+  const params = [param.length('width'), param.number('strength', -1, 1), param.colour('colour')];
+  const actions = [
+    defineAction({ name: 'border', summary: 'A border.', example: 'sepia&border=12,0.2,red', params }),
+    defineAction({ name: 'glow', summary: 'A glow.', params }),
+  ];
+  const { json } = playground([], { plugins: [definePlugin({ name: 'extras', version: '1', actions })] });
+  const [border, glow] = (await json('/_gravure/playground/actions')).families.at(-1).actions;
+  expect(border.params).toMatchObject([{ start: '12', unit: 'pixels' }, { start: '0.2' }, { start: 'ff0000' }]);
+  expect(glow.params.map(({ start }) => start)).toEqual(['76', '0.5', '008080']);
 });

@@ -27,7 +27,9 @@ async function open(path, { server = demo, ...options } = {}) {
   const hash = () => page.evaluate(() => location.hash);
   const add = async (name) => {
     await page.selectOption('#choice', name);
+    const count = await page.locator('.action').count();
     await page.getByRole('button', { name: 'Add' }).click();
+    await page.locator('.action').nth(count).waitFor();
   };
   return { page, trouble, shows, reads, hash, add };
 }
@@ -52,6 +54,7 @@ test('actions are added, tuned and reordered, and the address keeps them', async
   await shows('1800×1200');
   await add('cropZoom');
   await page.getByLabel('width').fill('310');
+  await page.getByLabel('height').fill('180');
   await add('rotate');
   await page.getByRole('textbox', { name: 'degrees' }).fill('90');
   await shows(/^180×310 · jpeg · [\d.]+ kB · \d+ ms · cache: miss$/);
@@ -137,7 +140,7 @@ test('the list is searched and counted, is one stop for Tab, keeps the focus, an
   await eventually(async () => expect(await focused()).toBe('p60.jpg'));
 
   await add('cropZoom');
-  await shows('180×180');
+  await shows('36×36');
   await page.goBack();
   await shows('60×40');
   await page.goBack();
@@ -188,4 +191,41 @@ test('a search finds files in subfolders, shows their paths, and says when it st
   await page.getByText('The search stopped early').waitFor();
   await page.getByRole('button', { name: 'old/album7/' }).click();
   await reads('#folders', '← old/album7');
+});
+
+test('a card describes its action, and starts at values that fit the image', async () => {
+  const { page, shows, hash, add } = await open('/_gravure/#file=lake.jpg');
+  await shows('1800×1200');
+  await add('crop');
+  await shows('780×660');
+  await add('quality');
+  await add('pad');
+  expect(await hash()).toBe('#file=lake.jpg?crop=900,180,780,660&quality=85&pad=31,94');
+  expect(await page.locator('.action').nth(1).innerText()).toContain('Sets the quality of JPEG, WebP and AVIF. auto');
+  expect(await page.$$eval('#choice :disabled', (all) => all.map(({ value }) => value))).toEqual(['frame', 'page']);
+});
+
+test('every action that is offered starts with a valid result', async () => {
+  const root = folder({ 'a.jpg': await jpeg(waves(120, 80)) });
+  const server = await serve(root, { args: ['--playground'] });
+  const { page, shows, hash } = await open('/_gravure/', { server });
+  await shows('120×80');
+  const names = await page.$$eval('#choice option:enabled', (all) => all.map(({ value }) => value));
+  expect(names.length).toBeGreaterThan(70);
+  for (const name of names) {
+    await page.$eval(
+      '#adder',
+      (form, value) => {
+        form.elements.choice.value = value;
+        form.requestSubmit();
+      },
+      name,
+    );
+    await eventually(async () => expect(await hash()).toContain(`?${name}`));
+    const query = (await hash()).split('?')[1];
+    await page.$eval('.heading :last-child', (remove) => remove.click());
+    const info = await server.json(`/_gravure/info/a.jpg?${query}`);
+    expect(info, query).toMatchObject({ status: 200 });
+    await server.bytes(info.url);
+  }
 });

@@ -1,11 +1,9 @@
 // Serves the playground's static files and its listing of media.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { FAMILIES } from '../../actions/catalogue.js';
-import type { ActionDefinition } from '../../actions/definition.js';
 import { GravureError, notFound } from '../../errors.js';
 import { packageFile } from '../../runtime/package-files.js';
-import { inSlice } from '../../runtime/slices.js';
+import { inSlice, inSlice } from '../../runtime/slices.js';
 import { inThread, inThread } from '../../runtime/threads.js';
 import type { Service } from '../../service.js';
 import type { Caller } from '../../site/access/policy.js';
@@ -18,6 +16,8 @@ import type { Exchange } from '../exchange.js';
 import { apiCaller } from '../exchange.js';
 import { jsonResponse } from '../json.js';
 import { type FolderTree, matcherFor, searchTree } from './search.js';
+
+export { serveActions } from './catalogue.js';
 
 const PAGE_SIZE = 60;
 const MAX_COUNTED = 1000;
@@ -40,32 +40,6 @@ export async function servePlaygroundFile(name: string): Promise<Response> {
       'Cache-Control': 'no-store',
       'Content-Security-Policy': CONTENT_SECURITY_POLICY,
     },
-  });
-}
-
-/** The definitions, from which the page makes its controls. */
-export function serveActions({ site }: Exchange): Response {
-  const describe = ({ name, summary, example, params, present, aliases = [] }: ActionDefinition): object => ({
-    name,
-    aliases,
-    summary,
-    example: name === 'preset' ? `preset=${site.presets.names[0] ?? ''}` : example,
-    markup: present !== undefined,
-    params: params.map(({ name: label, control, optional, fallback, greedy, accepts }) => ({
-      name: label,
-      control: name === 'preset' ? { kind: 'choice', options: site.presets.names } : control,
-      optional,
-      fallback,
-      greedy,
-      accepts,
-    })),
-  });
-  const families = { ...FAMILIES, Plugins: [...site.catalogue.values()].filter(({ plugin }) => plugin) };
-  const listed = Object.entries(families).filter(([, list]) => list.length > 0);
-  return jsonResponse({
-    base: site.config.base_url,
-    prefix: site.prefix,
-    families: listed.map(([title, list]) => ({ title, actions: list.map(describe) })),
   });
 }
 

@@ -11,6 +11,9 @@ export interface Param {
   optional?: boolean;
   fallback?: string | number;
   greedy?: boolean;
+  /** The value in a new action, before it is adapted to the image by its `unit`. */
+  start: string;
+  unit?: 'pixels' | 'bytes' | 'file';
 }
 
 export interface Definition {
@@ -19,6 +22,10 @@ export interface Definition {
   summary: string;
   example: string;
   markup: boolean;
+  /** The action works only on files whose MIME type starts with this. */
+  sourceType?: string;
+  /** The action scales the finished image. Lengths in other actions do not follow that scale. */
+  scalesOutput?: boolean;
   params: Param[];
 }
 

@@ -45,6 +45,10 @@ function inputsFor(
   return [helper, field];
 }
 
+/** Turns the code spans of a Markdown sentence into `<code>` elements. */
+const withCode = (markdown: string): (Node | string)[] =>
+  markdown.split('`').map((part, index) => (index % 2 ? make('code', {}, part) : part));
+
 function card(actions: Action[], action: Action, index: number, changed: () => void): HTMLElement {
   const { name, summary, params } = action.definition;
   const tool = (sign: string, verb: string, to: number | undefined, disabled = false): HTMLElement => {
@@ -82,8 +86,9 @@ function card(actions: Action[], action: Action, index: number, changed: () => v
   ];
   return make(
     'li',
-    { className: 'action', title: summary.replaceAll('`', '') },
+    { className: 'action' },
     make('div', { className: 'heading' }, make('h3', {}, name), ...tools),
+    make('p', { className: 'about' }, ...withCode(summary)),
     ...fields,
     make('p', { className: 'error', role: 'alert' }),
   );

@@ -1,8 +1,9 @@
 // The playground's entry point: the list of media, and the editor for one.
+import { drawMenu, type Loaded, newAction, onAdd } from './adder.js';
 import { type Catalogue, getJson, ServerError } from './api.js';
 import { drawFolder, markCurrent } from './browser.js';
 import { showComparison } from './compare.js';
-import { byId, make } from './dom.js';
+import { byId } from './dom.js';
 import { drawActions, showError } from './editor.js';
 import { onSelectFocusPoint, showFocusPoint } from './focus-point.js';
 import { showOutlines } from './outlines.js';
@@ -12,8 +13,10 @@ import { parseQuery, queryOf, readAddress, type State, writeAddress } from './st
 
 const TYPING_PAUSE_MS = 120;
 
-const { base, families } = await getJson<Catalogue>('playground/actions');
+const catalogue = await getJson<Catalogue>('playground/actions');
+const { base, families } = catalogue;
 const definitions = families.flatMap(({ actions }) => actions);
+const loaded: Loaded = {};
 let state: State = readAddress(definitions);
 let [timer, latest] = [0, 0];
 
@@ -39,6 +42,7 @@ async function refresh(): Promise<void> {
     byId('after').classList.remove('stale');
     byId('after').replaceChildren(element);
     byId('after-metadata').textContent = metadata;
+    loaded.fileSize = encoded?.blob.size;
     drawSnippets(state, info);
     await Promise.all([showOutlines(encoded?.target), showComparison(encoded)]);
   } catch (error) {
@@ -62,7 +66,7 @@ function choose(file: string): void {
   state.file = file;
   markCurrent(file);
   void showOutlines();
-  if (file) showBefore(file, base).catch(fail);
+  if (file) showBefore(file, base).then((source) => source && drawMenu(catalogue, source.mime), fail);
   changed();
 }
 
@@ -75,6 +79,7 @@ async function browse(folder: string): Promise<void> {
   const listing = await drawFolder(folder, { base, choose, open, fail });
   if (!listing) return;
   state.folder = folder;
+  loaded.imagePath = listing.media.find(({ type }) => type === 'image')?.path ?? loaded.imagePath;
   const photos = listing.media.filter(({ name }) => /\.jpe?g$/i.test(name));
   choose(state.file || ((photos.at(-1) ?? listing.media[0])?.path ?? ''));
 }
@@ -86,24 +91,14 @@ function start(): void {
   browse(state.folder).catch(fail);
 }
 
-const choice = byId<HTMLSelectElement>('choice');
-for (const { title, actions } of families) {
-  choice.append(make('optgroup', { label: title }, ...actions.map(({ name }) => new Option(name, name))));
-}
-choice.value = 'cropZoom';
-
-byId('adder').onsubmit = (event) => {
-  event.preventDefault();
-  const { example = '' } = definitions.find(({ name }) => name === choice.value) ?? {};
-  const [action] = parseQuery(example, definitions).filter(({ definition }) => definition.name === choice.value);
-  if (!action) return;
-  // The example's file is not this site's; without one, the configured watermark is used.
-  if (choice.value === 'watermark') action.args[0] = '';
+drawMenu(catalogue, '');
+onAdd(definitions, async (definition) => {
+  const action = await newAction(definition, state, loaded);
   state.actions.push(action);
   drawActions(state.actions, changed);
   byId('actions').lastElementChild?.querySelector<HTMLElement>('.inputs > :last-child')?.focus();
   changed();
-};
+});
 
 byId('login').onsubmit = (event) => {
   event.preventDefault();

@@ -20,15 +20,21 @@ export const localUrl = (url: string, base: string): string =>
 
 export const infoOf = (file: string, query: string): Promise<Info> => getJson(`info/${encodePath(file)}?${query}`);
 
-export async function showBefore(file: string, base: string): Promise<void> {
+let latestFile = '';
+
+/** Shows the source, and returns its info. Returns nothing if another file has been chosen meanwhile. */
+export async function showBefore(file: string, base: string): Promise<Info | undefined> {
+  latestFile = file;
   const [own, shown] = await Promise.all([
     infoOf(file, ''),
     infoOf(file, 'thumbnail=media&display=thumbnail&cropResize=900,900&format=webp'),
   ]);
+  if (file !== latestFile) return undefined;
   byId<HTMLImageElement>('before').src = localUrl(shown.url, base);
   byId('before-metadata').textContent = [own.width && `${own.width}×${own.height}`, formatFileSize(own.size)]
     .filter(Boolean)
     .join(' · ');
+  return own;
 }
 
 export async function fetchAfter(file: string, query: string, base: string): Promise<Result> {
