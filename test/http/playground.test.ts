@@ -71,7 +71,7 @@ test('a search of a huge tree stops, says so, and lets the event loop run meanwh
 });
 
 test("a plugin's action starts at its example, or at valid values if it has none", async () => {
-  const params = [param.length('width'), param.number('strength', -1, 1), param.colour('colour')];
+  const params = [param.integer('width', 1, 2000), param.number('strength', -1, 1), param.colour('colour')];
   const actions = [
     defineAction({ name: 'border', summary: 'A border.', example: 'sepia&border=12,0.2,red', params }),
     defineAction({ name: 'glow', summary: 'A glow.', params }),

@@ -30,7 +30,6 @@ export function matcherFor(search: string): (folder: string, name: string) => bo
 
 /** Searches breadth first, so the nearest matches come first, and the order is the same for every page of results. */
 export async function searchTree(tree: FolderTree, fileLimit: number, isWanted: () => boolean): Promise<SearchResult> {
-  const deadline = performance.now() + MAX_SEARCH_MS;
   const result: SearchResult = { ...(await tree.matchesIn('', fileLimit)), truncated: false };
   const folderLimit = result.folders.length + MAX_MATCHING_FOLDERS;
   const visited = new Set([tree.idOf('')]);
@@ -52,6 +51,7 @@ export async function searchTree(tree: FolderTree, fileLimit: number, isWanted: 
   };
 
   await queueSubfolders('');
+  const deadline = performance.now() + MAX_SEARCH_MS;
   for (const [index, folder] of queue.entries()) {
     if (result.files.length >= fileLimit) break;
     if (index >= MAX_SEARCHED_FOLDERS || performance.now() > deadline || !isWanted()) {
