@@ -25,13 +25,14 @@ async function open(path, { server = demo, ...options } = {}) {
   const reads = (selector, text) => eventually(async () => expect(await page.textContent(selector)).toBe(text));
   // `page.url()` is a copy, which an event updates at some later time.
   const hash = () => page.evaluate(() => location.hash);
+  const cards = () => page.locator('.action h3').allTextContents();
   const add = async (name) => {
     await page.selectOption('#choice', name);
     const count = await page.locator('.action').count();
     await page.getByRole('button', { name: 'Add' }).click();
     await page.locator('.action').nth(count).waitFor();
   };
-  return { page, trouble, shows, reads, hash, add };
+  return { page, trouble, shows, reads, hash, cards, add };
 }
 
 test('/ leads to the media as thumbnails, with no error and no outside host', async () => {
@@ -228,4 +229,58 @@ test('every action that is offered starts with a valid result', async () => {
     expect(info, query).toMatchObject({ status: 200 });
     await server.bytes(info.url);
   }
+});
+
+test('the query field and the cards follow each other, and a typed query is one step back', async () => {
+  const { page, shows, cards } = await open('/_gravure/#file=lake.jpg');
+  await shows('1800×1200');
+  await page.getByLabel('Query').pressSequentially('?zoomCrop=300,200&sepia');
+  await shows('300×200');
+  expect(await cards()).toEqual(['cropZoom', 'sepia']);
+  await page.goBack();
+  await shows('1800×1200');
+  expect(await page.inputValue('#query')).toBe('');
+
+  await page.fill('#query', 'cropZoom=300,200&amp;format=jpeg&amp;text=Hi, you');
+  expect(await page.inputValue('#argument-1-format')).toBe('jpeg');
+  await page.getByLabel('width').fill('150');
+  await page.getByRole('textbox', { name: 'size' }).fill('9');
+  expect(await page.inputValue('#query')).toBe('cropZoom=150,200&format=jpeg&text=Hi,%20you,bottom-right,9');
+  await shows('150×200');
+});
+
+test("a bad query shows the server's error, and nothing that was typed is lost", async () => {
+  const { page, shows, reads } = await open('/_gravure/#file=lake.jpg');
+  await shows('1800×1200');
+  for (const [query, message] of [
+    ['resize=90&sepai', '"sepai" is not an action. Did you mean sepia?'],
+    ['blur=1,2', 'blur: expected blur=sigma for its arguments, but received "1,2"'],
+    ['/gone.jpg?resize=90&utm_source=mail', 'There is no file "/gone.jpg" on this server'],
+  ]) {
+    await page.fill('#query', query);
+    await reads('#query-error', message);
+    expect(await page.inputValue('#query')).toBe(query);
+  }
+  await page.getByLabel('width').fill('60');
+  await shows('60×40');
+  expect(await page.inputValue('#query')).toBe('resize=60&utm_source=mail');
+  expect(await page.textContent('.action:last-child')).toContain('not an action');
+});
+
+test('a pasted URL or path selects its file', async () => {
+  const root = folder({ 'a.jpg': await jpeg(waves(60, 40)), 'my trip/b&c.jpg': await jpeg(waves(90, 30)) });
+  const config = { base_url: 'https://cdn.example/media' };
+  const server = await serve(root, { args: ['--playground'], config });
+  const { page, trouble, shows, cards } = await open('/_gravure/', { server });
+  await shows('60×40');
+  for (const [text, size, names] of [
+    ['https://cdn.example/media/my%20trip/b%26c.jpg?resize=30&amp;sepia&amp;v=1#top', '30×10', ['resize', 'sepia']],
+    [`${server.address}/a.jpg`, '60×40', []],
+    [' my trip/b&c.jpg?resize=60&tint=#f00 ', '60×20', ['resize', 'tint']],
+  ]) {
+    await page.fill('#query', text);
+    await shows(size);
+    expect(await cards()).toEqual(names);
+  }
+  expect(trouble).toEqual([]);
 });

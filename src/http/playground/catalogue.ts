@@ -26,6 +26,7 @@ function describe(site: Site, definition: ActionDefinition): object {
       fallback: param.fallback,
       greedy: param.greedy,
       accepts: param.accepts,
+      words: [...param.type.matchAll(/'([^']+)'/g)].map(([, word]) => word),
       start: startValue(site, definition, param, args[index]),
       unit: unitOf(definition, param),
     })),

@@ -2,7 +2,8 @@
 import type { Catalogue, Definition, Param } from './api.js';
 import { byId, make } from './dom.js';
 import { infoOf } from './preview.js';
-import { type Action, queryOf, type State } from './state.js';
+import { type Action, queryOf } from './query.js';
+import type { State } from './state.js';
 
 /** The examples in the action definitions are written for an image of this size. */
 const EXAMPLE_SIZE = { width: 300, height: 200 };

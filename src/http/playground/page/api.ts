@@ -11,6 +11,8 @@ export interface Param {
   optional?: boolean;
   fallback?: string | number;
   greedy?: boolean;
+  /** The words that it accepts, aliases included. */
+  words: string[];
   /** The value in a new action, before it is adapted to the image by its `unit`. */
   start: string;
   unit?: 'pixels' | 'bytes' | 'file';
@@ -26,11 +28,14 @@ export interface Definition {
   sourceType?: string;
   /** The action scales the finished image. Lengths in other actions do not follow that scale. */
   scalesOutput?: boolean;
+  /** Set by the page for a query parameter that is not an action. */
+  unknown?: boolean;
   params: Param[];
 }
 
 export interface Catalogue {
   base: string;
+  prefix: string;
   families: { title: string; actions: Definition[] }[];
 }
 

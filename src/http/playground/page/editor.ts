@@ -1,7 +1,7 @@
 // The list of actions, with controls made from their definitions.
 import type { Param, ServerError } from './api.js';
 import { byId, make } from './dom.js';
-import type { Action } from './state.js';
+import type { Action } from './query.js';
 
 /** A slider is too coarse for a longer range, such as a length in pixels. */
 const MAX_SLIDER_RANGE = 8000;
@@ -13,7 +13,9 @@ function inputsFor(
   set: (value: string) => void,
 ): HTMLElement[] {
   if (control.kind === 'choice') {
-    const options = control.options.map((option) => new Option(option, option));
+    // A typed query can have an alias or an invalid value, and the control must show that too.
+    const values = new Set([...control.options, ...(value ? [value] : [])]);
+    const options = [...values].map((option) => new Option(option, option));
     const select = make(
       'select',
       { id },
@@ -69,7 +71,8 @@ function card(actions: Action[], action: Action, index: number, changed: () => v
   const fields = params.map((param, at) => {
     const id = `argument-${index}-${param.name}`;
     const inputs = inputsFor(param, id, action.args[at] ?? '', (value) => {
-      action.args[at] = value;
+      // Surplus arguments from a typed query have no control, so editing the card drops them.
+      action.args = action.args.slice(0, params.length).with(at, value);
       changed();
     });
     return make(
@@ -104,15 +107,15 @@ export function drawActions(actions: Action[], changed: () => void): void {
 }
 
 /** Marks the card and the control that caused an error, and returns whether one did. Without an error, clears all marks. */
-export function showError(actions: Action[], error?: ServerError): boolean {
-  for (const marked of document.querySelectorAll('[aria-invalid]')) marked.removeAttribute('aria-invalid');
+export function showError(actions: Action[], error?: ServerError, withMessage = true): boolean {
+  for (const marked of document.querySelectorAll('.action [aria-invalid]')) marked.removeAttribute('aria-invalid');
   const named = actions.filter(({ definition }) => definition.name === error?.action);
   const cause =
     named.find(({ args }) => args.some((arg) => arg && error?.message.endsWith(JSON.stringify(arg)))) ?? named.at(-1);
   for (const [index, element] of [...document.querySelectorAll('.action')].entries()) {
     const invalid = cause !== undefined && actions[index] === cause;
     element.classList.toggle('invalid', invalid);
-    element.querySelector('.error')?.replaceChildren(invalid ? (error?.message ?? '') : '');
+    element.querySelector('.error')?.replaceChildren(invalid && withMessage ? (error?.message ?? '') : '');
     if (invalid) document.getElementById(`argument-${index}-${error?.argument}`)?.setAttribute('aria-invalid', 'true');
   }
   return cause !== undefined;

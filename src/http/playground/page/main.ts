@@ -1,4 +1,4 @@
-// The playground's entry point: the list of media, and the editor for one.
+// The playground's entry point: holds the state, and connects the parts of the page to it.
 import { drawMenu, type Loaded, newAction, onAdd } from './adder.js';
 import { type Catalogue, getJson, ServerError } from './api.js';
 import { drawFolder, markCurrent } from './browser.js';
@@ -8,8 +8,10 @@ import { drawActions, showError } from './editor.js';
 import { onSelectFocusPoint, showFocusPoint } from './focus-point.js';
 import { showOutlines } from './outlines.js';
 import { fetchAfter, showBefore } from './preview.js';
+import { type Action, parseQuery, queryOf } from './query.js';
+import { findFile, isTyping, onType, showQuery, showQueryError, type TypedText } from './query-field.js';
 import { drawSnippets } from './snippets.js';
-import { parseQuery, queryOf, readAddress, type State, writeAddress } from './state.js';
+import { readAddress, type State, writeAddress } from './state.js';
 
 const TYPING_PAUSE_MS = 120;
 
@@ -18,56 +20,85 @@ const { base, families } = catalogue;
 const definitions = families.flatMap(({ actions }) => actions);
 const loaded: Loaded = {};
 let state: State = readAddress(definitions);
-let [timer, latest] = [0, 0];
+let timer = 0;
+/** Counts the edits, so that the response for an earlier one can be dropped. */
+let latestEdit = 0;
+/** Identifies the current history entry. Edits with the same key share an entry. */
+let historyKey: string | undefined;
 
-const focusAction = (): State['actions'][number] | undefined =>
-  state.actions.findLast(({ definition }) => definition.name === 'focus');
+const focusAction = (): Action | undefined => state.actions.findLast(({ definition }) => definition.name === 'focus');
 
-function fail(error: unknown): void {
-  const failure = error instanceof ServerError ? error : new ServerError(String(error));
-  if (failure.status === 401) byId('login').hidden = false;
-  byId('error').textContent = showError(state.actions, failure) ? '' : failure.message;
+/** Shows the message where the user is working: under the query field, on a card, or else at the preview. */
+function fail(cause: unknown): void {
+  const error = cause instanceof ServerError ? cause : new ServerError(String(cause));
+  if (error.status === 401) byId('login').hidden = false;
+  const isOnCard = showError(state.actions, error, !isTyping());
+  showQueryError(isTyping() ? error.message : '');
+  byId('error').textContent = isOnCard || isTyping() ? '' : error.message;
   byId('after').classList.add('stale');
   void showOutlines();
 }
 
-async function refresh(): Promise<void> {
-  const turn = ++latest;
-  try {
-    const { info, element, metadata, encoded } = await fetchAfter(state.file, queryOf(state.actions), base);
-    // A slower, older response must not replace a newer one.
-    if (turn !== latest) return;
-    showError(state.actions);
-    byId('error').textContent = '';
-    byId('after').classList.remove('stale');
-    byId('after').replaceChildren(element);
-    byId('after-metadata').textContent = metadata;
-    loaded.fileSize = encoded?.blob.size;
-    drawSnippets(state, info);
-    await Promise.all([showOutlines(encoded?.target), showComparison(encoded)]);
-  } catch (error) {
-    if (turn === latest) fail(error);
-  }
+async function refresh(isCurrent: () => boolean): Promise<void> {
+  if (!state.file) return;
+  const { info, element, metadata, encoded } = await fetchAfter(state.file, queryOf(state.actions), base);
+  if (!isCurrent()) return;
+  showError(state.actions);
+  showQueryError('');
+  byId('error').textContent = '';
+  byId('after').classList.remove('stale');
+  byId('after').replaceChildren(element);
+  byId('after-metadata').textContent = metadata;
+  loaded.fileSize = encoded?.blob.size;
+  drawSnippets(state, info);
+  await Promise.all([showOutlines(encoded?.target), showComparison(encoded)]);
 }
 
-const outline = (): string =>
-  [state.folder, state.file, ...state.actions.map(({ definition }) => definition.name)].join('\n');
-let outlined: string | undefined;
-
-function changed(): void {
-  writeAddress(state, outlined !== undefined && outlined !== outline());
-  outlined = outline();
-  showFocusPoint(focusAction()?.args);
+/** Runs a task once the user pauses. A later edit cancels the task, or makes its `isCurrent` false. */
+function afterPause(task: (isCurrent: () => boolean) => Promise<void>): void {
+  const edit = ++latestEdit;
+  const isCurrent = (): boolean => edit === latestEdit;
   clearTimeout(timer);
-  if (state.file) timer = setTimeout(refresh, TYPING_PAUSE_MS);
+  timer = setTimeout(() => task(isCurrent).catch((error: unknown) => isCurrent() && fail(error)), TYPING_PAUSE_MS);
 }
 
-function choose(file: string): void {
+function saveAndRefresh(key: string): void {
+  writeAddress(state, historyKey !== undefined && historyKey !== key);
+  historyKey = key;
+  showFocusPoint(focusAction()?.args);
+  afterPause(refresh);
+}
+
+/** Follows an edit outside the query field. A new file, folder or list of actions gets a history entry. */
+function changed(): void {
+  showQuery(queryOf(state.actions));
+  saveAndRefresh([state.folder, state.file, ...state.actions.map(({ definition }) => definition.name)].join('\n'));
+}
+
+function showFile(file: string): void {
   state.file = file;
   markCurrent(file);
   void showOutlines();
   if (file) showBefore(file, base).then((source) => source && drawMenu(catalogue, source.mime), fail);
+}
+
+function choose(file: string): void {
+  showFile(file);
   changed();
+}
+
+/** Follows an edit in the query field, and leaves the field's text as it was typed. */
+function typed({ path, query }: TypedText): void {
+  state.actions = parseQuery(query, definitions);
+  drawActions(state.actions, changed);
+  saveAndRefresh('query field');
+  if (path === undefined) return;
+  afterPause(async (isCurrent) => {
+    const file = await findFile(path, state.folder, catalogue);
+    if (!isCurrent()) return;
+    if (file !== state.file) showFile(file);
+    saveAndRefresh('query field');
+  });
 }
 
 function open(folder: string): void {
@@ -86,9 +117,17 @@ async function browse(folder: string): Promise<void> {
 
 function start(): void {
   state = readAddress(definitions);
-  outlined = undefined;
+  historyKey = undefined;
   drawActions(state.actions, changed);
+  showQuery(queryOf(state.actions));
   browse(state.folder).catch(fail);
+}
+
+function setFocus(args: string[]): void {
+  if (!focusAction()) state.actions.unshift(...parseQuery('focus', definitions));
+  Object.assign(focusAction() ?? {}, { args });
+  drawActions(state.actions, changed);
+  changed();
 }
 
 drawMenu(catalogue, '');
@@ -99,23 +138,14 @@ onAdd(definitions, async (definition) => {
   byId('actions').lastElementChild?.querySelector<HTMLElement>('.inputs > :last-child')?.focus();
   changed();
 });
-
+onType(typed);
+onSelectFocusPoint(() => focusAction()?.args, setFocus);
+byId('keep-faces').onclick = () => setFocus(['faces', '']);
 byId('login').onsubmit = (event) => {
   event.preventDefault();
   sessionStorage.setItem('gravure-token', byId<HTMLInputElement>('token').value);
   byId('login').hidden = true;
   start();
 };
-
-function setFocus(args: string[]): void {
-  if (!focusAction()) state.actions.unshift(...parseQuery('focus', definitions));
-  Object.assign(focusAction() ?? {}, { args });
-  drawActions(state.actions, changed);
-  changed();
-}
-
-onSelectFocusPoint(() => focusAction()?.args, setFocus);
-byId('keep-faces').onclick = () => setFocus(['faces']);
-
 addEventListener('hashchange', start);
 start();

@@ -1,7 +1,8 @@
 // The current actions as a URL, Markdown, Twig and TypeScript.
 import { encodePath, type Info } from './api.js';
 import { byId, make } from './dom.js';
-import { type Action, queryOf, type State, trimmed } from './state.js';
+import { type Action, queryOf, trimmed } from './query.js';
+import type { State } from './state.js';
 
 const isNumber = (arg: string): boolean => /^-?(0|[1-9]\d*)(\.\d+)?$/.test(arg);
 const twigValue = (arg: string): string => (isNumber(arg) ? arg : arg ? `'${arg.replace(/['\\]/g, '\\$&')}'` : 'null');
@@ -31,7 +32,9 @@ function row(label: string, text: string): HTMLElement {
   return make('div', { className: 'snippet' }, make('b', {}, label), code, button);
 }
 
-export function drawSnippets({ file, actions }: State, info: Info): void {
+export function drawSnippets(state: State, info: Info): void {
+  const { file } = state;
+  const actions = state.actions.filter(({ definition }) => !definition.unknown);
   const calls = actions.map(
     ({ definition, args }) => `.${definition.name}(${trimmed(args).map(twigValue).join(', ')})`,
   );

@@ -1,52 +1,12 @@
-// The playground's state, kept in its address.
+// Keeps the playground's state in the page's URL.
 import type { Definition } from './api.js';
+import { type Action, parseQuery, queryOf } from './query.js';
 
-export interface Action {
-  definition: Definition;
-  args: string[];
-}
-
-/** All of it is in the address, after the `#`: the folder, the file and the query. */
+/** The state is stored after the `#`, as in `#folder=trip&file=trip/a.jpg?sepia`. */
 export interface State {
   folder: string;
   file: string;
   actions: Action[];
-}
-
-export const trimmed = (args: string[]): string[] => args.slice(0, args.findLastIndex((arg) => arg !== '') + 1);
-
-const encode = (arg: string): string =>
-  encodeURIComponent(arg)
-    .replace(/%2C|%2F|%3A|%5B|%5D/g, decodeURIComponent)
-    .replace(/[()]/g, (bracket) => (bracket === '(' ? '%28' : '%29'));
-
-export function queryOf(actions: Action[]): string {
-  const pair = ({ definition, args }: Action): string =>
-    [definition.name, trimmed(args).map(encode).join(',')].filter(Boolean).join('=');
-  return actions.map(pair).join('&');
-}
-
-function split({ params }: Definition, text: string): string[] {
-  const parts = text.split(',');
-  const start = params.findIndex(({ greedy }) => greedy);
-  if (start < 0) return parts;
-  const next = params[start + 1]?.control;
-  const found = parts.findLastIndex((part, at) => at > start && next?.kind === 'choice' && next.options.includes(part));
-  return parts.toSpliced(
-    start,
-    (found < 0 ? parts.length : found) - start,
-    parts.slice(start, found < 0 ? undefined : found).join(','),
-  );
-}
-
-export function parseQuery(query: string, definitions: Definition[]): Action[] {
-  return [...new URLSearchParams(query)].flatMap(([name, text]) => {
-    const definition = definitions.find((each) =>
-      [each.name, ...each.aliases].some((known) => known.toLowerCase() === name.toLowerCase()),
-    );
-    const parts = definition ? split(definition, text) : [];
-    return definition ? { definition, args: definition.params.map((_, at) => parts[at] ?? '') } : [];
-  });
 }
 
 export function readAddress(definitions: Definition[]): State {
@@ -59,9 +19,9 @@ export function readAddress(definitions: Definition[]): State {
   };
 }
 
-/** A new file, folder or list of actions is a step to go back from. Typing an argument is not. */
-export function writeAddress({ folder, file, actions }: State, isStep: boolean): void {
+/** `isNewEntry` adds an entry to the browser's history, for the Back button. Otherwise the current entry is replaced. */
+export function writeAddress({ folder, file, actions }: State, isNewEntry: boolean): void {
   const place = new URLSearchParams({ ...(folder && { folder }), file });
   const address = `#${[place, queryOf(actions)].filter(Boolean).join('?')}`;
-  if (address !== location.hash) history[isStep ? 'pushState' : 'replaceState'](null, '', address);
+  if (address !== location.hash) history[isNewEntry ? 'pushState' : 'replaceState'](null, '', address);
 }
