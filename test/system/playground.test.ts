@@ -1,9 +1,10 @@
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { launchChromium } from '../support/chromium.mjs';
 import { later } from '../support/cleanup.js';
 import { decode, jpeg, waves } from '../support/pictures.js';
-import { serve } from '../support/processes.js';
+import { listen, must, serve } from '../support/processes.js';
 import { eventually, folder, PROJECT } from '../support/site.js';
 
 const browser = await launchChromium();
@@ -283,4 +284,41 @@ test('a pasted URL or path selects its file', async () => {
     expect(await cards()).toEqual(names);
   }
   expect(trouble).toEqual([]);
+});
+
+/** Copies the JavaScript snippet, and runs it in the served folder with this package installed. */
+async function runSnippet(page, root) {
+  await page.getByRole('button', { name: 'Copy JavaScript' }).click();
+  const code = await page.evaluate(() => navigator.clipboard.readText());
+  mkdirSync(join(root, 'node_modules'));
+  symlinkSync(PROJECT, join(root, 'node_modules/gravure'));
+  await must(process.execPath, ['--input-type=module', '--eval', code], { cwd: root });
+}
+
+test('the JavaScript snippet runs, and writes the image that the URL returns', async () => {
+  const name = `it's "a" \`b\` (1)`;
+  const root = folder({ [`trip/${name}.jpg`]: await jpeg(waves(300, 200)) });
+  const server = await serve(root, { args: ['--playground'] });
+  const { page, shows } = await open('/_gravure/', { server });
+  await page.getByRole('button', { name: 'trip/' }).click();
+  await shows('300×200');
+  const texts = `text=${encodeURIComponent(`It's "5\\6", <b>`)},center,20&text=1.50,top-left,20,008`;
+  const query = `resize=,100&${texts}&width=50&format=png&utm_source=mail`;
+  await page.fill('#query', query);
+  await shows('150×100');
+  await runSnippet(page, root);
+  const expected = await server.bytes(`/trip/${encodeURIComponent(name)}.jpg?${query}`);
+  expect(readFileSync(join(root, `${name}-edited.png`)).equals(expected)).toBe(true);
+});
+
+test('the JavaScript snippet waits for a remote file', async () => {
+  const image = await jpeg(waves(60, 40));
+  const host = await listen((request, response) => response.writeHead(request.url === '/a.jpg' ? 200 : 404).end(image));
+  const config = { streams: { schemes: { far: { public: true, paths: [`${host.address}/`] } } } };
+  const root = folder({ 'config/gravure.yaml': JSON.stringify(config) });
+  const server = await serve(root, { args: ['--playground'] });
+  const { page, shows } = await open('/_gravure/#file=_gravure/media/far/a.jpg?resize=30', { server });
+  await shows('30×20');
+  await runSnippet(page, root);
+  expect((await decode(readFileSync(join(root, 'a-edited.jpg')))).size).toEqual([30, 20]);
 });

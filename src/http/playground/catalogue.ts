@@ -33,12 +33,21 @@ function describe(site: Site, definition: ActionDefinition): object {
   };
 }
 
+function hasRemoteFiles({ locator: { streams } }: Site): boolean {
+  const places = streams.declared.flatMap((scheme) =>
+    streams.prefixesOf(scheme).flatMap((prefix) => streams.places(scheme, prefix)),
+  );
+  return places.some(({ volume }) => volume.remote);
+}
+
 export function serveActions({ site }: Exchange): Response {
   const families = { ...FAMILIES, Plugins: [...site.catalogue.values()].filter(({ plugin }) => plugin) };
   const listed = Object.entries(families).filter(([, list]) => list.length > 0);
   return jsonResponse({
     base: site.config.base_url,
     prefix: site.prefix,
+    env: site.name,
+    remote: hasRemoteFiles(site),
     families: listed.map(([title, list]) => ({ title, actions: list.map((each) => describe(site, each)) })),
   });
 }

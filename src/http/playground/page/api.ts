@@ -36,6 +36,10 @@ export interface Definition {
 export interface Catalogue {
   base: string;
   prefix: string;
+  /** The name of the site. Empty for the main one. */
+  env: string;
+  /** The site has remote files, which a program must wait for. */
+  remote: boolean;
   families: { title: string; actions: Definition[] }[];
 }
 

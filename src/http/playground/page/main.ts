@@ -50,7 +50,7 @@ async function refresh(isCurrent: () => boolean): Promise<void> {
   byId('after').replaceChildren(element);
   byId('after-metadata').textContent = metadata;
   loaded.fileSize = encoded?.blob.size;
-  drawSnippets(state, info);
+  drawSnippets(state, info, catalogue);
   await Promise.all([showOutlines(encoded?.target), showComparison(encoded)]);
 }
 
