@@ -15,7 +15,7 @@ const EXAMPLES = [
 ];
 const SEARCHED_FOLDERS = 30;
 const STYLE =
-  'body{font:1rem/1.5 system-ui;max-width:46rem;margin:3rem auto;padding:0 1rem;color-scheme:light dark}li{margin:1rem 0}img{display:block;max-height:9rem;max-width:100%}';
+  ':root{color-scheme:light dark}body{font:1rem/1.5 system-ui;max-width:46rem;margin:3rem auto;padding:0 1rem;overflow-wrap:anywhere}li{margin:1rem 0}img{display:block;max-height:9rem;max-width:100%}';
 
 function findExampleImage({ locator, policy }: Site): string | undefined {
   const [{ scheme }, folders] = [locator.pages, ['']];
@@ -51,7 +51,7 @@ export async function serveWelcome({ storage, config }: Service, { site }: Excha
     ? 'URLs with actions need a signature here. <code>gravure sign</code> makes one.'
     : 'No image was found. Put one in the root, or choose another with <code>--root</code>.';
   const page = `<!doctype html>
-<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>Gravure</title><style>${STYLE}</style>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>Gravure</title><style>${STYLE}</style>
 <h1>Gravure is running</h1>
 <p>${urls.length > 0 ? "Put actions after an image's path:" : none}</p>
 <ul>${urls.map((url) => `<li><a href="${url}"><code>${url}</code><img src="${url}" alt=""></a>`).join('')}</ul>

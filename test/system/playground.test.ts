@@ -322,3 +322,47 @@ test('the JavaScript snippet waits for a remote file', async () => {
   await runSnippet(page, root);
   expect((await decode(readFileSync(join(root, 'a-edited.jpg')))).size).toEqual([30, 20]);
 });
+
+test('on a phone the preview stays in view during an edit, and long names do not overflow', async () => {
+  const long = 'Averylongnamewithoutanybreak'.repeat(4);
+  const root = folder({ [`${long}/${long}.jpg`]: await jpeg(waves(300, 200)) });
+  const server = await serve(root, { args: ['--playground'] });
+  const { page, shows, reads } = await open('/', { server, isMobile: true, viewport: { width: 360, height: 740 } });
+  const sizes = [
+    [360, 740],
+    [390, 844],
+    [740, 360],
+    [844, 390],
+  ];
+  const inEverySize = async (check) => {
+    for (const [width, height] of sizes) {
+      await page.setViewportSize({ width, height });
+      await eventually(
+        async () => expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width),
+        2000,
+      );
+      await check?.();
+    }
+  };
+  /** Whether the element is inside the viewport, with nothing on top of it. */
+  const isInView = (selector) =>
+    page.$eval(selector, (element) => {
+      const { left, top, right, bottom } = element.getBoundingClientRect();
+      return [top + 2, bottom - 2].every((y) => document.elementFromPoint((left + right) / 2, y) === element);
+    });
+  await inEverySize();
+
+  await page.goto(`${server.address}/_gravure/#file=${long}/${long}.jpg?cropZoom=200,100&text=Hi&${long}&pad=5`);
+  await shows('210×110');
+  await page.fill('#search', 'long');
+  await reads('#count', '1 file');
+  await inEverySize(async () => {
+    for (const field of ['#argument-3-left', '#argument-0-width']) {
+      await page.focus(field);
+      await eventually(
+        async () => expect([await isInView(field), await isInView('#after img')]).toEqual([true, true]),
+        2000,
+      );
+    }
+  });
+});
