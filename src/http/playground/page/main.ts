@@ -23,8 +23,6 @@ let state: State = readAddress(definitions);
 let timer = 0;
 /** Counts the edits, so that the response for an earlier one can be dropped. */
 let latestEdit = 0;
-/** Identifies the current history entry. Edits with the same key share an entry. */
-let historyKey: string | undefined;
 
 const focusAction = (): Action | undefined => state.actions.findLast(({ definition }) => definition.name === 'focus');
 
@@ -62,9 +60,8 @@ function afterPause(task: (isCurrent: () => boolean) => Promise<void>): void {
   timer = setTimeout(() => task(isCurrent).catch((error: unknown) => isCurrent() && fail(error)), TYPING_PAUSE_MS);
 }
 
-function saveAndRefresh(key: string): void {
-  writeAddress(state, historyKey !== undefined && historyKey !== key);
-  historyKey = key;
+function saveAndRefresh(historyKey: string): void {
+  writeAddress(state, historyKey);
   showFocusPoint(focusAction()?.args);
   afterPause(refresh);
 }
@@ -117,7 +114,6 @@ async function browse(folder: string): Promise<void> {
 
 function start(): void {
   state = readAddress(definitions);
-  historyKey = undefined;
   drawActions(state.actions, changed);
   showQuery(queryOf(state.actions));
   browse(state.folder).catch(fail);

@@ -9,7 +9,11 @@ export interface State {
   actions: Action[];
 }
 
+/** Identifies the current entry of the browser's history. Unset until the first write after the address was read. */
+let currentKey: string | undefined;
+
 export function readAddress(definitions: Definition[]): State {
+  currentKey = undefined;
   const [place = '', ...query] = location.hash.slice(1).split('?');
   const where = new URLSearchParams(place);
   return {
@@ -19,9 +23,12 @@ export function readAddress(definitions: Definition[]): State {
   };
 }
 
-/** `isNewEntry` adds an entry to the browser's history, for the Back button. Otherwise the current entry is replaced. */
-export function writeAddress({ folder, file, actions }: State, isNewEntry: boolean): void {
+/** Edits in a row with the same `key` share one history entry, so that Back does not undo single keystrokes. */
+export function writeAddress({ folder, file, actions }: State, key: string): void {
   const place = new URLSearchParams({ ...(folder && { folder }), file });
   const address = `#${[place, queryOf(actions)].filter(Boolean).join('?')}`;
-  if (address !== location.hash) history[isNewEntry ? 'pushState' : 'replaceState'](null, '', address);
+  currentKey ??= key;
+  if (address === location.hash) return;
+  history[key === currentKey ? 'replaceState' : 'pushState'](null, '', address);
+  currentKey = key;
 }
