@@ -1,5 +1,5 @@
 // The list of actions, with controls made from their definitions.
-import type { Param, ServerError } from './api.js';
+import type { Definition, Param, ServerError } from './api.js';
 import { byId, make } from './dom.js';
 import type { Action } from './query.js';
 
@@ -51,8 +51,12 @@ function inputsFor(
 const withCode = (markdown: string): (Node | string)[] =>
   markdown.split('`').map((part, index) => (index % 2 ? make('code', {}, part) : part));
 
+/** An action such as `background` has an effect only together with others, and its example shows which. */
+const descriptionOf = ({ summary, example }: Definition): string =>
+  example.includes('&') ? `${summary} Example: \`${example}\`` : summary;
+
 function card(actions: Action[], action: Action, index: number, changed: () => void): HTMLElement {
-  const { name, summary, params } = action.definition;
+  const { name, params } = action.definition;
   const tool = (sign: string, verb: string, to: number | undefined, disabled = false): HTMLElement => {
     const onclick = (): void => {
       actions.splice(index, 1);
@@ -91,7 +95,7 @@ function card(actions: Action[], action: Action, index: number, changed: () => v
     'li',
     { className: 'action' },
     make('div', { className: 'heading' }, make('h3', {}, name), ...tools),
-    make('p', { className: 'about' }, ...withCode(summary)),
+    make('p', { className: 'about' }, ...withCode(descriptionOf(action.definition))),
     ...fields,
     make('p', { className: 'error', role: 'alert' }),
   );
@@ -103,7 +107,7 @@ export function drawActions(actions: Action[], changed: () => void): void {
   byId('actions').replaceChildren(
     ...(cards.length > 0 ? cards : [make('li', { className: 'about' }, 'None yet. They apply from top to bottom.')]),
   );
-  if (focused) document.getElementById(focused)?.focus();
+  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
 }
 
 /** Marks the card and the control that caused an error, and returns whether one did. Without an error, clears all marks. */

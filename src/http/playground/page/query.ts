@@ -51,7 +51,7 @@ export function queryOf(actions: Action[]): string {
 const unknownDefinition = (name: string): Definition => ({
   name,
   aliases: [],
-  summary: 'This is not an action, so it has no effect.',
+  summary: 'This parameter is not an action.',
   example: '',
   markup: false,
   unknown: true,
