@@ -9,7 +9,7 @@ import { createGravure } from '../dist/index.js';
 import { launchChromium } from '../test/support/chromium.mjs';
 
 const project = join(import.meta.dirname, '..');
-const [target = join(project, 'docs/playground.png'), width = 1280, height = 800] = process.argv.slice(2);
+const [target = join(project, 'docs/playground.png'), width = 1280, height = 920] = process.argv.slice(2);
 const cache = mkdtempSync(join(tmpdir(), 'gravure-'));
 const gravure = createGravure({ root: join(project, 'test-media'), cache, config: { server: { playground: true } } });
 const server = createServer(gravure.handler).listen(0, '127.0.0.1');
@@ -19,6 +19,7 @@ const browser = await launchChromium();
 const page = await browser.newPage({ viewport: { width: Number(width), height: Number(height) } });
 const state = 'file=friends.jpg?focus=faces&cropZoom=420,180&format=webp';
 await page.goto(`http://127.0.0.1:${server.address().port}/_gravure/#${state}`, { waitUntil: 'networkidle' });
+await page.locator('#score:not(:empty)').waitFor();
 await sharp(await page.screenshot())
   .png({ palette: true })
   .toFile(target);
