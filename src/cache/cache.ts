@@ -1,4 +1,4 @@
-// Looks a key up through the tiers, and renders it once if none has it.
+// Looks up a key in each cache tier, and renders the entry once if no tier has it.
 import type { DiskTier } from './disk.js';
 import type { Naming } from './labels.js';
 import type { MemoryTier } from './memory.js';
@@ -12,21 +12,22 @@ export interface Found {
   state: CacheState;
 }
 
-/** Whether anyone still waits for the result. */
+/** Returns true while a request is still waiting for the result. */
 export type Wanted = () => boolean;
 
 type Render = (wanted: Wanted) => Promise<Entry>;
 
-const LULL_WITHIN_MS = 200;
+/** The longest time that a disk write waits for running renders to finish. */
+const MAX_WRITE_DELAY_MS = 200;
 
-/** Memory over disk over a shared tier, with one render for any number of requests for one key. */
+/** Checks memory, then disk, then the shared tier. Concurrent requests for one key share one render. */
 export class Cache {
   readonly memory: MemoryTier;
   readonly disk: DiskTier;
   readonly shared: SharedStore | undefined;
-  readonly #flights = new Map<string, { found: Promise<Found>; waiters: Wanted[] }>();
+  readonly #inFlight = new Map<string, { found: Promise<Found>; waiters: Wanted[] }>();
   readonly #reads = new Map<string, Promise<Found | undefined>>();
-  #lull?: { begun: Promise<void>; begin(): void };
+  #idle?: { reached: Promise<void>; signal(): void };
 
   constructor(memory: MemoryTier, disk: DiskTier, shared?: SharedStore) {
     this.memory = memory;
@@ -35,12 +36,12 @@ export class Cache {
   }
 
   async get(key: string, render: Render, wanted: Wanted, naming?: Naming): Promise<Found> {
-    const found = this.#inMemory(key) ?? (await this.#joinOrFetch(key, render, wanted, naming));
+    const found = this.#inMemory(key) ?? (await this.#joinOrStart(key, render, wanted, naming));
     if (naming && found.state !== 'miss') this.disk.label(key, naming);
     return found;
   }
 
-  /** As `get`, but it renders nothing, and waits for no render. */
+  /** Like `get`, but never starts a render or waits for one. */
   async find(key: string, naming: Naming): Promise<Found | undefined> {
     const read = (): Promise<Found | undefined> => {
       const reading = this.#reads.get(key) ?? this.#read(key, naming).finally(() => this.#reads.delete(key));
@@ -52,12 +53,12 @@ export class Cache {
     return found;
   }
 
-  /** Whether it is in memory or on disk. */
+  /** True if the entry is in memory or on the local disk. The shared tier is not checked. */
   isNear(key: string): boolean {
     return this.memory.lookUp(key) !== undefined || this.disk.has(key);
   }
 
-  /** Puts an entry that no request waits for into every tier. */
+  /** Stores an entry in every tier. Use it for background renders, because it waits for the writes. */
   async put(key: string, entry: Entry, naming: Naming): Promise<void> {
     await Promise.all([this.disk.set(key, { ...entry, labels: naming.labels() }), this.shared?.set(key, entry)]);
     this.memory.keep(key, entry);
@@ -69,43 +70,46 @@ export class Cache {
     return entry && { entry, state: 'memory' };
   }
 
-  async #joinOrFetch(key: string, render: Render, wanted: Wanted, naming?: Naming): Promise<Found> {
-    const flight = this.#flights.get(key);
+  async #joinOrStart(key: string, render: Render, wanted: Wanted, naming?: Naming): Promise<Found> {
+    const flight = this.#inFlight.get(key);
     if (flight) {
       flight.waiters.push(wanted);
       const found = await flight.found;
       return found.state === 'miss' ? { ...found, state: 'joined' } : found;
     }
     const waiters = [wanted];
-    const found = this.#fetch(key, () => render(() => waiters.some((isWanted) => isWanted())), naming);
-    this.#flights.set(key, { found, waiters });
+    const found = this.#readOrRender(key, () => render(() => waiters.some((isWanted) => isWanted())), naming);
+    this.#inFlight.set(key, { found, waiters });
     return found.finally(() => {
-      this.#flights.delete(key);
-      if (this.#flights.size === 0) this.#lull?.begin();
+      this.#inFlight.delete(key);
+      if (this.#inFlight.size === 0) this.#idle?.signal();
     });
   }
 
-  /** Writing takes a core from the renders that are under way, so it waits for their end, though not for long. */
-  #nextLull(): Promise<void> {
-    if (this.#lull) return this.#lull.begun;
-    let begin = (): void => undefined;
-    const begun = new Promise<void>((resolve) => {
-      const timer = setTimeout(() => begin(), LULL_WITHIN_MS);
-      begin = () => {
+  /**
+   * Resolves when no render is running, or after `MAX_WRITE_DELAY_MS`. Disk writes wait for this, because they would
+   * take a CPU core from the renders.
+   */
+  #whenIdle(): Promise<void> {
+    if (this.#idle) return this.#idle.reached;
+    let signal = (): void => undefined;
+    const reached = new Promise<void>((resolve) => {
+      const timer = setTimeout(() => signal(), MAX_WRITE_DELAY_MS);
+      signal = () => {
         clearTimeout(timer);
-        this.#lull = undefined;
+        this.#idle = undefined;
         setImmediate(resolve);
       };
     });
-    this.#lull = { begun, begin };
-    return begun;
+    this.#idle = { reached, signal };
+    return reached;
   }
 
-  /** The slower tiers are written behind the answer. */
-  async #fetch(key: string, render: () => Promise<Entry>, naming?: Naming): Promise<Found> {
+  /** Reads or renders the entry. The response does not wait for the writes to the disk and shared tiers. */
+  async #readOrRender(key: string, render: () => Promise<Entry>, naming?: Naming): Promise<Found> {
     const found = await this.#read(key, naming);
     if (found) return found;
-    const entry = this.#keepNear(key, await render(), naming);
+    const entry = this.#storeLocally(key, await render(), naming);
     void this.shared?.set(key, entry);
     return { entry, state: 'miss' };
   }
@@ -114,12 +118,12 @@ export class Cache {
     const stored = await this.disk.get(key);
     if (stored) return { entry: this.memory.keep(key, stored), state: 'disk' };
     const shared = await this.shared?.get(key);
-    return shared && { entry: this.#keepNear(key, shared, naming), state: 'shared' };
+    return shared && { entry: this.#storeLocally(key, shared, naming), state: 'shared' };
   }
 
-  #keepNear(key: string, entry: Entry, naming?: Naming): Entry {
-    const kept = this.memory.keep(key, entry);
-    void this.disk.set(key, { ...kept, labels: naming?.labels() }, this.#nextLull());
-    return kept;
+  #storeLocally(key: string, entry: Entry, naming?: Naming): Entry {
+    const stored = this.memory.keep(key, entry);
+    void this.disk.set(key, { ...stored, labels: naming?.labels() }, this.#whenIdle());
+    return stored;
   }
 }

@@ -1,4 +1,4 @@
-// The disk tier.
+// The cache tier on the local disk.
 import { createHash, randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, rm, utimes, writeFile } from 'node:fs/promises';
@@ -9,43 +9,49 @@ import { codeOf, messageOf } from '../errors.js';
 import type { Logger } from '../log.js';
 import type { Naming } from './labels.js';
 import { labelsIn, pathIn, SUM_BYTES, sweep } from './sweep.js';
-import { type Entry, type Tier, verified } from './tier.js';
+import { type Entry, type Tier, verifiedEntry } from './tier.js';
 
-/** The version of the layout. Another layout gets another folder, so that releases can share a cache. */
+/** The version of the folder layout. Each layout has its own subfolder, so that releases can share a cache folder. */
 const FORMAT = 'v1';
+/** While this many keys have a pending write, further writes are dropped. */
 const MAX_WRITES = 256;
+/** Memory hits update an entry's modification time at most this often. */
 const TOUCH_EVERY_MS = 10_000;
-/** Bounds the `.sum` file of a content that has very many names. */
+/** Limits the size of a `.sum` file if the same content is requested under very many names. */
 const MAX_LABELS = 2000;
+/** An entry's labels are checked at most this often for each name. */
 const LABEL_EVERY_MS = 60_000;
-const DELETION_SHOWS_MS = 60_000;
-const PROBE_BYTES = { least: 4096, most: 8e6 };
+/** How long `problem` reports that the cache folder was deleted. */
+const REPORT_DELETION_MS = 60_000;
+/** The size range of the test file that `check` writes. */
+const PROBE_BYTES = { min: 4096, max: 8e6 };
 
 export const derivativesIn = (cache: string): string => join(cache, FORMAT);
 export const remoteCopiesIn = (cache: string): string => join(cache, `remote-${FORMAT}`);
 
 /**
- * An entry is two files: the bare body, which nginx can send as it is, and a `.sum` with its checksum, type and labels.
- * There is no index and no lock: the modification time is the last use, and a pair that does not match is a miss.
+ * Each entry is two files: the body, which nginx can send as is, and a `.sum` file with its checksum, MIME type and
+ * labels. There is no index and no lock. The body's modification time records its last use, and an entry whose two
+ * files do not match is a cache miss.
  */
 export class DiskTier implements Tier {
   readonly folder: string;
-  /** An estimate, made exact by each sweep. */
+  /** The estimated total size of the entries. Each sweep corrects it. */
   bytes = 0;
   readonly #limit: number;
   readonly #log: Logger;
   readonly #writes = new Map<string, Promise<void>>();
   readonly #touched = new LRUCache<string, true>({ maxSize: 20_000, sizeCalculation: () => 1, ttl: TOUCH_EVERY_MS });
-  /** Keys with the names by which they were asked for, as far as those are known to be in their labels. */
-  readonly #named = new LRUCache<string, true>({ maxSize: 20_000, sizeCalculation: () => 1, ttl: LABEL_EVERY_MS });
-  #sinceSweep = Infinity;
+  /** Pairs of key and requested name whose labels were recently added to the `.sum` file. */
+  readonly #labelled = new LRUCache<string, true>({ maxSize: 20_000, sizeCalculation: () => 1, ttl: LABEL_EVERY_MS });
+  #bytesSinceSweep = Infinity;
   #sweeping?: Promise<void>;
-  #existed = false;
-  #wrote = false;
+  #folderExisted = false;
+  #hasWritten = false;
   #closed = false;
-  #fault?: string;
-  /** A disk that is nearly full takes a small file, so a check writes as much as the last entry that failed. */
-  #probeBytes = PROBE_BYTES.least;
+  #writeProblem?: string;
+  /** A nearly full disk still accepts a small file, so `check` writes as many bytes as the last failed entry had. */
+  #probeBytes = PROBE_BYTES.min;
   #deletedAt = -Infinity;
 
   constructor(folder: string, limit: number, log: Logger) {
@@ -55,8 +61,8 @@ export class DiskTier implements Tier {
   }
 
   get problem(): string | undefined {
-    const deleted = performance.now() - this.#deletedAt < DELETION_SHOWS_MS;
-    return this.#fault ?? (deleted ? 'The cache folder was deleted, and has been made again' : undefined);
+    const deleted = performance.now() - this.#deletedAt < REPORT_DELETION_MS;
+    return this.#writeProblem ?? (deleted ? 'The cache folder was deleted, and has been recreated' : undefined);
   }
 
   get isOn(): boolean {
@@ -71,11 +77,11 @@ export class DiskTier implements Tier {
     if (this.#limit === 0) return undefined;
     await this.#writes.get(key);
     const path = this.pathOf(key);
-    // Most new keys are absent, and asking another thread would take longer than the look.
-    if (!this.#isSealed(key)) return undefined;
+    // Most new keys are missing, and a synchronous check is faster than a round trip to the thread pool.
+    if (!this.#hasSumFile(key)) return undefined;
     try {
       const [sum, mime, check] = (await readFile(`${path}.sum`, 'latin1')).trimEnd().split(' ');
-      const entry = check === checkOf(mime) ? await verified(await readFile(path), mime, sum) : undefined;
+      const entry = check === mimeChecksum(mime) ? await verifiedEntry(await readFile(path), mime, sum) : undefined;
       if (entry) this.#markUsed(key);
       else this.#log.warn({ key }, 'a damaged cache entry was ignored');
       return entry;
@@ -84,52 +90,57 @@ export class DiskTier implements Tier {
     }
   }
 
-  /** Whether it is there or on its way. It is not read. */
+  /** True if the entry exists or is being written. Does not read or verify it. */
   has(key: string): boolean {
-    return this.isOn && (this.#writes.has(key) || this.#isSealed(key));
+    return this.isOn && (this.#writes.has(key) || this.#hasSumFile(key));
   }
 
-  /** Whether an entry of this size, which was set and should be here, is gone. */
+  /**
+   * True if an entry that was passed to `set` has since been removed. False if it was too large to store, or if writes
+   * are failing.
+   */
   async hasLost(key: string, bytes: number): Promise<boolean> {
     await this.#writes.get(key);
-    return this.#takes(bytes) && !this.#fault && !this.#isSealed(key);
+    return this.#fits(bytes) && !this.#writeProblem && !this.#hasSumFile(key);
   }
 
-  /** Records a use that was answered from memory, so that the most wanted entries are not the first to go. */
+  /** Records a hit in the memory tier, so that the most popular entries are not evicted from disk first. */
   touch(key: string): void {
     if (this.#limit > 0 && !this.#touched.has(key)) this.#markUsed(key);
   }
 
-  /** Adds the labels of a name that has come to an entry later: that of a copy, or of a file that was renamed. */
+  /** Adds labels to an existing entry that is requested under a new name, as after its source is copied or renamed. */
   label(key: string, { name, labels }: Naming): void {
     const id = `${key} ${name}`;
-    if (this.#limit === 0 || this.#named.has(id) || this.#writes.size >= MAX_WRITES) return;
-    this.#named.set(id, true);
+    if (this.#limit === 0 || this.#labelled.has(id) || this.#writes.size >= MAX_WRITES) return;
+    this.#labelled.set(id, true);
     const path = `${this.pathOf(key)}.sum`;
     const add = async (): Promise<void> => {
       const text = await readFile(path, 'latin1');
       const known = labelsIn(text);
       const added = labels().filter((label) => !known.includes(label));
       if (added.length > 0 && known.length < MAX_LABELS)
-        await this.#replace(path, `${[text.trimEnd(), ...added].join(' ')}\n`);
+        await this.#writeAtomically(path, `${[text.trimEnd(), ...added].join(' ')}\n`);
     };
     // An entry that is only in memory has no file to label.
-    void this.#inTurn(key, () => add().catch(() => undefined));
+    void this.#enqueue(key, () => add().catch(() => undefined));
   }
 
-  /** The write counts as under way at once, and begins `after` that. */
+  /** Queues a write that starts when `after` resolves. Until it is done, `has` is true and `get` waits for it. */
   set(key: string, entry: Entry, after = Promise.resolve()): Promise<void> {
-    if (!this.#takes(entry.body.length) || this.#writes.size >= MAX_WRITES) return Promise.resolve();
-    return this.#inTurn(key, () => after.then(() => this.#write(key, entry)));
+    if (!this.#fits(entry.body.length) || this.#writes.size >= MAX_WRITES) return Promise.resolve();
+    return this.#enqueue(key, () => after.then(() => this.#write(key, entry)));
   }
 
-  /** Stores a stream under its own hash, which is the result. Unlike `set`, it throws where that fails. */
+  /**
+   * Stores a stream with its SHA-256 as the key, and returns that hash and the size. Unlike `set`, throws on failure.
+   */
   async setStream(
     chunks: AsyncIterable<Uint8Array>,
     mime: string,
     labels?: string[],
   ): Promise<{ sum: string; size: number }> {
-    const [temporary, hash] = [this.#temporary(this.pathOf('0'.repeat(64))), createHash('sha256')];
+    const [temporary, hash] = [this.#temporaryPath(this.pathOf('0'.repeat(64))), createHash('sha256')];
     let size = 0;
     async function* counted(): AsyncGenerator<Uint8Array> {
       for await (const chunk of chunks) {
@@ -144,30 +155,30 @@ export class DiskTier implements Tier {
       const sum = hash.digest('hex');
       await this.#makeFolders(this.pathOf(sum));
       await rename(temporary, this.pathOf(sum));
-      await this.#seal(sum, sum, mime, size, labels);
+      await this.#writeSumFile(sum, sum, mime, size, labels);
       return { sum, size };
     } finally {
       await rm(temporary, { force: true }).catch(() => undefined);
     }
   }
 
-  /** Makes the folder, and starts to tidy and measure it. Nothing waits for that. */
+  /** Creates the folder, and starts a background sweep to clean and measure it. */
   async open(): Promise<void> {
     await this.check();
     this.#sweepIfDue();
   }
 
-  /** Notices a deleted folder, and the end of a fault, also while nothing is being rendered. */
+  /** Writes a test file, to detect a deleted folder or the end of a write error even while nothing is rendered. */
   async check(): Promise<void> {
     if (this.#limit === 0) return;
-    const probe = this.#temporary(this.pathOf('0'.repeat(64)));
-    await this.#attempt(async () => {
+    const probe = this.#temporaryPath(this.pathOf('0'.repeat(64)));
+    await this.#tryWrite(async () => {
       await this.#makeFolders(probe);
       await writeFile(probe, Buffer.alloc(this.#probeBytes)).finally(() => rm(probe, { force: true }));
     });
   }
 
-  /** Resolves when no write and no sweep is under way. */
+  /** Resolves when no write or sweep is running. */
   async idle(): Promise<void> {
     while (this.#writes.size > 0 || this.#sweeping) await Promise.all([...this.#writes.values(), this.#sweeping]);
   }
@@ -177,16 +188,17 @@ export class DiskTier implements Tier {
     await this.idle();
   }
 
-  #isSealed(key: string): boolean {
+  #hasSumFile(key: string): boolean {
     return existsSync(`${this.pathOf(key)}.sum`);
   }
 
-  #takes(bytes: number): boolean {
+  /** A sweep evicts down to 90% of the limit, so it would remove a larger entry. */
+  #fits(bytes: number): boolean {
     return bytes < this.#limit * 0.9;
   }
 
-  /** The writes of one key follow each other, and the last one stands for all. */
-  #inTurn(key: string, work: () => Promise<void>): Promise<void> {
+  /** Runs the writes for one key in order. `#writes` holds only the last, which finishes after all the others. */
+  #enqueue(key: string, work: () => Promise<void>): Promise<void> {
     const before = this.#writes.get(key) ?? Promise.resolve();
     const write = before.then(work).finally(() => this.#writes.get(key) === write && this.#writes.delete(key));
     this.#writes.set(key, write);
@@ -199,28 +211,29 @@ export class DiskTier implements Tier {
     utimes(this.pathOf(key), now, now).catch(() => undefined);
   }
 
-  #temporary(path: string): string {
+  #temporaryPath(path: string): string {
     return `${path}.${process.pid}.${randomBytes(4).toString('hex')}.tmp`;
   }
 
   async #makeFolders(path: string): Promise<void> {
-    const existed = this.#existed;
+    const existed = this.#folderExisted;
     const cache = dirname(this.folder);
-    // Only in a folder that is made here. One of the user's may hold files that belong in git.
+    // Write a `.gitignore` only into a newly created folder. An existing folder may hold files that belong in git.
     const isNew = !existsSync(cache);
     const first = await mkdir(this.folder, { recursive: true });
     if (isNew) await writeFile(join(cache, '.gitignore'), '*\n', { flag: 'wx' }).catch(() => undefined);
     if (first !== undefined && existed) {
       this.#deletedAt = performance.now();
       this.bytes = 0;
-      this.#log.warn({}, 'the cache folder was deleted, and has been made again');
+      this.#log.warn({}, 'the cache folder was deleted, and has been recreated');
     }
-    this.#existed = true;
+    this.#folderExisted = true;
     await mkdir(dirname(path), { recursive: true });
   }
 
-  async #replace(path: string, data: Buffer | string): Promise<void> {
-    const temporary = this.#temporary(path);
+  /** Renames a temporary file into place, so that no reader sees a partial file. */
+  async #writeAtomically(path: string, data: Buffer | string): Promise<void> {
+    const temporary = this.#temporaryPath(path);
     try {
       await writeFile(temporary, data).catch(async (error) => {
         if (codeOf(error) !== 'ENOENT') throw error;
@@ -235,49 +248,60 @@ export class DiskTier implements Tier {
   }
 
   async #write(key: string, { body, mime, sum, labels }: Entry): Promise<void> {
-    await this.#attempt(async () => {
-      await this.#replace(this.pathOf(key), body);
-      await this.#seal(key, sum, mime, body.length, labels);
+    await this.#tryWrite(async () => {
+      await this.#writeAtomically(this.pathOf(key), body);
+      await this.#writeSumFile(key, sum, mime, body.length, labels);
     });
-    this.#probeBytes = this.#fault ? Math.min(body.length, PROBE_BYTES.most) + PROBE_BYTES.least : PROBE_BYTES.least;
+    this.#probeBytes = this.#writeProblem ? Math.min(body.length, PROBE_BYTES.max) + PROBE_BYTES.min : PROBE_BYTES.min;
   }
 
-  /** Completes an entry whose body is in its place. */
-  async #seal(key: string, sum: string, mime: string, size: number, labels: readonly string[] = []): Promise<void> {
-    await this.#replace(`${this.pathOf(key)}.sum`, `${[sum, mime, checkOf(mime), ...labels].join(' ')}\n`);
-    this.#wrote = true;
+  /** Writes the `.sum` file, which completes an entry. The body must already be in place. */
+  async #writeSumFile(
+    key: string,
+    sum: string,
+    mime: string,
+    size: number,
+    labels: readonly string[] = [],
+  ): Promise<void> {
+    await this.#writeAtomically(`${this.pathOf(key)}.sum`, `${[sum, mime, mimeChecksum(mime), ...labels].join(' ')}\n`);
+    this.#hasWritten = true;
     this.bytes += size + SUM_BYTES;
-    this.#sinceSweep += size + SUM_BYTES;
+    this.#bytesSinceSweep += size + SUM_BYTES;
     this.#sweepIfDue();
   }
 
-  async #attempt(write: () => Promise<void>): Promise<void> {
+  /** Runs a write. An error is logged and recorded for `problem`, and is not thrown. */
+  async #tryWrite(write: () => Promise<void>): Promise<void> {
     try {
       await write();
-      if (this.#fault) this.#log.info({}, 'the cache folder can be written again');
-      this.#fault = undefined;
+      if (this.#writeProblem) this.#log.info({}, 'the cache folder is writable again');
+      this.#writeProblem = undefined;
     } catch (error) {
-      const fault = `The cache folder cannot be written (${codeOf(error) ?? 'unknown cause'})`;
-      if (fault !== this.#fault) this.#log.error({ cause: messageOf(error) }, 'the cache folder cannot be written');
-      this.#fault = fault;
+      const problem = `The cache folder cannot be written (${codeOf(error) ?? 'unknown cause'})`;
+      if (problem !== this.#writeProblem)
+        this.#log.error({ cause: messageOf(error) }, 'the cache folder cannot be written');
+      this.#writeProblem = problem;
     }
   }
 
-  /** Other processes may write here too, so the folder is measured after each tenth of the limit, not only when full. */
+  /**
+   * Sweeps when the cache is full, and also after writing each tenth of the limit, as other processes may write too.
+   */
   #sweepIfDue(): void {
-    const due = this.bytes > this.#limit || this.#sinceSweep > this.#limit / 10;
+    const due = this.bytes > this.#limit || this.#bytesSinceSweep > this.#limit / 10;
     if (!due || this.#sweeping || this.#limit === 0) return;
-    this.#sinceSweep = 0;
-    // Closing ends a long sweep early, unless this process wrote: many short commands must keep the bound too.
-    this.#sweeping = sweep(this.folder, this.#limit, () => !this.#closed || this.#wrote).then(({ kept }) => {
-      this.bytes = kept.bytes + this.#sinceSweep;
+    this.#bytesSinceSweep = 0;
+    // `close` stops a sweep early, unless this process wrote entries. Otherwise a series of short commands could grow
+    // the cache past its limit.
+    this.#sweeping = sweep(this.folder, this.#limit, () => !this.#closed || this.#hasWritten).then(({ kept }) => {
+      this.bytes = kept.bytes + this.#bytesSinceSweep;
       this.#sweeping = undefined;
       this.#sweepIfDue();
     });
   }
 }
 
-/** Guards the type in a `.sum` file, which the body's checksum does not cover. */
-function checkOf(mime = ''): string {
+/** A checksum of the MIME type in a `.sum` file, which the body's checksum does not cover. */
+function mimeChecksum(mime = ''): string {
   return crc32(mime).toString(16);
 }

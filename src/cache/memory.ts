@@ -1,13 +1,13 @@
-// The memory tier.
+// The cache tier in memory.
 import { LRUCache } from 'lru-cache';
 import type { Entry, Tier } from './tier.js';
 
-/** The key, the entry's objects and the map's own. */
-const OVERHEAD = 600;
-/** The readers of a body that is larger than this share it, even if the tier has no room for it. */
+/** The estimated bytes per entry besides its body: the key, the entry's objects and the LRU's bookkeeping. */
+const ENTRY_OVERHEAD_BYTES = 600;
+/** Concurrent responses share one copy of a body larger than this, even if the tier has no room for it. */
 export const SHARED_FROM = 1e6;
 
-/** An entry that does not keep its body alive. A reader holds only a view of the buffer, so the reference is to that. */
+/** An entry whose body can be garbage-collected. It refers to the `ArrayBuffer`, as readers hold only views of it. */
 interface WeakEntry extends Omit<Entry, 'body'> {
   buffer: WeakRef<ArrayBufferLike>;
   offset: number;
@@ -16,15 +16,15 @@ interface WeakEntry extends Omit<Entry, 'body'> {
 
 export class MemoryTier implements Tier {
   readonly #entries: LRUCache<string, Entry>;
-  /** Large bodies, for as long as something else holds them, such as a slow reader. */
-  readonly #held = new LRUCache<string, WeakEntry>({ maxSize: 10_000, sizeCalculation: () => 1 });
+  /** Large bodies stay available here while something else, such as a slow response, still references them. */
+  readonly #weakEntries = new LRUCache<string, WeakEntry>({ maxSize: 10_000, sizeCalculation: () => 1 });
 
   constructor(bytes: number) {
     this.#entries = new LRUCache({
       maxSize: Math.max(1, bytes),
-      // One large image must not push out hundreds of thumbnails.
+      // One large image must not evict hundreds of thumbnails.
       maxEntrySize: Math.max(1, Math.floor(bytes / 4)),
-      sizeCalculation: ({ body }) => body.length + OVERHEAD,
+      sizeCalculation: ({ body }) => body.length + ENTRY_OVERHEAD_BYTES,
     });
   }
 
@@ -33,7 +33,7 @@ export class MemoryTier implements Tier {
   }
 
   lookUp(key: string): Entry | undefined {
-    return this.#entries.get(key) ?? this.#stillHeld(key);
+    return this.#entries.get(key) ?? this.#lookUpWeak(key);
   }
 
   async get(key: string): Promise<Entry | undefined> {
@@ -44,32 +44,32 @@ export class MemoryTier implements Tier {
     this.keep(key, entry);
   }
 
-  /** Gives the entry as it is kept, which is the one to hand to readers. */
+  /** Stores an entry and returns the stored version, which may be a copy. Pass that version to readers. */
   keep(key: string, entry: Entry): Entry {
-    // A slice of a larger buffer would keep all of that alive, uncounted.
-    const isSlice = entry.body.buffer.byteLength > entry.body.length + OVERHEAD;
-    const kept = isSlice ? { ...entry, body: Buffer.from(new Uint8Array(entry.body).buffer) } : entry;
-    this.#entries.set(key, kept);
-    const { body, mime, sum } = kept;
+    // Copy a slice of a larger buffer. Otherwise the whole buffer would stay in memory without being counted.
+    const isSlice = entry.body.buffer.byteLength > entry.body.length + ENTRY_OVERHEAD_BYTES;
+    const stored = isSlice ? { ...entry, body: Buffer.from(new Uint8Array(entry.body).buffer) } : entry;
+    this.#entries.set(key, stored);
+    const { body, mime, sum } = stored;
     if (body.length > SHARED_FROM)
-      this.#held.set(key, {
+      this.#weakEntries.set(key, {
         mime,
         sum,
         buffer: new WeakRef(body.buffer),
         offset: body.byteOffset,
         length: body.length,
       });
-    return kept;
+    return stored;
   }
 
   forget(key: string): void {
     this.#entries.delete(key);
-    this.#held.delete(key);
+    this.#weakEntries.delete(key);
   }
 
-  #stillHeld(key: string): Entry | undefined {
-    const held = this.#held.get(key);
-    const buffer = held?.buffer.deref();
-    return held && buffer && { mime: held.mime, sum: held.sum, body: Buffer.from(buffer, held.offset, held.length) };
+  #lookUpWeak(key: string): Entry | undefined {
+    const weak = this.#weakEntries.get(key);
+    const buffer = weak?.buffer.deref();
+    return weak && buffer && { mime: weak.mime, sum: weak.sum, body: Buffer.from(buffer, weak.offset, weak.length) };
   }
 }

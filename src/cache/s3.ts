@@ -18,11 +18,11 @@ export interface Bucket {
   sdk: Sdk;
   client: S3Client;
   name: string;
-  /** Empty, or ending in a slash. */
+  /** The prefix of every object key. It is empty or ends with a slash. */
   prefix: string;
 }
 
-/** Loads the SDK, which is large, only where a bucket is configured. */
+/** Creates a client for an `s3://bucket/prefix` address. The AWS SDK is large, so it is loaded on first use. */
 export async function openBucket(address: string, config: S3Settings, attempts: number): Promise<Bucket> {
   const sdk = loadSdk();
   const [name = '', ...folders] = address.slice('s3://'.length).split('/').filter(Boolean);
@@ -41,6 +41,7 @@ export async function openBucket(address: string, config: S3Settings, attempts: 
   return { sdk, client, name, prefix: folders.map((folder) => `${folder}/`).join('') };
 }
 
+/** The HTTP status of an error from the AWS SDK. */
 export function statusOf(error: unknown): number | undefined {
   return (error as { $metadata?: { httpStatusCode?: number } } | undefined)?.$metadata?.httpStatusCode;
 }

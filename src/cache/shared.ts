@@ -1,32 +1,33 @@
-// The tier in an S3 bucket that several nodes share.
+// The cache tier in an S3 bucket, which several nodes share.
 import { randomUUID } from 'node:crypto';
 import { codeOf, messageOf } from '../errors.js';
 import type { Logger } from '../log.js';
 import type { S3Settings } from './s3.js';
 import { type Bucket, nameOf, openBucket, statusOf } from './s3.js';
-import { type Entry, type SharedStore, verified } from './tier.js';
+import { type Entry, type SharedStore, verifiedEntry } from './tier.js';
 
 const FORMAT = 'v1';
-const REST_MS = 5000;
+const BACKOFF_MS = 5000;
 const WRITE_TIMEOUT_MS = 10_000;
+/** While this many writes are running, further writes are dropped. */
 const MAX_WRITES = 64;
 
 type Direction = 'read' | 'write';
 
-/** Without the right to list the bucket, an absent key is AccessDenied. */
-function orAbsent(error: unknown): undefined {
+/** Treats a missing key as a miss. Without permission to list the bucket, S3 reports a missing key as AccessDenied. */
+function ignoreMissing(error: unknown): undefined {
   if (nameOf(error) === 'NoSuchKey' || nameOf(error) === 'AccessDenied') return undefined;
   throw error;
 }
 
-/** Derivatives in a bucket that several nodes share. After a fault, reads or writes are left alone for a while. */
+/** Stores derivatives in the bucket. After a read or write fails, such requests are skipped for `BACKOFF_MS`. */
 export class SharedTier implements SharedStore {
   readonly #bucket: Promise<Bucket>;
-  readonly #node = randomUUID();
+  readonly #nodeId = randomUUID();
   readonly #timeout: number;
   readonly #log: Logger;
   readonly #writes = new Set<Promise<void>>();
-  readonly #faults = new Map<Direction, { problem: string; restUntil: number }>();
+  readonly #failures = new Map<Direction, { problem: string; pausedUntil: number }>();
 
   constructor(address: string, s3: S3Settings, timeoutSeconds: number, log: Logger) {
     this.#bucket = openBucket(address, s3, 2);
@@ -35,17 +36,21 @@ export class SharedTier implements SharedStore {
   }
 
   get problem(): string | undefined {
-    return (this.#faults.get('read') ?? this.#faults.get('write'))?.problem;
+    return (this.#failures.get('read') ?? this.#failures.get('write'))?.problem;
   }
 
   get(key: string): Promise<Entry | undefined> {
     return this.#attempt('read', key, this.#timeout, async ({ sdk, client }, object, abortSignal) => {
-      const found = await client.send(new sdk.GetObjectCommand(object), { abortSignal }).catch(orAbsent);
+      const found = await client.send(new sdk.GetObjectCommand(object), { abortSignal }).catch(ignoreMissing);
       const bytes = await found?.Body?.transformToByteArray();
-      // An ETag is no content hash under encryption or after a multipart upload, so the checksum is our own.
+      // The ETag of an encrypted or multipart object is not a content hash, so verify the checksum in the metadata.
       return (
         bytes &&
-        verified(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), found?.ContentType, found?.Metadata?.sum)
+        verifiedEntry(
+          Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
+          found?.ContentType,
+          found?.Metadata?.sum,
+        )
       );
     });
   }
@@ -61,20 +66,25 @@ export class SharedTier implements SharedStore {
     this.#writes.delete(write);
   }
 
-  /** A claim is a small object beside the entry. Of the nodes that write one at the same time, the bucket lets one. */
+  /** A claim is a small object next to the entry. It is written conditionally, so only one competing node succeeds. */
   async claim(key: string, ms: number): Promise<boolean> {
     const isOurs = await this.#attempt(
       'write',
       `${key}.claim`,
       WRITE_TIMEOUT_MS,
       async ({ sdk, client }, object, abortSignal) => {
-        const held = await client.send(new sdk.GetObjectCommand(object), { abortSignal }).catch(orAbsent);
-        const [node, until] = (await held?.Body?.transformToString())?.split(' ') ?? [];
-        if (node !== this.#node && Number(until) > Date.now()) return false;
+        const existing = await client.send(new sdk.GetObjectCommand(object), { abortSignal }).catch(ignoreMissing);
+        const [node, until] = (await existing?.Body?.transformToString())?.split(' ') ?? [];
+        if (node !== this.#nodeId && Number(until) > Date.now()) return false;
         // Ceph matches an ETag only without its quotes.
-        const unchanged = held ? { IfMatch: held.ETag?.replaceAll('"', '') } : { IfNoneMatch: '*' };
-        const command = new sdk.PutObjectCommand({ ...object, ...unchanged, Body: `${this.#node} ${Date.now() + ms}` });
-        // A server that lacks conditional writes fails in another way, and may still take entries.
+        const unchanged = existing ? { IfMatch: existing.ETag?.replaceAll('"', '') } : { IfNoneMatch: '*' };
+        const command = new sdk.PutObjectCommand({
+          ...object,
+          ...unchanged,
+          Body: `${this.#nodeId} ${Date.now() + ms}`,
+        });
+        // 412 and 409 mean that another node won. A server without conditional writes fails with another status, and
+        // may still accept entries.
         return client.send(command, { abortSignal }).then(
           () => true,
           (error) => statusOf(error) !== 412 && statusOf(error) !== 409,
@@ -95,20 +105,20 @@ export class SharedTier implements SharedStore {
     timeout: number,
     call: (bucket: Bucket, object: { Bucket: string; Key: string }, signal: AbortSignal) => Promise<T>,
   ): Promise<T | undefined> {
-    // A bucket that cannot be read is not written to either. One that refuses writes is still read.
-    const rests = (each: Direction): boolean => performance.now() < (this.#faults.get(each)?.restUntil ?? 0);
-    if (rests('read') || rests(direction)) return undefined;
+    // A read error pauses both reads and writes. A write error pauses only writes.
+    const isPaused = (each: Direction): boolean => performance.now() < (this.#failures.get(each)?.pausedUntil ?? 0);
+    if (isPaused('read') || isPaused(direction)) return undefined;
     try {
       const bucket = await this.#bucket;
       const object = { Bucket: bucket.name, Key: `${bucket.prefix}${FORMAT}/${key.slice(0, 2)}/${key}` };
       const result = await call(bucket, object, AbortSignal.timeout(timeout));
-      this.#faults.delete(direction);
+      this.#failures.delete(direction);
       return result;
     } catch (error) {
       if (!this.problem) this.#log.error({ cause: messageOf(error) }, 'the shared cache tier fails');
       const fails = direction === 'read' ? 'fails' : 'cannot be written';
       const problem = `The shared cache tier ${fails} (${codeOf(error) ?? nameOf(error)})`;
-      this.#faults.set(direction, { problem, restUntil: performance.now() + REST_MS });
+      this.#failures.set(direction, { problem, pausedUntil: performance.now() + BACKOFF_MS });
       return undefined;
     }
   }

@@ -1,23 +1,24 @@
-// Lets synchronous code use what arrives later, by running it again.
+// Lets synchronous code use asynchronous results, by running the code again when they are ready.
 import { GravureError } from '../errors.js';
 
+/** The code is run at most this many times, in case it finds new pending work on every run. */
 const MAX_ROUNDS = 64;
 
 type Outcomes = Map<string, { value: unknown } | { error: unknown } | 'pending'>;
 
-/** Set while synchronous code runs for a request. It has the outcomes of the work that earlier runs deferred. */
-let serving: { pending: PendingWork; outcomes: Outcomes } | undefined;
+/** Set while synchronous code runs for a request. `outcomes` has the results of work that earlier runs deferred. */
+let currentRequest: { pending: PendingWork; outcomes: Outcomes } | undefined;
 
-/** Whether the running code answers a request, and so must defer any work that grows with its input. */
-export const mustNotBlock = (): boolean => serving !== undefined;
+/** True if the running code is handling a request. Such code must defer any work that grows with its input. */
+export const mustNotBlock = (): boolean => currentRequest !== undefined;
 
 /**
- * Starts the work and throws, as React's Suspense does. The caller is run again when the work is done, and then gets its
- * result. Call it only if `mustNotBlock()` is true.
+ * Starts the work and throws, as React's Suspense does. The caller is run again when the work is done, and then gets
+ * its result. Call it only if `mustNotBlock()` is true.
  */
 export function deferred<T>(key: string, start: (pending: PendingWork) => Promise<T>): T {
-  if (!serving) throw new Error('Only a request can defer work');
-  const { pending, outcomes } = serving;
+  if (!currentRequest) throw new Error('Only a request can defer work');
+  const { pending, outcomes } = currentRequest;
   const outcome = outcomes.get(key);
   if (typeof outcome === 'object' && 'error' in outcome) throw outcome.error;
   if (typeof outcome === 'object') return outcome.value as T;
@@ -34,29 +35,31 @@ export function deferred<T>(key: string, start: (pending: PendingWork) => Promis
 }
 
 /**
- * Lets synchronous code use what arrives later: remote files, pixels for placeholders, and deferred work.
- * The code notes what it lacks, and `ready` runs it again once that has arrived.
+ * Lets synchronous code use asynchronous results: remote files, pixels for placeholders, and deferred work.
+ * The code passes a promise to `note` for each missing result. `ready` awaits those, and runs the code again.
  */
 export class PendingWork {
-  /** When the current `ready` began; outside one, never. */
+  /** The time at which the current `ready` or `serve` call began, or `Infinity` outside such a call. */
   since = Infinity;
   #noted?: Set<Promise<unknown>>;
 
-  /** Whether `ready` is running the current code. */
+  /** True while `ready` or `serve` is running the current code. */
   get active(): boolean {
     return this.#noted !== undefined;
   }
 
-  note(arrival: Promise<unknown>): void {
-    arrival.catch(() => undefined);
-    this.#noted?.add(arrival);
+  /** Registers work that the current run needs. The run is repeated when the promise settles. */
+  note(work: Promise<unknown>): void {
+    work.catch(() => undefined);
+    this.#noted?.add(work);
   }
 
+  /** Runs `run` until it completes without pending work, and returns that result. */
   ready<T>(run: () => T): Promise<T> {
     return this.#repeat(run, undefined, (round) => round());
   }
 
-  /** `ready` for a request: long work is deferred. `schedule` says when each run takes place. */
+  /** Like `ready`, but for a request, so long work is deferred. `schedule` decides when each run starts. */
   serve<T>(run: () => T, schedule: Schedule = (round) => round()): Promise<T> {
     return this.#repeat(run, new Map(), schedule);
   }
@@ -66,27 +69,27 @@ export class PendingWork {
     for (let round = 0; round < MAX_ROUNDS; round++) {
       const noted = new Set<Promise<unknown>>();
       const result = await schedule(() => {
-        const outer = [this.#noted, this.since, serving] as const;
-        [this.#noted, this.since, serving] = [noted, since, outcomes && { pending: this, outcomes }];
+        const outer = [this.#noted, this.since, currentRequest] as const;
+        [this.#noted, this.since, currentRequest] = [noted, since, outcomes && { pending: this, outcomes }];
         try {
           return run();
         } catch (error) {
           if (noted.size === 0) throw error;
           return undefined;
         } finally {
-          [this.#noted, this.since, serving] = outer;
+          [this.#noted, this.since, currentRequest] = outer;
         }
       });
       if (noted.size === 0) return result as T;
       await Promise.allSettled(noted);
     }
-    throw new GravureError('unavailable', 'Remote files kept changing or arriving late');
+    throw new GravureError('unavailable', 'Remote files kept changing or loading too slowly');
   }
 }
 
 type Schedule = <R>(round: () => R) => R | Promise<R>;
 
-/** Runs every look-up before it fails, so that all that is lacking is fetched at once. */
+/** Like `map`, but runs every lookup before it throws the first error, so that missing files load in parallel. */
 export function lookUpAll<T, R>(items: readonly T[], lookUp: (item: T) => R): R[] {
   const errors: unknown[] = [];
   const results = items.flatMap((item) => {

@@ -1,4 +1,4 @@
-// Shares the event loop between requests and long runs of small tasks.
+// Runs long series of small tasks in time slices, so that requests are handled in between.
 
 const SLICE_MS = 5;
 
@@ -15,7 +15,7 @@ function waitForSlice(): Promise<void> {
   return nextSlice;
 }
 
-/** Runs a small task when there is time for it. All callers together get one slice in each turn of the event loop. */
+/** Runs a small task in the current or a later time slice. All callers share one slice per event loop iteration. */
 export async function inSlice<T>(task: () => T): Promise<T> {
   while (performance.now() > sliceEnd) await waitForSlice();
   return task();

@@ -1,20 +1,20 @@
-// Remembers looks at the file system for a moment.
+// A short-lived cache for file system lookups.
 import { LRUCache } from 'lru-cache';
 
-/** How long a look at the file system is reused. Up to three such caches lie behind each other, and a change must show within 2 s. */
+/** How long a lookup is reused. Up to three of these caches are stacked, and a file change must show within 2 s. */
 export const FRESH_MS = 400;
 
-/** Remembers results for a moment, within a bound. An error is not remembered. */
+/** Caches a limited number of results for `FRESH_MS`. Errors are not cached. */
 export class TtlCache<T> {
-  // `maxSize` allocates nothing ahead, unlike `max`; that matters with a hundred sites.
+  // Unlike `max`, `maxSize` preallocates nothing, which matters with a hundred sites.
   readonly #entries: LRUCache<string, { value: T; until: number }>;
 
   constructor(count = 5000) {
     this.#entries = new LRUCache({ maxSize: count, sizeCalculation: (_, key) => 1 + (key.length >> 8) });
   }
 
-  /** `compute` is given the result before, to reuse if nothing has changed. */
-  get(key: string, compute: (before: T | undefined) => T): T {
+  /** `compute` receives the expired value, which it can return if nothing has changed. */
+  get(key: string, compute: (previous: T | undefined) => T): T {
     const entry = this.#entries.get(key);
     const now = performance.now();
     if (entry && now < entry.until) return entry.value;

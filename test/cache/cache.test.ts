@@ -15,7 +15,7 @@ const entry = (fill, length = 1000) => entryOf(Buffer.alloc(length, fill), 'imag
 describe('the memory tier', () => {
   tierSuite(() => new MemoryTier(1e7));
 
-  test('drops the least recently used beyond its bytes', async () => {
+  test('evicts the least recently used entries when it is over its size limit', async () => {
     const tier = new MemoryTier(10_000);
     for (let index = 0; index < 20; index++) {
       await tier.set(keyOf(index), entry(index));
@@ -29,7 +29,7 @@ describe('the memory tier', () => {
 describe('the disk tier', () => {
   tierSuite(() => new DiskTier(folder(), 1e7, QUIET));
 
-  test('evicts the least recently used, also of an earlier process', async () => {
+  test('evicts the least recently used entries, including those of an earlier process', async () => {
     const place = folder();
     const earlier = new DiskTier(place, 1e6, QUIET);
     for (let index = 0; index < 10; index++) {
@@ -47,7 +47,7 @@ describe('the disk tier', () => {
     expect(kept).toEqual([0, 8, 9, 10]);
   });
 
-  test('stays whole and within its bound under two writers', async () => {
+  test('stays consistent and within its size limit with two writers', async () => {
     const place = folder();
     const tiers = [0, 1].map(() => new DiskTier(place, 50_000, QUIET));
     await Promise.all(
@@ -64,14 +64,14 @@ describe('the disk tier', () => {
   });
 
   test.each([
-    ['cut', (path) => truncateSync(path, 500)],
+    ['truncated', (path) => truncateSync(path, 500)],
     ['garbled', (path) => writeFileSync(path, Buffer.alloc(1000, 2))],
     [
       'of another type',
       (path) => writeFileSync(`${path}.sum`, readFileSync(`${path}.sum`, 'utf8').replace('png', 'pnh')),
     ],
     ['without its checksum', (path) => truncateSync(`${path}.sum`, 0)],
-  ])('misses an entry that is %s, and takes it anew', async (_, damage) => {
+  ])('misses an entry that is %s, and stores it again', async (_, damage) => {
     const tier = new DiskTier(folder(), 1e6, QUIET);
     await tier.set(keyOf(1), entry(1));
     damage(tier.pathOf(keyOf(1)));
@@ -88,7 +88,7 @@ describe('the disk tier', () => {
   });
 });
 
-test('a failed render is not remembered, and fails all who waited', async () => {
+test('a failed render is not cached, and fails every request that waited for it', async () => {
   const cache = new Cache(new MemoryTier(1e6), new DiskTier(folder(), 0, QUIET));
   const get = (render) => cache.get(keyOf(1), render, () => true);
   const results = await Promise.allSettled([get(() => Promise.reject(new Error('no'))), get(async () => entry(1))]);

@@ -12,13 +12,13 @@ import { TROUBLE, trouble } from '../support/trouble.js';
 const root = folder({ 'a.jpg': await jpeg(textured(800, 600)), 'film.mp4': Buffer.alloc(40e6, 1) });
 const pathsIn = (cache) => filesIn(cache).map((name) => join(cache, name));
 
-test('after a kill during writes, and with cut or garbled files, no damaged image is served', async () => {
+test('after a kill during writes, and with truncated or garbled files, no damaged image is served', async () => {
   const first = await serve(root);
   const widths = Array.from({ length: 30 }, (_, index) => 500 + index);
-  const asked = Promise.allSettled(widths.map((width) => first.bytes(`/a.jpg?resize=${width}&format=png`)));
+  const requests = Promise.allSettled(widths.map((width) => first.bytes(`/a.jpg?resize=${width}&format=png`)));
   await eventually(() => expect(pathsIn(first.cache).length).toBeGreaterThan(12));
   await first.stop('SIGKILL');
-  await asked;
+  await requests;
 
   const bodies = pathsIn(first.cache).filter((path) => /[\da-f]{64}$/.test(path));
   truncateSync(bodies[0], 1000);
@@ -38,7 +38,7 @@ async function expectDegraded(server, cause) {
   expect(await server.tier('/a.jpg?resize=400')).toBe('memory');
 }
 
-test('a cache folder that is deleted while running is made again, and reported', async () => {
+test('a cache folder that is deleted while running is recreated, and reported', async () => {
   const server = await serve(root);
   await server.bytes('/a.jpg?resize=100');
   await eventually(() => expect(pathsIn(server.cache).some((path) => path.endsWith('.sum'))).toBe(true));
@@ -48,7 +48,7 @@ test('a cache folder that is deleted while running is made again, and reported',
 });
 
 // Permissions do not stop root, but a file in the folder's place stops everyone.
-test('a cache folder that cannot be written is reported, until it can be again', async () => {
+test('a cache folder that cannot be written is reported, until it is writable again', async () => {
   const server = await serve(root);
   await server.health();
   rmSync(server.cache, { recursive: true });
@@ -58,7 +58,7 @@ test('a cache folder that cannot be written is reported, until it can be again',
   await eventually(async () => expect((await server.health()).problems.join()).not.toMatch(/cannot be written/));
 });
 
-test('a disk with room for a small file but not for an image is reported, and keeps no scraps', async () => {
+test('a disk with room for a small file but not for an image is reported, and keeps no partial files', async () => {
   const server = await serve(root, { shell: "trap '' XFSZ; ulimit -f 20" });
   await expectDegraded(server, /EFBIG/);
   await eventually(() => expect(pathsIn(server.cache)).toEqual([]));
@@ -70,17 +70,17 @@ test('a source replaced between its hashing and its render is not cached under t
   const server = await serve(own, { config: { ...TROUBLE, pool: { workers: 1 } } });
   const blocking = server.status(`/other.png?${held.query}`);
   await held.begun();
-  const answer = server.picture('/swap.png?resize=20');
+  const response = server.picture('/swap.png?resize=20');
   await eventually(async () => expect((await server.health()).queue).toBe(1));
   write(own, { 'swap.png': blue });
   held.release();
   await blocking;
-  expectColour((await answer).at(1, 1), BLUE);
+  expectColour((await response).at(1, 1), BLUE);
   expectColour((await server.picture('/copy.png?resize=20')).at(1, 1), RED);
 });
 
 test.runIf(process.platform === 'linux')(
-  'clients that stall and hang up leave no descriptor or job behind',
+  'clients that stall and hang up leave no file descriptor or job behind',
   async () => {
     const server = await serve(root);
     const target = (name) => {
@@ -105,7 +105,7 @@ test.runIf(process.platform === 'linux')(
       }),
     );
     await eventually(() => expect(open(/film/)).toBe(20));
-    // Twenty copies of the film would be 800 MB.
+    // Twenty copies of the video would be 800 MB.
     expect((await resident()) - before).toBeLessThan(200e6);
     for (const socket of clients) socket.destroy();
     await eventually(async () => {

@@ -1,4 +1,4 @@
-// How the S3 client is set up, against a stand-in on loopback. The system tests use a real server.
+// How the S3 client is set up, against a mock server on loopback. The system tests use a real server.
 import { gzipSync } from 'node:zlib';
 import { afterEach, expect, test, vi } from 'vitest';
 import { openBucket } from '../../src/cache/s3.js';
@@ -18,7 +18,7 @@ const read = async (config) => {
   return (await body.toArray()).join('');
 };
 
-test('the region comes from AWS_REGION, a redirect to another is followed, and a packed object is unpacked', async () => {
+test('the region comes from AWS_REGION, a redirect to another is followed, and a compressed object is decompressed', async () => {
   const regions = [];
   const { address } = await listen(({ headers }, response) => {
     regions.push(headers.authorization.split('/')[2]);
@@ -36,7 +36,7 @@ test('path style is on with an endpoint, unless it is turned off', async () => {
   expect([await styleOf({}), await styleOf({ path_style: false })]).toEqual([true, false]);
 });
 
-test('a shared tier that refuses writes is still read, and says so', async () => {
+test('a shared tier that refuses writes is still read, and reports the problem', async () => {
   const entry = entryOf(Buffer.from('picture'), 'image/png');
   const { address } = await listen((request, response) => {
     request.resume();

@@ -18,11 +18,11 @@ vi.spyOn(yaml, 'parseAllDocuments').mockImplementation((text, options) => {
   return parseAllDocuments(text, options);
 });
 
-const picture = await png(quadrants(600, 400));
+const image = await png(quadrants(600, 400));
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const post = ({ get }, body, as = 'html') => get(`/_gravure/rewrite?as=${as}`, {}, { method: 'POST', body });
 
-/** The result, and how often the event loop turned while it was made. */
+/** Returns the result, and the number of event loop iterations that it took. */
 async function countingTurns(work) {
   let [turns, going] = [0, true];
   const turn = () => going && ++turns && setImmediate(turn);
@@ -33,8 +33,8 @@ async function countingTurns(work) {
   return { result, turns };
 }
 
-test('a document with 1,000 responsive images gets the markup that the library gives', async () => {
-  const server = site({ 'a.png': picture });
+test('a document with 1,000 responsive images gets the same markup as from the library', async () => {
+  const server = site({ 'a.png': image });
   const text = many(
     1000,
     (index) => `![n${index}](a.png?crop=${index % 50},${index % 41},500,300&responsive&picture) ![](//x/y.png)`,
@@ -42,8 +42,8 @@ test('a document with 1,000 responsive images gets the markup that the library g
   expect(await (await post(server, text, 'markdown')).text()).toBe(await server.gravure.render(text));
 });
 
-test('a document whose markup would be huge, or whose parsing would not end, is refused by the name of a limit', async () => {
-  const server = site({ 'a.png': picture }, { config: { limits: { body_bytes: 3000 } } });
+test('a document whose markup would be huge, or whose parsing would not end, is refused with an error that names the limit', async () => {
+  const server = site({ 'a.png': image }, { config: { limits: { body_bytes: 3000 } } });
   const huge = await post(
     server,
     many(40, (index) => `![](a.png?blur=${index + 1}&derivatives=9,590,10&picture)`).join(''),
@@ -54,13 +54,13 @@ test('a document whose markup would be huge, or whose parsing would not end, is 
   expect([slow.status, (await slow.json()).error]).toEqual([503, 'timeout']);
 });
 
-test('videos, a large sidecar and a large header are hashed and parsed elsewhere', async () => {
+test('videos, a large sidecar and a large header are hashed and parsed without blocking the event loop', async () => {
   const keys = many(3000, (index) => `key${index}: value\n`).join('');
   const names = many(20, (index) => `v${index}.mp4`);
   const server = site({
     ...Object.fromEntries(names.map((name) => [`pages/01.home/${name}`, name])),
     'pages/02.x/default.md': `---\n${keys}slug: far\n---\n`,
-    'pages/02.x/a.png': picture,
+    'pages/02.x/a.png': image,
     'pages/02.x/a.png.meta.yaml': `${keys}title: Last`,
   });
   for (const name of names) truncateSync(join(server.root, 'pages/01.home', name), 2e6);
@@ -74,12 +74,12 @@ test('videos, a large sidecar and a large header are hashed and parsed elsewhere
 
 test('a slug is found among 2,000 pages, in slices', async () => {
   const pages = many(2000, (index) => [`pages/blog/p${index}/item.md`, `---\nslug: post-${index}\n---\n`]);
-  const { status } = site({ ...Object.fromEntries(pages), 'pages/blog/p1234/a.png': picture });
+  const { status } = site({ ...Object.fromEntries(pages), 'pages/blog/p1234/a.png': image });
   const { result, turns } = await countingTurns(status('/blog/gone/a.png'));
   expect([result, turns > 3, await status('/blog/post-1234/a.png')]).toEqual([404, true, 200]);
 });
 
-test('a GIF of very many blocks is probed on a thread, to the same metadata', async () => {
+test('a GIF of very many blocks is probed on a thread, with the same metadata', async () => {
   const gif = await animation('gif', [RED, BLUE]);
   const comment = Buffer.concat([Buffer.from([0x21, 0xfe]), Buffer.alloc(200_000, 1), Buffer.from([0])]);
   const { json } = site({ 'a.gif': Buffer.concat([gif.subarray(0, -1), comment, gif.subarray(-1)]) });
