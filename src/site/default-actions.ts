@@ -1,4 +1,4 @@
-// The actions in `images.defaults`.
+// Parses the actions in `images.defaults`, and adds them to an image's own actions.
 import type { Catalogue } from '../actions/catalogue.js';
 import type { Action } from '../actions/definition.js';
 import { messageOf } from '../errors.js';
@@ -8,7 +8,7 @@ import type { Presets } from './presets.js';
 import { parseFilter } from './sources/filters.js';
 import type { Source } from './sources/source.js';
 
-/** One of Grav's that cannot be used is a warning, unless images would lose their watermark by that. */
+/** An invalid action throws. In Grav's files it is only a warning, unless skipping it would drop a watermark. */
 export function parseDefaults(
   { config, originOf, isLenient }: LoadedConfig,
   catalogue: Catalogue,
@@ -18,19 +18,19 @@ export function parseDefaults(
   const actions = Object.entries(written).flatMap(([name, value]) => {
     const path = ['images', 'defaults', name];
     try {
-      // Grav gives an action `true` as it gives one without arguments.
+      // In Grav, `true` means that the action has no arguments.
       return parseFilter({ [name]: value === true ? '' : value }, catalogue);
     } catch (cause) {
       const error = configError(originOf(path), path, messageOf(cause));
       if (!isLenient(path) || name.toLowerCase() === 'watermark') throw error;
-      warnings.push(`${error.message}; it is left out`);
+      warnings.push(`${error.message}; this action is ignored`);
       return [];
     }
   });
   return { actions, warnings };
 }
 
-/** As in Grav, a default comes after the image's own actions, unless they name it. */
+/** As in Grav, default actions run after the image's own. A default is skipped if the image has the same action. */
 export function withDefaults(
   { defaultActions, presets }: { defaultActions: readonly Action[]; presets: Presets },
   { type }: Source,

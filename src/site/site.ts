@@ -27,9 +27,9 @@ import { realPath } from './storage/local.js';
 import type { Storage } from './storage/storage.js';
 import { Streams } from './storage/streams.js';
 
-/** One site, with all that follows from its configuration. */
+/** One site: its configuration, and everything that is built from it. */
 export interface Site extends SiteConfig {
-  /** `/name` where sites are told apart by the first path segment. */
+  /** `/name` if sites are selected by the first path segment, and otherwise empty. */
   prefix: string;
   locator: SourceLocator;
   types: ReadonlyMap<string, MediaType>;
@@ -42,12 +42,13 @@ export interface Site extends SiteConfig {
   login: LoginRules;
   policy: AccessPolicy;
   plugins: readonly ActivePlugin[];
+  /** The worker module of each plugin action that has one, by action name. */
   modules: ReadonlyMap<string, string>;
   settings: PlanSettings;
-  /** A hash of all in the configuration that changes pixels. It is part of every URL's version. */
+  /** A hash of all settings that affect pixels. It is part of every URL's `v`. */
   fingerprint: string;
   cache: Cache;
-  /** Makes the files of a folder media for authors, whatever it is called and wherever it is. Gives its stream's name. */
+  /** Adds a private stream for any folder, so that authors can use its files as media. Returns the stream's name. */
   admit(realFolder: string): string;
 }
 
@@ -58,12 +59,12 @@ export interface SiteParts {
   storage: Storage;
 }
 
-/** A relative path in a file is from the root; the default is from the working folder. */
+/** A relative `cache.path` is resolved from the root. The default is `cache` in the working directory. */
 export function cacheFolderOf({ config, folders }: SiteConfig): string {
   return realPath(config.cache.path ? resolve(folders.at(-1) ?? '.', config.cache.path) : 'cache');
 }
 
-/** What a site writes or runs. No site serves it. */
+/** Returns the paths that a site writes to or loads code from. No site serves these paths. */
 export function reservedBy(site: SiteConfig, plugins: readonly ActivePlugin[]): string[] {
   const { config, folders } = site;
   const root = folders.at(-1) ?? '.';
@@ -73,10 +74,10 @@ export function reservedBy(site: SiteConfig, plugins: readonly ActivePlugin[]): 
     ...[config.log.path, config.cache.tmp_path].flatMap((path) => (path ? realPath(resolve(root, path)) : [])),
   ];
   const code = plugins.flatMap(({ file }) => (file ? [file, dirname(file)] : []));
-  // A folder that holds the root cannot be kept back whole.
-  const holdsSite = (path: string): boolean =>
+  // A folder that contains the site cannot be reserved, because nothing would be left to serve.
+  const containsSite = (path: string): boolean =>
     folders.some((folder) => relativeTo(path, join(folder, 'x')) !== undefined);
-  return [derivativesIn(cache), remoteCopiesIn(cache), ...[...own, ...code].filter((path) => !holdsSite(path))];
+  return [derivativesIn(cache), remoteCopiesIn(cache), ...[...own, ...code].filter((path) => !containsSite(path))];
 }
 
 function planSettings({ images, limits }: Config): PlanSettings {
@@ -96,8 +97,11 @@ function planSettings({ images, limits }: Config): PlanSettings {
   };
 }
 
-/** The settings as version 1 of URLs hashes them. These defaults are that format's, and must stay when the real ones change. */
-function asVersioned({
+/**
+ * Returns the settings in the form that is hashed into a URL's `v`. The defaults here belong to version 1 of that
+ * format. Keep them even if the real defaults change, or every URL would change.
+ */
+function versionedSettings({
   qualityScore,
   qualityTarget = 0.95,
   effort,
@@ -109,7 +113,7 @@ function asVersioned({
   return { ...rest, ...added, qualityTarget, effort: efforts, progressive, limits: null };
 }
 
-/** The default filters of each list in `media.types`, checked at the start. */
+/** Parses each list of default filters in `media.types`, so that errors are reported at startup. */
 function typeFilters({ config, originOf }: SiteConfig, catalogue: Catalogue): Map<unknown[], Action[]> {
   const lists = Object.entries(config.media.types).flatMap(([name, { image }]) => {
     const [list, path] = [image?.filters?.default, ['media', 'types', name, 'image', 'filters', 'default']];
@@ -142,7 +146,7 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     isBehindLogin: (source): boolean => login.hidesMedium(source),
     root: storage.root,
     types,
-    servesHtml: Object.keys(config.media.types).some((ending) => /^html?$/i.test(ending)),
+    servesHtml: Object.keys(config.media.types).some((extension) => /^html?$/i.test(extension)),
   });
   const languages = new Languages(config.languages);
   const { pending } = storage;
@@ -163,14 +167,18 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     },
   });
   const login = new LoginRules(locator, config.login);
-  const closed = config.security.sidecar_streams.find((scheme) => !streams.has(scheme.toLowerCase()));
-  if (closed !== undefined) {
+  const unknownStream = config.security.sidecar_streams.find((scheme) => !streams.has(scheme.toLowerCase()));
+  if (unknownStream !== undefined) {
     const path = ['security', 'sidecar_streams'];
-    throw configError(siteConfig.originOf(path), path, `expected the name of a stream, but received ${quote(closed)}`);
+    throw configError(
+      siteConfig.originOf(path),
+      path,
+      `expected the name of a stream, but received ${quote(unknownStream)}`,
+    );
   }
   const [credentials, guards] = [new Credentials(name, config.security), new Guards(plugins)];
   const settings = planSettings(config);
-  const drawing = plugins
+  const actionPlugins = plugins
     .filter(({ plugin }) => plugin.actions)
     .map((each) => [each.plugin.name, each.plugin.version, each.settings]);
   const defaults = parseDefaults(siteConfig, catalogue);
@@ -190,7 +198,7 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     plugins,
     modules: workerModules(plugins),
     settings: { ...settings, final: siteConfig.final, encodesOnce: siteConfig.encodesOnce },
-    fingerprint: digest([asVersioned(settings), config.presets, drawing]),
+    fingerprint: digest([versionedSettings(settings), config.presets, actionPlugins]),
     cache: storage.cacheFor(config, cacheFolderOf(siteConfig)),
     admit(folder) {
       const scheme = `folder-${digest(folder)}`;

@@ -1,4 +1,4 @@
-// Chooses among the sites of an installation.
+// Creates the sites of an installation, and selects the site for a request.
 import { BlockList, isIP } from 'node:net';
 import { GravureError, quote } from '../errors.js';
 import type { Installation } from './config/installation.js';
@@ -8,16 +8,17 @@ import { loadPlugins } from './plugins/load.js';
 import { createSite, reservedBy, type Site } from './site.js';
 import type { Storage } from './storage/storage.js';
 
-export interface Arrival {
+/** The parts of a request that determine its host name. */
+export interface HostInfo {
   host?: string;
   forwardedHost?: string;
-  /** The address of the peer, where the server tells it. */
+  /** The IP address of the connection's peer, if the server provides it. */
   peer?: string;
 }
 
 const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 
-/** The sites of an installation. All are made at the start, and a request can only pick one of them. */
+/** The sites of an installation. All are created at startup, so a request can only select an existing site. */
 export class Sites {
   readonly main: Site;
   readonly #others: Map<string, Site>;
@@ -25,13 +26,13 @@ export class Sites {
 
   constructor({ main, others, reserved }: Installation, given: readonly Plugin[], storage: Storage) {
     const loaded = [main, ...others].map((config) => ({ config, plugins: loadPlugins(config, given) }));
-    const barred = new Set([...reserved, ...loaded.flatMap(({ config, plugins }) => reservedBy(config, plugins))]);
+    const allReserved = new Set([...reserved, ...loaded.flatMap(({ config, plugins }) => reservedBy(config, plugins))]);
     const byPath = main.config.sites.by === 'path';
     const sites = loaded.map(({ config, plugins }) =>
       createSite(config, {
         prefix: byPath && config.name ? `/${config.name}` : '',
         plugins,
-        reserved: barred,
+        reserved: allReserved,
         storage,
       }),
     );
@@ -57,7 +58,7 @@ export class Sites {
     return [this.main, ...this.#others.values()];
   }
 
-  /** Whether the answer to a URL can depend on the host. */
+  /** True if the response to a URL can depend on the host name. */
   get byHost(): boolean {
     return this.#others.size > 0 && this.main.config.sites.by === 'host';
   }
@@ -68,22 +69,22 @@ export class Sites {
     throw new GravureError('bad_config', `There is no site ${quote(name ?? '')}`);
   }
 
-  /** The site of a request, and its decoded path less the site's prefix. */
-  choose(path: string, arrival: Arrival): { site: Site; path: string } | undefined {
+  /** Returns the site for a request, and the decoded path without the site's prefix. */
+  choose(path: string, hostInfo: HostInfo): { site: Site; path: string } | undefined {
     const { main } = this;
     const { by, unknown } = main.config.sites;
     const segment = path.split('/', 2)[1] ?? '';
-    const name = by === 'path' ? segment.toLowerCase() : this.#hostOf(arrival);
+    const name = by === 'path' ? segment.toLowerCase() : this.#hostOf(hostInfo);
     const site = this.#others.get(name) ?? (name === main.name ? main : undefined);
     if (site?.name) return { site, path: by === 'path' ? path.slice(segment.length + 1) || '/' : path };
     return unknown === 'root' || main.name ? { site: main, path } : undefined;
   }
 
-  #hostOf({ host = '', forwardedHost, peer }: Arrival): string {
+  #hostOf({ host = '', forwardedHost, peer }: HostInfo): string {
     const trusted = forwardedHost && peer && this.#proxies.check(peer, familyOf(peer));
-    // A proxy appends to the header, so only the last entry is its own.
-    const stated = trusted ? (forwardedHost.split(',').at(-1) ?? '') : host;
-    const name = stated.trim().toLowerCase().replace(/:\d*$/, '').replace(/\.$/, '');
+    // A proxy appends to the header, so only the last entry can be trusted.
+    const rawHost = trusted ? (forwardedHost.split(',').at(-1) ?? '') : host;
+    const name = rawHost.trim().toLowerCase().replace(/:\d*$/, '').replace(/\.$/, '');
     return !this.#others.has(name) && (name === '127.0.0.1' || name === '[::1]') ? 'localhost' : name;
   }
 }

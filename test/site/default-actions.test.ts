@@ -24,7 +24,7 @@ test.each([
   ['![](a.png?forceResize=20,80)', 'forceResize=20,80&cropResize=40,40&rotate=90&negate', [40, 10]],
   ['![](a.png?rotate=180&cropResize=60,60)', 'rotate=180&cropResize=60,60&negate', [60, 30]],
   ['![](a.png?preset=small)', 'preset=small&rotate=90&negate', [4, 8]],
-])('%s gets those that it does not name, after its own', async (text, query, size) => {
+])('%s gets the default actions that it does not name, after its own', async (text, query, size) => {
   const html = await gravure.render(text);
   const { src, ...attributes } = find(html);
   expect(plain(src)).toBe(`/a.png?${query}`);
@@ -48,10 +48,10 @@ test('a GIF and an SVG stay as they are', async () => {
   expect(images.map((each) => `${plain(each.src)} ${each.class}`)).toEqual(['/a.gif shot', '/a.svg shot']);
 });
 
-test("one that cannot be used is a warning in Grav's file, and an error in Gravure's or for a watermark", async () => {
+test("an invalid default action is a warning in Grav's file, and an error in Gravure's or for a watermark", async () => {
   const warnings = [];
   const lenient = withDefaults('{ fill: red, sepia: true }', 'system', { onWarning: (each) => warnings.push(each) });
-  expect(warnings).toEqual([{ message: expect.stringMatching(/system.yaml:3: images.defaults.fill: .*left out/) }]);
+  expect(warnings).toEqual([{ message: expect.stringMatching(/system.yaml:3: images.defaults.fill: .*is ignored/) }]);
   expect(plain(find(await lenient.gravure.render('![](a.png)')).src)).toBe('/a.png?sepia');
   expect(() => withDefaults('{ lodaing: lazy }', 'gravure')).toThrow(/gravure.yaml:3: .*Did you mean loading/);
   expect(() => withDefaults("{ watermark: 'a.png,nowhere' }")).toThrow(/images.defaults.watermark/);

@@ -4,9 +4,9 @@ import { splitFrontMatter } from '../../src/text/front-matter.js';
 import { png, RED, solid } from '../support/pictures.js';
 import { find, plain, site } from '../support/site.js';
 
-const picture = await png(solid(RED, 48, 32));
+const image = await png(solid(RED, 48, 32));
 const page = (header) => `---\n${header}\n---\n`;
-const grav = (files, options) => site({ 'pages/01.home/p.png': picture, ...files }, options);
+const grav = (files, options) => site({ 'pages/01.home/p.png': image, ...files }, options);
 
 test.each([
   ['a:\n\tb:\n\t\t- 1', { a: { b: [1] } }],
@@ -23,7 +23,7 @@ test('a no-break space is not repaired into another key', () => {
   expect(splitFrontMatter(page('a:\u00a0\n  b: 1\nc: 2')).syntaxError.message).toMatch(/no-break/);
 });
 
-test('a header that stays unreadable costs only itself', async () => {
+test('an unreadable header does not affect the page body or its media', async () => {
   const text = `${page('title: a\nlist: [1,\n}')}![](p.png)`;
   const { gravure, warnings, status } = grav({ 'pages/01.home/default.md': text });
   expect(find(await gravure.render(text, { file: 'x.md', page: '/' })).width).toBe('48');
@@ -32,7 +32,7 @@ test('a header that stays unreadable costs only itself', async () => {
   expect(await status('/home/p.png')).toBe(200);
 });
 
-test("a value of Grav's that cannot be used is a warning, unless it protects something", async () => {
+test("an invalid value in Grav's files is a warning, unless it protects something", async () => {
   const system =
     "images:\n  default_image_quality: high\n  cls: { retina_scale: '2', auto_sizes: '1' }\n  defaults: { loading: '' }\nlanguages:\n  supported: { 1: 17, 3: null }";
   const { gravure, warnings } = grav({ 'config/system.yaml': system });
@@ -56,8 +56,8 @@ test('a theme names its parents, and nothing else', async () => {
     'config/system.yaml': 'pages:\n  theme: kid',
     'themes/kid/kid.yaml':
       "streams:\n  schemes:\n    theme:\n      prefixes:\n        '': [user/themes/kid, user/data, 'themes://old']",
-    'themes/old/o.png': picture,
-    'data/d.png': picture,
+    'themes/old/o.png': image,
+    'data/d.png': image,
   });
   expect(plain(gravure.media['theme://o.png'].url())).toBe('/user/themes/old/o.png');
   expect(gravure.media['theme://d.png']).toBeUndefined();
@@ -65,8 +65,8 @@ test('a theme names its parents, and nothing else', async () => {
 
 const moved = {
   'pages/02.deep/01.in/default.md': page('routes:\n  default: /top\n  aliases: [/also/here]'),
-  'pages/02.deep/01.in/a.png': picture,
-  'pages/02.deep/01.in/kid/b.png': picture,
+  'pages/02.deep/01.in/a.png': image,
+  'pages/02.deep/01.in/kid/b.png': image,
 };
 
 test('routes.default and routes.aliases', async () => {
@@ -77,7 +77,7 @@ test('routes.default and routes.aliases', async () => {
   expect(plain(gravure.page('/deep/in/kid').media['b.png'].url())).toBe('/top/kid/b.png');
 });
 
-test.each(['/top/*', '/deep/*', '/also/*'])('no route leads around a guard on %s', async (pattern) => {
+test.each(['/top/*', '/deep/*', '/also/*'])('no route bypasses a guard on %s', async (pattern) => {
   const guard = {
     name: 'guard',
     version: '1',
@@ -98,10 +98,10 @@ test('sizes with units or fractions, and markup actions at the origin', async ()
 test("the list of a page's media needs the token, even on an open site", async () => {
   expect(await grav({}).status('/_gravure/info/home/')).toBe(401);
   const { json } = grav({ 'pages/01.home/q.png': 'broken' }, { config: { security: { api_token: 't' } } });
-  const asked = (url) => json(url, { authorization: 'Bearer t' });
-  expect((await asked('/_gravure/info/home/?resize=12')).media).toMatchObject([
+  const request = (url) => json(url, { authorization: 'Bearer t' });
+  expect((await request('/_gravure/info/home/?resize=12')).media).toMatchObject([
     { name: 'p.png', height: 8 },
     { name: 'q.png', error: expect.any(String) },
   ]);
-  expect((await asked('/_gravure/info/none/')).status).toBe(404);
+  expect((await request('/_gravure/info/none/')).status).toBe(404);
 });

@@ -37,7 +37,7 @@ describe('streams', () => {
     await shows(main, gravure.media['a.png'].negate().watermark(address, 'center', 100).url(), colour);
   });
 
-  test('only a stream that is marked public can be asked for by anyone', async () => {
+  test('only a stream that is marked public can be requested by anyone', async () => {
     const urls = [
       '/_gravure/media/open/o.png',
       '/_gravure/media/closed/c.png',
@@ -48,13 +48,13 @@ describe('streams', () => {
     expect(await Promise.all(urls.map((url) => main.status(url)))).toEqual([200, 404, 404, 404, 400]);
   });
 
-  test('with a secret, a private stream takes a signature', async () => {
+  test('with a secret, a private stream needs a signature', async () => {
     const locked = site(files, { config: { security: { secret: 's' } } });
     const url = locked.gravure.media['closed://c.png'].url();
     expect([await locked.status(url), await locked.status(url.replace(/&sig=.*/, ''))]).toEqual([200, 404]);
   });
 
-  test('a cycle is an error at the start', () => {
+  test('a cycle is an error at startup', () => {
     const root = folder({ 'config/streams.yaml': "schemes:\n  a: { paths: ['b://x'] }\n  b: { paths: ['a://'] }" });
     expect(() => createGravure({ root })).toThrow(/streams.yaml:2: .*cycle: a:\/\/ -> b:\/\/ -> a:\/\//);
   });
@@ -79,7 +79,7 @@ describe('several sites', async () => {
   };
   const main = await start({});
 
-  test('are chosen by host, and lie over the root, also for repeated hits', async () => {
+  test('are chosen by host, and override the root, also for repeated hits', async () => {
     const hosts = { 'ONE.example:8080': GREEN, 'two.example.': BLUE, 'unknown.example': RED };
     for (const _ of [1, 2, 3])
       for (const [host, colour] of Object.entries(hosts)) await shows(main, '/a.png?resize=20', colour, { host });
@@ -108,7 +108,7 @@ describe('several sites', async () => {
     ['__proto__', '/own.png'],
   ])('host %s does not reach %s', async (host, url) => expect(await main.status(url, { host })).toBe(404));
 
-  test("do not take each other's signatures, even under one secret", async () => {
+  test("do not accept each other's signatures, even under one secret", async () => {
     const url = main.gravure.view({ env: 'locked.example' }).media['a.png'].negate().url();
     expect([
       await main.status(url, { host: 'locked.example' }),
@@ -130,7 +130,7 @@ describe('several sites', async () => {
     expect(await byPath.status('/a.png')).toBe(404);
   });
 
-  test('are named to a command by --env', async () => {
+  test('are selected by --env in a command', async () => {
     const render = (env) => run(['render', '-', '--root', root, '--env', env], { input: '![](own.png)' });
     expect((await render('one.example')).out).toContain('https://cdn.one.example/own.png');
     expect(await render('three')).toMatchObject({ code: 1, err: expect.stringMatching(/one.example.*"three"/) });
@@ -164,7 +164,7 @@ describe('languages', () => {
     ['/fr/voyage/b.png', YELLOW],
   ])('%s falls back to the nearest file', (url, colour) => shows(main, url, colour));
 
-  test('give markup its prefix, slug, header, alt text and densities', () => {
+  test('determine the prefix, slug, header, alt text and densities in markup', () => {
     const french = find(pageIn('fr').media['a.png'].html());
     expect([plain(french.src), pageIn('fr').header.title]).toEqual(['/fr/voyage/a.png', 'Voyage']);
     expect(candidates(french.srcset).map(({ width }) => width)).toEqual([30, 60]);
@@ -178,15 +178,15 @@ describe('languages', () => {
     expect(urls).toEqual(['/en/trip/a.png', '/trip/a.png']);
   });
 
-  test('follow Accept-Language by setting, and then say so', async () => {
-    const asking = site(files, { config: { languages: { http_accept_language: true } } });
+  test('follow Accept-Language by setting, and then send Vary', async () => {
+    const negotiating = site(files, { config: { languages: { http_accept_language: true } } });
     const headers = { 'accept-language': 'it, de-AT;q=0.9, en;q=0.5' };
     await shows(main, '/trip/a.png', RED, headers);
-    await shows(asking, '/trip/a.png', GREEN, headers);
-    expect([await asking.header('/trip/a.png', 'vary'), await asking.header('/de/trip/a.png', 'vary')]).toEqual([
-      'Accept-Language',
-      null,
-    ]);
+    await shows(negotiating, '/trip/a.png', GREEN, headers);
+    expect([
+      await negotiating.header('/trip/a.png', 'vary'),
+      await negotiating.header('/de/trip/a.png', 'vary'),
+    ]).toEqual(['Accept-Language', null]);
   });
 
   test.each([

@@ -7,7 +7,7 @@ import { parseGravYaml } from '../../text/grav-yaml.js';
 import { parseYaml } from '../../text/yaml.js';
 import type { Layer } from './settings.js';
 
-/** `under` is the key that the file's content stands under, as `media.yaml` does under `media`. */
+/** Reads one YAML file. `under` is the key to nest its content under, such as `media` for `media.yaml`. */
 export function fileLayer(file: string, lenient = false, under?: string): Layer {
   let bytes: Buffer;
   try {
@@ -17,7 +17,7 @@ export function fileLayer(file: string, lenient = false, under?: string): Layer 
     throw new GravureError('bad_config', `${file}: ${cause}`);
   }
   const yaml = (lenient ? parseGravYaml : parseYaml)(readText(bytes, file), file);
-  // Both forms are found in the wild: with the file's name as the top key, and without.
+  // Real sites use both forms: with the file's name as the top-level key, and without.
   const wrapped = under !== undefined && !(under in yaml.data);
   return {
     data: wrapped ? { [under]: yaml.data } : yaml.data,
@@ -27,21 +27,21 @@ export function fileLayer(file: string, lenient = false, under?: string): Layer 
   };
 }
 
-/** The files in `config/`, each with the key that its content stands under. */
+/** The files in `config/`, each with the key to nest its content under. */
 const FILES = [['system'], ['media', 'media'], ['streams', 'streams'], ['plugins/login', 'login'], ['gravure']];
 
-/** The layers in the `config/` of a root or of a site. */
+/** Reads the layers in the `config/` folder of the root or of a site. */
 export function folderLayers(folder: string): Layer[] {
   return FILES.flatMap(([name, under]) => {
-    const [file, twin] = ['yaml', 'yml']
-      .map((ending) => join(folder, 'config', `${name}.${ending}`))
+    const [file, duplicate] = ['yaml', 'yml']
+      .map((extension) => join(folder, 'config', `${name}.${extension}`))
       .filter(existsSync);
-    if (twin) throw new GravureError('bad_config', `${file}: ${name}.yml stands beside it; keep one of the two`);
+    if (duplicate) throw new GravureError('bad_config', `${file}: ${name}.yml also exists; keep only one of the two`);
     return file ? fileLayer(file, name !== 'gravure', under) : [];
   });
 }
 
-/** A theme names its parents in its own file. Only other themes are taken from there, since a theme is no configuration. */
+/** Reads a theme's parent themes from its YAML file. All else is ignored, as a theme may not configure the site. */
 export function themeLayers(folders: readonly string[], theme: string): Layer[] {
   const files = folders.flatMap((folder) => [join(folder, 'config/themes'), join(folder, 'themes', theme)]);
   for (const file of files.map((folder) => join(folder, `${theme}.yaml`)).filter(existsSync)) {

@@ -17,26 +17,26 @@ export interface InstallationOptions {
   config?: unknown;
   env?: string;
   variables?: Variables;
-  /** Render finals, and not drafts. */
+  /** Render finals instead of drafts. */
   final?: boolean;
-  /** Try no other settings for a final. */
+  /** Encode each final once, without searching for better encoder settings. */
   encodesOnce?: boolean;
-  /** The real paths of folders that the user has named to a command. Their files are media, whatever the folder is called. */
+  /** The real paths of folders that the user passed to a command. Their files are media, whatever the folder's name. */
   givenFolders?: readonly string[];
 }
 
 export interface SiteConfig extends LoadedConfig, Pick<InstallationOptions, 'final' | 'encodesOnce' | 'givenFolders'> {
-  /** Empty for the root site. */
+  /** The site's name, which is empty for the root site. */
   name: string;
-  /** The folders that `user://` means: the site's own, then the root. */
+  /** The folders that `user://` refers to: the site's own folder, then the root. */
   folders: string[];
 }
 
 export interface Installation {
   root: Root;
-  /** The site that was asked for by name, else the root site. Its configuration is the process's. */
+  /** The site that was selected by name, or else the root site. Process-wide settings come from this site. */
   main: SiteConfig;
-  /** The sites that requests can choose. None where one was asked for by name. */
+  /** The other sites that a request can select. Empty if a site was selected by name. */
   others: SiteConfig[];
   /** Files and folders that belong to the installation and are never served. */
   reserved: string[];
@@ -68,17 +68,17 @@ function withParentThemes(settings: Setting[], folders: string[]): LoadedConfig 
   }
 }
 
-/** Reads every layer of every site, so that a fault in any of them shows at the start. */
+/** Reads the configuration of every site, so that an error in any of them is reported at startup. */
 export function loadInstallation(options: InstallationOptions): Installation {
   const variables = options.variables ?? process.env;
   const given = options.root ?? variables.GRAVURE_USER_PATH ?? '.';
   if (!isFolder(given)) throw new GravureError('bad_config', `The root ${quote(given)} is not a folder`);
-  const followed = new Root(given);
-  const root = followed.initial;
+  const rootFolder = new Root(given);
+  const root = rootFolder.initial;
 
-  const below = folderLayers(root).flatMap(settingsOf);
+  const rootSettings = folderLayers(root).flatMap(settingsOf);
   const secret = secretLayers(variables).flatMap(settingsOf);
-  const above: Layer[] = [
+  const overrides: Layer[] = [
     ...(options.configFile ? [fileLayer(options.configFile)] : []),
     ...variableLayers(variables),
     { data: options.config, origin: () => 'options' },
@@ -86,23 +86,23 @@ export function loadInstallation(options: InstallationOptions): Installation {
   ];
   const load = (name: string, folder?: string): SiteConfig => {
     const own = folder ? folderLayers(folder).flatMap(settingsOf) : [];
-    const settings = [...below, ...own, ...above.flatMap(settingsOf)];
-    // A site that has a secret of its own keeps it; the variable is for all the others.
+    const settings = [...rootSettings, ...own, ...overrides.flatMap(settingsOf)];
+    // `GRAVURE_SECRET` applies only to sites that have no secret of their own.
     if (!own.some(({ path }) => path.join('.') === 'security.secret')) settings.push(...secret);
     const folders = folder ? [folder, root] : [root];
     const { final, encodesOnce, givenFolders } = options;
     return { name, folders, final, encodesOnce, givenFolders, ...withParentThemes(settings, folders) };
   };
 
-  const { GRAVURE_ENVIRONMENTS_PATH: custom, GRAVURE_ENVIRONMENT_PATH: single } = variables;
+  const { GRAVURE_ENVIRONMENTS_PATH: sitesPath, GRAVURE_ENVIRONMENT_PATH: sitePath } = variables;
   const fromRoot = (path: string): string => resolve(root, path.replace(/^user:\/\//, ''));
-  const sites = findSites(custom ? [fromRoot(custom)] : [join(root, 'env'), join(root, 'sites')]);
-  const chosen = (options.env || variables.GRAVURE_ENVIRONMENT || (single && basename(single)))?.toLowerCase();
-  if (chosen && single && !options.env) {
-    if (!isFolder(fromRoot(single))) {
-      throw new GravureError('bad_config', `GRAVURE_ENVIRONMENT_PATH: ${quote(single)} is not a folder`);
+  const sites = findSites(sitesPath ? [fromRoot(sitesPath)] : [join(root, 'env'), join(root, 'sites')]);
+  const chosen = (options.env || variables.GRAVURE_ENVIRONMENT || (sitePath && basename(sitePath)))?.toLowerCase();
+  if (chosen && sitePath && !options.env) {
+    if (!isFolder(fromRoot(sitePath))) {
+      throw new GravureError('bad_config', `GRAVURE_ENVIRONMENT_PATH: ${quote(sitePath)} is not a folder`);
     }
-    sites.set(chosen, realPath(fromRoot(single)));
+    sites.set(chosen, realPath(fromRoot(sitePath)));
   }
   if (chosen && !sites.has(chosen)) {
     const known = sites.size > 0 ? `one of ${[...sites.keys()].join(', ')}` : 'a folder under env/';
@@ -110,7 +110,7 @@ export function loadInstallation(options: InstallationOptions): Installation {
   }
 
   return {
-    root: followed,
+    root: rootFolder,
     main: chosen ? load(chosen, sites.get(chosen)) : load(''),
     others: chosen ? [] : [...sites].map(([name, folder]) => load(name, folder)),
     reserved: [...sites.values(), ...(options.configFile ? [realPath(options.configFile)] : [])],

@@ -1,22 +1,22 @@
-// Merges settings into a checked configuration, and remembers where each came from.
+// Merges settings into a validated configuration, and records where each value came from.
 import { type Data, isData, type KeyPath, mergeData } from '../../text/yaml.js';
 import { type Config, schema } from './schema.js';
-import { accepted, configError, type Setting, shapeAt } from './settings.js';
+import { configError, describeAccepted, type Setting, shapeAt } from './settings.js';
 
 export interface LoadedConfig {
   config: Config;
-  /** The layer that a value came from, or `default`. */
+  /** Returns the name of the layer that a value came from, or `default`. */
   originOf(path: KeyPath): string;
-  /** Whether a value came from one of Grav's files. */
+  /** True if a value came from one of Grav's files. */
   isLenient(path: KeyPath): boolean;
-  /** About the values of Grav's that were passed over. */
+  /** Warnings about invalid values in Grav's files, which were ignored. */
   warnings: string[];
 }
 
 const SECRET_NAME = /secret|token|password|key$/i;
 
-/** With the default in the place of one of these, an image could lose its watermark or a file its privacy. */
-const PROTECTS =
+/** Settings that never fall back to the default, because that could remove a watermark or expose a private file. */
+const SECURITY_SETTINGS =
   /^(security|login|limits|streams|plugins|presets|sites|images\.watermark|media\.types\..*\bimage)(\.|$)/;
 
 export const isSecret = (path: KeyPath): boolean =>
@@ -30,7 +30,11 @@ function valueAt(data: unknown, path: KeyPath): unknown {
   );
 }
 
-/** Later settings win. A wrong value names its layer, its key and what is accepted. One of Grav's is passed over. */
+/**
+ * Merges and validates settings. Later settings override earlier ones. An invalid value throws an error that names its
+ * layer, its key and the accepted values. In one of Grav's files it is skipped with a warning, unless it matches
+ * `SECURITY_SETTINGS`.
+ */
 export function mergeSettings(settings: readonly Setting[]): LoadedConfig {
   const nest = ({ path, value }: Setting): Data => path.reduceRight((inner, key) => ({ [key]: inner }), value) as Data;
   const data = settings.map(nest).reduce(mergeData, {});
@@ -43,16 +47,17 @@ export function mergeSettings(settings: readonly Setting[]): LoadedConfig {
   if (result.success) return { config: result.data, originOf, isLenient, warnings: [] };
   const [issue] = result.error.issues;
   const path = (issue?.path ?? []).map(String);
-  const expected = issue?.code === 'invalid_format' ? issue.message : `expected ${accepted(shapeAt(path) ?? {})}`;
-  const received = isSecret(path) ? 'another kind of value' : JSON.stringify(valueAt(data, path));
+  const expected =
+    issue?.code === 'invalid_format' ? issue.message : `expected ${describeAccepted(shapeAt(path) ?? {})}`;
+  const received = isSecret(path) ? 'a value of another type' : JSON.stringify(valueAt(data, path));
   const error = configError(originOf(path), path, `${expected}, but received ${received}`);
-  const culprit = settingAt(path);
-  if (!culprit?.lenient || PROTECTS.test(path.join('.'))) throw error;
-  const rest = mergeSettings(settings.filter((setting) => setting !== culprit));
+  const invalid = settingAt(path);
+  if (!invalid?.lenient || SECURITY_SETTINGS.test(path.join('.'))) throw error;
+  const rest = mergeSettings(settings.filter((setting) => setting !== invalid));
   return { ...rest, warnings: [`${error.message}; the default is used`, ...rest.warnings] };
 }
 
-/** Every effective value with its layer, secrets masked. */
+/** Lists every effective value with the layer that it came from. Secrets are masked. */
 export function listConfig({ config, originOf }: LoadedConfig): { key: string; value: string; origin: string }[] {
   const rows = (value: unknown, path: string[]): { key: string; value: string; origin: string }[] => {
     const unset = Object.keys(shapeAt(path)?.properties ?? {}).map((key) => [key, undefined]);

@@ -1,16 +1,17 @@
-// Brings what a layer says into the schema's spelling and types, one setting at a time.
+// Splits a configuration layer into single settings, and converts their keys and types to match the schema.
 import { GravureError, quote } from '../../errors.js';
 import { suggest } from '../../text/suggest.js';
 import { isData, type KeyPath } from '../../text/yaml.js';
 import { type Shape, shapeOfAll } from './shape.js';
 
+/** One source of configuration: a file, an environment variable, a flag or the library's options. */
 export interface Layer {
   data: unknown;
-  /** Names the file and line, or the variable, that holds a key. */
+  /** Returns the file and line, or the variable, that sets a key. */
   origin(path: KeyPath): string;
-  /** A value as it was typed, where that is known. */
+  /** Returns a value's original text, if it is known. */
   typed?(path: KeyPath): string | undefined;
-  /** Grav's files hold many keys that are not ours. */
+  /** Ignore unknown keys. Set for Grav's files, which have many keys that Gravure does not use. */
   lenient?: boolean;
 }
 
@@ -18,7 +19,7 @@ export interface Setting {
   path: string[];
   value: unknown;
   origin: string;
-  /** It is from one of Grav's files. */
+  /** True if the setting is from one of Grav's files. */
   lenient?: boolean;
 }
 
@@ -30,7 +31,7 @@ export function configError(origin: string, path: KeyPath, cause: string): Gravu
   return new GravureError('bad_config', `${origin}: ${path.join('.')}: ${cause}`);
 }
 
-/** The shape under a key, and the key as the schema spells it. */
+/** Returns a key as the schema spells it, and the shape of its value. */
 export function childOf(shape: Shape, key: string): [string, Shape] | undefined {
   const known = Object.entries(shape.properties ?? {}).find(([name]) => name === key.toLowerCase());
   return known ?? (typeof shape.additionalProperties === 'object' ? [key, shape.additionalProperties] : undefined);
@@ -44,7 +45,7 @@ export function shapeAt(path: KeyPath): Shape | undefined {
 
 function coerce(value: unknown, shape: Shape, path: KeyPath, layer: Layer): unknown {
   if (shape.type === 'array') {
-    // PHP has one kind of array, and writes an empty list, or one with gaps, as a mapping.
+    // PHP has only one array type, so it can write an empty list, or a list with gaps, as a mapping.
     const isList = layer.lenient && isData(value) && Object.keys(value).every((key) => /^\d+$/.test(key));
     const items = isList ? Object.values(value) : value;
     if (!Array.isArray(items)) return [coerce(value, shape.items ?? {}, path, layer)];
@@ -66,7 +67,7 @@ function* walk(value: unknown, shape: Shape, path: string[], layer: Layer): Gene
     return;
   }
   if (value === null || value === undefined) return;
-  // Grav's admin writes a field that was left empty as empty text.
+  // Grav's admin panel saves a blank field as an empty string.
   if (value === '' && layer.lenient) return;
   // PHP writes an empty mapping as an empty list.
   if (shape.type === 'object' && Array.isArray(value) && value.length === 0) return;
@@ -81,13 +82,13 @@ function* walk(value: unknown, shape: Shape, path: string[], layer: Layer): Gene
     const here = [...path, key];
     const child = shape.type === undefined ? ([key, {}] as const) : childOf(shape, key);
     if (child && key !== '__proto__') {
-      if (seen.has(child[0])) throw configError(layer.origin(here), here, 'stands twice, in different letter case');
+      if (seen.has(child[0])) throw configError(layer.origin(here), here, 'appears twice, in different letter case');
       seen.add(child[0]);
       yield* walk(inner, child[1], [...path, child[0]], layer);
     } else if (!layer.lenient) {
       const names = Object.keys(shape.properties ?? {});
-      const near = suggest(key, names);
-      const advice = near ? `did you mean ${near}?` : `expected one of ${names.join(', ')}`;
+      const suggestion = suggest(key, names);
+      const advice = suggestion ? `did you mean ${suggestion}?` : `expected one of ${names.join(', ')}`;
       throw configError(layer.origin(here), here, `${quote(key)} is not a setting; ${advice}`);
     }
   }
@@ -97,8 +98,8 @@ export function settingsOf(layer: Layer): Setting[] {
   return [...walk(layer.data, shapeOfAll(), [], layer)];
 }
 
-/** What a setting takes, as in "expected …". */
-export function accepted(shape: Shape): string {
+/** Describes the values that a setting accepts, to follow "expected" in an error message. */
+export function describeAccepted(shape: Shape): string {
   if (shape.enum) return `one of ${shape.enum.join(', ')}`;
   if (shape.anyOf) return 'a size such as 64MB';
   switch (shape.type) {

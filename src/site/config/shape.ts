@@ -1,8 +1,8 @@
-// The settings as JSON Schema, for code that walks them by name.
+// The configuration schema as JSON Schema, for code that looks up settings by name.
 import * as z from 'zod';
 import { schema } from './schema.js';
 
-/** The part of JSON Schema that the schema comes out as. */
+/** The subset of JSON Schema that the configuration schema uses. */
 export interface Shape {
   type?: string;
   description?: string;
@@ -11,7 +11,7 @@ export interface Shape {
   minimum?: number;
   maximum?: number;
   secret?: boolean;
-  /** The key counts even without a value. */
+  /** True if the key takes effect even without a value, like `negate:` in `images.defaults`. */
   bare?: boolean;
   properties?: Record<string, Shape>;
   additionalProperties?: Shape | boolean;

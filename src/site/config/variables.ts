@@ -14,10 +14,12 @@ const PATHS = {
   GRAVURE_LOG_PATH: ['log', 'path'],
 };
 
+/** Creates a layer that sets a single value. */
 export function valueLayer(origin: string, path: string[], value: unknown): Layer {
   return { data: path.reduceRight((inner, key) => ({ [key]: inner }), value), origin: () => origin };
 }
 
+/** Parses a variable's text according to the type of the setting at `path`. */
 function typedValue(text: string, path: string[]): unknown {
   const type = shapeAt(path)?.type;
   if (type === 'string') return text;
@@ -50,7 +52,7 @@ export function variableLayers(variables: Variables): Layer[] {
     if (!name.startsWith(PREFIX)) continue;
     const parts = name.slice(PREFIX.length).split('__');
     const path = parts.flatMap((part) => variables[ALIAS + part]?.split(/\.|__/) ?? part);
-    // Grav's own variables start with the name of the file.
+    // In Grav's variables, the path starts with the file name, `system`.
     if (path[0]?.toLowerCase() === 'system') path.shift();
     layers.push(valueLayer(name, path, typedValue(variables[name] ?? '', path)));
   }

@@ -1,4 +1,4 @@
-// The page tree: routes, slugs and Markdown files.
+// Finds pages by route, and reads their slugs, headers and Markdown files.
 import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { GravureError } from '../../errors.js';
@@ -16,8 +16,8 @@ import type { SourceFile } from '../storage/file.js';
 import { realPath } from '../storage/local.js';
 import type { Streams } from '../storage/streams.js';
 import { joinPath, type Listing, listAll, type Place, splitPath } from '../storage/volume.js';
-import type { Claims } from './routes.js';
-import { foldRoute, RouteIndex, statedRoutes } from './routes.js';
+import type { RouteMap } from './routes.js';
+import { declaredRoutes, foldRoute, RouteIndex } from './routes.js';
 
 export interface PageRules {
   streams: Streams;
@@ -28,26 +28,30 @@ export interface PageRules {
 
 export interface PageSource extends Header {
   file: SourceFile;
-  /** The file's name, less its language and extension: the template that Grav would use. */
+  /** The file name without its language and extension. Grav uses it as the template name. */
   template: string;
   body: string;
   bodyLine: number;
 }
 
-/** The folders in one folder, by the slugs in their headers. */
+/** Maps slugs to the subfolders of one folder. It expires at `until`. */
 interface SlugIndex {
   children: Map<string, string>;
   until: number;
 }
 
+/** Removes the ordering prefix from a folder name: `01.home` becomes `home`. */
 export const withoutOrder = (folder: string): string => folder.replace(/^\d+\./, '');
 
+/** True for a Grav module: a folder such as `_hero`, which is a section of its parent page. */
 export const isModule = (folder: string): boolean => withoutOrder(splitPath(folder)[1]).startsWith('_');
 
 const markdownIn = (listing: Listing | undefined): string[] =>
   (listing?.files ?? []).filter((name) => /\.md$/i.test(name)).sort();
 
-/** The page tree. A page is named by its folder: under `page://` in a Grav folder, else under the root. */
+/**
+ * The page tree. A page is identified by its folder, relative to `page://` in a Grav site and otherwise to the root.
+ */
 export class Pages {
   readonly #streams: Streams;
   readonly #languages: Languages;
@@ -57,8 +61,8 @@ export class Pages {
   readonly #headers = new TtlCache<Data>(20_000);
   readonly #routes: RouteIndex;
   readonly #folderNames = new WeakMap<Listing, Map<string, string[]>>();
-  readonly #indexes = new LRUCache<string, SlugIndex>({ maxSize: 200, sizeCalculation: () => 1 });
-  readonly #steps = new TtlCache<string | undefined>();
+  readonly #slugIndexes = new LRUCache<string, SlugIndex>({ maxSize: 200, sizeCalculation: () => 1 });
+  readonly #childBySlug = new TtlCache<string | undefined>();
 
   constructor({ streams, languages, privacy, grav }: PageRules) {
     this.#streams = streams;
@@ -76,22 +80,23 @@ export class Pages {
     return this.#streams.places(this.scheme, folder);
   }
 
-  /** The folder of the page at a route, which has no slash at its ends. */
+  /** Returns the folder of the page at a route. The route has no leading or trailing slash. */
   folderAt(route: string, language: string): string | undefined {
     if (!this.#grav) return route;
     const slugs = route.split('/').filter(Boolean);
-    const claimed = (claims: Claims): string | undefined => {
+    const findDeclared = (routes: RouteMap): string | undefined => {
       for (let length = slugs.length; length > 0; length--) {
         const stated = foldRoute(slugs.slice(0, length).join('/'));
-        const claim = claims.get(stated);
-        const stands = claim && this.routesOf(claim.folder, language).map(foldRoute).includes(stated);
-        if (stands && (claim.isDefault || length === slugs.length))
-          return this.#descend(claim.folder, slugs.slice(length), language);
+        const entry = routes.get(stated);
+        const isStillDeclared = entry && this.routesOf(entry.folder, language).map(foldRoute).includes(stated);
+        if (isStillDeclared && (entry.isDefault || length === slugs.length))
+          return this.#descend(entry.folder, slugs.slice(length), language);
       }
       return undefined;
     };
     return (
-      this.#descend('', slugs, language) ?? claimed(this.#routes.claims(language, (old) => claimed(old) !== undefined))
+      this.#descend('', slugs, language) ??
+      findDeclared(this.#routes.get(language, (old) => findDeclared(old) !== undefined))
     );
   }
 
@@ -99,7 +104,9 @@ export class Pages {
     let folder: string | undefined = top;
     for (const slug of slugs) {
       const parent: string = folder;
-      folder = this.#steps.get(`${language}\0${parent}\0${slug}`, () => this.#child(parent, foldRoute(slug), language));
+      folder = this.#childBySlug.get(`${language}\0${parent}\0${slug}`, () =>
+        this.#child(parent, foldRoute(slug), language),
+      );
       if (folder === undefined) return undefined;
     }
     return folder;
@@ -107,20 +114,23 @@ export class Pages {
 
   routeOf(folder: string, language: string): string {
     if (!this.#grav || !folder) return folder;
-    const { own } = statedRoutes(this.headerOf(folder, language));
+    const { own } = declaredRoutes(this.headerOf(folder, language));
     return own ?? joinPath(this.routeOf(splitPath(folder)[0], language), this.slugOf(folder, language));
   }
 
-  /** Every route that leads to a page: its own first, then those by its folders, then its aliases. */
+  /** Returns every route to a page: its `routes.default`, then the routes through its parent, then its aliases. */
   routesOf(folder: string, language: string, withAliases = true): string[] {
     if (!this.#grav || !folder) return [folder];
-    const { own, aliases } = statedRoutes(this.headerOf(folder, language));
+    const { own, aliases } = declaredRoutes(this.headerOf(folder, language));
     const slug = this.slugOf(folder, language);
     const inherited = this.routesOf(splitPath(folder)[0], language, false).map((route) => joinPath(route, slug));
     return [...new Set([...(own ? [own] : []), ...inherited, ...(withAliases ? aliases : [])])];
   }
 
-  /** Empty where there is none that can be read. That is reported where the page is rendered, and never costs its media. */
+  /**
+   * Returns a page's header, or `{}` if it is missing or unreadable. The error is reported when the page is rendered,
+   * and must not make the page's media unavailable.
+   */
   headerOf(folder: string, language: string): Data {
     return this.#headers.get(`${language}\0${folder}`, () => {
       try {
@@ -132,7 +142,7 @@ export class Pages {
     });
   }
 
-  /** The folders in a page's folder, in their order. */
+  /** Returns a page's subfolders, in natural order. */
   childrenOf(folder: string): string[] {
     const names = listAll(this.places(folder)).folders.filter((name) => isPlainPath(name));
     return sortNaturally(names).map((name) => joinPath(folder, name));
@@ -148,22 +158,22 @@ export class Pages {
     return found;
   }
 
-  /** The Markdown file of a page in a language, falling back as media do. */
+  /** Returns a page's Markdown file for a language, with the same language fallback as media. */
   source(folder: string, language: string): PageSource | undefined {
     const [first] = this.sources(folder, language);
     return first;
   }
 
-  /** That file, and any others that its folder has in the same language. */
+  /** Yields the file that `source` returns, then any other Markdown files of its folder in the same language. */
   *sources(folder: string, language: string): Generator<PageSource> {
     let found = false;
     for (const suffix of this.#languages.suffixes(language)) {
       for (const { volume, path } of this.places(folder)) {
         for (const name of markdownIn(volume.list(path))) {
           const stem = name.replace(/\.md$/i, '');
-          const suits =
+          const matches =
             stem === this.#languages.strip(stem) + suffix && (this.#grav || /^(index|default)\b/.test(stem));
-          const file = suits && volume.file(joinPath(path, name));
+          const file = matches && volume.file(joinPath(path, name));
           if (!file || !this.#privacy.contains(file, volume)) continue;
           found = true;
           yield this.#read(file, joinPath(path, name));
@@ -197,12 +207,12 @@ export class Pages {
   #child(parent: string, slug: string, language: string): string | undefined {
     const listing = listAll(this.places(parent));
     const hasSlug = (child: string): boolean => foldRoute(this.slugOf(child, language)) === slug;
-    // Most slugs are the folder's name, which spares reading the header of every sibling.
+    // Most slugs equal the folder name. Trying that first avoids reading the header of every sibling.
     const direct = (this.#byFolderName(listing).get(slug) ?? []).map((name) => joinPath(parent, name)).find(hasSlug);
     if (direct !== undefined) return direct;
 
     const key = `${language}\0${parent}`;
-    const index = this.#indexes.get(key);
+    const index = this.#slugIndexes.get(key);
     const known = index?.children.get(slug);
     if ((index && performance.now() < index.until) || (known !== undefined && hasSlug(known))) return known;
     return runInSteps(this, `slugs ${key}`, () => this.#indexSlugs(key, parent, listing, language)).get(slug);
@@ -230,7 +240,7 @@ export class Pages {
         folders.toReversed().map((child) => () => children.set(foldRoute(this.slugOf(child, tag)), child)),
       ),
       finish: () => {
-        this.#indexes.set(key, { children, until: performance.now() + FRESH_MS });
+        this.#slugIndexes.set(key, { children, until: performance.now() + FRESH_MS });
         return children;
       },
     };

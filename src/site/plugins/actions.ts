@@ -1,4 +1,4 @@
-// Turns the actions of plugins into definitions.
+// Converts the actions of plugins into action definitions.
 import { BUILT_IN, type Catalogue, catalogueOf } from '../../actions/catalogue.js';
 import type { Action, ActionDefinition } from '../../actions/definition.js';
 import type { Param, Value } from '../../actions/params.js';
@@ -7,13 +7,14 @@ import { badArgument, quote } from '../../errors.js';
 import type { PluginAction } from './define.js';
 import { type ActivePlugin, asPlugin, pluginError } from './load.js';
 
-/** Parameters of the URL and members of a medium. */
-const RESERVED =
+/** Names that an action cannot have, because they are URL parameters or members of a medium. */
+const RESERVED_NAMES =
   /^(v|sig|expires|url|srcset|html|markup|with|meta|mime|type|filename|extension|size|preview|tobuffer|tofile|tostring|constructor|then)$/i;
 
-/** Plugins could have these names before they were built in, so theirs win. */
-const YIELDING = /^(ratio|download|chroma|cropface)$/;
+/** Built-in actions that a plugin may override, because plugins could use these names before they were built in. */
+const OVERRIDABLE = /^(ratio|download|chroma|cropface)$/;
 
+/** Makes the plugin's setting of the same name the default of an optional parameter. */
 function withSetting(action: string, param: Param, { settings }: ActivePlugin): Param {
   const setting = settings[param.name];
   if (!param.optional || setting === undefined) return param;
@@ -27,7 +28,8 @@ function definitionOf(action: PluginAction, active: ActivePlugin): ActionDefinit
   const expand = (args: Value[]): Action[] =>
     parseActions(asPlugin(active, () => action.expand?.(args)) ?? '', BUILT_IN);
   const own = params.map((param) => withSetting(name, param, active));
-  // Free text can name any file, also by adding an action of its own to what the plugin writes.
+  // True if the plugin's code chose the file, rather than the caller. A free-text argument can name any file, either
+  // directly or by injecting another action into the query that the plugin builds.
   const isFixed = (args: Value[], file = ''): boolean =>
     own.every(({ control, fallback }, index) => {
       const text = String(args[index] ?? '');
@@ -50,19 +52,22 @@ function definitionOf(action: PluginAction, active: ActivePlugin): ActionDefinit
   };
 }
 
-/** The built-in actions and those of the plugins. */
+/** Returns a catalogue of the built-in actions and the plugins' actions. */
 export function catalogueWith(plugins: readonly ActivePlugin[]): Catalogue {
   const added = new Map<string, ActionDefinition>();
   for (const active of plugins) {
     for (const action of active.plugin.actions ?? []) {
       const key = action.name.toLowerCase();
       if (
-        (BUILT_IN.has(key) && !YIELDING.test(key)) ||
+        (BUILT_IN.has(key) && !OVERRIDABLE.test(key)) ||
         added.has(key) ||
-        RESERVED.test(key) ||
+        RESERVED_NAMES.test(key) ||
         !/^[a-z][a-z\d]*$/.test(key)
       ) {
-        throw pluginError(active.plugin.name, `${quote(action.name)} is taken, or is no name of letters and digits`);
+        throw pluginError(
+          active.plugin.name,
+          `${quote(action.name)} is taken, or is not a valid name (letters and digits only)`,
+        );
       }
       added.set(key, definitionOf(action, active));
     }
@@ -70,7 +75,7 @@ export function catalogueWith(plugins: readonly ActivePlugin[]): Catalogue {
   return added.size > 0 ? catalogueOf([...BUILT_IN.values(), ...added.values()]) : BUILT_IN;
 }
 
-/** The worker module of each plugin action that has one. */
+/** Maps the name of each plugin action to its worker module, if it has one. */
 export function workerModules(plugins: readonly ActivePlugin[]): Map<string, string> {
   const actions = plugins.flatMap(({ plugin }) => plugin.actions ?? []);
   return new Map(actions.flatMap(({ name, worker }) => (worker ? [[name, String(worker)] as const] : [])));

@@ -1,4 +1,4 @@
-// Loads plugins, merges their settings, and names them in their faults.
+// Loads plugins, merges their settings, and adds the plugin's name to its errors.
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
@@ -7,11 +7,11 @@ import { type Data, isData, mergeData } from '../../text/yaml.js';
 import type { SiteConfig } from '../config/installation.js';
 import type { Plugin, PluginSettings } from './define.js';
 
-/** A plugin that is switched on, with its settings for one site or page. */
+/** An enabled plugin, with its settings for one site or page. */
 export interface ActivePlugin {
   plugin: Plugin;
   settings: PluginSettings;
-  /** Its module, which is never served. */
+  /** The path of the plugin's module. That file is never served. */
   file?: string;
 }
 
@@ -19,7 +19,7 @@ export function pluginError(name: string, error: unknown): GravureError {
   return new GravureError('bad_config', `The plugin ${name} cannot be loaded: ${messageOf(error).split('\n')[0]}`);
 }
 
-/** With `require`, which loads ES modules too, so that `createGravure` need not be awaited. */
+/** Uses `require`, which loads ES modules too, so that `createGravure` can be synchronous. */
 function loadModule(module: string, folders: readonly string[]): { plugin: Plugin; file: string } {
   const require = createRequire(join(folders.at(-1) ?? '.', 'index.js'));
   const local = folders.map((folder) => resolve(folder, module)).find(existsSync);
@@ -54,7 +54,7 @@ export function loadPlugins({ config, folders }: SiteConfig, given: readonly Plu
   });
 }
 
-/** The plugins with a page's settings over the site's. The same list, if the header has none. */
+/** Overrides the plugins' settings with those in a page's header. Returns the same array if the header has none. */
 export function pluginsForPage(plugins: readonly ActivePlugin[], header: Data): readonly ActivePlugin[] {
   if (!plugins.some(({ plugin }) => Object.hasOwn(header, plugin.name))) return plugins;
   return plugins.flatMap((active) => {
@@ -70,7 +70,7 @@ export function pluginFailed(name: string, error: unknown): GravureError {
     : new GravureError('plugin_failed', `The plugin ${name} failed: ${messageOf(error)}`);
 }
 
-/** Runs a plugin's code so that a fault carries its name. */
+/** Runs a plugin's code, and adds the plugin's name to any unexpected error. */
 export function asPlugin<T>({ plugin }: ActivePlugin, run: () => T): T {
   try {
     return run();

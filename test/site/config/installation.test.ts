@@ -21,7 +21,7 @@ describe('layers', () => {
     ['an option', { options: { config: { images: { default_image_quality: 7 } } } }],
   ];
 
-  test.each(steps.map(([name], index) => [name, index]))('%s wins over those before it', (_, index) => {
+  test.each(steps.map(([name], index) => [name, index]))('%s overrides the layers before it', (_, index) => {
     const all = (kind) => Object.assign({}, ...steps.slice(0, index + 1).map(([, step]) => step[kind]));
     const config = load({ 'env/a/x': '', ...all('files') }, all('variables'), { env: 'a', ...all('options') });
     expect(config.images.default_image_quality).toBe(index || 85);
@@ -83,13 +83,13 @@ describe('a file means the same', () => {
     expect(load({ 'config/gravure.yaml': content })).toEqual(load({ 'config/gravure.yaml': clean }));
   });
 
-  test("where Grav's keys stand beside ours in system.yaml", () => {
+  test("with Grav's keys next to Gravure's in system.yaml", () => {
     const grav = `cache:\n  enabled: true\n  driver: auto\nlog:\n  handler: file\n${quality(60)}  debug: false\n`;
     expect(load({ 'config/system.yaml': grav }).images.default_image_quality).toBe(60);
   });
 });
 
-describe('a wrong value names its place, its key and what is accepted', () => {
+describe('a wrong value names its location, its key and what is accepted', () => {
   test.each([
     [quality(101), /gravure.yaml:2: images.default_image_quality: .*100/],
     ['images:\n  progresive: true', /gravure.yaml:2: .*progresive.*progressive/],

@@ -49,7 +49,7 @@ describe('the private example', async () => {
   const { status, header, get } = await listen(site({}, { root }).gravure.handler);
   const token = { authorization: 'Bearer pass' };
 
-  test('guards cache hits too, and keeps its answers out of shared caches', async () => {
+  test('guards cache hits too, and keeps its responses out of shared caches', async () => {
     for (const _ of [1, 2, 3])
       expect(await header('/private/b.png?resize=9', 'cache-control', token)).toBe('private, no-cache');
     expect([await status('/private/b.png?resize=9'), await status('/a.png?resize=9')]).toEqual([401, 200]);
@@ -64,11 +64,11 @@ describe('the private example', async () => {
     '/a.png?watermark=private/b.png',
   ])('guards %s', async (url) => expect([await status(url), await status(url, token)]).toEqual([401, 200]));
 
-  test('leaves a link to a guarded file absent', async () => {
+  test('treats a link to a guarded file as missing', async () => {
     expect([await status('/alias.png'), await status('/alias.png', token)]).toEqual([404, 200]);
   });
 
-  test('tells nothing of a guarded file through the rewrite route', async () => {
+  test('reveals nothing about a guarded file through the rewrite route', async () => {
     const body = '<img src="private/b.png?placeholder">';
     expect(await (await get('/_gravure/rewrite', {}, { method: 'POST', body })).text()).toBe(body);
   });
@@ -140,11 +140,11 @@ describe('a plugin', () => {
     ['throws', 'throw new Error("no ink")', /plugin broken cannot be loaded: no ink/],
     ['exports no plugin', 'export default 1', /plugin broken cannot be loaded: expected a default export/],
     [
-      'takes a name',
+      'uses the name of a built-in action',
       'export default { name: "broken", version: "1", actions: [{ name: "sepia" }] }',
       /broken.*"sepia" is taken/,
     ],
-  ])('that %s stops the start, by its name', (_, code, message) => {
+  ])('that %s fails at startup, with an error that names it', (_, code, message) => {
     const root = folder({ 'p/b.mjs': code, 'config/gravure.yaml': 'plugins: { broken: { module: p/b.mjs } }' });
     expect(() => createGravure({ root })).toThrow(message);
   });
@@ -155,7 +155,7 @@ describe('a plugin', () => {
     expect((await picture('/a.png?cropFace')).size).toEqual([7, 3]);
   });
 
-  test('that throws fails only that request, and its words go to the log alone', async () => {
+  test('that throws fails only that request, and its message goes only to the log', async () => {
     const routes = (app) => app.get('/boom', () => JSON.parse('hush'));
     const { json, status, logs } = site(
       { 'a.png': red },
