@@ -24,7 +24,7 @@ function tagsOf(file: SourceFile): Data {
     : inThreadSync<typeof parseExif>('parseExif', [file.path], TIMEOUT_SECONDS);
 }
 
-/** The file's tags, without binary ones. */
+/** Returns the file's tags, except binary ones. */
 export function readExif(file: SourceFile, withGps: boolean): Data {
   const tags = parsed.get(file) ?? tagsOf(file);
   parsed.set(file, tags);

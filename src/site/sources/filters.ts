@@ -6,7 +6,7 @@ import { GravureError } from '../../errors.js';
 import { isData } from '../../text/yaml.js';
 
 /**
- * One entry of `image.filters.default`: `[cropResize, 300, 300]`, `sharp`, `cropResize=300,300` or
+ * Parses one entry of `image.filters.default`: `[cropResize, 300, 300]`, `sharp`, `cropResize=300,300` or
  * `cropResize: [300, 300]`. An unknown name is an error here, because skipping a filter could skip a watermark.
  */
 export function parseFilter(entry: unknown, catalogue: Catalogue): Action[] {

@@ -1,22 +1,27 @@
-// A full URL in a request's path stands for a file of the stream that has its base. No other address is ever read.
+// Maps a full URL in a request's path to a file under a configured remote base. No other URL is ever fetched.
 import { unescape as percentDecode } from 'node:querystring';
 import { GravureError, quote } from '../../errors.js';
 import type { Streams } from '../storage/streams.js';
 import { STREAM_ROUTE } from './locator.js';
 
-/** As IPX's clients write it. A proxy may have merged its slashes. Its query and fragment name no file. */
-const WRITTEN = /^\/(https?):\/+([^/?#]*)([^?#]*)/i;
-/** As the URL builder writes it, like any other address. */
-const AS_STREAM = new RegExp(`^/${STREAM_ROUTE}/(https?)/([^/]*)(.*)$`, 'is');
+/**
+ * The form that IPX clients use: `/https://host/a.jpg`. A proxy may merge the slashes. Query and fragment are ignored.
+ */
+const IPX_FORM = /^\/(https?):\/+([^/?#]*)([^?#]*)/i;
+/** The form that the URL builder uses, which treats `https://` like any stream: `/_gravure/media/https/host/a.jpg`. */
+const STREAM_FORM = new RegExp(`^/${STREAM_ROUTE}/(https?)/([^/]*)(.*)$`, 'is');
 
-/** The path of the file that a decoded path names. Throws for a full URL that is under no remote base. */
+/**
+ * Converts a decoded path that holds a full URL to the path of a stream's file. Returns any other path unchanged.
+ * Throws if the URL is not under a remote base.
+ */
 export function resolveFullUrl(streams: Streams, path: string): string {
-  const written = WRITTEN.exec(path);
-  const [, scheme, host = '', rest = ''] = written ?? AS_STREAM.exec(path) ?? [];
+  const ipxMatch = IPX_FORM.exec(path);
+  const [, scheme, host = '', rest = ''] = ipxMatch ?? STREAM_FORM.exec(path) ?? [];
   if (!scheme || streams.has(scheme.toLowerCase())) return path;
   const origin = URL.parse(`${scheme}://${host}`)?.origin ?? `${scheme}://${host}`;
-  // A URL has escapes of its own, inside those of the request.
-  const address = streams.addressAtHost(origin, written ? percentDecode(rest) : rest);
+  // The embedded URL has its own percent-encoding, so it is decoded a second time.
+  const address = streams.addressAtHost(origin, ipxMatch ? percentDecode(rest) : rest);
   if (address) return `/${STREAM_ROUTE}/${address.replace(/:\/+/, '/')}`;
   throw new GravureError(
     'forbidden',

@@ -1,10 +1,10 @@
-// A site's languages, and how they fall back.
+// A site's languages and their fallback order.
 import { GravureError, quote } from '../../errors.js';
 import type { Config } from '../config/schema.js';
 
-/** A site's languages. Where it has none, the language is the empty string. */
+/** A site's languages. If none are configured, the language is the empty string. */
 export class Languages {
-  /** The default comes first. */
+  /** The configured language tags, with the default language first. */
   readonly supported: readonly string[];
   readonly default: string;
 
@@ -14,17 +14,17 @@ export class Languages {
     this.supported = first ? [...new Set([first, ...supported])] : [];
   }
 
-  /** Each language that a page or a file can be asked for in: those supported, or else the empty one. */
+  /** Every language in which a page or file can be requested: the supported ones, or else only the empty string. */
   get all(): readonly string[] {
     return this.default ? this.supported : [''];
   }
 
-  /** The tag as the configuration spells it, if it is supported. */
+  /** Returns the tag as the configuration spells it, if it is supported. */
   match(tag: string): string | undefined {
     return this.supported.find((each) => each.toLowerCase() === tag.toLowerCase());
   }
 
-  /** The language that a program or a flag asks for. */
+  /** Resolves a tag from the library or a flag to a supported language. Throws if there is no match. */
   require(tag: string | undefined): string {
     const language = tag ? (this.match(tag) ?? this.match(tag.split(/[-_]/)[0] ?? '')) : this.default;
     if (language !== undefined) return language;
@@ -34,23 +34,23 @@ export class Languages {
     throw new GravureError('bad_request', `Expected ${accepted} for the language, but received ${quote(tag ?? '')}`);
   }
 
-  /** From the region to the language to the default language. */
+  /** Returns the tags to try in order, such as `de-CH`, `de`, and then the default language. */
   fallbacks(language: string): string[] {
     const tags = [language, this.default].flatMap((tag) => [tag, tag.split(/[-_]/)[0] ?? '']);
     return [...new Set(tags)].filter(Boolean);
   }
 
-  /** What may stand before the extension of a file for this language, the best first; the last is nothing. */
+  /** Returns the language suffixes to try in a file name, such as `.fr`, best first. The last is the empty string. */
   suffixes(language: string): string[] {
     return [...new Set(this.fallbacks(language).flatMap((tag) => [`.${tag}`, `.${tag.toLowerCase()}`])), ''];
   }
 
-  /** The language in a name such as `default.fr.md` or `about.fr.html.twig`. */
+  /** Returns the language in a file name such as `default.fr.md` or `about.fr.html.twig`. */
   ofFile(name: string): string | undefined {
     return this.match(/\.([^./]+)\.[^./]+$/.exec(name.replace(/\.html\.twig$/, '.twig'))?.[1] ?? '');
   }
 
-  /** Takes a language suffix off a name that has no extension. */
+  /** Removes the language suffix from a file name that has no extension. */
   strip(stem: string): string {
     const dot = stem.lastIndexOf('.');
     const tag = stem.slice(dot + 1).toLowerCase();

@@ -1,4 +1,4 @@
-// From URL paths and authors' references to sources, and back.
+// Resolves URL paths and authors' references to sources, and sources to URL paths.
 import { posix } from 'node:path';
 import { TtlCache } from '../../runtime/ttl-cache.js';
 import { isPlainPath, type Privacy, relativeTo } from '../access/privacy.js';
@@ -11,7 +11,7 @@ import { isThumbnailName, naturalOrder, parseName, spellings } from './names.js'
 import type { Address } from './source.js';
 import { type Source, SourceReader, type SourceRules } from './source.js';
 
-/** Where the files of streams are served that have no address in the root. */
+/** The URL prefix for stream files that have no URL of their own under the root. */
 export const STREAM_ROUTE = '_gravure/media';
 
 /** A folder that references are relative to. */
@@ -21,10 +21,11 @@ export interface Folder {
 }
 
 export interface LocatorRules extends SourceRules, PageRules {
+  /** The route of the home page. */
   home: string;
 }
 
-/** The media of one site: from URL paths and authors' references to sources, and back. */
+/** Finds the media of one site. */
 export class SourceLocator {
   readonly pages: Pages;
   readonly streams: Streams;
@@ -44,11 +45,11 @@ export class SourceLocator {
   }
 
   isMediaName(name: string, scheme = ''): boolean {
-    const ending = endingOf(name);
-    return ending ? this.#rules.types.has(ending) : !name.endsWith('/') && this.streams.isExtensionless(scheme);
+    const extension = endingOf(name);
+    return extension ? this.#rules.types.has(extension) : !name.endsWith('/') && this.streams.isExtensionless(scheme);
   }
 
-  /** The medium at an address, whoever asks. Answers get their sources from the access policy, never from here. */
+  /** Returns the medium at an address, without checking the caller. For a response, use `AccessPolicy.find` instead. */
   read({ scheme, path, language }: Address): Source | undefined {
     if (!isPlainPath(path) || !this.isMediaName(path, scheme)) return undefined;
     return this.#sources.get(`${language}\0${scheme}\0${path}`, () => {
@@ -60,7 +61,10 @@ export class SourceLocator {
     });
   }
 
-  /** What a decoded URL path may mean, the best first. It has no leading slash and no site or language prefix. */
+  /**
+   * Yields the addresses that a decoded URL path may refer to, best match first. The path has no leading slash, site
+   * prefix or language prefix.
+   */
   *addressesAt(path: string, language: string): Generator<Address> {
     const stream = path.startsWith(`${STREAM_ROUTE}/`) ? path.split('/')[2] : this.grav ? 'page' : 'user';
     if (!isPlainPath(path) || !this.isMediaName(path, stream)) return;
@@ -83,40 +87,49 @@ export class SourceLocator {
     return this.pages.folderAt(this.grav ? this.#rules.home : '', language);
   }
 
-  /** What an author may mean: a stream address, a path from the top of the site, or one relative to a folder. */
+  /**
+   * Yields the addresses that a reference may mean. It is a stream address, a site-absolute path or a relative path.
+   */
   *addressesOf(reference: string, from: Folder, language: string): Generator<Address> {
     const address = parseAddress(reference);
     if (address) yield { ...address, language };
     else if (reference.startsWith('/')) yield* this.addressesAt(posix.normalize(reference).slice(1), language);
     else {
       yield { scheme: from.scheme, path: posix.join(from.path, reference), language };
-      // A bare name is the page's own. At the top of the site it is the home page's, as in a URL.
+      // A plain file name refers only to the page's own folder. At the top level it also refers to the home page's
+      // folder, as it does in a URL.
       if (from.scheme !== 'page' || (from.path && !reference.includes('/'))) return;
       yield* this.addressesAt(posix.join(this.pages.routeOf(from.path, language), reference), language);
     }
   }
 
-  /** The same, from where the origin will find a source, so that markup and origin mean the same file. */
+  /**
+   * Like `addressesOf`, relative to the folder in which the origin will find `source` by its URL. This makes markup and
+   * the origin resolve a reference to the same file.
+   */
   addressesBeside(source: Source, reference: string): Generator<Address> {
     const { scheme, path, language } = this.#firstAt(this.pathOf(source), source.language) ?? source;
     return this.addressesOf(reference, { scheme, path: splitPath(path)[0] }, language);
   }
 
-  /** The medium's one URL path, decoded, without a leading slash: the most natural that leads back to it. */
+  /**
+   * Returns a medium's canonical URL path, decoded and without a leading slash. This is the first path from `urlsOf`
+   * that resolves to the same public file, or else the stream URL.
+   */
   pathOf(source: Source): string {
     const known = this.#paths.get(source);
     if (known !== undefined) return known;
-    const leadsBack = (path: string): boolean => {
+    const resolvesToSource = (path: string): boolean => {
       const found = this.#firstAt(path, source.language);
       return found?.members[0].file.path === source.members[0].file.path && this.privacy.isPublic(found);
     };
-    const natural = this.#treePaths(source).flatMap((tree) => this.urlsOf(tree, source.language));
-    const path = natural.find(leadsBack) ?? joinPath(STREAM_ROUTE, source.scheme, source.path);
+    const candidates = this.#treePaths(source).flatMap((tree) => this.urlsOf(tree, source.language));
+    const path = candidates.find(resolvesToSource) ?? joinPath(STREAM_ROUTE, source.scheme, source.path);
     this.#paths.set(source, path);
     return path;
   }
 
-  /** The URL paths of a path under the root, the most natural first. */
+  /** Returns the URL paths for a path relative to the root, preferred one first. */
   urlsOf(tree: string, language: string): string[] {
     if (!this.grav) return [tree];
     if (!tree.startsWith('pages/')) return [`user/${tree}`];
@@ -124,7 +137,9 @@ export class SourceLocator {
     return [...this.pages.routesOf(folder, language).map((route) => joinPath(route, name)), `user/${tree}`];
   }
 
-  /** The names of the media in a folder: those of `media_order`, then the others. A set or a translated file counts once. */
+  /**
+   * Lists the media in a folder, starting with those in `media_order`. Densities and translations count as one medium.
+   */
   namesIn({ scheme, path }: Folder, order: unknown = []): string[] {
     const { files } = listAll(this.streams.places(scheme, path));
     const names = new Set(files.flatMap((name) => this.listedAs(name) ?? []));
@@ -135,7 +150,7 @@ export class SourceLocator {
     return [...new Set([...first, ...[...names].sort(naturalOrder)])];
   }
 
-  /** The name under which a file is listed, if it is. */
+  /** Returns the name under which a file is listed, such as `a.jpg` for `a.fr@2x.jpg`, or `undefined` if it is not. */
   listedAs(name: string): string | undefined {
     if (!this.isMediaName(name) || isThumbnailName(name)) return undefined;
     const parsed = parseName(name, this.languages);
@@ -151,22 +166,22 @@ export class SourceLocator {
     return listAll(this.streams.places(scheme, path)).folders.toSorted(naturalOrder);
   }
 
-  /** The page folder that a local folder is, if it is one. */
+  /** Returns a local folder's path in the page tree, or `undefined` if it is outside the tree. */
   pageFolderOf(folder: string): string | undefined {
-    const tops = this.pages.places('').map(({ volume, path }) => posix.join(volume.base, path));
-    return tops.map((top) => (top === folder ? '' : relativeTo(top, folder))).find((path) => path !== undefined);
+    const pageRoots = this.pages.places('').map(({ volume, path }) => posix.join(volume.base, path));
+    return pageRoots.map((top) => (top === folder ? '' : relativeTo(top, folder))).find((path) => path !== undefined);
   }
 
-  /** Drops what was seen, after a file turned out to have changed. */
+  /** Clears the cached lookups. Call it when a file is found to have changed. */
   refresh(): void {
     this.#sources.clear();
   }
 
-  /** The paths under the root: as it was asked for, and where its file really is. */
+  /** Returns a source's paths relative to the root: the requested path, then the real path. */
   #treePaths({ scheme, path, name, members: [{ file }] }: Source): string[] {
     const real = file.remote ? undefined : this.privacy.treePath(file.path);
-    const asked = scheme === 'user' ? [path] : scheme === 'page' ? [`pages/${path}`] : [];
-    return real === undefined ? asked : [...asked, joinPath(splitPath(real)[0], name)];
+    const requested = scheme === 'user' ? [path] : scheme === 'page' ? [`pages/${path}`] : [];
+    return real === undefined ? requested : [...requested, joinPath(splitPath(real)[0], name)];
   }
 
   #firstAt(path: string, language: string): Source | undefined {

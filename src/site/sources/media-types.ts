@@ -1,4 +1,4 @@
-// The media types by extension.
+// Maps file extensions to media types.
 import { FORMATS } from '../../formats/table.js';
 import type { MediaTypeConfig } from '../config/schema.js';
 
@@ -8,14 +8,14 @@ export interface MediaType {
   kind: MediaKind;
   mime: string;
   thumb?: string;
-  /** Default filters, as they were written. */
+  /** The default filters, not yet parsed. */
   filters: unknown[];
 }
 
 const OFFICE = 'application/vnd.openxmlformats-officedocument';
 
-/** Besides those in the table of formats: extensions by media type, for each kind. */
-const OTHERS: Partial<Record<MediaKind, Record<string, string>>> = {
+/** The types that are not in `FORMATS`. For each kind, maps a MIME type to its extensions. */
+const OTHER_TYPES: Partial<Record<MediaKind, Record<string, string>>> = {
   video: {
     'video/quicktime': 'mov',
     'video/x-m4v': 'm4v',
@@ -62,28 +62,28 @@ const OTHERS: Partial<Record<MediaKind, Record<string, string>>> = {
   },
 };
 
-/** Page sources, templates and sidecars: no configuration makes them media. */
-const NEVER = ['md', 'markdown', 'twig', 'yaml', 'yml', 'php', 'defaults'];
+/** The extensions of page sources, templates and sidecars. No configuration can make them media. */
+const NEVER_MEDIA = ['md', 'markdown', 'twig', 'yaml', 'yml', 'php', 'defaults'];
 
 export const isImageKind = (kind: MediaKind): boolean => kind === 'image' || kind === 'animated' || kind === 'vector';
 
-/** The media types by extension, with those of `media.yaml` over the built-in ones. */
+/** Returns the media types by extension. Those in `media.yaml` override the built-in ones. */
 export function mediaTypes(configured: Record<string, MediaTypeConfig>): Map<string, MediaType> {
   const defaults = configured.defaults?.image?.filters?.default ?? [];
   const types = new Map<string, MediaType>();
   for (const { kind, mime, extensions } of FORMATS.filter(({ refusal }) => !refusal)) {
-    for (const ending of extensions) types.set(ending, { kind, mime, filters: defaults });
+    for (const extension of extensions) types.set(extension, { kind, mime, filters: defaults });
   }
-  for (const [kind, mimes] of Object.entries(OTHERS) as [MediaKind, Record<string, string>][]) {
-    for (const [mime, endings] of Object.entries(mimes)) {
-      for (const ending of endings.split(' ')) types.set(ending, { kind, mime, filters: defaults });
+  for (const [kind, mimes] of Object.entries(OTHER_TYPES) as [MediaKind, Record<string, string>][]) {
+    for (const [mime, extensions] of Object.entries(mimes)) {
+      for (const extension of extensions.split(' ')) types.set(extension, { kind, mime, filters: defaults });
     }
   }
   for (const [name, { type, mime, thumb, image }] of Object.entries(configured)) {
-    const ending = name.toLowerCase();
-    const known = types.get(ending);
-    if (NEVER.includes(ending)) continue;
-    types.set(ending, {
+    const extension = name.toLowerCase();
+    const known = types.get(extension);
+    if (NEVER_MEDIA.includes(extension)) continue;
+    types.set(extension, {
       kind: type ?? known?.kind ?? 'file',
       mime: mime ?? known?.mime ?? 'application/octet-stream',
       thumb,

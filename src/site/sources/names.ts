@@ -1,9 +1,9 @@
-// The density and language in a file's name.
+// Parses the density and language in a file name, and sorts file names.
 import type { Languages } from './languages.js';
 
 export const DENSITIES = [1, 2, 3, 4];
 
-/** `photo.fr@2x.jpg` is the stem `photo`, the language `.fr`, the density 2 and the extension `.jpg`. */
+/** A parsed file name. `photo.fr@2x.jpg` has the stem `photo`, language `.fr`, density 2 and extension `.jpg`. */
 export interface Name {
   stem: string;
   language: string;
@@ -27,17 +27,18 @@ export function parseName(name: string, languages: Languages): Name {
   return { stem: rest, language, density, extension: name.slice(dot) };
 }
 
-/** The spellings of a name: the density may stand after the language or before it. */
+/** Returns the ways to write a name: `a.fr@2x.jpg` and `a@2x.fr.jpg`. */
 export function spellings({ stem, language, density, extension }: Name): string[] {
   const at = density > 1 ? `@${density}x` : '';
   return [...new Set([stem + language + at + extension, stem + at + language + extension])];
 }
 
+/** True for another file's thumbnail, such as `a.mp4.thumb.png`. */
 export const isThumbnailName = (name: string): boolean => /\.[^.]+\.thumb\.[^.]+$/.test(name);
 
 let collator: Intl.Collator | undefined;
 
-/** `b2` before `b10`. */
+/** Compares numbers in names by value, so that `b2` sorts before `b10`. */
 export function naturalOrder(a: string, b: string): number {
   collator ??= new Intl.Collator('en', { numeric: true });
   return collator.compare(a, b);

@@ -1,4 +1,4 @@
-// Reads the text of a sidecar into plain data. It needs nothing of the site, so a large one is read on a thread.
+// Parses a sidecar into plain data. This needs no site state, so a large sidecar can be parsed on a thread.
 import { readFileSync } from 'node:fs';
 import { serialize } from 'node:v8';
 import { GravureError, messageOf, quote } from '../../errors.js';
@@ -11,54 +11,56 @@ const TEXT_KEYS = ['alt_text', 'alt', 'title', 'class', 'id'];
 const KNOWN_KEYS = [...TEXT_KEYS, 'image', 'focus', 'languages'];
 
 export interface SidecarLimits {
-  /** The language tags whose sections are wanted, in lower case. */
+  /** The lower-case language tags whose sections are read. */
   tags: string[];
-  /** The keys that requests read, besides those that markup does. */
+  /** The keys to copy into a section's `fields`, besides those that markup needs. */
   fields: string[];
+  /** The maximum number of filters. */
   actions: number;
 }
 
-export interface OnLine {
+/** A value with its line number, for error messages. */
+export interface ValueWithLine {
   value: unknown;
   line: number;
 }
 
-/** What a sidecar says for one language, or under the empty tag for all. */
+/** A sidecar's data for one language. The section with the empty tag applies to all languages. */
 export interface SidecarSection {
   tag: string;
   fields: Data;
-  /** All its keys, serialised, so that they cost nothing until a template asks for them. */
-  packed: Uint8Array;
-  filters?: OnLine[];
-  focus?: OnLine;
+  /** All keys of the section, serialised so that they cost nothing until a template reads them. */
+  serialisedMeta: Uint8Array;
+  filters?: ValueWithLine[];
+  focus?: ValueWithLine;
 }
 
-interface Reading {
+interface ParseContext {
   yaml: YamlFile;
   limits: SidecarLimits;
   fail(path: KeyPath, cause: string): never;
 }
 
-/** The mapping with its known keys in their usual spelling. */
-function foldKeys(data: Data, known: readonly string[], path: KeyPath, { fail }: Reading): Data {
-  const folded = new Map<string, unknown>();
+/** Converts the known keys of a mapping to lower case. */
+function normaliseKeys(data: Data, known: readonly string[], path: KeyPath, { fail }: ParseContext): Data {
+  const normalised = new Map<string, unknown>();
   for (const [key, value] of Object.entries(data)) {
     const name = known.includes(key.toLowerCase()) ? key.toLowerCase() : key;
-    if (folded.has(name)) fail([...path, key], `the key ${quote(name)} stands twice, in different letter case`);
-    folded.set(name, value);
+    if (normalised.has(name)) fail([...path, key], `the key ${quote(name)} appears twice, in different letter case`);
+    normalised.set(name, value);
   }
-  return Object.fromEntries(folded);
+  return Object.fromEntries(normalised);
 }
 
 const hasKey = (value: unknown, key: string): boolean =>
   isData(value) && Object.keys(value).some((each) => each.toLowerCase() === key);
 
-const actionsIn = (entry: unknown): number =>
+const countActions = (entry: unknown): number =>
   typeof entry === 'string' ? entry.split('&').length : isData(entry) ? Math.max(1, Object.keys(entry).length) : 1;
 
-/** Filters that stand almost in the right place are an error, not other data. */
-function readFilters(meta: Data, path: KeyPath, reading: Reading): OnLine[] | undefined {
-  const { fail, yaml, limits } = reading;
+/** Reads `image.filters.default`. Misplaced or misspelt filters are an error, so that they are not silently ignored. */
+function readFilters(meta: Data, path: KeyPath, context: ParseContext): ValueWithLine[] | undefined {
+  const { fail, yaml, limits } = context;
   const misplaced = (...keys: string[]): never =>
     fail([...path, ...keys], 'expected filters under image.filters.default');
   for (const [key, value] of Object.entries(meta)) {
@@ -69,17 +71,17 @@ function readFilters(meta: Data, path: KeyPath, reading: Reading): OnLine[] | un
   }
   if (Array.isArray(meta.image) && meta.image.some((item) => hasKey(item, 'filters'))) misplaced('image');
   if (!isData(meta.image)) return undefined;
-  const image = foldKeys(meta.image, ['filters'], [...path, 'image'], reading);
+  const image = normaliseKeys(meta.image, ['filters'], [...path, 'image'], context);
   const stray = Object.keys(image).find((key) => key !== 'filters' && suggest(key, ['filters', 'default']));
   if (stray) misplaced('image', stray);
   if (image.filters === undefined || image.filters === null) return undefined;
   if (!isData(image.filters)) return misplaced('image', 'filters');
 
   const here = [...path, 'image', 'filters', 'default'];
-  const { default: list, ...others } = foldKeys(image.filters, ['default'], here.slice(0, -1), reading);
+  const { default: list, ...others } = normaliseKeys(image.filters, ['default'], here.slice(0, -1), context);
   if ((list ?? null) === null && Object.keys(others).length > 0) misplaced('image', 'filters');
   const entries: unknown[] = Array.isArray(list) ? list : list ? [list] : [];
-  const count = entries.reduce((sum: number, entry) => sum + actionsIn(entry), 0);
+  const count = entries.reduce((sum: number, entry) => sum + countActions(entry), 0);
   if (count > limits.actions) {
     fail(here, `expected at most ${limits.actions} filters (limits.actions), but received ${count}`);
   }
@@ -89,10 +91,10 @@ function readFilters(meta: Data, path: KeyPath, reading: Reading): OnLine[] | un
 function readSection(
   data: Data,
   path: KeyPath,
-  reading: Reading,
-): Omit<SidecarSection, 'tag' | 'packed'> & { meta: Data } {
-  const { yaml, limits, fail } = reading;
-  const meta = foldKeys(data, KNOWN_KEYS, path, reading);
+  context: ParseContext,
+): Omit<SidecarSection, 'tag' | 'serialisedMeta'> & { meta: Data } {
+  const { yaml, limits, fail } = context;
+  const meta = normaliseKeys(data, KNOWN_KEYS, path, context);
   for (const key of TEXT_KEYS) {
     const value = meta[key];
     if (value === null) delete meta[key];
@@ -104,7 +106,7 @@ function readSection(
   return {
     meta,
     fields: Object.fromEntries(Object.entries(meta).filter(([key]) => wanted.has(key))),
-    filters: readFilters(meta, path, reading),
+    filters: readFilters(meta, path, context),
     focus: (meta.focus ?? null) === null ? undefined : { value: meta.focus, line: yaml.lineOf([...path, 'focus']) },
   };
 }
@@ -114,16 +116,16 @@ function sectionsOf(text: string, name: string, limits: SidecarLimits): SidecarS
   const fail = (path: KeyPath, cause: string): never => {
     throw textError(name, yaml.lineOf(path), cause);
   };
-  const reading = { yaml, limits, fail };
-  const all = readSection(yaml.data, [], reading);
+  const context = { yaml, limits, fail };
+  const all = readSection(yaml.data, [], context);
   const sections = new Map([['', all]]);
   for (const [tag, data] of Object.entries(isData(all.meta.languages) ? all.meta.languages : {})) {
     if (data !== null && !isData(data)) fail(['languages', tag], `expected keys such as alt_text under ${quote(tag)}`);
     if (isData(data) && limits.tags.includes(tag.toLowerCase())) {
-      sections.set(tag.toLowerCase(), readSection(data, ['languages', tag], reading));
+      sections.set(tag.toLowerCase(), readSection(data, ['languages', tag], context));
     }
   }
-  return [...sections].map(([tag, { meta, ...section }]) => ({ ...section, tag, packed: serialize(meta) }));
+  return [...sections].map(([tag, { meta, ...section }]) => ({ ...section, tag, serialisedMeta: serialize(meta) }));
 }
 
 export function readSidecarText(path: string, name: string, limits: SidecarLimits): SidecarSection[] {

@@ -1,4 +1,4 @@
-// What sidecars say about a medium: its attributes, default filters and focal point.
+// Reads a medium's attributes, default filters and focal point from its sidecars.
 import { deserialize } from 'node:v8';
 import type { Catalogue } from '../../actions/catalogue.js';
 import type { Action, Focus } from '../../actions/definition.js';
@@ -9,18 +9,19 @@ import { textError } from '../../text/decode.js';
 import { type Data, isData, mergeData, QUICK_YAML_BYTES } from '../../text/yaml.js';
 import type { SourceFile } from '../storage/file.js';
 import { parseFilter } from './filters.js';
-import { type OnLine, readSidecarText, type SidecarLimits, type SidecarSection } from './sidecar-text.js';
+import { readSidecarText, type SidecarLimits, type SidecarSection, type ValueWithLine } from './sidecar-text.js';
 
 export interface SidecarRules extends SidecarLimits {
   catalogue: Catalogue;
+  /** The maximum file size of a sidecar. */
   bytes: number;
 }
 
-/** What a sidecar says for one language, or for all. */
+/** A sidecar's data for one language, or for all languages. */
 export interface Sidecar {
   /** The few keys that markup and the info route read. */
   fields: Data;
-  /** A fresh copy of all its keys. */
+  /** Returns a new copy of all keys. */
   meta(): Data;
   filters?: Action[];
   focus?: Focus;
@@ -32,8 +33,12 @@ function parseFocus(value: unknown, catalogue: Catalogue): Sidecar['focus'] {
   return definition.options?.(args).focus;
 }
 
-function sidecarOf({ fields, packed, filters, focus }: SidecarSection, name: string, catalogue: Catalogue): Sidecar {
-  const read = <T>({ value, line }: OnLine, parse: (value: unknown, catalogue: Catalogue) => T): T => {
+function sidecarOf(
+  { fields, serialisedMeta, filters, focus }: SidecarSection,
+  name: string,
+  catalogue: Catalogue,
+): Sidecar {
+  const read = <T>({ value, line }: ValueWithLine, parse: (value: unknown, catalogue: Catalogue) => T): T => {
     try {
       return parse(value, catalogue);
     } catch (error) {
@@ -42,7 +47,7 @@ function sidecarOf({ fields, packed, filters, focus }: SidecarSection, name: str
   };
   return {
     fields,
-    meta: () => deserialize(packed),
+    meta: () => deserialize(serialisedMeta),
     filters: filters?.flatMap((entry) => read(entry, parseFilter)),
     focus: focus && read(focus, parseFocus),
   };
@@ -56,7 +61,10 @@ function sectionsOf(file: SourceFile, name: string, rules: SidecarRules): Sideca
   return parseOffThread('readSidecarText', readSidecarText, [file.path, name, limits], id);
 }
 
-/** A sidecar's sections by language tag in lower case, or its fault. The one for all languages has the empty tag. */
+/**
+ * Returns a sidecar's sections by lower-case language tag, or the error if it is invalid. The section for all languages
+ * has the empty tag.
+ */
 export function readSidecar(file: SourceFile, name: string, rules: SidecarRules): Map<string, Sidecar> | GravureError {
   try {
     const sections = sectionsOf(file, name, rules);
@@ -67,7 +75,7 @@ export function readSidecar(file: SourceFile, name: string, rules: SidecarRules)
   }
 }
 
-/** Later ones win, key by key. */
+/** Merges sidecars key by key. Later sidecars override earlier ones. */
 export function mergeSidecars(sidecars: readonly Sidecar[]): Sidecar {
   return {
     fields: sidecars.map(({ fields }) => fields).reduce(mergeData, {}),

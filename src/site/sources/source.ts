@@ -12,9 +12,10 @@ import { DENSITIES, type Name, parseName, spellings } from './names.js';
 import type { SidecarRules } from './sidecar.js';
 import { mergeSidecars, readSidecar, type Sidecar } from './sidecar.js';
 
+/** One file of a medium, such as `a@2x.jpg` for `a.jpg`. */
 export interface Member {
   density: number;
-  /** The name that it was found by. */
+  /** The name under which the file was found. */
   name: string;
   file: SourceFile;
 }
@@ -26,18 +27,18 @@ export interface Address {
   language: string;
 }
 
-/** A medium on disk: the address that it was found by, its files by density, and what its sidecars say. */
+/** A medium on disk: the address at which it was found, its files by density, and the data from its sidecars. */
 export interface Source extends Address, Pick<Sidecar, 'fields' | 'meta' | 'focus'> {
   name: string;
   type: MediaType;
-  /** By rising density. */
+  /** The medium's files, in order of increasing density. */
   members: [Member, ...Member[]];
-  /** The density in the name, where `name@2x.jpg` was asked for and stands for its whole set. */
+  /** The density in the requested name, if `name@2x.jpg` was requested but `members` has all densities. */
   namedDensity?: number;
   /** The sidecar's default filters, then those of the media type. */
   filters: Action[];
   sidecarFilters: Action[];
-  /** What is wrong with its sidecar. The access policy throws it, to those who may know of the medium. */
+  /** Set if a sidecar is invalid. The access policy throws it, but only for callers that may see the medium. */
   sidecarError?: GravureError;
 }
 
@@ -50,7 +51,7 @@ export interface SourceRules {
   sidecars: SidecarRules;
 }
 
-/** Finds a medium's files by asking for the few names it can have, so that the size of its folder does not matter. */
+/** Finds a medium's files by trying the few names that they can have, so the size of the folder does not matter. */
 export class SourceReader {
   readonly #rules: SourceRules;
   readonly #sidecars = new WeakMap<SourceFile, Map<string, Sidecar> | GravureError>();
@@ -61,35 +62,37 @@ export class SourceReader {
 
   read(folders: readonly Place[], at: Pick<Source, 'scheme' | 'path' | 'name' | 'language'>): Source | undefined {
     const { languages, types } = this.#rules;
-    const isBare = !endingOf(at.name);
-    const type = types.get(isBare ? this.#endingByContent(folders, at.name) : endingOf(at.name));
+    const isExtensionless = !endingOf(at.name);
+    const type = types.get(isExtensionless ? this.#detectExtension(folders, at.name) : endingOf(at.name));
     if (!type) return undefined;
-    const asked = parseName(at.name, languages);
+    const parsed = parseName(at.name, languages);
     const densities =
-      !isBare && (type.kind === 'image' || type.kind === 'animated') ? DENSITIES : [...new Set([1, asked.density])];
+      !isExtensionless && (type.kind === 'image' || type.kind === 'animated')
+        ? DENSITIES
+        : [...new Set([1, parsed.density])];
 
-    for (const language of asked.language || isBare ? [asked.language] : languages.suffixes(at.language)) {
+    for (const language of parsed.language || isExtensionless ? [parsed.language] : languages.suffixes(at.language)) {
       for (const folder of folders) {
-        const name = { ...asked, language };
+        const name = { ...parsed, language };
         const [first, ...rest] = this.#members(folder, name, densities);
-        const named = [first, ...rest].find((member) => member?.density === asked.density);
-        if (!first || (asked.density > 1 && !named)) continue;
+        const named = [first, ...rest].find((member) => member?.density === parsed.density);
+        if (!first || (parsed.density > 1 && !named)) continue;
 
         const present = [...new Set([1, first.density, ...rest.map(({ density }) => density)])];
-        const tag = asked.language.slice(1) || at.language;
-        const { filters = [], ...said } = this.#sidecar(folders, name, present, tag);
+        const tag = parsed.language.slice(1) || at.language;
+        const { filters = [], ...sidecar } = this.#sidecar(folders, name, present, tag);
         const all = [...filters, ...this.#rules.filtersOf(type)];
-        const source = { ...at, ...said, type, filters: all, sidecarFilters: filters };
-        if (asked.density === 1 || !named) return { ...source, members: [first, ...rest] };
-        // Filters are written in 1x pixels, so with them even `name@2x.jpg` goes through its set.
-        if (filters.length > 0) return { ...source, members: [first, ...rest], namedDensity: asked.density };
+        const source = { ...at, ...sidecar, type, filters: all, sidecarFilters: filters };
+        if (parsed.density === 1 || !named) return { ...source, members: [first, ...rest] };
+        // Filter arguments are in 1x pixels, so with sidecar filters even `name@2x.jpg` needs the whole density set.
+        if (filters.length > 0) return { ...source, members: [first, ...rest], namedDensity: parsed.density };
         return { ...source, members: [{ ...named, density: 1 }] };
       }
     }
     return undefined;
   }
 
-  #endingByContent(folders: readonly Place[], name: string): string {
+  #detectExtension(folders: readonly Place[], name: string): string {
     const file = firstFile(folders, name);
     return file?.isImage ? extensionOf(file.metadata.format) : '';
   }
@@ -110,30 +113,31 @@ export class SourceReader {
     densities: number[],
     language: string,
   ): Sidecar & Pick<Source, 'sidecarError'> {
-    // The least specific first: the plain name before the translated one, and `@2x` before the 1x name.
+    // Order from least to most specific: the plain name before the translated name, and `@2x` before 1x.
     const names = [...new Set(['', name.language])].flatMap((suffix) =>
       densities.toReversed().flatMap((density) => spellings({ ...name, language: suffix, density })),
     );
     const tags = ['', ...this.#rules.languages.fallbacks(language).reverse()].map((tag) => tag.toLowerCase());
     const files = lookUpAll(names, (each) => this.#sidecarOf(folders, each));
-    const sound = files.filter((sections) => sections instanceof Map);
+    const valid = files.filter((sections) => sections instanceof Map);
     return {
-      ...mergeSidecars(sound.flatMap((sections) => tags.flatMap((tag) => sections.get(tag) ?? []))),
+      ...mergeSidecars(valid.flatMap((sections) => tags.flatMap((tag) => sections.get(tag) ?? []))),
       sidecarError: files.find((sections) => sections instanceof GravureError),
     };
   }
 
   #sidecarOf(folders: readonly Place[], name: string): Map<string, Sidecar> | GravureError | undefined {
     for (const { volume, path } of folders) {
-      const [found, twin] = lookUpAll([`${name}.meta.yaml`, `${name}.meta.yml`], (each) => {
+      const [found, duplicate] = lookUpAll([`${name}.meta.yaml`, `${name}.meta.yml`], (each) => {
         const file = volume.file(joinPath(path, each));
         return file ? [{ file, name: each }] : [];
       }).flat();
       if (!found) continue;
-      const fault = (cause: string): GravureError => new GravureError('bad_sidecar', `${found.name}:1: ${cause}`);
-      if (twin) return fault(`${twin.name} stands beside it; keep one of the two`);
-      if (!this.#rules.privacy.allowsSidecar(found.file, volume)) return fault('it is a link that leaves the media');
-      // A fault is remembered too, so that a broken sidecar is not parsed again for every request.
+      const badSidecar = (cause: string): GravureError => new GravureError('bad_sidecar', `${found.name}:1: ${cause}`);
+      if (duplicate) return badSidecar(`${duplicate.name} also exists; keep only one of the two`);
+      if (!this.#rules.privacy.allowsSidecar(found.file, volume))
+        return badSidecar('it is a link to a file that may not be read as a sidecar');
+      // Errors are cached too, so that an invalid sidecar is not parsed again for every request.
       const result = this.#sidecars.get(found.file) ?? readSidecar(found.file, found.name, this.#rules.sidecars);
       this.#sidecars.set(found.file, result);
       return result;

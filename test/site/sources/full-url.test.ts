@@ -7,9 +7,9 @@ import { listen, run } from '../../support/processes.js';
 import { folder, site } from '../../support/site.js';
 
 const image = await png(quadrants());
-const asked = [];
+const requested = [];
 const { address: host } = await listen(({ url }, response) => {
-  asked.push(url);
+  requested.push(url);
   const exists = /\/(a|a%20b)\.png$/.test(url);
   response.writeHead(exists ? 200 : 404).end(exists ? image : undefined);
 });
@@ -33,16 +33,16 @@ test.each([
   expectCorners(result);
 });
 
-test('a URL under no base is refused by name, and nothing is fetched for it or for a private stream', async () => {
-  asked.length = 0;
+test('a URL under no base is refused with an error that quotes it, and nothing is fetched for it or for a private stream', async () => {
+  requested.length = 0;
   for (const url of [`${host}/a.png`, `${host}/basement/a.png`, `${host.replace('http', 'https')}/base/a.png`])
     expect(await json(`/_ipx/w_60/${url}`)).toMatchObject({ status: 403, message: expect.stringContaining(url) });
   expect(await status(`/_ipx/w_60/${encodeURIComponent(`${host}/base/%2e%2e/a.png`)}`)).toBe(404);
   expect(await status(`/_ipx/w_60/${host}/vault/a.png`)).toBe(404);
-  expect(asked).toEqual([]);
+  expect(requested).toEqual([]);
 });
 
-test("a guard on the file's own path holds for its full URL", async () => {
+test("a guard on the file's own path also covers its full URL", async () => {
   const routes = (app) => app.use('/archive/*', async (context) => context.text('no', 401));
   const guarded = site({}, { config, plugins: [{ name: 'guard', version: '1', routes }] });
   expect(await guarded.status(`/_ipx/w_60/${host}/old%20photos/a.png`)).toBe(401);

@@ -10,10 +10,10 @@ const grey = await png(solid([100, 100, 100], 200, 100));
 const { root, gravure, picture, json, status, warnings } = site({});
 let count = 0;
 
-/** A new image with this sidecar. */
-function beside(sidecar, ending = 'meta.yaml') {
+/** Writes a new image with this sidecar, and returns its name. */
+function withSidecar(sidecar, extension = 'meta.yaml') {
   const name = `p${count++}.png`;
-  write(root, { [name]: grey, [`${name}.${ending}`]: sidecar });
+  write(root, { [name]: grey, [`${name}.${extension}`]: sidecar });
   return name;
 }
 const imageOf = (name) => find(gravure.media[name].html());
@@ -21,8 +21,8 @@ const imageOf = (name) => find(gravure.media[name].html());
 const CLEAN = 'alt_text: Café – “open”\nimage:\n  filters:\n    default:\n      - [cropResize, 50, 50]\n';
 
 describe('a sidecar', () => {
-  test('gives attributes, which the author overrides, and any other data', () => {
-    const medium = gravure.media[beside('alt: A\ntitle: T\nclass: [x, y]\nid: i\nshot: { by: me }')];
+  test('provides attributes, which the author overrides, and any other data', () => {
+    const medium = gravure.media[withSidecar('alt: A\ntitle: T\nclass: [x, y]\nid: i\nshot: { by: me }')];
     expect(find(medium.html())).toMatchObject({ alt: 'A', title: 'T', class: 'x y', id: 'i' });
     expect(find(medium.html('T2', 'A2', 'z', 'j'))).toMatchObject({ alt: 'A2', title: 'T2', class: 'z x y', id: 'j' });
     expect(medium.meta.shot).toEqual({ by: 'me' });
@@ -39,7 +39,7 @@ describe('a sidecar', () => {
     expectColour((await own.picture('/a.png?brightness=7')).at(1, 1), [7, 7, 7], 0);
   });
 
-  test.each(['one.png', 'two@2x.png'])('named %s.meta.yaml counts for the whole set', async (name) => {
+  test.each(['one.png', 'two@2x.png'])('named %s.meta.yaml applies to the whole density set', async (name) => {
     const stem = name.slice(0, 3);
     write(root, { [`${stem}@2x.png`]: grey, [`${name}.meta.yaml`]: CLEAN });
     expect(imageOf(`${stem}.png`)).toMatchObject({ alt: 'Café – “open”', width: '50' });
@@ -54,16 +54,16 @@ describe('a sidecar means the same', () => {
     ['with keys in another case', CLEAN.replace(/alt_text|image|filters|default/g, (key) => key.toUpperCase())],
     ['as .yml', CLEAN, 'meta.yml'],
     ['with a filter as a query', CLEAN.replace('[cropResize, 50, 50]', 'cropResize=50,50')],
-  ])('%s', (_, content, ending) => {
-    expect(imageOf(beside(content, ending))).toMatchObject({ alt: 'Café – “open”', width: '50' });
+  ])('%s', (_, content, extension) => {
+    expect(imageOf(withSidecar(content, extension))).toMatchObject({ alt: 'Café – “open”', width: '50' });
   });
 
   test.each(['007', '1.10', '2024-05-01', 'true', '1e3'])('with %s as its alt text', (typed) => {
-    expect(imageOf(beside(`alt_text: ${typed}`)).alt).toBe(typed);
+    expect(imageOf(withSidecar(`alt_text: ${typed}`)).alt).toBe(typed);
   });
 
   test.each(['', '\n', '# nothing\n', '---\n---\n', 'alt_text:\n'])('as none when it is %j', async (content) => {
-    expect(await status(`/${beside(content)}`)).toBe(200);
+    expect(await status(`/${withSidecar(content)}`)).toBe(200);
   });
 });
 
@@ -82,14 +82,14 @@ describe('a broken sidecar', () => {
     ['title:a\nalt: b', /:1: .*a space after the colon/],
     ['just words', /:1: expected lines/],
   ])('%j withholds its image, and names file, line and cause', async (content, cause) => {
-    const name = beside(content);
-    const answer = await json(`/${name}`);
-    expect(answer).toMatchObject({ status: 422, error: 'bad_sidecar', message: expect.stringMatching(cause) });
-    expect(answer.message.startsWith(`${name}.meta.yaml:`)).toBe(true);
+    const name = withSidecar(content);
+    const response = await json(`/${name}`);
+    expect(response).toMatchObject({ status: 422, error: 'bad_sidecar', message: expect.stringMatching(cause) });
+    expect(response.message.startsWith(`${name}.meta.yaml:`)).toBe(true);
   });
 
   test('leaves the other media of a page and of a listing alone', async () => {
-    const [bad, good] = [beside('{'), beside(CLEAN)];
+    const [bad, good] = [withSidecar('{'), withSidecar(CLEAN)];
     expect(await gravure.render(`![](${bad}) ![](${good})`)).toContain('Café');
     expect(warnings.at(-1).message).toContain(`${bad}.meta.yaml:1`);
     expect(Object.keys(gravure.media.images)).toContain(good);
@@ -107,7 +107,7 @@ describe('EXIF', async () => {
   const files = { 'a.jpg': await jpeg(solid([9, 9, 9]).withExif(tags)) };
   const exifWith = (media) => site(files, { config: { media } }).gravure.media['a.jpg'].meta.exif;
 
-  test('is offered by setting, and the place by another', () => {
+  test('is enabled by one setting, and the GPS position by another', () => {
     expect(exifWith({})).toBeUndefined();
     expect(exifWith({ auto_metadata_exif: true }).Make).toBe('Pinhole');
     expect(JSON.stringify(exifWith({ auto_metadata_exif: true }))).not.toMatch(/gps|latitude/i);
