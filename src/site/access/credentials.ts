@@ -1,4 +1,4 @@
-// Checks signatures and the API token, and what needs neither.
+// Checks URL signatures and the API token, and decides which requests need neither.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { download } from '../../actions/output.js';
 import { parseAction, type Query, type Written } from '../../actions/parse.js';
@@ -8,7 +8,7 @@ import { type Size, scaled } from '../../geometry.js';
 import type { Config } from '../config/schema.js';
 import { isSignedBy, type Signable, sign } from './signature.js';
 
-const SIZING = new Set(['resize', 'cropResize', 'cropZoom', 'forceResize', 'atWidth']);
+const SIZING_ACTIONS = new Set(['resize', 'cropResize', 'cropZoom', 'forceResize', 'atWidth']);
 
 const sha256 = (text: string): Buffer => createHash('sha256').update(text).digest();
 
@@ -17,23 +17,23 @@ const imgixHash = (secret: string, text: string): Buffer =>
     .update(secret + text)
     .digest();
 
-/** `download` sets only a header, so anyone may add it. */
-const rendering = (written: readonly Written[]): Written[] =>
+/** `download` only sets a response header, so anyone may add it to a URL. */
+const withoutDownload = (written: readonly Written[]): Written[] =>
   written.filter(({ definition }) => definition !== download);
 
-/** The sizes of an image before and after a dialect's actions. */
-export interface Planned {
+/** The size of an image before and after the actions of an imgix or IPX URL. */
+export interface PlannedSizes {
   source: Size;
   result(): Size;
 }
 
-/** Whether a dialect's sizing action, which is not listed as it is written, gives what a listed size gives. */
-function comesTo(listed: string, action: string, source: Size, size: Size): boolean {
+/** True if a dialect's sizing action, whose arguments are not in `security.sizes`, still results in a listed size. */
+function resultsInListedSize(listed: string, action: string, source: Size, size: Size): boolean {
   const [width, height] = listed.split('x').map(Number);
-  // It keeps the image's shape, so one side decides the other.
+  // `cropResize` keeps the aspect ratio, so one side determines the other.
   if (action === 'cropResize') return (!width || width === size.width) && (!height || height === size.height);
   if (!width || !height) return false;
-  // A dialect that does not enlarge cuts a box down to the largest of its shape that the source covers.
+  // A dialect that does not enlarge shrinks the box until it fits in the source, and keeps its aspect ratio.
   const box = scaled({ width, height }, 1 / Math.max(1, width / source.width, height / source.height));
   return box.width === size.width && box.height === size.height;
 }
@@ -45,7 +45,7 @@ function requireValid(matches: boolean, expires: string | undefined): true {
   return true;
 }
 
-/** Who may ask a site for what. */
+/** Decides which requests a site accepts, based on its `security` settings. */
 export class Credentials {
   readonly #site: string;
   readonly #config: Config['security'];
@@ -61,25 +61,26 @@ export class Credentials {
     return this.#secrets.length > 0;
   }
 
-  /** Some actions are not open to everyone. */
+  /** True if at least some actions need a signature. */
   get locked(): boolean {
     return this.hasSecret || this.#config.unsigned !== 'default';
   }
 
+  /** Signs with the first secret. Returns `undefined` if the site has no secret. */
   signatureOf(signable: Omit<Signable, 'site'>): string | undefined {
     const [secret] = this.#secrets;
     return secret && sign(secret, { site: this.#site, ...signable });
   }
 
-  /** Whether the request is signed. Throws if it has to be and is not, or if its signature does not hold. */
+  /** Returns true if the request is signed. Throws if a required signature is missing, or a signature is invalid. */
   check(path: string, { written, sig, expires }: Query): boolean {
     if (sig === undefined || !this.hasSecret) {
       this.requireOpen(written);
       return false;
     }
-    const holdsFor = (actions: readonly Written[]): boolean =>
+    const isValidFor = (actions: readonly Written[]): boolean =>
       isSignedBy(this.#secrets, { site: this.#site, path, written: actions, expires }, sig);
-    return requireValid(holdsFor(written) || holdsFor(rendering(written)), expires);
+    return requireValid(isValidFor(written) || isValidFor(withoutDownload(written)), expires);
   }
 
   imgixSignatureOf(text: string): string | undefined {
@@ -87,28 +88,28 @@ export class Credentials {
     return secret && imgixHash(secret, text).toString('hex');
   }
 
-  /** Throws unless imgix's signature holds. */
+  /** Throws unless the imgix signature is valid. */
   checkImgix(text: string, signature: string, expires: string | undefined): true {
     const matches = (secret: string): boolean =>
       timingSafeEqual(imgixHash(secret, text), Buffer.from(signature, 'hex'));
     return requireValid(/^[\da-f]{32}$/.test(signature) && this.#secrets.some(matches), expires);
   }
 
-  /** Throws unless the actions are allowed without a signature. `planned` is for those of a dialect. */
-  requireOpen(asked: readonly Written[], planned?: Planned): void {
-    const written = rendering(asked);
-    if (written.length === 0 || !this.locked || this.#isListed(written, planned)) return;
+  /** Throws unless the actions are allowed without a signature. Pass `planned` for the actions of a dialect. */
+  requireOpen(requested: readonly Written[], planned?: PlannedSizes): void {
+    const written = withoutDownload(requested);
+    if (written.length === 0 || !this.locked || this.#isAllowedUnsigned(written, planned)) return;
     const { unsigned, sizes, qualities } = this.#config;
-    const open = {
+    const exceptions = {
       default: '',
-      presets: ', or to be one preset',
-      sizes: `, or to be one preset or one of the sizes ${sizes.join(', ')}${qualities.length > 0 ? `, at a quality of ${qualities.join(', ')}` : ''}`,
+      presets: ', unless it has only one preset',
+      sizes: `, unless it has only one preset or one of the sizes ${sizes.join(', ')}${qualities.length > 0 ? `, at a quality of ${qualities.join(', ')}` : ''}`,
     };
-    const translated = planned && unsigned === 'sizes' ? `; this one comes to ${printQuery(written)}` : '';
-    throw new GravureError('forbidden', `A URL with actions needs a signature${open[unsigned]}${translated}`);
+    const translated = planned && unsigned === 'sizes' ? `; this URL translates to ${printQuery(written)}` : '';
+    throw new GravureError('forbidden', `A URL with actions needs a signature${exceptions[unsigned]}${translated}`);
   }
 
-  /** Whether the request bears the API token. Throws if it has to and does not. */
+  /** Returns true if the request has the API token. Throws if the token is required but is missing or wrong. */
   checkToken(authorization: string | undefined): boolean {
     const token = this.#config.api_token;
     const given = /^bearer +(.+)$/i.exec(authorization ?? '')?.[1];
@@ -117,8 +118,8 @@ export class Credentials {
     throw new GravureError('unauthorized', 'This route needs the bearer token that is set in security.api_token');
   }
 
-  /** One preset or one listed size, and no chains: the number of possible renders must stay small. */
-  #isListed(written: readonly Written[], planned: Planned | undefined): boolean {
+  /** Allows one preset or one listed size, but no combinations, to keep the number of possible renders small. */
+  #isAllowedUnsigned(written: readonly Written[], planned: PlannedSizes | undefined): boolean {
     const { unsigned, sizes, qualities } = this.#config;
     const format = written.find(({ definition }) => definition.name === 'format');
     const quality = written.find(
@@ -127,12 +128,12 @@ export class Credentials {
     const [only, ...others] = written.filter((each) => unsigned !== 'sizes' || (each !== format && each !== quality));
     if (unsigned === 'default' || !only || others.length > 0) return false;
     if (only.definition.name === 'preset') return true;
-    if (unsigned !== 'sizes' || !SIZING.has(only.definition.name)) return false;
+    if (unsigned !== 'sizes' || !SIZING_ACTIONS.has(only.definition.name)) return false;
     const [width = '', height, background] = parseAction(only).args;
     if (background !== undefined) return false;
     if (sizes.includes(height === undefined ? `${width}` : `${width}x${height}`)) return true;
     if (!planned || sizes.length === 0) return false;
     const result = planned.result();
-    return sizes.some((size) => comesTo(size, only.definition.name, planned.source, result));
+    return sizes.some((size) => resultsInListedSize(size, only.definition.name, planned.source, result));
   }
 }

@@ -1,4 +1,4 @@
-// The URL paths that a plugin's guard on a file may have been written for.
+// Lists the URL paths by which a plugin might guard a file, so that no other name for the file bypasses the guard.
 import { join } from 'node:path';
 import { type SourceLocator, STREAM_ROUTE } from '../sources/locator.js';
 import type { Address, Member, Source } from '../sources/source.js';
@@ -10,14 +10,14 @@ type Alias = Pick<Address, 'scheme' | 'path'>;
 export class GuardedPaths {
   readonly #locator: SourceLocator;
   readonly #guards: Guards;
-  readonly #known = new WeakMap<Source, string[]>();
+  readonly #cache = new WeakMap<Source, string[]>();
 
   constructor(locator: SourceLocator, guards: Guards) {
     this.#locator = locator;
     this.#guards = guards;
   }
 
-  /** The watched paths that follow from the name alone. They are the same whether or not the file exists. */
+  /** The guarded paths that follow from the address alone. They are the same whether or not the file exists. */
   ofName({ scheme, path, language }: Address): string[] {
     if (!this.#guards.exist) return [];
     const { streams, privacy } = this.#locator;
@@ -30,50 +30,55 @@ export class GuardedPaths {
           volume.remote ? [] : (privacy.treePath(join(volume.base, inner)) ?? []),
         ),
     ];
-    return this.#watched(trees, aliases, language);
+    return this.#guardedPaths(trees, aliases, language);
   }
 
-  /** The watched paths of the files that a medium really has: behind links, densities and translations. */
+  /** The guarded paths of a medium's real files, after resolving symbolic links, densities and translations. */
   ofFiles(source: Source): string[] {
     if (!this.#guards.exist) return [];
     const { privacy } = this.#locator;
     const ofFile = ({ file, name }: Member): string[] => {
       if (file.remote) return this.ofName({ ...source, path: joinPath(splitPath(source.path)[0], name) });
       const tree = privacy.treePath(file.path);
-      return this.#watched(tree === undefined ? [] : [tree], privacy.streamsOver(file.path), source.language);
+      return this.#guardedPaths(
+        tree === undefined ? [] : [tree],
+        privacy.streamAddressesOf(file.path),
+        source.language,
+      );
     };
-    const paths = this.#known.get(source) ?? [...new Set(source.members.flatMap(ofFile))];
-    this.#known.set(source, paths);
+    const paths = this.#cache.get(source) ?? [...new Set(source.members.flatMap(ofFile))];
+    this.#cache.set(source, paths);
     return paths;
   }
 
-  /** `trees` are paths under the root. Only a file that has no public one is known by its streams' addresses. */
-  #watched(trees: readonly string[], aliases: readonly Alias[], language: string): string[] {
+  /** `trees` are paths relative to the root. The stream URLs in `aliases` count only if none of `trees` is public. */
+  #guardedPaths(trees: readonly string[], aliases: readonly Alias[], language: string): string[] {
     const locator = this.#locator;
     const { languages, privacy } = locator;
-    const named = trees.flatMap((tree) => this.#withSet(tree));
+    const named = trees.flatMap((tree) => this.#withPlainName(tree));
     const inStreams = (trees.some((tree) => privacy.isPublicTree(tree)) ? [] : aliases).flatMap(({ scheme, path }) =>
-      this.#withSet(joinPath(STREAM_ROUTE, scheme, path)),
+      this.#withPlainName(joinPath(STREAM_ROUTE, scheme, path)),
     );
     const urls = (tags: readonly string[]): string[][] =>
       named.flatMap((tree) => tags.map((tag) => locator.urlsOf(tree, tag)));
     const usual = [...inStreams, ...urls([language, languages.default]).flatMap(([first]) => first ?? [])];
-    // Middleware that is registered for all paths is not asked about spellings that no page would use.
+    // Middleware that is registered for all paths runs only for the usual URLs, not for ones that no page would use.
     const others = urls([language, ...languages.supported]).flat();
     return [
       ...new Set([
-        ...spelled(usual).filter((path) => this.#guards.watch(path)),
-        ...spelled(others).filter((path) => this.#guards.singleOut(path)),
+        ...withNfcForms(usual).filter((path) => this.#guards.covers(path)),
+        ...withNfcForms(others).filter((path) => this.#guards.coversSpecifically(path)),
       ]),
     ];
   }
 
-  /** `a.fr@2x.jpg` is guarded with `a.jpg`. */
-  #withSet(path: string): string[] {
+  /** Adds the name without language and density, so that a guard on `a.jpg` also covers `a.fr@2x.jpg`. */
+  #withPlainName(path: string): string[] {
     const [folder, name] = splitPath(path);
     return [path, joinPath(folder, this.#locator.listedAs(name) ?? name)];
   }
 }
 
-const spelled = (paths: readonly string[]): string[] =>
+/** Returns each path with a leading slash, both as written and in Unicode NFC. */
+const withNfcForms = (paths: readonly string[]): string[] =>
   paths.flatMap((path) => [`/${path}`, `/${path.normalize('NFC')}`]);

@@ -1,37 +1,37 @@
-// The routes and middleware of a site's plugins.
+// Runs the routes and middleware of a site's plugins. Middleware that can refuse a request is a guard.
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { GravureError, messageOf } from '../../errors.js';
 import { type ActivePlugin, asPlugin } from '../plugins/load.js';
 
-interface Passage {
+interface GuardEnv {
   Bindings: { gravure: { path: string; next(): Promise<Response> } };
 }
 
-/** A request, as far as plugins see it. */
+/** The parts of a request that plugins need. */
 export interface GuardedRequest {
   request: Request;
-  /** The bindings of the server. */
+  /** The server's Hono bindings, which plugins see as `context.env`. */
   bindings: object;
-  /** The paths for which the plugins have passed this request on. */
+  /** The paths for which the plugins have already accepted this request. */
   passed: Set<string>;
 }
 
-/** Only what is registered for every path matches this one. */
-const NO_PATH = '/\0';
+/** A path that matches only the handlers that are registered for all paths. */
+const IMPOSSIBLE_PATH = '/\0';
 
 export class Guards {
-  readonly #app: Hono<Passage> | undefined;
-  readonly #own: Hono['router'] | undefined;
+  readonly #app: Hono<GuardEnv> | undefined;
+  readonly #pluginRouter: Hono['router'] | undefined;
 
   constructor(plugins: readonly ActivePlugin[]) {
     const routing = plugins.filter(({ plugin }) => plugin.routes);
     if (routing.length === 0) return;
-    const added = new Hono();
-    for (const active of routing) asPlugin(active, () => active.plugin.routes?.(added, active.settings));
-    this.#own = added.router;
-    this.#app = new Hono<Passage>({ getPath: (_, options) => options?.env?.gravure.path ?? '/' })
-      .route('/', added)
+    const pluginApp = new Hono();
+    for (const active of routing) asPlugin(active, () => active.plugin.routes?.(pluginApp, active.settings));
+    this.#pluginRouter = pluginApp.router;
+    this.#app = new Hono<GuardEnv>({ getPath: (_, options) => options?.env?.gravure.path ?? '/' })
+      .route('/', pluginApp)
       .all('*', (context) => context.env.gravure.next())
       .onError((error) => {
         if (error instanceof HTTPException) return error.getResponse();
@@ -41,34 +41,35 @@ export class Guards {
       });
   }
 
+  /** True if any plugin has routes or middleware. */
   get exist(): boolean {
     return this.#app !== undefined;
   }
 
-  /** Whether any plugin looks at requests for this path. */
-  watch(path: string, method = 'GET'): boolean {
-    return this.#handlers(path, method) > 0;
+  /** True if any plugin has a handler that matches this path. */
+  covers(path: string, method = 'GET'): boolean {
+    return this.#countHandlers(path, method) > 0;
   }
 
-  /** Whether a plugin looks at this path in particular, and not as one of all. */
-  singleOut(path: string): boolean {
-    return this.#handlers(path, 'GET') > this.#handlers(NO_PATH, 'GET');
+  /** True if a handler matches this path, not counting the handlers that are registered for all paths. */
+  coversSpecifically(path: string): boolean {
+    return this.#countHandlers(path, 'GET') > this.#countHandlers(IMPOSSIBLE_PATH, 'GET');
   }
 
-  /** Runs the plugins for each path in turn. `next` runs if all of them pass the request on. */
-  async pass(asking: GuardedRequest, paths: readonly string[], next: () => Promise<Response>): Promise<Response> {
-    const { request, bindings, passed } = asking;
-    const path = paths.find((each) => !passed.has(each) && this.watch(each, request.method));
+  /** Runs the plugins' handlers for each path in turn. Calls `next` if all of them accept the request. */
+  async pass(guarded: GuardedRequest, paths: readonly string[], next: () => Promise<Response>): Promise<Response> {
+    const { request, bindings, passed } = guarded;
+    const path = paths.find((each) => !passed.has(each) && this.covers(each, request.method));
     if (!this.#app || path === undefined) return next();
-    const onward = (): Promise<Response> => {
+    const proceed = (): Promise<Response> => {
       passed.add(path);
-      return this.pass(asking, paths, next);
+      return this.pass(guarded, paths, next);
     };
-    return this.#app.fetch(request, { ...bindings, gravure: { path, next: onward } });
+    return this.#app.fetch(request, { ...bindings, gravure: { path, next: proceed } });
   }
 
-  /** Whether the plugins pass on a request for these paths that shows no credentials. */
-  async letAnyoneIn(paths: readonly string[]): Promise<boolean> {
+  /** True if the plugins accept a request without credentials for these paths. */
+  async allowsAnonymous(paths: readonly string[]): Promise<boolean> {
     const request = new Request(`http://localhost${encodeURI(paths[0] ?? '/')}`);
     let reached = false;
     await this.pass({ request, bindings: {}, passed: new Set() }, paths, async () => {
@@ -78,7 +79,7 @@ export class Guards {
     return reached;
   }
 
-  #handlers(path: string, method: string): number {
-    return this.#own?.match(method === 'HEAD' ? 'GET' : method, path)[0].length ?? 0;
+  #countHandlers(path: string, method: string): number {
+    return this.#pluginRouter?.match(method === 'HEAD' ? 'GET' : method, path)[0].length ?? 0;
   }
 }

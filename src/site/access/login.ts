@@ -1,4 +1,4 @@
-// The pages that Grav's login plugin asks a login for, and the media that it protects with them.
+// Decides which pages need a login under the rules of Grav's login plugin, and which media that makes private.
 import { dirname } from 'node:path';
 import { GravureError } from '../../errors.js';
 import { TtlCache } from '../../runtime/ttl-cache.js';
@@ -10,21 +10,21 @@ import { isModule } from '../pages/pages.js';
 import type { Folder, SourceLocator } from '../sources/locator.js';
 import type { SourceFile } from '../storage/file.js';
 import { firstFile, listAll, splitPath } from '../storage/volume.js';
-import type { Located } from './privacy.js';
+import type { LocatedMedium } from './privacy.js';
 
-/** Grav merges it into the header of each of a page's languages. */
-const SHARED_HEADER = 'frontmatter.yaml';
+/** Grav merges this file into the page's header in every language. */
+const SHARED_HEADER_FILE = 'frontmatter.yaml';
 
-/** A file that cannot be parsed counts if it has the key at all, so that a slip in it publishes nothing. */
-const namesAccess = (file: SourceFile | undefined): boolean =>
+/** For a file that cannot be parsed. Any `access` key counts as a rule, so that a typo does not publish the page. */
+const mentionsAccess = (file: SourceFile | undefined): boolean =>
   /\baccess\W{0,9}:/.test(file?.read().toString('latin1').replaceAll('\0', '') ?? '');
 
 function hasAccessRules({ header: { access }, syntaxError }: Header, file: SourceFile): boolean {
-  if (syntaxError) return namesAccess(file);
+  if (syntaxError) return mentionsAccess(file);
   return access !== undefined && access !== null && !(typeof access === 'object' && Object.keys(access).length === 0);
 }
 
-/** What a folder's own files say, whatever lies above it. */
+/** What a folder's own files say, ignoring its parent pages. */
 interface OwnRules {
   hasRules: boolean;
   isPage: boolean;
@@ -33,7 +33,7 @@ interface OwnRules {
 export class LoginRules {
   readonly #locator: SourceLocator;
   readonly #config: Config['login'];
-  readonly #known = new TtlCache<OwnRules>();
+  readonly #cache = new TtlCache<OwnRules>();
 
   constructor(locator: SourceLocator, config: Config['login']) {
     this.#locator = locator;
@@ -44,22 +44,22 @@ export class LoginRules {
     return this.#locator.grav && this.#config.protect_protected_page_media;
   }
 
-  /** `inherits` says that the rules of every page above count, as they do under `parent_acl`. */
+  /** True if the page needs a login. With `inherits`, the rules of all its ancestors apply, as under `parent_acl`. */
   needsLogin(folder: string, language: string, inherits?: boolean): boolean {
     const { grav, pages } = this.#locator;
     if (!grav) return false;
-    const { hasRules, isPage } = this.#known.get(`${language}\0${folder}`, () => this.#ownRules(folder, language));
+    const { hasRules, isPage } = this.#cache.get(`${language}\0${folder}`, () => this.#ownRules(folder, language));
     if (hasRules || !folder) return hasRules;
     // As with any of Grav's plugins, a page's header may override the setting.
     const { login } = pages.headerOf(folder, language);
-    const fromAbove = inherits || this.#config.parent_acl || (isData(login) && Boolean(login.parent_acl));
-    // A module, or a folder of files, is a part of the page above it.
-    const isPart = !isPage || isModule(folder);
-    return (fromAbove || isPart) && this.needsLogin(splitPath(folder)[0], language, fromAbove);
+    const inheritsRules = inherits || this.#config.parent_acl || (isData(login) && Boolean(login.parent_acl));
+    // A module, or a folder without a page file, is part of its parent page.
+    const isPartOfParent = !isPage || isModule(folder);
+    return (inheritsRules || isPartOfParent) && this.needsLogin(splitPath(folder)[0], language, inheritsRules);
   }
 
-  /** By the name that it was asked for by, and by where its files really are. */
-  hidesMedium({ scheme, path, members }: Located): boolean {
+  /** True if a login protects the medium. Checks both the requested path and the real paths of its files. */
+  hidesMedium({ scheme, path, members }: LocatedMedium): boolean {
     if (!this.protectsMedia) return false;
     const locator = this.#locator;
     const hidesFile = ({ path: real }: SourceFile): boolean => {
@@ -70,7 +70,7 @@ export class LoginRules {
     return this.hidesFolder({ scheme, path: splitPath(path)[0] }) || members.some(({ file }) => hidesFile(file));
   }
 
-  /** All languages share a folder's files, so a login in any of them protects those. */
+  /** All languages share a folder's files, so the files are protected if the page needs a login in any language. */
   hidesFolder({ scheme, path }: Folder): boolean {
     if (!this.protectsMedia) return false;
     const { streams, languages } = this.#locator;
@@ -86,14 +86,14 @@ export class LoginRules {
     const places = pages.places(folder);
     try {
       const sources = [...pages.sources(folder, language)];
-      const shared = firstFile(places, SHARED_HEADER);
+      const shared = firstFile(places, SHARED_HEADER_FILE);
       const hasShared = shared !== undefined && hasAccessRules(parseHeader(readText(shared.read(), ''), 1), shared);
       const hasRules = hasShared || sources.some((source) => hasAccessRules(source, source.file));
       return { hasRules, isPage: sources.length > 0 };
     } catch (error) {
       if (!(error instanceof GravureError && error.code === 'bad_text')) throw error;
-      const names = listAll(places).files.filter((name) => name === SHARED_HEADER || /\.md$/i.test(name));
-      return { hasRules: names.some((name) => namesAccess(firstFile(places, name))), isPage: false };
+      const names = listAll(places).files.filter((name) => name === SHARED_HEADER_FILE || /\.md$/i.test(name));
+      return { hasRules: names.some((name) => mentionsAccess(firstFile(places, name))), isPage: false };
     }
   }
 }

@@ -1,4 +1,4 @@
-// Which files are media at all, and which of them are public, by their real paths.
+// Decides from a file's real path whether it can be a medium, and whether it is public.
 import { dirname, join, sep } from 'node:path';
 import type { MediaType } from '../sources/media-types.js';
 import type { SourceFile } from '../storage/file.js';
@@ -12,8 +12,8 @@ const GRAV_PUBLIC = /^(pages|images|themes)\//;
 
 const PAGE_SOURCE = /\.html?$/i;
 
-/** A medium: the address that it was found by, and its files. */
-export interface Located {
+/** A medium's files, and the address at which it was found. */
+export interface LocatedMedium {
   scheme: string;
   path: string;
   members: readonly { file: SourceFile }[];
@@ -23,30 +23,32 @@ export interface PrivacyRules {
   root: Root;
   /** The site's own folder, then the root. */
   folders: readonly string[];
-  /** Other sites, the cache, logs, plugins and the configuration file. */
+  /** Paths that are never served: other sites, the cache, logs, plugins and the configuration file. */
   reserved: ReadonlySet<string>;
-  /** Folders that the user has named to a command. No rule about folders holds for their files. */
+  /** Folders that the user passed to a command. Their files are exempt from the rules about folders. */
   given: ReadonlySet<string>;
+  /** True if the site has Grav's folder layout. */
   grav: boolean;
   followSymlinks: boolean;
-  isBehindLogin(source: Located): boolean;
+  isBehindLogin(source: LocatedMedium): boolean;
   streams: Streams;
   types: ReadonlyMap<string, MediaType>;
-  /** The configuration lists HTML as a media type. */
+  /** True if the configuration lists HTML as a media type. */
   servesHtml: boolean;
 }
 
+/** Returns `path` relative to `folder`, with forward slashes, or `undefined` if it is not inside the folder. */
 export function relativeTo(folder: string, path: string): string | undefined {
   const prefix = folder.endsWith(sep) ? folder : folder + sep;
   return path.startsWith(prefix) ? path.slice(prefix.length).replaceAll(sep, '/') : undefined;
 }
 
-/** Whether a path is only names: no empty or dot segment, no backslash and no control character. */
+/** True if a path has no empty segment, segment that starts with a dot, backslash or control character. */
 export function isPlainPath(path: string): boolean {
   return path.length <= 2048 && !/(^|\/)(\.|\/|$)|[\\\p{Cc}]/u.test(path);
 }
 
-/** Decides by a file's real path, so that no link, alias or stream leads around the rules. */
+/** Checks a file's real path, so that no symbolic link, alias or stream can bypass the rules. */
 export class Privacy {
   readonly #rules: PrivacyRules;
 
@@ -54,30 +56,30 @@ export class Privacy {
     this.#rules = rules;
   }
 
-  /** The path under the site's folder or the root. */
+  /** Returns a real path relative to the site's folder or the root, or `undefined` if it is outside both. */
   treePath(real: string): string | undefined {
-    // The package may be installed inside the root, but its icons are no part of the site.
+    // The package may be installed inside the root, but its icons are not part of the site.
     if (relativeTo(BUILT_IN_FILES, real) !== undefined) return undefined;
     const configured = this.#rules.root.asConfigured(real);
     return this.#rules.folders.map((folder) => relativeTo(folder, configured)).find((path) => path !== undefined);
   }
 
-  /** Whether the file is one that the site may read at all: not behind a stray link, and not another site's. */
+  /** True if the site may read the file at all: it is not reserved, and no forbidden symbolic link leads to it. */
   contains(file: SourceFile, volume: Volume): boolean {
-    if (volume.remote || this.#isGiven(file)) return true;
+    if (volume.remote || this.#isInGivenFolder(file)) return true;
     if (this.#isReserved(this.#rules.root.asConfigured(file.path))) return false;
     const { followSymlinks } = this.#rules;
     return followSymlinks || this.treePath(file.path) !== undefined || relativeTo(volume.base, file.path) !== undefined;
   }
 
-  /** Whether the file may be used as a medium. */
-  allows(file: SourceFile, volume: Volume, isBare = false): boolean {
+  /** True if the file may be used as a medium. */
+  allows(file: SourceFile, volume: Volume, isExtensionless = false): boolean {
     if (volume.remote) return true;
     const { types, grav, servesHtml } = this.#rules;
-    // A file that was asked for without an extension has shown itself to be an image.
-    const type = types.get(endingOf(file.path) || (isBare ? 'png' : ''));
+    // A file that was requested without an extension has already been identified as an image by its content.
+    const type = types.get(endingOf(file.path) || (isExtensionless ? 'png' : ''));
     if (!type || !this.contains(file, volume)) return false;
-    if (this.#isGiven(file)) return true;
+    if (this.#isInGivenFolder(file)) return true;
     const path = this.treePath(file.path);
     const inner = path ?? relativeTo(volume.base, file.path);
     if (inner !== undefined && !isPlainPath(inner)) return false;
@@ -85,48 +87,50 @@ export class Privacy {
     const isPluginCode = type.kind === 'file' && /^plugins\//i.test(path);
     const isPageSource = !servesHtml && PAGE_SOURCE.test(path) && (!grav || path.startsWith('pages/'));
     if (PRIVATE_FOLDER.test(path) || isPluginCode || isPageSource) return false;
-    // Outside Grav's three folders, only a stream that names the folder leads to a file.
-    return this.isPublicTree(path) || this.streamsOver(file.path).length > 0;
+    // In a Grav site, a file outside `pages/`, `images/` and `themes/` must be in a configured stream.
+    return this.isPublicTree(path) || this.streamAddressesOf(file.path).length > 0;
   }
 
-  /** Whether the file may be read as a sidecar, whose keys and faults show in answers. */
+  /** True if the file may be read as a sidecar. A sidecar's keys and errors can appear in responses. */
   allowsSidecar(file: SourceFile, volume: Volume): boolean {
     if (volume.remote) return true;
-    const isInOpenFolder = this.#isGiven(file) || !PRIVATE_FOLDER.test(this.treePath(file.path) ?? '');
+    const isInOpenFolder = this.#isInGivenFolder(file) || !PRIVATE_FOLDER.test(this.treePath(file.path) ?? '');
     return isInOpenFolder && this.contains(file, volume) && /\.ya?ml$/i.test(file.path);
   }
 
-  /** Whether a path under the root has a URL of its own. */
+  /** True if a path relative to the root has a URL of its own, without going through a stream. */
   isPublicTree(path: string): boolean {
     return !this.#rules.grav || GRAV_PUBLIC.test(path);
   }
 
-  /** Whether anyone may ask for the medium, and not only the site's own pages and signed URLs. */
-  isPublic(source: Located): boolean {
+  /** True if anyone may request the medium. A private medium is only for the site's own pages and signed URLs. */
+  isPublic(source: LocatedMedium): boolean {
     const { streams, isBehindLogin } = this.#rules;
     const isOpen = (file: SourceFile): boolean => {
-      if (file.remote || this.#isGiven(file)) return true;
+      if (file.remote || this.#isInGivenFolder(file)) return true;
       const path = this.treePath(file.path);
       if (path !== undefined && this.isPublicTree(path)) return true;
-      const over = this.streamsOver(file.path);
-      return (path === undefined && over.length === 0) || over.some((alias) => streams.isPublic(alias.scheme));
+      const addresses = this.streamAddressesOf(file.path);
+      return (
+        (path === undefined && addresses.length === 0) || addresses.some((alias) => streams.isPublic(alias.scheme))
+      );
     };
     return (
       streams.isPublic(source.scheme) && source.members.every(({ file }) => isOpen(file)) && !isBehindLogin(source)
     );
   }
 
-  /** Whether a folder under the root may be listed. */
+  /** True if a folder under the root may be listed. */
   isBrowsable(path: string): boolean {
     const { folders, root } = this.#rules;
     const isOpen = (tree: string | undefined): boolean =>
       tree !== undefined && !PRIVATE_FOLDER.test(`${tree}/`) && this.isPublicTree(`${tree}/`);
-    const reals = folders.map((folder) => root.asConfigured(realPath(join(root.now(folder), path))));
-    return isOpen(path) && reals.every((real) => isOpen(this.treePath(real)) && !this.#isReserved(real));
+    const realFolders = folders.map((folder) => root.asConfigured(realPath(join(root.currentPath(folder), path))));
+    return isOpen(path) && realFolders.every((real) => isOpen(this.treePath(real)) && !this.#isReserved(real));
   }
 
-  /** The addresses of a real path in the configured streams that have a folder of their own for it. */
-  streamsOver(real: string): { scheme: string; path: string }[] {
+  /** Returns a real path's addresses in the configured streams. Ignores targets that are the whole site or root. */
+  streamAddressesOf(real: string): { scheme: string; path: string }[] {
     const { streams, folders, root } = this.#rules;
     return streams.declared.flatMap((scheme) =>
       streams.prefixesOf(scheme).flatMap((prefix) =>
@@ -139,11 +143,11 @@ export class Privacy {
     );
   }
 
-  #isGiven({ path }: SourceFile): boolean {
+  #isInGivenFolder({ path }: SourceFile): boolean {
     return this.#rules.given.has(dirname(path));
   }
 
-  /** A site's own folder is reserved against the others, not against itself. */
+  /** True if the path is reserved or is in a reserved folder. A site's own folder is reserved only for other sites. */
   #isReserved(path: string): boolean {
     const { reserved, folders } = this.#rules;
     return (reserved.has(path) && path !== folders[0]) || (dirname(path) !== path && this.#isReserved(dirname(path)));

@@ -1,14 +1,14 @@
-// The signature of a URL.
-// It is a stored format: signed URLs outlive releases. docs/security.md has the recipe and test vectors.
+// Computes and verifies URL signatures.
+// The format must not change, because signed URLs outlive releases. docs/security.md specifies it, with test vectors.
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { Written } from '../../actions/parse.js';
 
 export interface Signable {
   site: string;
-  /** Decoded, from its leading slash, with any language prefix but no site prefix. */
+  /** The decoded path, with its leading slash and any language prefix, but without the site prefix. */
   path: string;
   written: readonly Written[];
-  /** Seconds since 1970, as written. */
+  /** The expiry time in seconds since 1970, as written in the URL. */
   expires?: string;
 }
 
@@ -22,7 +22,7 @@ export function sign(secret: string, signable: Signable): string {
 }
 
 export function isSignedBy(secrets: readonly string[], signable: Signable, signature: string): boolean {
-  // A line feed inside a value would let two different requests have the same message.
+  // A line feed inside a value would let two different requests produce the same signed text.
   if (!/^[\da-f]{32}$/.test(signature) || linesOf(signable).some((line) => line.includes('\n'))) return false;
   return (
     secrets.filter((secret) => timingSafeEqual(Buffer.from(sign(secret, signable)), Buffer.from(signature))).length > 0

@@ -1,4 +1,4 @@
-// One state of one file, with its hash and its header's metadata.
+// One version of a file, with its hash and its image metadata.
 import { closeSync, openSync, readFileSync, type Stats } from 'node:fs';
 import { codeOf, GravureError } from '../../errors.js';
 import { bytesOfFile, OverBudget, withBudget } from '../../formats/bytes.js';
@@ -8,12 +8,13 @@ import { parseOffThread } from '../../runtime/offload.js';
 import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
 import { hashNow, hashSoon } from './hash.js';
 
-/** The change time is in it because a copy can keep the size and the modification time. */
+/** Identifies a version of a file. Includes `ctime`, because a copy can preserve the size and modification time. */
 export const stampOf = ({ ino, size, mtimeMs, ctimeMs }: Stats): string => `${ino}-${size}-${mtimeMs}-${ctimeMs}`;
 
 export const sourceChanged = (): GravureError =>
   new GravureError('source_changed', 'The source changed while it was read');
 
+/** Converts a file system error from reading a source into a `GravureError`. Returns other errors unchanged. */
 export function unreadable(error: unknown): unknown {
   const code = codeOf(error);
   if (code === 'ENOENT') return sourceChanged();
@@ -21,8 +22,8 @@ export function unreadable(error: unknown): unknown {
   return error;
 }
 
-/** Hashing this much takes less time than handing it over would. */
-const HASHED_AT_ONCE = 256_000;
+/** Files up to this size are hashed synchronously, which is faster than deferring the work. */
+const MAX_SYNC_HASH_BYTES = 256_000;
 
 function withDescriptor<T>(path: string, use: (descriptor: number) => T): T {
   let descriptor: number | undefined;
@@ -36,7 +37,7 @@ function withDescriptor<T>(path: string, use: (descriptor: number) => T): T {
   }
 }
 
-/** The metadata of a file, or why it has none. */
+/** Returns a file's image metadata, or an error message. With `budgeted`, a long probe throws `OverBudget`. */
 export function probeFile(path: string, size: number, budgeted = false): ImageMetadata | string {
   return withDescriptor(path, (descriptor) => {
     try {
@@ -49,47 +50,45 @@ export function probeFile(path: string, size: number, budgeted = false): ImageMe
   });
 }
 
-/** One state of one file. What is learnt about it is kept; a changed file is a new `SourceFile`. */
+/** One version of a file. It caches the hash and metadata, so a changed file needs a new `SourceFile`. */
 export class SourceFile {
-  /** The real, absolute path; for a remote file, that of its local copy. */
+  /** The real, absolute path. For a remote file, the path of its local copy. */
   readonly path: string;
   readonly size: number;
   readonly modified: number;
   readonly stamp: string;
-  /** It was last written so long before it was stamped that any later write changes the stamp. */
+  /** True if the last write was long enough before the `stat` call that any later write will change the stamp. */
   readonly settled: boolean;
   readonly remote: boolean;
   #hash?: string;
   #hashing?: Promise<string>;
   #metadata?: ImageMetadata | string;
 
-  constructor(
-    path: string,
-    about: { size: number; modified: number; stamp: string; settled?: boolean; hash?: string },
-  ) {
+  constructor(path: string, info: { size: number; modified: number; stamp: string; settled?: boolean; hash?: string }) {
     this.path = path;
-    this.size = about.size;
-    this.modified = about.modified;
-    this.stamp = about.stamp;
-    this.settled = about.settled ?? false;
-    this.remote = about.hash !== undefined;
-    this.#hash = about.hash;
+    this.size = info.size;
+    this.modified = info.modified;
+    this.stamp = info.stamp;
+    this.settled = info.settled ?? false;
+    this.remote = info.hash !== undefined;
+    this.#hash = info.hash;
   }
 
-  /** SHA-256 of the bytes. Outside a request it blocks, unless `prepare` has run. */
+  /** SHA-256 of the content. Outside a request, reading it blocks unless `prepare` has finished. */
   get hash(): string {
-    const later = (): Promise<string> => this.prepare().then(() => this.hash);
-    const isLong = this.size > HASHED_AT_ONCE;
-    this.#hash ??= isLong && mustNotBlock() ? deferred(`hash ${this.id}`, later) : withDescriptor(this.path, hashNow);
+    const hashLater = (): Promise<string> => this.prepare().then(() => this.hash);
+    const isLarge = this.size > MAX_SYNC_HASH_BYTES;
+    this.#hash ??=
+      isLarge && mustNotBlock() ? deferred(`hash ${this.id}`, hashLater) : withDescriptor(this.path, hashNow);
     return this.#hash;
   }
 
-  /** Tells this state of this file from any other. */
+  /** Uniquely identifies this version of this file. */
   get id(): string {
     return `${this.path} ${this.stamp}`;
   }
 
-  /** Hashes the file without holding up other requests. */
+  /** Hashes the file without blocking other requests. */
   async prepare(): Promise<void> {
     if (this.#hash) return;
     this.#hashing ??= hashSoon(this.path, this.size).catch((error) => {
@@ -99,7 +98,7 @@ export class SourceFile {
     this.#hash ??= await this.#hashing;
   }
 
-  /** What the header says. Throws if the file is no image. */
+  /** The metadata from the file's header. Throws if the file is not an image. */
   get metadata(): ImageMetadata {
     const metadata = this.#probed();
     if (typeof metadata === 'string') throw new GravureError('bad_source', metadata);

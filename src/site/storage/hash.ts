@@ -1,33 +1,33 @@
-// SHA-256 of a file, in chunks.
+// Computes the SHA-256 of a file, in chunks.
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import PQueue from 'p-queue';
 import { inSlice } from '../../runtime/slices.js';
 
-const CHUNK = 1 << 20;
-/** Larger files have a queue of their own, so that a video does not hold up the photos. */
+const CHUNK_BYTES = 1 << 20;
+/** Files above this size have their own queue, so that a video does not delay images. */
 const LARGE_BYTES = 16e6;
 
-/** Up to here, handing each chunk to another thread and back takes longer than the hashing. */
-const ONE_TURN_BYTES = 4e6;
+/** Files up to this size are read synchronously, as a thread pool round trip per chunk takes longer than hashing. */
+const MAX_SYNC_BYTES = 4e6;
 
-/** A fresh megabyte for each file would cost about as much, in page faults and collections, as hashing it. */
+/** Buffers are reused. Allocating 1 MB per file costs about as much in page faults and GC as hashing it. */
 const spareChunks: Buffer[] = [];
-const takeChunk = (): Buffer => spareChunks.pop() ?? Buffer.allocUnsafeSlow(CHUNK);
+const takeChunk = (): Buffer => spareChunks.pop() ?? Buffer.allocUnsafeSlow(CHUNK_BYTES);
 
-/** Of many files hashed side by side, none would be done until all are, and the workers would stand idle. */
-const turns = new PQueue({ concurrency: 1 });
-const largeTurns = new PQueue({ concurrency: 2 });
+/** Concurrency is low so that the first hashes finish early. Otherwise the workers would idle until all are done. */
+const queue = new PQueue({ concurrency: 1 });
+const largeQueue = new PQueue({ concurrency: 2 });
 
-function giveBack(chunk: Buffer): void {
-  if (spareChunks.length <= turns.concurrency) spareChunks.push(chunk);
+function releaseChunk(chunk: Buffer): void {
+  if (spareChunks.length <= queue.concurrency) spareChunks.push(chunk);
 }
 
 export function hashNow(descriptor: number): string {
   const [hash, chunk] = [createHash('sha256'), takeChunk()];
   for (let read = 1; read > 0; hash.update(chunk.subarray(0, read))) read = readSync(descriptor, chunk);
-  giveBack(chunk);
+  releaseChunk(chunk);
   return hash.digest('hex');
 }
 
@@ -38,7 +38,7 @@ async function hashInChunks(path: string): Promise<string> {
     for (let read = 1; read > 0; hash.update(chunk.subarray(0, read))) read = (await handle.read(chunk)).bytesRead;
     return hash.digest('hex');
   } finally {
-    giveBack(chunk);
+    releaseChunk(chunk);
     handle.close().catch(() => undefined);
   }
 }
@@ -52,8 +52,8 @@ function hashFile(path: string): string {
   }
 }
 
-/** Without holding up other requests for more than a few milliseconds. */
+/** Hashes a file without blocking other requests for more than a few milliseconds. */
 export function hashSoon(path: string, size: number): Promise<string> {
-  if (size <= ONE_TURN_BYTES) return inSlice(() => hashFile(path));
-  return (size > LARGE_BYTES ? largeTurns : turns).add(() => hashInChunks(path));
+  if (size <= MAX_SYNC_BYTES) return inSlice(() => hashFile(path));
+  return (size > LARGE_BYTES ? largeQueue : queue).add(() => hashInChunks(path));
 }

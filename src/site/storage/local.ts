@@ -1,4 +1,4 @@
-// Local folders as volumes.
+// Implements volumes for local folders.
 import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { LRUCache } from 'lru-cache';
@@ -8,26 +8,35 @@ import { TtlCache } from '../../runtime/ttl-cache.js';
 import { SourceFile, stampOf } from './file.js';
 import type { Listing, Volume } from './volume.js';
 
-/** A file system's clock is coarse: a second write this soon after the first may leave the stamp as it was. */
+/** File timestamps are coarse, so a second write within this time of the first may leave the stamp unchanged. */
 const SETTLE_MS = 20;
 
-/** The size that a folder of about 10,000 names states on most file systems. */
+/** The size that most file systems report for a folder of about 10,000 entries. Larger ones are listed on a thread. */
 const LARGE_FOLDER_BYTES = 300_000;
 
-const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'EACCES', 'EINVAL', 'ERR_INVALID_ARG_VALUE']);
+/** The error codes that are treated as a missing file. */
+const MISSING_CODES = new Set([
+  'ENOENT',
+  'ENOTDIR',
+  'ELOOP',
+  'ENAMETOOLONG',
+  'EACCES',
+  'EINVAL',
+  'ERR_INVALID_ARG_VALUE',
+]);
 
 function stat(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
   } catch (error) {
-    if (ABSENT.has(codeOf(error) ?? '')) return undefined;
+    if (MISSING_CODES.has(codeOf(error) ?? '')) return undefined;
     throw error;
   }
 }
 
 export const isFile = (path: string): boolean => stat(path)?.isFile() === true;
 
-/** Finds a path whichever Unicode form each of its segments is stored in. */
+/** Finds a path even if its segments are stored in different Unicode forms (NFC or NFD). */
 function find(base: string, path: string): [string, Stats] | undefined {
   const exact = stat(join(base, path));
   if (exact) return [join(base, path), exact];
@@ -45,11 +54,14 @@ function find(base: string, path: string): [string, Stats] | undefined {
   return found;
 }
 
-/** A time of whole seconds comes from a file system that counts in one or two of them. */
-const settled = ({ ctimeMs }: Stats): boolean =>
+/**
+ * True if any further write will change the stamp. A `ctime` in whole seconds suggests a file system with a resolution
+ * of one or two seconds.
+ */
+const isSettled = ({ ctimeMs }: Stats): boolean =>
   Math.abs(Date.now() - ctimeMs) > SETTLE_MS + (ctimeMs % 1000 === 0 ? 2000 : 0);
 
-/** The real path, also of something that does not exist yet. */
+/** Like `realpathSync`, but also works for a path that does not exist yet. */
 export function realPath(path: string): string {
   const [absolute, parent] = [resolve(path), resolve(path, '..')];
   if (stat(absolute)) return realpathSync.native(absolute);
@@ -65,12 +77,12 @@ export function listFolder(folder: string): Listing {
       listing[kind?.isDirectory() ? 'folders' : 'files'].push(entry.name);
     }
   } catch (error) {
-    if (!ABSENT.has(codeOf(error) ?? '')) throw error;
+    if (!MISSING_CODES.has(codeOf(error) ?? '')) throw error;
   }
   return listing;
 }
 
-/** Local folders. What is known about a file is shared by all sites, and kept until its stamp changes. */
+/** Reads local folders. All sites share its cache of files and listings, which are valid until their stamp changes. */
 export class LocalFiles {
   readonly #files = new LRUCache<string, SourceFile>({ maxSize: 50_000, sizeCalculation: () => 1 });
   readonly #listings = new LRUCache<string, { stamp: string; listing: Listing }>({
@@ -79,10 +91,12 @@ export class LocalFiles {
   });
   readonly #volumes = new Map<string, Volume>();
 
-  /** `whereNow` follows a root that has moved. A folder that is itself a swapped link is followed too. */
-  volume(folder: string, whereNow = (path: string): string => path): Volume {
+  /**
+   * `currentPath` tracks a root that has moved. If `folder` is itself a symbolic link, a new target is followed too.
+   */
+  volume(folder: string, currentPath = (path: string): string => path): Volume {
     const bases = new TtlCache<string>(2);
-    const base = (): string => bases.get(whereNow(folder), () => realPath(whereNow(folder)));
+    const base = (): string => bases.get(currentPath(folder), () => realPath(currentPath(folder)));
     const volume = this.#volumes.get(folder) ?? {
       get base() {
         return base();
@@ -103,9 +117,9 @@ export class LocalFiles {
     const [found, stats] = find(base, path) ?? [];
     if (!found || !stats?.isFile()) return undefined;
     const [real, stamp] = [realPath(found), stampOf(stats)];
-    const known = this.#files.get(real);
-    if (known?.stamp === stamp) return known;
-    const file = new SourceFile(real, { size: stats.size, modified: stats.mtimeMs, stamp, settled: settled(stats) });
+    const cached = this.#files.get(real);
+    if (cached?.stamp === stamp) return cached;
+    const file = new SourceFile(real, { size: stats.size, modified: stats.mtimeMs, stamp, settled: isSettled(stats) });
     if (file.settled) this.#files.set(real, file);
     return file;
   }
@@ -113,13 +127,13 @@ export class LocalFiles {
   #list(base: string, path: string): Listing | undefined {
     const [found, stats] = find(base, path) ?? [];
     if (!found || !stats?.isDirectory()) return undefined;
-    const known = this.#listings.get(found);
-    if (known?.stamp === stampOf(stats)) return known.listing;
+    const cached = this.#listings.get(found);
+    if (cached?.stamp === stampOf(stats)) return cached.listing;
     const isLarge = stats.size > LARGE_FOLDER_BYTES;
     const listing = isLarge
       ? parseOffThread('listFolder', listFolder, [found], `${found} ${stampOf(stats)}`)
       : listFolder(found);
-    if (settled(stats)) this.#listings.set(found, { stamp: stampOf(stats), listing });
+    if (isSettled(stats)) this.#listings.set(found, { stamp: stampOf(stats), listing });
     return listing;
   }
 }

@@ -1,34 +1,36 @@
-// The root folder, which may be a link that a deployment swaps while the server runs.
+// Tracks the root folder, which may be a symbolic link that a deployment swaps while the server runs.
 import { statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { TtlCache } from '../../runtime/ttl-cache.js';
 import { realPath } from './local.js';
 
-/** Files of earlier releases may still be in use for a moment, and must still be judged by their place in them. */
-const EARLIER_KEPT = 4;
+/**
+ * Files of previous deployments may briefly stay in use, and the access rules need their paths relative to that root.
+ */
+const MAX_PREVIOUS_ROOTS = 4;
 
-function moved(path: string, from: string, to: string): string | undefined {
+function rebase(path: string, from: string, to: string): string | undefined {
   return path === from || path.startsWith(from + sep) ? to + path.slice(from.length) : undefined;
 }
 
-/** The configuration names folders by where the root was at the start. This maps between there and where it is now. */
+/** Configured paths are based on the root's location at startup. This class maps them to and from its current one. */
 export class Root {
-  /** The real path at the start. */
+  /** The root's real path at startup. */
   readonly initial: string;
   readonly #given: string;
-  readonly #lastSeen = new TtlCache<string>(1);
-  #seen: string[];
+  readonly #currentCache = new TtlCache<string>(1);
+  #recentRoots: string[];
 
   constructor(given: string) {
     this.#given = resolve(given);
     this.initial = realPath(given);
-    this.#seen = [this.initial];
+    this.#recentRoots = [this.initial];
   }
 
   get current(): string {
-    return this.#lastSeen.get('', () => {
+    return this.#currentCache.get('', () => {
       const real = realPath(this.#given);
-      this.#seen = [...new Set([real, ...this.#seen])].slice(0, 1 + EARLIER_KEPT);
+      this.#recentRoots = [...new Set([real, ...this.#recentRoots])].slice(0, 1 + MAX_PREVIOUS_ROOTS);
       return real;
     });
   }
@@ -37,20 +39,20 @@ export class Root {
     try {
       if (statSync(this.#given).isDirectory()) return undefined;
     } catch {
-      // Whatever keeps it from being seen, it cannot be served.
+      // Any error means that the root cannot be served.
     }
-    return 'The root folder is gone';
+    return 'The root folder is missing';
   }
 
-  /** Where a path of the configuration is now. */
-  now(path: string): string {
-    return moved(path, this.initial, this.current) ?? path;
+  /** Maps a configured path to its current location. */
+  currentPath(path: string): string {
+    return rebase(path, this.initial, this.current) ?? path;
   }
 
-  /** A real path, as the configuration would name it. */
+  /** Maps a real path under the current or a previous root to the same path under the initial root. */
   asConfigured(real: string): string {
-    for (const root of this.#seen) {
-      const path = moved(real, root, this.initial);
+    for (const root of this.#recentRoots) {
+      const path = rebase(real, root, this.initial);
       if (path !== undefined) return path;
     }
     return real;

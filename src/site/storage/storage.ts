@@ -1,4 +1,4 @@
-// The files, caches and remote stores that the sites of an installation share.
+// Holds the files, caches and remote stores that the sites of an installation share.
 import { rm } from 'node:fs/promises';
 import { Cache } from '../../cache/cache.js';
 import { DiskTier, derivativesIn, remoteCopiesIn } from '../../cache/disk.js';
@@ -19,13 +19,13 @@ import { s3Driver } from './remote/s3.js';
 import type { Root } from './root.js';
 import { parseAddress, type Volumes } from './streams.js';
 
-function once<T>(made: Map<string, T>, key: string, make: () => T): T {
-  const value = made.get(key) ?? make();
-  made.set(key, value);
+function getOrCreate<T>(instances: Map<string, T>, key: string, make: () => T): T {
+  const value = instances.get(key) ?? make();
+  instances.set(key, value);
   return value;
 }
 
-/** The files, caches and remote stores of an installation. Sites that are configured alike share them. */
+/** Creates caches and volumes on demand. Sites with the same settings share the same instances. */
 export class Storage {
   readonly pending = new PendingWork();
   readonly root: Root;
@@ -51,9 +51,9 @@ export class Storage {
     const { shared: address, shared_timeout: timeout } = cache;
     const bucket = digest([address, s3]);
     const shared = address
-      ? once(this.#shared, bucket, () => new SharedTier(address, s3, timeout, this.#log))
+      ? getOrCreate(this.#shared, bucket, () => new SharedTier(address, s3, timeout, this.#log))
       : undefined;
-    return once(
+    return getOrCreate(
       this.#caches,
       folder + bucket,
       () => new Cache(this.memory, this.#disk(derivativesIn(folder), cache.disk), shared),
@@ -64,28 +64,28 @@ export class Storage {
     const remote = (address: string): Mirror | undefined => {
       const scheme = parseAddress(address)?.scheme ?? '';
       const owner = plugins.find(({ plugin }) => plugin.storage && Object.hasOwn(plugin.storage, scheme));
-      const drive = (): HostDriver | undefined => {
+      const createDriver = (): HostDriver | undefined => {
         if (owner) return asPlugin(owner, () => owner.plugin.storage?.[scheme]?.(address, owner.settings));
         if (scheme === 's3') return s3Driver(address, config.s3);
         return scheme === 'http' || scheme === 'https' ? httpDriver(address) : undefined;
       };
-      // Two sites may give one address to different servers, and must not see each other's files.
+      // Two sites may use the same address for different servers, and must not see each other's files.
       const identity = digest([
         address,
         scheme === 's3' && [config.s3.endpoint, config.s3.access_key_id],
         owner?.settings,
       ]);
       const known = this.#mirrors.get(folder + identity);
-      const driver = known ? undefined : drive();
+      const driver = known ? undefined : createDriver();
       if (!driver) return known;
       const store = this.#disk(remoteCopiesIn(folder), config.remote.disk);
       const parts = { driver, store, config: config.remote, pending: this.pending, log: this.#log };
-      return once(this.#mirrors, folder + identity, () => new Mirror(identity, parts));
+      return getOrCreate(this.#mirrors, folder + identity, () => new Mirror(identity, parts));
     };
-    return { local: (path) => this.#local.volume(path, (folder) => this.root.now(folder)), remote };
+    return { local: (path) => this.#local.volume(path, (folder) => this.root.currentPath(folder)), remote };
   }
 
-  /** Drops what is known of a file that turned out not to be what was hashed. A remote one is then fetched again. */
+  /** Forgets a file whose content no longer matches its hash. A remote file is then fetched again. */
   async forget(file: SourceFile): Promise<void> {
     if (file.remote) await rm(file.path, { force: true });
     else this.#local.forget(file);
@@ -95,7 +95,7 @@ export class Storage {
     await Promise.all([...this.#disks.values()].map((disk) => disk.open()));
   }
 
-  /** What is wrong at the moment, in words fit for anyone to see. */
+  /** Returns the current problems, as messages that are safe to show publicly. */
   async problems(): Promise<string[]> {
     await Promise.all([...this.#disks.values()].map((disk) => disk.check()));
     const all = [this.root, ...this.#disks.values(), ...this.#shared.values(), ...this.#mirrors.values()];
@@ -109,6 +109,6 @@ export class Storage {
   }
 
   #disk(folder: string, limit: number): DiskTier {
-    return once(this.#disks, folder, () => new DiskTier(folder, limit, this.#log));
+    return getOrCreate(this.#disks, folder, () => new DiskTier(folder, limit, this.#log));
   }
 }

@@ -1,4 +1,4 @@
-// Streams: named, layered trees of files.
+// Resolves stream addresses, such as `theme://images/a.jpg`, to paths in volumes.
 import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
@@ -9,8 +9,9 @@ import { configError } from '../config/settings.js';
 import { joinPath, type Place, type Volume, within } from './volume.js';
 
 const ADDRESS = /^([a-z][a-z\d+.-]*):\/\/(.*)$/is;
+/** The built-in streams, which are public by default. */
 const MEDIA_STREAMS = ['user', 'page', 'image', 'themes', 'theme', 'environment', 'system'];
-/** Grav's streams for what is no media. A target in one of them leads nowhere. */
+/** Grav's streams that hold no media. A target in one of them is ignored. */
 const GRAV_STREAMS = /^(plugins?|asset|blueprints|config|languages|cache|log|backup|tmp|account|user-data)$/;
 export const BUILT_IN_FILES = packageFile('assets');
 
@@ -18,7 +19,7 @@ type Target = Place | { scheme: string; path: string };
 
 export interface Volumes {
   local(folder: string): Volume;
-  /** `undefined` if no driver reads this kind of address. */
+  /** Returns `undefined` if no driver supports the address's scheme. */
   remote(address: string): Volume | undefined;
 }
 
@@ -29,11 +30,11 @@ export function parseAddress(address: string): { scheme: string; path: string } 
 
 const trimSlashes = (path: string): string => joinPath(...path.split('/'));
 
-/** Named, layered trees of files: `theme://images/a.jpg` is that file in the first of the theme's folders. */
+/** A stream is a named list of folders. `theme://images/a.jpg` is found in the first theme folder that has it. */
 export class Streams {
   /** For each scheme, its prefixes from the longest to the shortest. */
   readonly #schemes = new Map<string, [prefix: string, targets: Target[]][]>();
-  /** Each remote base with the start of its addresses, the longest first. */
+  /** Each HTTP base URL with the stream address that it maps to, longest URL first. */
   readonly #bases: [base: string, address: string][] = [];
   readonly #site: SiteConfig;
 
@@ -73,7 +74,7 @@ export class Streams {
       );
     }
     this.#bases.sort(([a], [b]) => b.length - a.length);
-    // Following every prefix once shows a cycle now, and not on some later request.
+    // Resolve every prefix once, so that a cycle is reported at startup and not during a request.
     for (const scheme of this.declared) for (const prefix of this.prefixesOf(scheme)) this.places(scheme, prefix);
   }
 
@@ -97,7 +98,7 @@ export class Streams {
     );
   }
 
-  /** The stream address of a full URL that lies under a remote base. Its query stays. */
+  /** Returns the stream address of a full URL under a remote base. The query is preserved. */
   addressOfUrl(url: string): string | undefined {
     const base = this.#bases.find(
       ([start]) => url.startsWith(start) || (url.startsWith('//') && url.startsWith(start.replace(/^\w+:/, ''))),
@@ -105,7 +106,7 @@ export class Streams {
     return base && base[1] + url.slice(url.indexOf('//') + base[0].length - base[0].indexOf('//'));
   }
 
-  /** The same for a request, which has the URL in parts. `path` is decoded, and starts with a slash. */
+  /** Like `addressOfUrl`, for a URL that is split into origin and path. `path` is decoded and starts with a slash. */
   addressAtHost(origin: string, path: string): string | undefined {
     for (const [base, address] of this.#bases) {
       const url = new URL(base);
@@ -124,14 +125,14 @@ export class Streams {
     return (this.#schemes.get(scheme) ?? []).map(([prefix]) => prefix);
   }
 
-  /** The path in each stream that a path of this one leads through, its own first. */
+  /** Returns every stream address that this address resolves through, starting with itself. */
   aliases(scheme: string, path: string): { scheme: string; path: string }[] {
     const found: { scheme: string; path: string }[] = [];
     this.#follow(scheme, path, [], (alias) => found.push(alias));
     return found;
   }
 
-  /** Where a path of a stream may be, the best place first. */
+  /** Returns the places where a stream's path may be, in lookup order. */
   places(scheme: string, path: string): Place[] {
     return this.#follow(scheme, path, []);
   }
@@ -139,19 +140,20 @@ export class Streams {
   #follow(
     scheme: string,
     path: string,
-    trail: readonly string[],
+    ancestors: readonly string[],
     visit?: (alias: { scheme: string; path: string }) => void,
   ): Place[] {
     visit?.({ scheme, path });
     return (this.#schemes.get(scheme) ?? []).flatMap(([prefix, targets]) => {
       if (prefix && path !== prefix && !path.startsWith(`${prefix}/`)) return [];
       const step = `${scheme}://${prefix}`;
-      if (trail.includes(step)) throw this.#error(scheme, `the streams form a cycle: ${[...trail, step].join(' -> ')}`);
+      if (ancestors.includes(step))
+        throw this.#error(scheme, `the streams form a cycle: ${[...ancestors, step].join(' -> ')}`);
       const rest = prefix ? path.slice(prefix.length + 1) : path;
       return targets.flatMap((target) =>
         'volume' in target
           ? within(target, rest)
-          : this.#follow(target.scheme, joinPath(target.path, rest), [...trail, step], visit),
+          : this.#follow(target.scheme, joinPath(target.path, rest), [...ancestors, step], visit),
       );
     });
   }
@@ -166,13 +168,13 @@ export class Streams {
       if (volume) return [mount(volume)];
       throw this.#error(
         name,
-        `expected a folder, a stream or a remote base, but ${quote(`${address.scheme}://`)} is none`,
+        `expected a folder, a stream or a remote base, but received the unknown scheme ${quote(`${address.scheme}://`)}`,
       );
     }
     const { folders } = this.#site;
     const root = folders.at(-1) ?? '.';
     if (isAbsolute(target) || target.startsWith('..')) return [mount(volumes.local(resolve(root, target)))];
-    // Grav writes folders from the one above `user/`.
+    // Grav's paths are relative to the parent of `user/`, but the root is usually `user/` itself.
     const path = existsSync(join(root, 'user')) ? target : target.replace(/^user(\/|$)/, '');
     return folders.map((folder) => mount(volumes.local(join(folder, path))));
   }

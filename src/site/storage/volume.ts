@@ -1,4 +1,4 @@
-// A tree of files, local or remote, and paths in it.
+// The interface of a volume, which is a local or remote tree of files, and functions for paths in it.
 import type { SourceFile } from './file.js';
 
 export interface Listing {
@@ -6,17 +6,17 @@ export interface Listing {
   folders: string[];
 }
 
-/** A tree of files that can be asked synchronously: a local folder, or the local mirror of a remote one. */
+/** A tree of files with synchronous access: a local folder, or the local mirror of a remote folder. */
 export interface Volume {
   /** The real path of a local folder, or a hash that identifies a remote one. */
   readonly base: string;
   readonly remote: boolean;
   file(path: string): SourceFile | undefined;
-  /** The same object for as long as the folder is unchanged. */
+  /** Lists a folder. Returns the same object for as long as the folder is unchanged. */
   list(path: string): Listing | undefined;
 }
 
-/** A path in a volume, with `/` between its segments and none at its ends. */
+/** A path in a volume. It uses `/` as the separator, and has no leading or trailing slash. */
 export interface Place {
   volume: Volume;
   path: string;
@@ -34,14 +34,14 @@ export function splitPath(path: string): [folder: string, name: string] {
 /** The extension in lower case, without its dot. */
 export const endingOf = (name: string): string => /\.([^./]+)$/.exec(name)?.[1]?.toLowerCase() ?? '';
 
-/** The names in all of the folders, as one. */
+/** Merges the listings of several folders. */
 export function listAll(folders: readonly Place[]): Listing {
   const listings = folders.flatMap(({ volume, path }) => volume.list(path) ?? []);
   const names = (kind: keyof Listing): string[] => [...new Set(listings.flatMap((listing) => listing[kind]))];
   return listings.length === 1 && listings[0] ? listings[0] : { files: names('files'), folders: names('folders') };
 }
 
-/** The file of this name in the first folder that has one. */
+/** Returns the named file from the first folder that has it. */
 export function firstFile(folders: readonly Place[], name: string): SourceFile | undefined {
   for (const { volume, path } of folders) {
     const file = volume.file(joinPath(path, name));

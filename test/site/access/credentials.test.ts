@@ -42,7 +42,7 @@ describe('with a secret', () => {
     expect(await status(signed.replace(from, to))).toBe(200);
   });
 
-  test('an older secret still opens, to the same cache entry', async () => {
+  test('an older secret is still accepted, and hits the same cache entry', async () => {
     await tier(signed);
     expect(await tier(locked({ secret: 'old' }).gravure.sign(signed))).toBe('memory');
     expect(await status(locked({ secret: 'other' }).gravure.sign(signed))).toBe(403);
@@ -60,7 +60,7 @@ describe('with a secret', () => {
     expect(await Promise.all(urls.map((url) => status(url)))).toEqual([200, 200, 200, 200, 200]);
   });
 
-  test('the signature is an HMAC over site, path, end and actions', () => {
+  test('the signature is an HMAC over site, path, expiry and actions', () => {
     const hmac = createHmac('sha256', 'new').update('\n/a.jpg\n\ncropZoom=30,20\nsepia').digest('hex');
     expect(signed).toBe(`/a.jpg?cropZoom=30,20&sepia&sig=${hmac.slice(0, 32)}`);
   });
@@ -82,7 +82,7 @@ describe('without a signature', () => {
     ['sizes', 'resize=64&format=webp', 200],
     ['sizes', 'resize=65', 403],
     ['sizes', 'resize=64&dpr=4', 403],
-  ])('the mode %s answers %s with %i', async (mode, query, wanted) => {
+  ])('the mode %s responds to %s with %i', async (mode, query, wanted) => {
     expect(await modes[mode].status(`/a.jpg?${query}`)).toBe(wanted);
   });
 });
@@ -95,7 +95,7 @@ describe('withheld originals', () => {
     async (query) => expect(await status(`/a.jpg${query}`)).toBe(404),
   );
 
-  test('are not the answer to any URL of the helpers, or to a width', async () => {
+  test('are not returned for any URL from the helpers, or for any width', async () => {
     for (const url of [gravure.media['a.jpg'].url(), '/a.jpg?atWidth=300', '/a.jpg?dpr=1', '/a.jpg?resize=300'])
       expect((await bytes(url)).equals(files['a.jpg'])).toBe(false);
   });
@@ -123,7 +123,7 @@ describe('watermark_all', () => {
     expect(made.at(made.width / 2, made.height / 2)[0]).toBeLessThan(30);
   });
 
-  test('cannot be steered onto a margin, or evaded by using the image as an overlay', async () => {
+  test('cannot be moved onto a margin, or evaded by using the image as an overlay', async () => {
     expect((await picture('/a.jpg?pad=0,2000,0,0')).at(150, 100)[0]).toBeLessThan(30);
     expect(await status('/b.jpg?forceResize=3000,2000&watermark=a.jpg,top-left,10')).toBe(400);
   });

@@ -5,7 +5,7 @@ import { png, quadrants } from '../../support/pictures.js';
 import { run } from '../../support/processes.js';
 import { eventually, filesIn, find, folder, site, write } from '../../support/site.js';
 
-const picture = await png(quadrants());
+const image = await png(quadrants());
 const ACCESS = 'access:\n  site.login: true';
 const page = (text, header = 'title: T') => `---\n${header}\n---\n${text}\n`;
 const PAGES = {
@@ -22,7 +22,7 @@ const PAGES = {
   'pages/05.shared/frontmatter.yaml': ACCESS,
   'pages/06.garbled/default.md': page('<shared>'),
   'pages/06.garbled/frontmatter.yaml': Buffer.concat([Buffer.from(`${ACCESS}\ntitle: é`), Buffer.from([0x81])]),
-  'pages/02.club/a.png': picture,
+  'pages/02.club/a.png': image,
 };
 
 async function published(files) {
@@ -58,7 +58,7 @@ describe('a build', () => {
     expect(await published({ ...files, ...config })).not.toContain('_media');
   });
 
-  test('judges each language by its own file', async () => {
+  test('checks each language by its own file', async () => {
     const files = {
       'config/system.yaml': 'languages: { supported: [en, fr] }',
       'pages/01.home/default.en.md': page('<home>'),
@@ -71,7 +71,7 @@ describe('a build', () => {
 describe('under protect_protected_page_media', () => {
   const root = folder({
     ...PAGES,
-    ...Object.fromEntries(['01.home', '02.club/files', '02.club/news'].map((at) => [`pages/${at}/a.png`, picture])),
+    ...Object.fromEntries(['01.home', '02.club/files', '02.club/news'].map((at) => [`pages/${at}/a.png`, image])),
     'config/plugins/login.yaml': 'enabled: true\nprotect_protected_page_media: true',
     'config/streams.yaml': 'schemes: { all: { public: true, paths: [user/pages] } }',
   });
@@ -87,7 +87,7 @@ describe('under protect_protected_page_media', () => {
   ];
 
   test.each([...NAMES, '/_gravure/info/club/a.png', '/_gravure/playground/media?folder=pages/02.club'])(
-    '%s is absent, and is there without that setting',
+    '%s is a 404, and is served without that setting',
     async (url) => {
       const ask = (login) => site({}, { root, config: { login, server: { playground: true } } }).status(url);
       expect([await ask({}), await ask({ protect_protected_page_media: false })]).toEqual([404, 200]);
@@ -106,9 +106,9 @@ describe('under protect_protected_page_media', () => {
     for (const url of secret.length > 0 ? NAMES : []) expect(await status(gravure.sign(url)), url).toBe(200);
   });
 
-  test('a header that is changed counts without a restart, in any language', async () => {
+  test('a changed header takes effect without a restart, in any language', async () => {
     const config = { login: { protect_protected_page_media: true }, languages: { supported: ['en', 'fr'] } };
-    const own = site({ 'pages/x/default.en.md': page(''), 'pages/x/a.png': picture }, { config });
+    const own = site({ 'pages/x/default.en.md': page(''), 'pages/x/a.png': image }, { config });
     expect(await own.status('/en/x/a.png?resize=9')).toBe(200);
     write(own.root, { 'pages/x/default.fr.md': page('', ACCESS) });
     await eventually(async () => expect(await own.status('/en/x/a.png?resize=9')).toBe(404));

@@ -1,4 +1,4 @@
-// Every route, by every way to name a file, under every kind of protection: private equals absent.
+// On every route, by every name and under every kind of protection, a private file looks like a missing one.
 import { realpathSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
@@ -16,11 +16,11 @@ const guard = (pattern, refuses = () => true) =>
       app.use(pattern, (c, next) => (refuses(c.req.path) && !c.req.header('x-key') ? c.text('no', 401) : next()));
     },
   });
-const drawing = (reference) => `image: { filters: { default: [[watermark, '${reference}', center, 100]] } }`;
+const watermarkSidecar = (reference) => `image: { filters: { default: [[watermark, '${reference}', center, 100]] } }`;
 
-/** A sound image, one with a broken sidecar, a file that is no image, and a set. */
+/** A valid image, an image with a broken sidecar, a file that is not an image, and a density set. */
 const KINDS = ['fine.png', 'sick.png', 'junk.png', 'sets.png', 'sets@2x.png'];
-const hoard = (at) => ({
+const testFiles = (at) => ({
   [`${at}fine.png`]: red,
   [`${at}sick.png`]: red,
   [`${at}sick.png.meta.yaml`]: 'a: [',
@@ -28,7 +28,7 @@ const hoard = (at) => ({
   [`${at}sets@2x.png`]: red,
 });
 
-/** Where the files are, from the root, and what protects them. */
+/** Each kind of protection, with the folder of its files relative to the root. */
 const PROTECTIONS = {
   'a guard on the folder': { at: 'vault/', plugins: [guard('/vault/*')] },
   'a guard on each name': { at: 'vault/', plugins: [guard('/vault/:name{[a-z]+[.]png}')] },
@@ -58,7 +58,7 @@ const posted = (body, as = 'html') => [
   { method: 'POST', body },
 ];
 
-/** `id` is that of the public files whose sidecars hold the reference. */
+/** `id` names the public files whose sidecars contain the reference. */
 const ROUTES = {
   original: (reference) => [pathOf(reference)],
   derivative: (reference) => [`${pathOf(reference)}?resize=9`],
@@ -78,7 +78,7 @@ const ROUTES = {
 function installation({ at, plugins, stream, security, cache }, present) {
   const top = folder({ 'root/a.png': white, 'root/a.mp4': 'video', [join('root', at, 'keep.txt')]: '' });
   const root = join(top, 'root');
-  if (present) write(root, hoard(at));
+  if (present) write(root, testFiles(at));
   symlinkSync(join(root, at), join(root, 'door'));
   for (const name of ['fine.png', 'sick.png', 'junk.png', 'sets@2x.png'])
     symlinkSync(join(root, at, name), join(root, `to-${name}`));
@@ -88,13 +88,13 @@ function installation({ at, plugins, stream, security, cache }, present) {
       const reference = nameOf(at, name).replace(/^(?!\/|\w+:)/, '/');
       write(root, {
         [`up/${way}-${kind}.png`]: white,
-        [`up/${way}-${kind}.png.meta.yaml`]: drawing(reference),
+        [`up/${way}-${kind}.png.meta.yaml`]: watermarkSidecar(reference),
         [`up/${way}-${kind}.mp4`]: 'video',
         [`up/${way}-${kind}.mp4.meta.yaml`]: `image: { filters: { default: [[poster, '${reference}']] } }`,
       });
     }
   }
-  // Where no stream is the protection, one that anyone may use leads to the files all the same.
+  // If the protection is not a private stream, add a public stream that leads to the files.
   const own = stream ? { paths: [at] } : { public: true, paths: [`user://${at}`] };
   const config = {
     security,
@@ -105,7 +105,7 @@ function installation({ at, plugins, stream, security, cache }, present) {
   return site({}, { root, plugins, config, cache: cache && join(root, cache) });
 }
 
-describe.each(Object.entries(PROTECTIONS))('under %s, private equals absent', (_, protection) => {
+describe.each(Object.entries(PROTECTIONS))('under %s, a private file looks like a missing one', (_, protection) => {
   const sites = [installation(protection, true), installation(protection, false)];
   const expectAlike = async (request) => {
     const [present, absent] = await Promise.all(
@@ -133,7 +133,7 @@ describe.each(Object.entries(PROTECTIONS))('under %s, private equals absent', (_
   });
 });
 
-test('the ways and routes of the table do reach a file that nothing protects', async () => {
+test('the names and routes in the tables do reach an unprotected file', async () => {
   const { get } = installation({ at: 'open/' }, true);
   for (const [way, nameOf] of Object.values(NAMES).entries()) {
     for (const [route, request] of Object.entries(ROUTES)) {
@@ -151,7 +151,7 @@ describe('a sidecar', () => {
   const files = { 'images/mark.png': red, 'open.png': red, 'vault/v.png': red, 'a.png': white };
   const drawn = (reference, { security, plugins = [guard('/vault/*')], image = 'image://mark.png' } = {}) =>
     site(
-      { ...files, 'a.png.meta.yaml': drawing(reference) },
+      { ...files, 'a.png.meta.yaml': watermarkSidecar(reference) },
       {
         plugins,
         config: { security, images: { watermark: { image } }, streams: { schemes: { brand: { paths: [brand] } } } },
@@ -163,7 +163,7 @@ describe('a sidecar', () => {
     ['what middleware for all paths lets anyone fetch', 'open.png', { plugins: [guard('*', () => false)] }],
     ['the configured watermark, wherever it is', 'brand://b.png', { image: 'brand://b.png' }],
     [
-      'a file of a stream that is opened to it',
+      'a file of a stream in sidecar_streams',
       'brand://b.png',
       { security: { sidecar_streams: ['brand'], originals: false } },
     ],
@@ -174,7 +174,7 @@ describe('a sidecar', () => {
   test.each([
     ['a private stream', 'brand://b.png', {}],
     ['a withheld original', 'open.png', { security: { originals: false } }],
-    ['a guarded file, whatever is opened', 'user://vault/v.png', { security: { sidecar_streams: ['user'] } }],
+    ['a guarded file, even in sidecar_streams', 'user://vault/v.png', { security: { sidecar_streams: ['user'] } }],
   ])('does not draw %s, even for a signed request with the key', async (_, reference, { security }) => {
     const { status, gravure } = drawn(reference, { security: { ...security, secret: 's' } });
     expect(await status(gravure.sign('/a.png?resize=50'), KEY)).toBe(400);
@@ -230,7 +230,7 @@ test("a plugin's action draws a private file that its code names, and none that 
   expect(await Promise.all(urls.map((query) => status(`/a.png?${query}`)))).toEqual([200, 200, 400, 400]);
 });
 
-test('a guard on a Grav route holds for its folder, its other letter case and its translated slug', async () => {
+test('a guard on a Grav route also covers its folder, its other letter case and its translated slug', async () => {
   const { status } = site(
     {
       'pages/02.club/default.md': '',
@@ -245,7 +245,7 @@ test('a guard on a Grav route holds for its folder, its other letter case and it
     ]);
 });
 
-test('watermark_all has its share of the image at the final shape', async () => {
+test('watermark_all covers its share of the final image', async () => {
   const watermark = { image: 'mark.png', watermark_all: true, scale: 50 };
   const { picture } = site({ 'a.png': white, 'mark.png': black }, { config: { images: { watermark } } });
   const share = ({ data }) => data.filter((value, at) => at % 4 === 0 && value < 60).length / (data.length / 4);
@@ -258,14 +258,14 @@ test('watermark_all has its share of the image at the final shape', async () => 
     'rotate=45&rotate=-45&cropZoom=240,240&crop=60,80,120,80',
   ])
     expect(share(await picture(`/a.png?${query}`)), query).toBeGreaterThan(0.2);
-  const turned = await picture('/a.png?pad=0,900,0,0&rotate=180');
-  expectColour(turned.at(960, 40), BLACK);
+  const rotated = await picture('/a.png?pad=0,900,0,0&rotate=180');
+  expectColour(rotated.at(960, 40), BLACK);
 });
 
 describe('what is served', () => {
   const files = { 'about.html': 'x', 'plugins/x.js': 'x', 'plugins/shot.png': red, 'app.js': 'x' };
 
-  test('is no page source and no code under plugins/', async () => {
+  test('excludes page sources and code under plugins/', async () => {
     const { status } = site(files);
     expect(await Promise.all(Object.keys(files).map((name) => status(`/${name}`)))).toEqual([404, 404, 200, 200]);
   });
@@ -282,7 +282,7 @@ describe('the root', () => {
     const files = { 'a.png': red, 'config/b.png': red };
     const top = folder();
     for (const name of ['Site', 'site']) write(join(top, name), files);
-    // Stands in for a file system that ignores case: only the system's own call gives the true spelling.
+    // Simulates a case-insensitive file system, where only the native call returns the true spelling.
     const { native } = realpathSync;
     const spy = vi
       .spyOn(realpathSync, 'native')
@@ -292,7 +292,7 @@ describe('the root', () => {
     spy.mockRestore();
   });
 
-  test('is followed when it is a link that is swapped, with its rules, and shows in health when it is gone', async () => {
+  test('is followed when it is a link that is swapped, with its rules, and shows in health when it is missing', async () => {
     const release = (name, colour) => ({
       [`${name}/a.png`]: colour,
       [`${name}/config/b.png`]: red,
@@ -314,6 +314,9 @@ describe('the root', () => {
     ]);
     expect((await json('/_gravure/health')).status).toBe('ok');
     rmSync(join(top, 'two'), { recursive: true });
-    expect(await json('/_gravure/health')).toMatchObject({ status: 'degraded', problems: ['The root folder is gone'] });
+    expect(await json('/_gravure/health')).toMatchObject({
+      status: 'degraded',
+      problems: ['The root folder is missing'],
+    });
   });
 });

@@ -1,4 +1,4 @@
-// Fetches one remote file into the local store, and tells whether an odd answer is the host's way to say "absent".
+// Downloads a remote file into the local store, and detects hosts that report a missing file without a 404.
 import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { DiskTier } from '../../../cache/disk.js';
@@ -7,29 +7,30 @@ import { GravureError } from '../../../errors.js';
 import type { Config } from '../../config/schema.js';
 import { joinPath, splitPath } from '../volume.js';
 import type { HostDriver, RemoteFile } from './driver.js';
-import type { Call } from './requests.js';
+import type { RemoteCall } from './requests.js';
 
-const LEARNT_FOR_MS = 60_000;
+/** How long to remember how a host responds to a missing file. */
+const MISSING_FINGERPRINT_TTL_MS = 60_000;
 const WEB_PAGE = /^\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype html|html|head|body|meta|title|h1|script)\b/is;
 
-/** What is known of a remote file. Without a hash, that it is absent. */
-export interface Copy {
+/** The record of a remote file, which is stored on disk as JSON. A record without a hash means the file is missing. */
+export interface RemoteCopy {
   hash?: string;
   version?: string;
   size?: number;
   modified?: number;
-  /** The Unicode form in which the store has the path, where that is not the one asked for. */
+  /** The path as the remote store has it, if its Unicode form differs from the requested path. */
   path?: string;
 }
 
-/** `manner` is what an answer has in common with others of its kind: a status, a redirect's target, or a body. */
+/** `responseFingerprint` is equal for responses of the same kind. It is a status, a redirect target or a body hash. */
 interface Reply {
-  manner: string;
-  copy?: Copy;
+  responseFingerprint: string;
+  copy?: RemoteCopy;
 }
 
-/** A folder and a name may each be in either form: macOS writes NFD, and most else NFC. */
-function formsOf(path: string): string[] {
+/** The folder and the name may each be in either Unicode form: macOS writes NFD, and most other systems write NFC. */
+function unicodeFormsOf(path: string): string[] {
   const [folder, name] = splitPath(path);
   const forms = (text: string): string[] => [text.normalize('NFC'), text.normalize('NFD')];
   return [path, ...forms(folder).flatMap((each) => forms(name).map((inner) => joinPath(each, inner)))];
@@ -39,10 +40,10 @@ export class Fetcher {
   readonly #driver: HostDriver;
   readonly #store: DiskTier;
   readonly #config: Config['remote'];
-  readonly #absences = new LRUCache<string, Promise<string>>({
+  readonly #missingFingerprints = new LRUCache<string, Promise<string>>({
     maxSize: 2000,
     sizeCalculation: () => 1,
-    ttl: LEARNT_FOR_MS,
+    ttl: MISSING_FINGERPRINT_TTL_MS,
   });
 
   readonly #base: string;
@@ -54,62 +55,80 @@ export class Fetcher {
     this.#config = config;
   }
 
-  async fetch(path: string, before: Copy | undefined, ...call: Parameters<Call<Copy>>): Promise<Copy> {
-    const known = before?.path ?? path;
-    for (const form of new Set([known, ...formsOf(path)])) {
-      const { manner, copy } = await this.#ask(form, form === known ? before?.version : undefined, ...call);
-      if (manner === 'unchanged') return before ?? {};
+  async fetch(
+    path: string,
+    previous: RemoteCopy | undefined,
+    ...call: Parameters<RemoteCall<RemoteCopy>>
+  ): Promise<RemoteCopy> {
+    const known = previous?.path ?? path;
+    for (const form of new Set([known, ...unicodeFormsOf(path)])) {
+      const { responseFingerprint, copy } = await this.#request(
+        form,
+        form === known ? previous?.version : undefined,
+        ...call,
+      );
+      if (responseFingerprint === 'unchanged') return previous ?? {};
       const found = copy && { ...copy, path: form === path ? undefined : form };
       if (found && !this.#driver.improvises) return found;
-      if (manner === 'absent' || manner === (await this.#mannerOfAbsence(form, ...call))) continue;
+      if (responseFingerprint === 'absent' || responseFingerprint === (await this.#missingFingerprint(form, ...call)))
+        continue;
       if (found) return found;
-      // A denied sidecar must not pass for none.
-      if (manner === 'denied')
+      // A denied sidecar must not be treated as missing, because its filters would be skipped.
+      if (responseFingerprint === 'denied')
         throw new GravureError('bad_source', 'The remote store denies access to a file of this medium');
-      throw new Error(`the server ${manner}`);
+      throw new Error(`the server ${responseFingerprint}`);
     }
     return {};
   }
 
-  /** Hosts have rules by folder and by ending, so the name that cannot exist shares both with the path. */
-  #mannerOfAbsence(path: string, ...call: Parameters<Call<Copy>>): Promise<string> {
+  /**
+   * Requests a random file name to learn how the host responds to a missing file. Hosts have rules by folder and by
+   * extension, so the random name shares both with `path`.
+   */
+  #missingFingerprint(path: string, ...call: Parameters<RemoteCall<RemoteCopy>>): Promise<string> {
     const [folder, name] = splitPath(path);
-    const ending = /(\.meta)?\.[^.]*$/.exec(name)?.[0] ?? '';
-    const key = joinPath(folder, ending);
-    let manner = this.#absences.get(key);
-    if (!manner) {
-      manner = this.#ask(joinPath(folder, `absent-${randomUUID()}${ending}`), undefined, ...call).then(
-        (reply) => reply.manner,
+    const extension = /(\.meta)?\.[^.]*$/.exec(name)?.[0] ?? '';
+    const key = joinPath(folder, extension);
+    let fingerprint = this.#missingFingerprints.get(key);
+    if (!fingerprint) {
+      fingerprint = this.#request(joinPath(folder, `absent-${randomUUID()}${extension}`), undefined, ...call).then(
+        (reply) => reply.responseFingerprint,
       );
-      this.#absences.set(key, manner);
-      manner.catch(() => this.#absences.delete(key));
+      this.#missingFingerprints.set(key, fingerprint);
+      fingerprint.catch(() => this.#missingFingerprints.delete(key));
     }
-    return manner;
+    return fingerprint;
   }
 
-  async #ask(path: string, version: string | undefined, signal: AbortSignal, alive: () => void): Promise<Reply> {
-    const answer = await this.#driver.read(path, { version, signal });
-    alive();
-    if (typeof answer === 'string') return { manner: answer };
-    if ('unclear' in answer) return { manner: answer.unclear };
+  async #request(
+    path: string,
+    version: string | undefined,
+    signal: AbortSignal,
+    onActivity: () => void,
+  ): Promise<Reply> {
+    const response = await this.#driver.read(path, { version, signal });
+    onActivity();
+    if (typeof response === 'string') return { responseFingerprint: response };
+    if ('unclear' in response) return { responseFingerprint: response.unclear };
     let head = '';
-    const chunks = this.#limited(answer, signal, (chunk) => {
-      alive();
+    const chunks = this.#limitedChunks(response, signal, (chunk) => {
+      onActivity();
       if (head.length < 1024) head += Buffer.from(chunk.subarray(0, 1024)).toString('latin1');
     });
     const { sum: hash, size } = await this.#store.setStream(chunks, 'application/octet-stream', [
       labelOf(`${this.#base}/${path}`),
     ]);
-    const copy = { hash, size, version: answer.version, modified: answer.modified?.getTime() || Date.now() };
-    // A page for what is absent may differ each time, as when it repeats the path.
-    const isStrayPage = WEB_PAGE.test(head.replace(/^\xef\xbb\xbf/, '')) && !/\.html?$/i.test(path);
-    return { manner: isStrayPage ? 'sent a web page' : `sent ${hash}`, copy };
+    const copy = { hash, size, version: response.version, modified: response.modified?.getTime() || Date.now() };
+    // A "not found" page may differ each time, for example by quoting the path, so all such pages share a fingerprint.
+    const isUnexpectedPage = WEB_PAGE.test(head.replace(/^\xef\xbb\xbf/, '')) && !/\.html?$/i.test(path);
+    return { responseFingerprint: isUnexpectedPage ? 'sent a web page' : `sent ${hash}`, copy };
   }
 
-  async *#limited(
+  /** Yields the body's chunks. Throws if the body exceeds the size limit or is truncated. */
+  async *#limitedChunks(
     { body, size = 0 }: RemoteFile,
     signal: AbortSignal,
-    see: (chunk: Uint8Array) => void,
+    onChunk: (chunk: Uint8Array) => void,
   ): AsyncGenerator<Uint8Array> {
     const { file_bytes: fileBytes, disk } = this.#config;
     const [limit, name] = fileBytes <= disk / 2 ? [fileBytes, 'remote.file_bytes'] : [disk / 2, 'half of remote.disk'];
@@ -118,11 +137,11 @@ export class Fetcher {
       signal.throwIfAborted();
       received += chunk.length;
       if (Math.max(size, received) > limit) {
-        throw new GravureError('bad_source', `The remote file is past the limit of ${limit} bytes (${name})`);
+        throw new GravureError('bad_source', `The remote file exceeds the limit of ${limit} bytes (${name})`);
       }
-      see(chunk);
+      onChunk(chunk);
       yield chunk;
     }
-    if (received < size) throw new Error('the answer was cut short');
+    if (received < size) throw new Error('the response was truncated');
   }
 }

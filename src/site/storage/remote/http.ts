@@ -1,17 +1,21 @@
-// The driver for a base URL.
+// The storage driver for an HTTP or HTTPS base URL.
 import { encodeComponent } from '../../../actions/print.js';
 import type { HostDriver, RemoteFile } from './driver.js';
 import { isPacking, RetryLater, unknownEncoding } from './driver.js';
 
 const MAX_REDIRECTS = 3;
-const BY_DATE = 'date ';
+/** Marks a version that is a `Last-Modified` date instead of an ETag. */
+const DATE_PREFIX = 'date ';
 
-/** Hosts answer these for a name that they do not have, or do not like. */
-const UNCLEAR = new Set([204, 400, 405, 406, 415, 422, 451]);
-/** What `fetch` unpacks on every version of Node. */
-const UNPACKED = /^(x-gzip|gzip|deflate|br)$/;
+/** Statuses that some hosts return for a missing file, or for a name that they reject. */
+const AMBIGUOUS_STATUSES = new Set([204, 400, 405, 406, 415, 422, 451]);
+/** The content encodings that `fetch` decompresses on every version of Node. */
+const SUPPORTED_ENCODINGS = /^(x-gzip|gzip|deflate|br)$/;
 
-/** It holds on to the response. Once that is collected, `fetch` cancels an unread body, which then reads as empty. */
+/**
+ * Keeps a reference to the response. If the response is garbage-collected, `fetch` cancels its unread body, which then
+ * reads as empty.
+ */
 async function* chunksOf(response: Response): AsyncGenerator<Uint8Array> {
   yield* response.body ?? [];
 }
@@ -23,22 +27,22 @@ function fileOf(response: Response): RemoteFile {
       ?.toLowerCase()
       .match(/[^\s,]+/g) ?? []
   ).filter(isPacking);
-  const unknown = encodings.find((name) => !UNPACKED.test(name));
+  const unknown = encodings.find((name) => !SUPPORTED_ENCODINGS.test(name));
   if (unknown) throw unknownEncoding(unknown);
   const modified = header('last-modified');
   return {
     body: chunksOf(response),
-    version: header('etag') ?? (modified && BY_DATE + modified),
-    // The stated length is that of the packed bytes.
+    version: header('etag') ?? (modified && DATE_PREFIX + modified),
+    // With a content encoding, `Content-Length` is the compressed size.
     size: (encodings.length === 0 && Number(header('content-length'))) || undefined,
     modified: modified ? new Date(modified) : undefined,
   };
 }
 
-/** Reads from under one configured base URL, and follows no redirect that leaves it. */
+/** Reads files under one configured base URL. Never follows a redirect that leaves the base. */
 export function httpDriver(address: string): HostDriver {
   const base = new URL(address.endsWith('/') ? address : `${address}/`);
-  const login =
+  const basicAuth =
     base.username && Buffer.from(decodeURIComponent(`${base.username}:${base.password}`)).toString('base64');
   Object.assign(base, { username: '', password: '' });
   // An escaped slash or dot could lead out of the base on a server that decodes before it resolves.
@@ -49,8 +53,8 @@ export function httpDriver(address: string): HostDriver {
     improvises: true,
     async read(path, { version, signal }) {
       const headers = new Headers({ 'user-agent': 'gravure', 'accept-encoding': 'identity' });
-      if (login) headers.set('authorization', `Basic ${login}`);
-      if (version?.startsWith(BY_DATE)) headers.set('if-modified-since', version.slice(BY_DATE.length));
+      if (basicAuth) headers.set('authorization', `Basic ${basicAuth}`);
+      if (version?.startsWith(DATE_PREFIX)) headers.set('if-modified-since', version.slice(DATE_PREFIX.length));
       else if (version) headers.set('if-none-match', version);
 
       let url = new URL(base.href + path.split('/').map(encodeComponent).join('/'));
@@ -62,14 +66,15 @@ export function httpDriver(address: string): HostDriver {
         if (response.status === 304) return 'unchanged';
         if (response.status === 404 || response.status === 410) return 'absent';
         if (response.status === 403) return 'denied';
-        if (UNCLEAR.has(response.status)) return { unclear: `answered ${response.status}` };
+        if (AMBIGUOUS_STATUSES.has(response.status)) return { unclear: `responded with ${response.status}` };
         const [location, retryAfter] = [response.status < 400 && header('location'), header('retry-after')];
         if (!location && retryAfter) throw new RetryLater(response.status, retryAfter);
-        if (!location) throw new Error(`the server answered ${response.status}`);
+        if (!location) throw new Error(`the server responded with ${response.status}`);
         url = new URL(location, url);
-        if (!isInside(url)) return { unclear: `redirected off the configured base, to ${url.origin}${url.pathname}` };
+        if (!isInside(url))
+          return { unclear: `redirected outside the configured base, to ${url.origin}${url.pathname}` };
       }
-      return { unclear: 'redirected too often' };
+      return { unclear: 'redirected too many times' };
     },
   };
 }

@@ -1,4 +1,4 @@
-// A remote base as a volume, through local copies.
+// Implements a volume for a remote base, using local copies of its files.
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import type { DiskTier } from '../../../cache/disk.js';
@@ -11,7 +11,7 @@ import { SourceFile } from '../file.js';
 import { hashSoon } from '../hash.js';
 import type { Listing, Volume } from '../volume.js';
 import type { HostDriver } from './driver.js';
-import type { Copy } from './fetcher.js';
+import type { RemoteCopy } from './fetcher.js';
 import { Fetcher } from './fetcher.js';
 import { RemoteRequests } from './requests.js';
 import { RevalidatingCache } from './revalidating-cache.js';
@@ -24,19 +24,19 @@ export interface MirrorParts {
   log: Logger;
 }
 
-/** The key of the entry that says what is known of a remote file. */
+/** The cache key of a remote file's `RemoteCopy` record. */
 export const recordKey = (base: string, path: string): string =>
   createHash('sha256').update(`${base}\0${path}`).digest('hex');
 
-/** A remote base as a volume. Files are copied into a bounded folder under their own hash, and revalidated. */
+/** Copies remote files into a size-limited folder, named by their hash, and revalidates them when they are stale. */
 export class Mirror implements Volume {
   readonly base: string;
   readonly remote = true;
 
   readonly #parts: MirrorParts;
-  readonly #copies: RevalidatingCache<Copy>;
+  readonly #copies: RevalidatingCache<RemoteCopy>;
   readonly #listings: RevalidatingCache<Listing>;
-  readonly #files = new WeakMap<Copy, SourceFile>();
+  readonly #files = new WeakMap<RemoteCopy, SourceFile>();
   readonly #requests: RemoteRequests;
   readonly #fetcher: Fetcher;
 
@@ -46,8 +46,8 @@ export class Mirror implements Volume {
     this.#requests = new RemoteRequests(parts.config.timeout_seconds * 1000, parts.log);
     this.#fetcher = new Fetcher(base, parts.driver, parts.store, parts.config);
     const lifetime = parts.config.revalidate_seconds * 1000;
-    this.#copies = new RevalidatingCache(200_000, lifetime, parts.pending, (path, before) =>
-      this.#revalidate(path, before),
+    this.#copies = new RevalidatingCache(200_000, lifetime, parts.pending, (path, previous) =>
+      this.#revalidate(path, previous),
     );
     this.#listings = new RevalidatingCache(500, lifetime, parts.pending, (folder) =>
       this.#requests.run(
@@ -84,25 +84,26 @@ export class Mirror implements Volume {
     await this.#parts.driver.close?.();
   }
 
-  /** What is known is also on disk, so that a restart during an outage loses nothing. */
-  async #revalidate(path: string, known: Copy | undefined): Promise<Copy> {
+  /** Checks a remote file for changes. Its record is also saved to disk, to survive a restart during an outage. */
+  async #revalidate(path: string, known: RemoteCopy | undefined): Promise<RemoteCopy> {
     const { store } = this.#parts;
     const key = recordKey(this.base, path);
-    const before = known ?? (await this.#restore(key));
+    const previous = known ?? (await this.#restore(key));
     const copy = await this.#requests
-      .run((...call) => this.#fetcher.fetch(path, before, ...call))
+      .run((...call) => this.#fetcher.fetch(path, previous, ...call))
       .catch((error) => {
-        if (before && error instanceof GravureError && error.code === 'unavailable') return before;
+        if (previous && error instanceof GravureError && error.code === 'unavailable') return previous;
         throw error;
       });
-    if (before && copy.hash === before.hash && copy.version === before.version) return before;
+    if (previous && copy.hash === previous.hash && copy.version === previous.version) return previous;
     void store.set(key, entryOf(Buffer.from(JSON.stringify(copy)), 'application/json'));
     return copy;
   }
 
-  async #restore(key: string): Promise<Copy | undefined> {
+  /** Reads a record from disk. Returns `undefined` if the local copy is missing or does not match its hash. */
+  async #restore(key: string): Promise<RemoteCopy | undefined> {
     const record = await this.#parts.store.get(key);
-    const copy: Copy | undefined = record && JSON.parse(record.body.toString());
+    const copy: RemoteCopy | undefined = record && JSON.parse(record.body.toString());
     if (!copy?.hash) return copy;
     const hash = await hashSoon(this.#parts.store.pathOf(copy.hash), copy.size ?? 0).catch(() => undefined);
     return hash === copy.hash ? copy : undefined;

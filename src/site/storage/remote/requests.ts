@@ -1,38 +1,40 @@
-// The requests to one remote store: how many at once, when one has been silent too long, and when to leave it alone.
+// Queues the requests to one remote store, with a concurrency limit, an idle timeout and support for `Retry-After`.
 import { setTimeout as sleep } from 'node:timers/promises';
 import PQueue from 'p-queue';
 import { GravureError, messageOf, shuttingDown } from '../../../errors.js';
 import type { Logger } from '../../../log.js';
 import { RetryLater } from './driver.js';
 
-const AT_ONCE = 32;
+const CONCURRENCY = 32;
 const MAX_WAITING = 4096;
-/** A request sits out a pause this short. During a longer one it is refused at once. */
-const PATIENCE_MS = 2000;
+/** A request waits for a `Retry-After` pause up to this long. During a longer pause it fails immediately. */
+const MAX_RETRY_WAIT_MS = 2000;
+/** The upper limit for a `Retry-After` pause. */
 const MAX_PAUSE_MS = 300_000;
 
-/** `alive` says that the store has just sent something. */
-export type Call<T> = (signal: AbortSignal, alive: () => void) => Promise<T>;
+/** One operation on the store. It calls `onActivity` whenever data arrives, which resets the idle timeout. */
+export type RemoteCall<T> = (signal: AbortSignal, onActivity: () => void) => Promise<T>;
 
 export class RemoteRequests {
   problem?: string;
-  readonly #queue = new PQueue({ concurrency: AT_ONCE });
-  /** The requests that wait or run. */
-  readonly #open = new Set<AbortController>();
-  readonly #silenceMs: number;
+  readonly #queue = new PQueue({ concurrency: CONCURRENCY });
+  /** The queued and running requests. */
+  readonly #active = new Set<AbortController>();
+  readonly #idleTimeoutMs: number;
   readonly #log: Logger;
   #pausedUntil = 0;
 
-  constructor(silenceMs: number, log: Logger) {
-    this.#silenceMs = silenceMs;
+  constructor(idleTimeoutMs: number, log: Logger) {
+    this.#idleTimeoutMs = idleTimeoutMs;
     this.#log = log;
   }
 
-  async run<T>(call: Call<T>): Promise<T> {
-    if (this.#queue.size >= MAX_WAITING) throw new GravureError('unavailable', 'Too many remote files are awaited');
-    const open = new AbortController();
-    const attempt = (): Promise<T> => this.#attempt(call, open.signal);
-    this.#open.add(open);
+  async run<T>(call: RemoteCall<T>): Promise<T> {
+    if (this.#queue.size >= MAX_WAITING)
+      throw new GravureError('unavailable', 'Too many requests for remote files are queued');
+    const request = new AbortController();
+    const attempt = (): Promise<T> => this.#attempt(call, request.signal);
+    this.#active.add(request);
     try {
       const result = await this.#queue.add(() =>
         attempt().catch((error) => (error instanceof RetryLater ? attempt() : Promise.reject(error))),
@@ -47,40 +49,39 @@ export class RemoteRequests {
       const message = 'The remote source cannot be read; the log has the cause';
       throw new GravureError('unavailable', message, retryAfter > 1 ? { retryAfter } : {});
     } finally {
-      this.#open.delete(open);
+      this.#active.delete(request);
     }
   }
 
-  /** A slow store must not keep the process from ending. */
+  /** Aborts every request, so that a slow store cannot delay shutdown. */
   abortAll(): void {
-    for (const open of this.#open) open.abort(shuttingDown());
+    for (const request of this.#active) request.abort(shuttingDown());
   }
 
-  async #attempt<T>(call: Call<T>, aborted: AbortSignal): Promise<T> {
+  async #attempt<T>(call: RemoteCall<T>, aborted: AbortSignal): Promise<T> {
     const pause = this.#pausedUntil - performance.now();
-    if (pause > PATIENCE_MS)
-      throw new Error(`the server asked for a pause, of which ${Math.ceil(pause / 1000)} s are left`);
+    if (pause > MAX_RETRY_WAIT_MS) throw new Error(`the server's Retry-After has ${Math.ceil(pause / 1000)} s left`);
     if (pause > 0) await sleep(pause + 1);
 
     aborted.throwIfAborted();
     const controller = new AbortController();
     aborted.addEventListener('abort', () => controller.abort(aborted.reason));
-    const silence = setTimeout(
-      () => controller.abort(new Error('it was silent past remote.timeout_seconds')),
-      this.#silenceMs,
+    const idleTimer = setTimeout(
+      () => controller.abort(new Error('the server sent nothing within remote.timeout_seconds')),
+      this.#idleTimeoutMs,
     );
     try {
-      // Not `await call(…)` alone: a plugin's driver may ignore the signal.
+      // `await call(…)` is not enough, because a plugin's driver may ignore the signal.
       return await new Promise<T>((resolve, reject) => {
         controller.signal.addEventListener('abort', () => reject(controller.signal.reason));
-        call(controller.signal, () => silence.refresh()).then(resolve, reject);
+        call(controller.signal, () => idleTimer.refresh()).then(resolve, reject);
       });
     } catch (error) {
       if (error instanceof RetryLater) this.#pausedUntil = performance.now() + Math.min(error.ms, MAX_PAUSE_MS);
       controller.abort();
       throw error;
     } finally {
-      clearTimeout(silence);
+      clearTimeout(idleTimer);
     }
   }
 }

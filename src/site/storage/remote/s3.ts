@@ -1,4 +1,4 @@
-// The driver for an S3 bucket.
+// The storage driver for an S3 bucket.
 import { pipeline, type Readable, type Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
 import { type Bucket, nameOf, openBucket, statusOf } from '../../../cache/s3.js';
@@ -10,18 +10,18 @@ import { isPacking, RetryLater, unknownEncoding } from './driver.js';
 const ATTEMPTS = 3;
 const MAX_KEY_BYTES = 1024;
 
-const UNPACKERS: Record<string, (() => Transform) | undefined> = {
+const DECOMPRESSORS: Record<string, (() => Transform) | undefined> = {
   gzip: createGunzip,
   'x-gzip': createGunzip,
   deflate: createInflate,
   br: createBrotliDecompress,
 };
 
-function unpacked(body: Readable, encoding: string): Readable {
-  const unpacker = UNPACKERS[encoding];
-  if (!unpacker) throw unknownEncoding(encoding);
-  // A fault shows to whoever reads the result.
-  return pipeline(body, unpacker(), () => undefined);
+function decompress(body: Readable, encoding: string): Readable {
+  const createDecompressor = DECOMPRESSORS[encoding];
+  if (!createDecompressor) throw unknownEncoding(encoding);
+  // The callback can ignore errors, because they also reach the reader of the returned stream.
+  return pipeline(body, createDecompressor(), () => undefined);
 }
 
 export function s3Driver(address: string, config: Config['s3']): StorageDriver {
@@ -40,14 +40,15 @@ export function s3Driver(address: string, config: Config['s3']): StorageDriver {
         const object = await client.send(command, { abortSignal: signal });
         const encodings = (object.ContentEncoding?.toLowerCase().match(/[^\s,]+/g) ?? []).filter(isPacking);
         return {
-          body: encodings.reduceRight(unpacked, object.Body as Readable),
+          body: encodings.reduceRight(decompress, object.Body as Readable),
           version: object.ETag,
           size: encodings.length === 0 ? object.ContentLength : undefined,
           modified: object.LastModified,
         };
       } catch (error) {
         if (statusOf(error) === 304) return 'unchanged';
-        // By name, since a missing bucket is a 404 too, and a wrong key a 403.
+        // Check the error name instead of the status. A missing bucket is also a 404, and a wrong access key also a
+        // 403.
         if (nameOf(error) === 'NoSuchKey') return 'absent';
         if (nameOf(error) === 'AccessDenied') return 'denied';
         const retryAfter = Object(error).$response?.headers?.['retry-after'];
@@ -59,7 +60,7 @@ export function s3Driver(address: string, config: Config['s3']): StorageDriver {
       const { sdk, client, name, prefix } = await bucket();
       const Prefix = prefix + (folder && `${folder}/`);
       const listing: Listing = { files: [], folders: [] };
-      // Keys come URL-encoded on request, because XML cannot carry every character of a key.
+      // Request URL-encoded keys, because XML cannot represent every character that a key may have.
       const request = { Bucket: name, Prefix, Delimiter: '/', EncodingType: 'url' } as const;
       for await (const page of sdk.paginateListObjectsV2({ client }, request, { abortSignal: signal })) {
         const decode = (key: string): string =>

@@ -15,7 +15,7 @@ import { driverSuite } from '../../../support/suites.js';
 
 const [red, blue] = await Promise.all([RED, BLUE].map((colour) => png(solid(colour))));
 
-/** A web server with these files under `/base/`. A function answers by itself. */
+/** A web server with these files under `/base/`. A file that is a function writes its own response. */
 async function origin(files = {}, otherwise = undefined) {
   const seen = [];
   const server = await listen((request, response) => {
@@ -50,7 +50,7 @@ describe('the HTTP driver', () => {
 });
 
 describe('an HTTP base', () => {
-  test('gives sources with their sidecars and densities, to requests and to markup', async () => {
+  test('provides sources with their sidecars and densities, to requests and to markup', async () => {
     const { gravure, picture, status } = over(await origin({ 'a@2x.png': red, 'a.png.meta.yaml': 'alt_text: Far' }));
     const image = find(await gravure.render('![](far/a.png)'));
     expect(image).toMatchObject({ alt: 'Far', width: '30' });
@@ -85,7 +85,7 @@ describe('an HTTP base', () => {
     expect([other.seen, far.seen.filter((line) => !line.includes('/base/'))]).toEqual([[], []]);
   });
 
-  test('is limited in size and time, and a cut answer is not kept', async () => {
+  test('is limited in size and time, and a truncated response is not cached', async () => {
     const { json } = over(
       await origin({
         'big.png': Buffer.alloc(9000),
@@ -110,21 +110,21 @@ describe('an HTTP base', () => {
     expect([await status('/far/a.png'), await status('/far/b.png')]).toEqual([503, 422]);
   });
 
-  const answering = (status, headers, body) => (response) => response.writeHead(status, headers).end(body);
+  const responding = (status, headers, body) => (response) => response.writeHead(status, headers).end(body);
 
   test.each([
-    ['a 403 for YAML', (url) => (url.endsWith('.png') ? undefined : answering(403))],
-    ['a 400', () => answering(400)],
-    ['a page that repeats the path', (url) => answering(200, {}, `<!DOCTYPE html><h1>No ${url}`)],
-    ['a redirect home', () => answering(302, { location: '/' })],
+    ['a 403 for YAML', (url) => (url.endsWith('.png') ? undefined : responding(403))],
+    ['a 400', () => responding(400)],
+    ['a page that repeats the path', (url) => responding(200, {}, `<!DOCTYPE html><h1>No ${url}`)],
+    ['a redirect home', () => responding(302, { location: '/' })],
     [
       'a redirect to its own top',
-      (url) => (url === '/base/' ? answering(200, {}, '<html>') : answering(301, { location: '/base/' })),
+      (url) => (url === '/base/' ? responding(200, {}, '<html>') : responding(301, { location: '/base/' })),
     ],
-    ['a stand-in image', () => answering(200, {}, blue)],
-  ])('that says "absent" with %s is understood', async (_, otherwise) => {
+    ['a placeholder image', () => responding(200, {}, blue)],
+  ])('that reports a missing file with %s is understood', async (_, otherwise) => {
     const { status, gravure } = over(
-      await origin({ 'a.png': red, 'b.png': red, 'b.png.meta.yaml': answering(500) }, otherwise),
+      await origin({ 'a.png': red, 'b.png': red, 'b.png.meta.yaml': responding(500) }, otherwise),
     );
     expect([await status('/far/a.png?resize=9'), await status('/far/none.png'), await status('/far/b.png')]).toEqual([
       200, 404, 503,
@@ -132,17 +132,18 @@ describe('an HTTP base', () => {
     expect(find(await gravure.render('![](far/a.png)')).srcset).toBeUndefined();
   });
 
-  test('that sends a page for a sidecar, and a 404 for what is absent, withholds the image', async () => {
+  test('that sends a page for a sidecar, and a 404 for a missing file, withholds the image', async () => {
     const { status } = over(await origin({ 'a.png': red, 'a.png.meta.yaml': '<html>Sign in' }));
     expect(await status('/far/a.png')).toBe(422);
   });
 
-  test('may pack its answers, send them slowly, and store names in NFD', async () => {
-    const packed = (name, body) => answering(200, { 'content-encoding': name, 'content-length': body.length }, body);
+  test('may compress its responses, send them slowly, and store names in NFD', async () => {
+    const compressed = (name, body) =>
+      responding(200, { 'content-encoding': name, 'content-length': body.length }, body);
     const far = await origin({
-      'gzip.png': packed('gzip', gzipSync(red, { level: 0 })),
-      'br.png': packed('br', brotliCompressSync(red)),
-      'odd.png': packed('compress', red),
+      'gzip.png': compressed('gzip', gzipSync(red, { level: 0 })),
+      'br.png': compressed('br', brotliCompressSync(red)),
+      'odd.png': compressed('compress', red),
       ['été/é.png'.normalize('NFD')]: red,
       async 'slow.png'(response) {
         for (let at = 0; at < red.length; at += 16, await sleep(100)) response.write(red.subarray(at, at + 16));
@@ -156,20 +157,20 @@ describe('an HTTP base', () => {
     expect(await status('/far/odd.png')).toBe(503);
   });
 
-  test('is left alone for as long as its Retry-After says', async () => {
-    let asked = 0;
+  test('gets no requests for as long as its Retry-After says', async () => {
+    let requests = 0;
     const far = await origin({
       'soon.png': (response) =>
-        (asked++ === 0 ? answering(429, { 'retry-after': '1' }) : answering(200, {}, red))(response),
-      'late.png': answering(503, { 'retry-after': '90' }),
+        (requests++ === 0 ? responding(429, { 'retry-after': '1' }) : responding(200, {}, red))(response),
+      'late.png': responding(503, { 'retry-after': '90' }),
     });
     const { status, header } = over(far);
-    expect([await status('/far/soon.png'), asked]).toEqual([200, 2]);
+    expect([await status('/far/soon.png'), requests]).toEqual([200, 2]);
     expect(Number(await header('/far/late.png', 'retry-after'))).toBeGreaterThan(60);
     expect([await status('/far/other.png'), far.seen.filter((line) => line.includes('other'))]).toEqual([503, []]);
   });
 
-  test('that is down still gives what was fetched, also after a restart', async () => {
+  test('that is down still serves what was fetched, also after a restart', async () => {
     const far = await origin({ 'a.png': red });
     const first = over(far);
     await first.picture('/far/a.png?resize=9');
@@ -181,7 +182,7 @@ describe('an HTTP base', () => {
     expect((await json('/_gravure/health')).status).toBe('degraded');
   });
 
-  test('is kept locally within a bound', async () => {
+  test('is mirrored locally within a size limit', async () => {
     const names = Array.from({ length: 12 }, (_, index) => `${index}.png`);
     const far = await origin(
       Object.fromEntries(names.map((name) => [name, Buffer.concat([red, Buffer.alloc(20_000, name)])])),
