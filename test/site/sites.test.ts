@@ -164,6 +164,15 @@ describe('languages', () => {
     ['/fr/voyage/b.png', YELLOW],
   ])('%s falls back to the nearest file', (url, colour) => shows(main, url, colour));
 
+  test.each(['de-CH', 'de_CH'])('with %s, a page in German is not taken for one without a language', (tag) => {
+    const pages = {
+      'pages/a/default.md': '---\ntitle: Sea\n---\n',
+      'pages/a/default.de.md': '---\ntitle: Meer\n---\n',
+    };
+    const { gravure } = site({ ...pages, 'config/system.yaml': `languages:\n  supported: [en, ${tag}]` });
+    expect(['en', tag].map((lang) => gravure.view({ lang }).page('/a').header.title)).toEqual(['Sea', 'Meer']);
+  });
+
   test('determine the prefix, slug, header, alt text and densities in markup', () => {
     const french = find(pageIn('fr').media['a.png'].html());
     expect([plain(french.src), pageIn('fr').header.title]).toEqual(['/fr/voyage/a.png', 'Voyage']);

@@ -54,7 +54,12 @@ export class Languages {
   strip(stem: string): string {
     const dot = stem.lastIndexOf('.');
     const tag = stem.slice(dot + 1).toLowerCase();
-    const known = this.supported.some((each) => each.toLowerCase() === tag || each.toLowerCase().startsWith(`${tag}-`));
+    const known = this.supported.some((each) =>
+      `${each}-`
+        .toLowerCase()
+        .replaceAll('_', '-')
+        .startsWith(`${tag.replaceAll('_', '-')}-`),
+    );
     return dot > 0 && known ? stem.slice(0, dot) : stem;
   }
 }
