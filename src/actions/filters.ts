@@ -41,7 +41,7 @@ export const filters: ActionDefinition[] = [
     summary:
       'Blurs the image. Adding 1 to `factor` doubles the blur radius, and 0 changes nothing. (This is the scale of the Grav CMS. To set the radius in pixels, use `blur`.)',
     example: 'gaussianBlur=2',
-    params: [param.optional(param.number('factor', 0, 8), 1)],
+    params: [param.optional(param.inPixels(param.number('factor', 0, 8)), 1)],
     steps(canvas, [factor]) {
       if (factor > 0) canvas.add({ op: 'blur', sigma: 2 ** factor });
     },
@@ -50,7 +50,7 @@ export const filters: ActionDefinition[] = [
     name: 'blur',
     summary: 'Applies a Gaussian blur. `sigma` is the standard deviation in pixels, as in `blur()` in CSS.',
     example: 'blur=1.5',
-    params: [param.number('sigma', 0.3, 256)],
+    params: [param.inPixels(param.number('sigma', 0.3, 256))],
     steps: (canvas, [sigma]) => canvas.add({ op: 'blur', sigma }),
   }),
   defineAction({
@@ -58,7 +58,7 @@ export const filters: ActionDefinition[] = [
     summary:
       'Sharpens the image gently, with an unsharp mask on the lightness only. A larger `sigma` (in pixels) sharpens larger details.',
     example: 'unsharp=2',
-    params: [param.optional(param.number('sigma', 0.3, 10), 1)],
+    params: [param.optional(param.inPixels(param.number('sigma', 0.3, 10)), 1)],
     steps: (canvas, [sigma]) => canvas.add({ op: 'unsharp', sigma }),
   }),
   defineAction({
@@ -72,7 +72,7 @@ export const filters: ActionDefinition[] = [
     name: 'pixelate',
     summary: 'Pixelates the image. Each square of `size` × `size` pixels is filled with its average colour.',
     example: 'pixelate=12',
-    params: [param.integer('size', 1, 1000)],
+    params: [param.inPixels(param.integer('size', 1, 1000))],
     steps: (canvas, [size]) => canvas.add({ op: 'pixelate', size }),
   }),
 ];

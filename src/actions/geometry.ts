@@ -12,8 +12,9 @@ const height = param.length('height');
 const background = param.optional(param.colour('background'));
 const column = param.optional(param.choice('x', param.COLUMNS));
 const row = param.optional(param.choice('y', param.ROWS));
-const offset = (name: string): param.Param<number> => param.rounded(name, -param.MAX_LENGTH, param.MAX_LENGTH);
-const margin = (name: string): param.Param<number> => param.rounded(name, 0, 10_000);
+const offset = (name: string): param.Param<number> =>
+  param.inPixels(param.rounded(name, -param.MAX_LENGTH, param.MAX_LENGTH));
+const margin = (name: string): param.Param<number> => param.inPixels(param.rounded(name, 0, 10_000));
 
 const widthOrPercent: param.Param<number | string> = {
   ...width,

@@ -56,7 +56,7 @@ export const layers: ActionDefinition[] = [
     summary:
       'Rounds the corners. `radius` is in pixels. `max` uses the largest possible radius, which turns a square image into a circle.',
     example: 'cropZoom=180,180&round=max&format=png',
-    params: [param.orWord(param.integer('radius', 0, 10_000), 'max')],
+    params: [param.orWord(param.inPixels(param.integer('radius', 0, 10_000)), 'max')],
     steps(canvas, [radius]) {
       const half = Math.min(canvas.width, canvas.height) / 2;
       canvas.add({ op: 'round', radius: typeof radius === 'number' ? Math.min(radius, half) : half });

@@ -30,6 +30,8 @@ export interface Param<T extends Value = Value> {
   fallback?: T;
   /** True if the argument may contain commas. */
   greedy?: boolean;
+  /** @internal True for a length in pixels, which the playground scales to its image. */
+  inPixels?: boolean;
 }
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)$/;
@@ -89,12 +91,15 @@ export function rounded(name: string, min: number, max: number): Param<number> {
   };
 }
 
+/** Marks a number as a length in pixels. */
+export const inPixels = (param: Param<number>): Param<number> => ({ ...param, inPixels: true });
+
 export function length(name: string): Param<number> {
-  return { ...rounded(name, 1, MAX_LENGTH), accepts: 'a number of pixels, 1 or more' };
+  return { ...inPixels(rounded(name, 1, MAX_LENGTH)), accepts: 'a number of pixels, 1 or more' };
 }
 
 /**
- * One word from a list. The argument is converted to lower case, so write the options and aliases in lower case.
+ * One word from a list, in any letter case. The action receives the word as `options` spells it.
  *
  * @param name The name shown in error messages and the playground.
  * @param options The valid words.
@@ -107,7 +112,8 @@ export function choice<const T extends string>(
   options: readonly T[],
   aliases: Record<string, NoInfer<T>> = {},
 ): Param<T> {
-  const known = new Map([...options.map((option): [string, T] => [option, option]), ...Object.entries(aliases)]);
+  const words = [...options.map((option): [string, T] => [option, option]), ...Object.entries(aliases)];
+  const known = new Map(words.map(([word, option]) => [word.toLowerCase(), option]));
   return {
     name,
     accepts: `one of ${options.join(', ')}`,

@@ -78,6 +78,20 @@ test("a plugin's action starts at its example, or at valid values if it has none
   ];
   const { json } = playground([], { plugins: [definePlugin({ name: 'extras', version: '1', actions })] });
   const [border, glow] = (await json('/_gravure/playground/actions')).families.at(-1).actions;
-  expect(border.params).toMatchObject([{ start: '12', unit: 'pixels' }, { start: '0.2' }, { start: 'ff0000' }]);
+  expect(border.params).toMatchObject([{ start: '12' }, { start: '0.2' }, { start: 'ff0000' }]);
   expect(glow.params.map(({ start }) => start)).toEqual(['76', '0.5', '008080']);
+});
+
+test('a length is marked as one, so that the page scales it to the image', async () => {
+  const { families } = await playground([]).json('/_gravure/playground/actions');
+  const unitsOf = (name) =>
+    families
+      .flatMap(({ actions }) => actions)
+      .find((each) => each.name === name)
+      .params.map(({ unit }) => unit);
+  expect(['cropFace', 'blur', 'rotate'].map(unitsOf)).toEqual([
+    ['pixels', 'pixels', undefined],
+    ['pixels'],
+    [undefined, undefined],
+  ]);
 });

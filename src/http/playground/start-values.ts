@@ -9,9 +9,6 @@ import type { Site } from '../../site/site.js';
 /** The page adapts a start value with one of these units to the image that is being edited. */
 export type Unit = 'pixels' | 'bytes' | 'file';
 
-/** A whole-number argument that can be this large is taken for a length in pixels. */
-const MIN_LENGTH_RANGE = 1000;
-
 /** The arguments in the action's example. Empty if the example has no valid ones, as when a plugin gives no example. */
 export function exampleArguments({ catalogue }: Site, definition: ActionDefinition): Value[] {
   try {
@@ -23,18 +20,9 @@ export function exampleArguments({ catalogue }: Site, definition: ActionDefiniti
   }
 }
 
-function isPixelLength({ steps, present, summary, params }: ActionDefinition, param: Param): boolean {
-  const { control } = param;
-  if (control.kind !== 'number' || present) return false;
-  const saysPixels = /\bpixels\b/.test(param.accepts) || (params.length === 1 && /\bin pixels\b/.test(summary));
-  const isWhole = param.parse('1.5') !== 1.5;
-  const hasLengthRange = control.min <= 1 && control.max >= MIN_LENGTH_RANGE;
-  return saysPixels || (steps !== undefined && isWhole && hasLengthRange);
-}
-
 export function unitOf(definition: ActionDefinition, param: Param): Unit | undefined {
   if (param.name === 'bytes' || param.name === 'file') return param.name;
-  return isPixelLength(definition, param) ? 'pixels' : undefined;
+  return param.inPixels && !definition.present ? 'pixels' : undefined;
 }
 
 /** A valid value for a required argument that has no example. The middle of a range often changes nothing. */
