@@ -15,5 +15,41 @@ export { defineAction, definePlugin, type Plugin } from './site/plugins/define.j
 export type { StorageDriver } from './site/storage/remote/driver.js';
 export type { Markup, MarkupElement } from './text/element.js';
 
-/** The kinds of argument that a plugin's action can have. A colour arrives as `rrggbb` or `transparent`. */
-export const param = { choice, colour, flag, integer, number, optional, text: (name: string) => text(name) };
+/**
+ * Declares the arguments of a plugin's action. Each `name` appears in error messages and in the playground.
+ *
+ * @example
+ * ```js
+ * import { defineAction, param } from 'gravure';
+ *
+ * // `?framed=8` or `?framed=8,gold`
+ * const framed = defineAction({
+ *   name: 'framed',
+ *   summary: 'Puts a frame around the image.',
+ *   params: [param.integer('size', 1, 100), param.optional(param.colour('colour'), '000000')],
+ *   expand: ([size, colour]) => `pad=${size}&background=${colour}`,
+ * });
+ * ```
+ */
+export const param = {
+  /**
+   * `choice(name, options, aliases)`: one word from a list. Write the options in lower case; a URL may use any case.
+   * `aliases` is optional, and maps other accepted words to options.
+   */
+  choice,
+  /** `colour(name)`: a hex colour, a CSS colour name or `transparent`. The action gets `rrggbb` or `transparent`. */
+  colour,
+  /** `flag(name)`: `1`, `true`, `on` or `yes`, or else `0`, `false`, `off` or `no`. The action gets 1 or 0. */
+  flag,
+  /** `integer(name, min, max)`: a whole number from `min` to `max`, inclusive. */
+  integer,
+  /** `number(name, min, max)`: a number from `min` to `max`, inclusive. It is rounded to four decimal places. */
+  number,
+  /**
+   * `optional(param, fallback)`: makes an argument optional. If the argument is left out, the action gets the plugin's
+   * setting of the same name, else `fallback`, else `undefined`.
+   */
+  optional,
+  /** `text(name)`: any text of 1 to 1,000 characters, without control characters. */
+  text: (name: string) => text(name),
+};

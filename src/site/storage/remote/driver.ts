@@ -1,40 +1,77 @@
-// What a driver for a remote store does and says.
+// The interface of a driver for a remote store, and the errors that the built-in drivers share.
 import type { Listing } from '../volume.js';
 
+/** A file that a {@link StorageDriver} has found. */
 export interface RemoteFile {
+  /** The file's bytes, in chunks. A Node stream or `[buffer]` both work. */
   body: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
-  /** Any text that changes with the content. It is given back to `read`, and never taken for a hash. */
+  /**
+   * Any text that changes when the content changes, such as an ETag. Gravure passes it to the next `read` of the file,
+   * and never treats it as a hash of the content.
+   */
   version?: string;
+  /** The file size in bytes, if it is known. Gravure uses it to detect a truncated body. */
   size?: number;
+  /** When the file was last changed. The default is the time of the download. */
   modified?: Date;
 }
 
-/** Reads the files under one remote base. Paths are relative to it, and have no dot segments. */
+/**
+ * Reads the files under one remote base address. A plugin adds a driver with its `storage` key. All paths are relative
+ * to the base, and have no `.` or `..` segments.
+ */
 export interface StorageDriver {
-  /** Throws for a fault, so that a fault is never taken for an absent file. */
+  /**
+   * Fetches one file.
+   *
+   * @param path - The file's path, such as `photos/lake.jpg`.
+   * @returns The file, or `unchanged` if it still has `request.version`, or `absent` if it does not exist, or `denied`
+   *   if the store refuses access.
+   * @throws For any other failure, such as a network error. Never return `absent` for a failure, because Gravure
+   *   would then treat the file as deleted.
+   */
   read(
     path: string,
-    request: { version?: string; signal: AbortSignal },
+    request: {
+      /** The `version` of the copy that Gravure has cached, if there is one. */
+      version?: string;
+      /** Aborts when Gravure stops waiting, for example after a timeout. */
+      signal: AbortSignal;
+    },
   ): Promise<RemoteFile | 'unchanged' | 'absent' | 'denied'>;
-  /** The names in a folder. Without it, files can be used but not listed. */
-  list?(folder: string, request: { signal: AbortSignal }): Promise<Listing>;
+  /**
+   * Lists the names of the files and subfolders in a folder. Without this method, files can be used by name, but do
+   * not appear in lists such as `media.images`.
+   *
+   * @param folder - The folder's path. It is empty for the base itself.
+   */
+  list?(
+    folder: string,
+    request: {
+      /** Aborts when Gravure stops waiting, for example after a timeout. */
+      signal: AbortSignal;
+    },
+  ): Promise<Listing>;
+  /** Releases the driver's resources, such as connections. It is called when Gravure closes. */
   close?(): Promise<void>;
 }
 
-/** A driver of our own. It can tell what a plugin's cannot. */
+/** A built-in driver. Unlike a plugin's driver, it can report that a response is ambiguous. */
 export interface HostDriver extends Omit<StorageDriver, 'read'> {
-  /** The host may answer a request for an absent file with some other file. */
+  /** True if the host may respond to a request for a missing file with some other file, such as an error page. */
   improvises?: boolean;
   read(...args: Parameters<StorageDriver['read']>): Promise<Awaited<ReturnType<StorageDriver['read']>> | Unclear>;
 }
 
-/** An answer that is a fault, unless the host gives the same for a name that cannot exist. */
+/**
+ * An ambiguous response. It means "missing" if a random file name gets the same response, and is an error otherwise.
+ */
 export interface Unclear {
-  /** Completes the sentence "the server …". */
+  /** What the server did. The text completes the error message "the server …". */
   unclear: string;
 }
 
-/** The store asks not to be asked for a while. */
+/** Thrown if the store responds with `Retry-After`. Requests to it then pause for `ms` milliseconds. */
 export class RetryLater extends Error {
   readonly ms: number;
 
@@ -49,5 +86,8 @@ export function unknownEncoding(name: string): Error {
   return new Error(`the file has the Content-Encoding ${name}, which cannot be unpacked`);
 }
 
-/** Uploaders also put a charset or S3's own transfer coding into `Content-Encoding`. Those change no byte. */
+/**
+ * True if a `Content-Encoding` value is a compression. Uploaders also put a charset or S3's own transfer coding in that
+ * header, and those do not change the bytes.
+ */
 export const isPacking = (encoding: string): boolean => /^((x-)?(gzip|compress)|deflate|br|zstd)$/.test(encoding);
