@@ -1,4 +1,4 @@
-// The pages around a page, and the collections that Grav's headers describe.
+// A page's parent and children, and the page collections that Grav's front matter describes.
 import { isModule, withoutOrder } from '../site/pages/pages.js';
 import { naturalOrder } from '../site/sources/names.js';
 import { splitPath } from '../site/storage/volume.js';
@@ -23,13 +23,17 @@ export function childrenOf(page: FolderPage): FolderPage[] {
   return ordered(children, { by, dir, custom });
 }
 
-/** Seconds since 1970. As in PHP, a date with dashes or dots has its day first. */
+/**
+ * Returns the page's `date`, or else its file's modification time, in seconds since 1970. As in PHP, a date with dashes
+ * or dots has the day first.
+ */
 export function dateOf(page: FolderPage): number {
   const written = String(page.stated.date ?? '').replace(/^(\d\d?:\d\d) (.+)/, '$2 $1');
   const time = Date.parse(written.replace(/^(\d\d?)[-.](\d\d?)[-.](\d{4})/, '$2/$1/$3'));
   return Math.floor((Number.isNaN(time) ? (page.source?.file.modified ?? 0) : time) / 1000);
 }
 
+/** The boolean properties of a page that a collection can be filtered by, as Grav defines them. */
 export const TRAITS = {
   published: (page: FolderPage) => page.stated.published !== false,
   module: (page: FolderPage) => isModule(page.folder),
@@ -58,6 +62,7 @@ function keyOf(page: FolderPage, by: string): unknown {
   return by === 'basename' ? withoutOrder(nameOf(page)) : '';
 }
 
+/** Sorts pages by Grav's `order` options. The pages that `custom` names come first, before `dir` is applied. */
 export function ordered(pages: readonly FolderPage[], { by = 'default', dir, custom }: Data): FolderPage[] {
   const first = Array.isArray(custom) ? custom.map(String) : [];
   const rank = (page: FolderPage): number => {
@@ -88,7 +93,10 @@ const SELECTORS = new Map<string, (page: FolderPage) => FolderPage[]>([
   ['siblings', (page) => pagesIn(parentOf(page) ?? page).filter(({ folder }) => folder !== page.folder)],
 ]);
 
-/** `@self.children`, `{ '@page.children': /route }`, or a list of such. */
+/**
+ * Resolves a collection's `items`: `@self.children`, `{ '@page.children': /route }`, or a list of these. An unsupported
+ * selector adds `undefined` to the result.
+ */
 function select(page: FolderPage, items: unknown): (FolderPage | undefined)[] {
   if (Array.isArray(items)) return items.flatMap((each) => select(page, each));
   const [[selector, route] = []] = isData(items) ? Object.entries(items) : [[String(items)]];
@@ -99,7 +107,7 @@ function select(page: FolderPage, items: unknown): (FolderPage | undefined)[] {
   return start ? choose(folderPageOf(start)) : [];
 }
 
-/** Nothing where it needs what Gravure lacks, such as a taxonomy. */
+/** Returns the pages of a collection, or `undefined` if it needs an unsupported Grav feature, such as a taxonomy. */
 export function collectionOf(page: FolderPage, { items, order, limit, filter }: Data): FolderPage[] | undefined {
   const found = items === undefined ? [] : select(page, items);
   const known = found.filter((each) => each !== undefined);

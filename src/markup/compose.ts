@@ -1,4 +1,4 @@
-// Builds a medium's markup: an image, a player or text, in a link or not.
+// Builds a medium's markup: an image, a player or text, optionally inside a link.
 
 import type { Presentation } from '../actions/definition.js';
 import { parseActions } from '../actions/parse.js';
@@ -21,7 +21,10 @@ import { iconOf, ownThumbnail, pageThumbnail, type Thumbnail, thumbnailOf } from
 
 const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
 
-/** The file that a presentation shows or links to. Where a needed program is missing, the nearest thing to it. */
+/**
+ * Returns the rendition that a presentation displays or links to. If a required program is not installed, it falls back
+ * to an icon for a video frame or a PDF page, and to a GIF for an MP4.
+ */
 export function shownRendition(context: MarkupContext, source: Source, shown: Presentation): Rendition {
   const standIn = (thumbnail: Thumbnail): Rendition => {
     const own = thumbnail.source === source;
@@ -38,6 +41,7 @@ export function shownRendition(context: MarkupContext, source: Source, shown: Pr
   return renditionOf(context, source, [...shown.actions, ...actionsOf('format=gif')]);
 }
 
+/** Returns the URL of a video's poster. `poster` is the action's argument: a file, a URL, or on or off. */
 function posterOf(context: MarkupContext, source: Source, poster: string | undefined): string | undefined {
   if (poster === '0' || poster === 'false') return undefined;
   if (poster === undefined || poster === '1') {
@@ -66,7 +70,7 @@ function posterOf(context: MarkupContext, source: Source, poster: string | undef
 function playerOf(context: MarkupContext, rendition: Rendition, shown: Presentation, fragment: string): MarkupElement {
   const { alt, sizes: _, ...attributes } = shown.attributes;
   const audio = rendition.source.type.kind === 'audio';
-  // An animation that became a video still behaves like one.
+  // An animation that was converted to a video should still play like an animation.
   const defaults: Partial<Attributes> = rendition.plan
     ? { autoplay: true, loop: true, muted: true, playsinline: true }
     : { controls: true, poster: audio ? undefined : posterOf(context, rendition.source, shown.poster) };
@@ -98,7 +102,7 @@ function contentOf(context: MarkupContext, source: Source, shown: Presentation, 
   return source.type.kind === 'file' ? words : playerOf(context, rendition, shown, fragment);
 }
 
-/** The file that a link leads to. A lightbox fits an image inside its size. */
+/** Returns the rendition that a link points to. If a lightbox has a size, the image is scaled to fit inside it. */
 export function linkedRendition(
   context: MarkupContext,
   source: Source,
@@ -133,7 +137,10 @@ function linkOf(
   };
 }
 
-/** The markup of a medium. What the author gives wins over the actions, and they over the sidecar; classes add up. */
+/**
+ * Builds the markup of a medium. The attributes in `given` override those from actions, which override those from the
+ * sidecar. Classes from all three are merged.
+ */
 export function compose(
   context: MarkupContext,
   source: Source,

@@ -1,4 +1,4 @@
-// Where a medium is used, and the services that its markup needs.
+// The context in which a medium is used, and the services that its markup needs.
 import type { Catalogue } from '../actions/catalogue.js';
 import type { Action } from '../actions/definition.js';
 import type { Deriver } from '../engine/deriver.js';
@@ -11,16 +11,19 @@ import type { Source } from '../site/sources/source.js';
 import type { Markup } from '../text/element.js';
 import type { Previews } from './previews.js';
 
-/** A fault that did not stop the page from being rendered. */
+/** A problem that did not stop a document from rendering, such as a missing file or an invalid action. */
 export interface Warning {
+  /** The document or template that has the problem, if it is known. */
   file?: string;
+  /** The line in that file, counted from 1, if it is known. */
   line?: number;
+  /** What went wrong, such as `There is no medium "lake.jpg"`. */
   message: string;
-  /** It is about a part of Grav that has nothing to do with media. */
+  /** True if the warning is about a feature of the Grav CMS that is unrelated to media, such as menus or taxonomies. */
   cms?: true;
 }
 
-/** Something that markup refers to. */
+/** A file that markup refers to: its URL at the origin, and what is needed to name and render it in a build. */
 export interface Reference {
   url: string;
   source: Source;
@@ -29,38 +32,47 @@ export interface Reference {
   extension: string;
 }
 
-/** What all markup of one installation shares. */
+/** The services that all sites of an installation share for their markup. */
 export interface MarkupServices {
   deriver: Deriver;
   pending: PendingWork;
   previews: Previews;
 }
 
-/** How every raster image of a site is made responsive. An image's own actions and attributes win. */
+/** The settings of the `responsive` option. An image's own actions and attributes override them. */
 export interface Responsive {
-  /** The widths of the srcset. A wider image is scaled down to the largest. The default is 400, 800 and 1600. */
+  /**
+   * The widths in the `srcset`, in pixels. A wider image is scaled down to the largest width, and no image is enlarged.
+   * The default is `[400, 800, 1600]`.
+   */
   widths?: number[];
   /**
-   * AVIF and WebP become the `<source>` elements, in this order. The default is both.
-   * JPEG or PNG becomes the format of the `<img>`, which otherwise, as with `auto`, keeps its own.
+   * The formats to generate. The default is `['avif', 'webp']`.
+   *
+   * `avif` and `webp` become `<source>` elements, in the order of the list. `jpeg` or `png` becomes the format of the
+   * `<img>`, unless that would lose transparency or animation. Otherwise, and with `auto`, the `<img>` keeps the format
+   * of its source.
    */
   formats?: ('avif' | 'webp' | 'jpeg' | 'jpg' | 'png' | 'auto')[];
-  /** The `sizes` attribute. The default says that the image is as wide as the window, up to its own width. */
+  /**
+   * The `sizes` attribute, which tells browsers how wide the image is displayed. The default is the width of the
+   * window, up to the image's own width.
+   */
   sizes?: string;
 }
 
-/** How one use differs from the usual: a static build, a check, or a request that has shown no token. */
+/** Overrides for special uses of markup: a static build, a check, or a request without the API token. */
 export interface MarkupRules {
-  /** Sees every URL, and gives the one to write. */
+  /** Called for every URL in the markup. Returns the URL to write instead. */
   locate?(reference: Reference): string;
-  /** The bytes of a raster image are to be published, so even an original has no metadata. */
+  /** Strip the metadata from raster originals too, because their bytes will be published. */
   withoutMetadata?: boolean;
   responsive?: Responsive;
-  /** A page that needs a login is not found, is in no collection, and has no content. */
+  /** Hide pages that need a login: they are not found, are left out of collections, and have no content. */
   forGuests?: boolean;
-  /** Who names the media. The default is an author of the site. */
+  /** Who requests the media, for the access policy. The default is an author of the site. */
   caller?: Caller;
-  /** Sees all markup that is made, and may throw to have it reported as a fault. */
+  /** Called with all generated markup. It may throw to report a problem with that markup. */
   inspect?(markup: Markup, source: Source): void;
 }
 
@@ -72,7 +84,7 @@ export interface MarkupContext extends MarkupServices, MarkupRules {
   folder: Folder;
   /** The page's `media_order`. */
   mediaOrder?(): unknown;
-  /** With the page's settings for plugins. */
+  /** The available actions, with the page's plugin settings applied. */
   catalogue: Catalogue;
   plugins: readonly ActivePlugin[];
 }

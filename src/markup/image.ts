@@ -1,4 +1,4 @@
-// The `<img>` and `<picture>` elements.
+// Builds the `<img>` and `<picture>` elements.
 
 import type { Presentation } from '../actions/definition.js';
 import { printQuery, writtenForm } from '../actions/print.js';
@@ -11,14 +11,14 @@ import type { MarkupContext } from './context.js';
 import { isAnimated, type Rendition, urlOf, withActions } from './rendition.js';
 import { srcsetOf, withoutCommas } from './srcset.js';
 
-/** The `width` and `height` attributes. Where the author gives one, the other follows the image's ratio. */
+/** Returns the `width` and `height` attributes. If the author sets only one, the other follows the aspect ratio. */
 export function sizeAttributes(
   { site }: MarkupContext,
   { size = {}, plan }: Rendition,
   shown: Presentation,
 ): Partial<Attributes> {
   const { auto_sizes, retina_scale } = site.config.images.cls;
-  // For a video or an SVG, the attributes are all that a sizing action does.
+  // A video or an SVG is never resized, so a sizing action only sets these attributes.
   const automatic = !plan || (shown.autoSizes ?? auto_sizes) || (plan.format === 'svg' && shown.actions.length > 0);
   const side = (name: 'width' | 'height', other: 'width' | 'height'): string | undefined => {
     const [given, otherGiven] = [shown.attributes[name], shown.attributes[other]];
@@ -41,7 +41,7 @@ function placeholderStyle(
 ): string | undefined {
   const key = `${versionOf(chain)}?${printQuery(actions.map(writtenForm))}`;
   const preview = context.previews.get(key, () => context.deriver.preview(chain));
-  // It stays there after loading, and would show through a transparent image.
+  // The placeholder stays in place after the image loads, so it would show through a transparent image.
   if (!preview?.opaque) return undefined;
   return kind === 'color'
     ? `background-color:${preview.color};`
@@ -59,7 +59,7 @@ function styleOf(context: MarkupContext, rendition: Rendition, shown: Presentati
   return parts.filter(Boolean).join(' ') || undefined;
 }
 
-/** What a `<picture>` offers before its `<img>`, if one was asked for. */
+/** Returns the attributes of the `<source>` elements, or an empty list if no `<picture>` was requested. */
 export function sourcesOf(
   context: MarkupContext,
   rendition: Rendition,
@@ -78,7 +78,7 @@ export function sourcesOf(
     });
 }
 
-/** An `<img>`, inside a `<picture>` if that was asked for. */
+/** Builds the `<img>`, inside a `<picture>` if one was requested. */
 export function imageOf(context: MarkupContext, rendition: Rendition, shown: Presentation): MarkupElement {
   const { loading, decoding, fetchpriority } = context.site.config.images.defaults;
   const defaults = Object.entries({ loading, decoding, fetchpriority }).filter(([, value]) => value !== 'auto');

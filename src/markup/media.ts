@@ -1,23 +1,43 @@
-// A page's media by name and in groups.
+// Looks up a page's media by name, and lists them by type.
 import { GravureError } from '../errors.js';
 import type { MediaKind } from '../site/sources/media-types.js';
 import type { MarkupContext, Warning } from './context.js';
 import { type Medium, mediumOf } from './medium.js';
 import { findSource } from './reference.js';
 
-/** Media by name. One that does not exist is `undefined`. */
+/**
+ * Media by name. The value is `undefined` if the file is missing or private. `Object.keys` lists the folder's media, in
+ * the order of the page's `media_order` and then in natural order.
+ */
 export type MediaRecord = { readonly [name: string]: Medium };
 
-/** As in Grav, GIFs and SVGs are files. */
+/** The groups of `Media`, each with its test for a media type. */
 export const GROUPS = {
+  /** The folder's raster images. As in Grav, GIFs and SVGs are in `files` instead. */
   images: (kind: MediaKind) => kind === 'image',
+  /** The folder's videos. */
   videos: (kind: MediaKind) => kind === 'video',
+  /** The folder's audio files. */
   audios: (kind: MediaKind) => kind === 'audio',
+  /** The folder's other media, such as PDFs. As in Grav, this includes GIFs and SVGs. */
   files: (kind: MediaKind) => kind === 'file' || kind === 'animated' || kind === 'vector',
+  /** All of the folder's media. */
   all: () => true,
 };
 
-/** The media of a page by name, path or stream address, and in groups. Nothing is read until it is asked for. */
+/**
+ * The media of a page. Index it with a file name, a path or a stream address to get a {@link Medium}, or `undefined` if
+ * the file is missing or private. `images`, `videos`, `audios`, `files` and `all` hold the folder's media by type. No
+ * file is read until you access it.
+ *
+ * @example
+ * ```js
+ * const { media } = gravure.page('/');
+ *
+ * console.log(media['lake.jpg'].url(), media['image://mark.png'].url());
+ * for (const [name, image] of Object.entries(media.images)) console.log(name, image.width);
+ * ```
+ */
 export type Media = MediaRecord & { readonly [Group in keyof typeof GROUPS]: MediaRecord };
 
 function recordOf(
@@ -30,7 +50,7 @@ function recordOf(
     const source = typeof name === 'string' ? findSource(context, name) : undefined;
     return source && wanted(source.type.kind) ? mediumOf({ context, source, actions: [], fragment: '' }) : undefined;
   };
-  // One broken sidecar must not take the rest of a gallery with it.
+  // Skip a file with a broken sidecar, so that the rest of a gallery still renders.
   const listable = (name: string): boolean => {
     try {
       return lookUp(name) !== undefined;

@@ -25,40 +25,147 @@ import type { ActionMethods } from './methods.js';
 import { type Rendition, renditionOf, urlOf } from './rendition.js';
 import { srcsetOf } from './srcset.js';
 
-/** A media file with the actions so far. It never changes: every action gives a new one. */
+/**
+ * A media file, with the actions that have been applied to it. Get one from `gravure.media` or `page.media`.
+ *
+ * A medium is immutable: each action is a method that returns a new medium. An invalid argument throws a
+ * `GravureError`. Generating HTML or a URL does not decode the image.
+ *
+ * @example
+ * ```js
+ * const lake = gravure.media['lake.jpg'];
+ * const card = lake.cropZoom(300, 200).sepia();
+ *
+ * console.log(card.width, card.height); // 300 200
+ * console.log(card.url()); // /lake.jpg?cropZoom=300,200&sepia&v=…
+ * console.log(lake.url()); // /lake.jpg?v=…
+ * ```
+ */
 export interface Medium extends ActionMethods<Medium> {
-  /** The name that it was asked for by. */
+  /** The file name that the medium was requested by, without its folder, such as `lake.jpg`. */
   readonly filename: string;
-  /** In lower case, without the dot. */
+  /** The extension of `filename`, in lower case and without the dot. Actions do not change it. */
   readonly extension: string;
+  /** The kind of the source file: `image`, `animated` (GIF), `vector` (SVG), `video`, `audio` or `file`. */
   readonly type: MediaKind;
-  /** The media type of what `url()` gives. */
+  /** The MIME type of the result, after all actions, such as `image/webp`. */
   readonly mime: string;
-  /** The bytes of the source file. */
+  /** The file size of the source, in bytes. Actions do not change it. */
   readonly size: number;
-  /** The width after the actions, where it can be known without pixels. */
+  /**
+   * The width of the result in pixels, after all actions. It is `undefined` if it is not known without decoding, for
+   * example after `trim`. To set the HTML attribute, use `with('width=200')`.
+   */
   readonly width: number | undefined;
+  /**
+   * The height of the result in pixels, after all actions. It is `undefined` if it is not known without decoding, for
+   * example after `trim`. To set the HTML attribute, use `with('height=200')`.
+   */
   readonly height: number | undefined;
-  /** The sidecar's data, and `exif` where `media.auto_metadata_exif` is on. */
+  /**
+   * The data in the file's sidecar, such as `lake.jpg.meta.yaml`, or an empty object. If the setting
+   * `media.auto_metadata_exif` is on, an image's EXIF and IPTC tags are under `exif`.
+   */
   readonly meta: Record<string, unknown>;
-  /** Adds the actions of a query string, such as `cropZoom=300,200&sepia`. */
+  /**
+   * Returns a new medium with the actions of a query string added.
+   *
+   * @param query - Actions as they are written in a URL. A leading `?` is optional.
+   * @throws A `GravureError` with the code `bad_action` if an action is invalid.
+   *
+   * @example
+   * ```js
+   * console.log(gravure.media['lake.jpg'].with('cropZoom=300,200&sepia').url());
+   * // /lake.jpg?cropZoom=300,200&sepia&v=…
+   * ```
+   */
   with(query: string): Medium;
-  /** The URL of what is shown. Grav's `url(false)` means the same here. */
+  /**
+   * Returns the URL of the result. The URL starts with the setting `base_url`, and is signed if the site has a secret
+   * and the URL needs a signature.
+   *
+   * @param reset - Ignored. It is accepted so that Grav's `url(false)` works.
+   *
+   * @example
+   * ```js
+   * console.log(gravure.media['lake.jpg'].resize(640).url()); // /lake.jpg?resize=640&v=…
+   * ```
+   */
   url(reset?: boolean): string;
-  /** The URL that a link to the medium leads to: the target of its `link`, else `url()`. */
+  /** Returns the URL for a link to the medium: the target of its `link` or `lightbox` action, or else `url()`. */
   href(): string;
-  /** The `srcset` attribute, or the empty string if there is only one size. */
+  /**
+   * Returns the value of the `srcset` attribute, or an empty string if there is only one size.
+   *
+   * @example
+   * ```js
+   * console.log(gravure.media['lake.jpg'].resize(640).derivatives([320]).srcset());
+   * // /lake.jpg?resize=640&atWidth=320&v=… 320w, /lake.jpg?resize=640&v=… 640w
+   * ```
+   */
   srcset(): string;
+  /**
+   * Returns the HTML: an `<img>` or a `<picture>` for an image, a player for video or audio, and text for other files.
+   * All arguments are escaped. An empty or missing argument falls back to the actions, and then to the sidecar.
+   *
+   * @param title - The `title` attribute.
+   * @param alt - The `alt` attribute.
+   * @param classes - Class names, separated by spaces. They are added to those from the actions and the sidecar.
+   * @param id - The `id` attribute.
+   *
+   * @example
+   * ```js
+   * console.log(gravure.media['lake.jpg'].cropZoom(300, 200).html('', 'A lake', 'card'));
+   * // <img src="/lake.jpg?cropZoom=300,200&amp;v=…" alt="A lake" class="card" width="300" height="200">
+   * ```
+   */
   html(title?: string | null, alt?: string | null, classes?: string | null, id?: string | null): string;
-  /** What `html` prints, as data. The attributes are the author's own, and are not checked. */
+  /**
+   * Returns the same HTML as `html()`, but as a tree of elements, or as a string for plain text.
+   *
+   * @param attributes - Attributes to set on the image or player. They are not checked, so do not pass untrusted input.
+   *
+   * @example
+   * ```js
+   * const { tag, attributes } = gravure.media['lake.jpg'].resize(640).markup({ loading: 'lazy' });
+   * console.log(tag, attributes.width, attributes.loading); // img 640 lazy
+   * ```
+   */
   markup(attributes?: Record<string, string>): Markup;
-  /** The dominant colour, the ThumbHash and a tiny copy. It is made on the pool, and cached. */
+  /**
+   * Returns the result's dominant colour, its ThumbHash and a tiny copy, to show while the image loads. A worker
+   * renders the preview, and it is cached.
+   *
+   * @example
+   * ```js
+   * const { color, thumbhash, dataUrl } = await gravure.media['lake.jpg'].preview();
+   * ```
+   */
   preview(): Promise<Preview>;
-  /** The bytes that `url()` gives. */
+  /**
+   * Renders the result, or reads it from the cache, and returns the bytes that `url()` points to.
+   *
+   * @throws A `GravureError`, for example with the code `bad_source` if the file cannot be decoded.
+   *
+   * @example
+   * ```js
+   * const bytes = await gravure.media['lake.jpg'].resize(640).format('webp').toBuffer();
+   * ```
+   */
   toBuffer(): Promise<Buffer>;
-  /** Writes those bytes to a file, which may not be the source. */
+  /**
+   * Writes the bytes of `toBuffer()` to a file. Missing folders are created, and an existing file is replaced.
+   *
+   * @param path - The file to write. Its extension does not choose the format; use the `format` action for that.
+   * @throws A `GravureError` if `path` is the source file, or if the render fails.
+   *
+   * @example
+   * ```js
+   * await gravure.media['lake.jpg'].resize(640).format('webp').toFile('out/lake.webp');
+   * ```
+   */
   toFile(path: string): Promise<void>;
-  /** The same as `html()`. */
+  /** Returns the same as `html()`, so that you can use a medium in a template literal. */
   toString(): string;
 }
 
@@ -86,7 +193,7 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
     return [medium.#rendition(), medium.#presentation()];
   }
 
-  /** A class that has a method for each of the actions. */
+  /** Returns a subclass that has a method for each action name. */
   static withMethods(names: readonly string[]): typeof MediumValue {
     const Extended = class Medium extends MediumValue {};
     for (const name of names.filter((each) => !(each in MediumValue.prototype))) {
@@ -166,7 +273,8 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
     const [source, key] = [this.#source, `${given.title}\0${given.alt}\0${given.class}\0${given.id}`];
     if (this.#printed?.source === source && this.#printed.key === key) return this.#printed.html;
     const html = toHtml(this.markup(given));
-    // A source is looked up anew every moment, which ends this memory. A placeholder or a listener may say more next time.
+    // The cached HTML expires with the source object, which is looked up again after a moment. Do not cache it if there
+    // is a placeholder or a listener, because either may change the markup next time.
     const settled =
       !this.#presentation().placeholder && !this.#state.context.plugins.some(({ plugin }) => plugin.on?.markupMade);
     this.#printed = settled ? { source, key, html } : undefined;
@@ -218,19 +326,19 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
     return this.html();
   }
 
-  /** The file as it is now, so that a medium that is kept for long does not go stale. */
+  /** Looks up the source again, so that a long-lived medium does not go stale. */
   get #source(): Source {
     const { context, source } = this.#state;
     return context.site.policy.find([source], context.caller) ?? source;
   }
 
   #add(actions: readonly Action[]): Medium {
-    // An unknown preset is an error now, like any other bad argument.
+    // Expand presets now, so that an unknown one throws at once, like any other invalid argument.
     this.#state.context.site.presets.expand(actions);
     return mediumOf({ ...this.#state, actions: [...this.#state.actions, ...actions] });
   }
 
-  /** A preset stays in the URL by its name; what it and the default filters say about markup is applied here. */
+  /** A preset stays in the URL by name, so the markup actions in presets and default filters are applied here. */
   #presentation(): Presentation {
     const { context, actions } = this.#state;
     const forMarkup = (list: readonly Action[]): Action[] =>
@@ -246,7 +354,8 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
   #chain(): Chain {
     const { context } = this.#state;
     const shown = this.#presentation();
-    // Not through the stand-in for a missing program: whoever asks for pixels should hear what to install.
+    // Skip the fallback for a missing program. A caller that wants pixels should get an error that says what to
+    // install.
     return (shown.mode === 'thumbnail' ? this.#rendition() : renditionOf(context, this.#source, shown.actions)).chain;
   }
 
@@ -263,7 +372,7 @@ const classes = new WeakMap<MarkupContext['catalogue'], typeof MediumValue>();
 
 export const stateOf = (medium: Medium): State => MediumValue.stateOf(medium as unknown as MediumValue);
 
-/** The file that a medium shows, and what its actions say about markup. */
+/** Returns the rendition that a medium displays, and the markup settings from its actions. */
 export const shownOf = (medium: Medium): [Rendition, Presentation] =>
   MediumValue.shownOf(medium as unknown as MediumValue);
 
@@ -271,6 +380,6 @@ export function mediumOf(state: State): Medium {
   const { catalogue } = state.context;
   const Class = classes.get(catalogue) ?? MediumValue.withMethods([...new Set(catalogue.values())].flatMap(namesOf));
   classes.set(catalogue, Class);
-  // The methods of the actions are made from their definitions, as their declarations in `methods.ts` are.
+  // The cast is safe: the action methods and their types in `methods.ts` are generated from the same definitions.
   return new Class(state) as unknown as Medium;
 }

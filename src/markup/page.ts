@@ -1,4 +1,4 @@
-// `Page`: a folder's header, content and media.
+// `Page`: a folder's front matter, content and media.
 import { posix, relative } from 'node:path';
 import { parseActions } from '../actions/parse.js';
 import { TtlCache } from '../runtime/ttl-cache.js';
@@ -14,26 +14,42 @@ import { type Media, mediaOf } from './media.js';
 import { type Medium, mediumOf } from './medium.js';
 import { resolveDestination } from './reference.js';
 
-/** A page of a Grav folder, or any folder of a plain root. */
+/**
+ * A page: a folder, with its media and usually a Markdown file. In a Grav site, the pages are the folders under
+ * `pages/`. In a plain root, every folder is a page. Get one from `gravure.page()` or `gravure.pageOf()`.
+ */
 export interface Page {
-  /** In the page's language, without the language prefix. */
+  /** The page's URL path in its language, without the language prefix, such as `/blog/trip`. */
   readonly route: string;
-  /** The empty string where the site has no languages. */
+  /** The page's language tag, or an empty string if the site has no languages. */
   readonly language: string;
-  /** The front matter of its Markdown file. */
+  /** A copy of the front matter of the page's Markdown file, or an empty object. */
   readonly header: Record<string, unknown>;
-  /** Its Markdown, as HTML. */
+  /** The page's Markdown rendered to HTML, or an empty string if the page has no Markdown file. */
   readonly content: string;
+  /** The page's media. Names and paths are relative to the page's folder. */
   readonly media: Media;
-  /** Another page, by its route from the top or from this page. */
+  /**
+   * Returns another page, or `undefined` if it does not exist.
+   *
+   * @param route - An absolute route such as `/blog`, or a route relative to this page such as `../other`.
+   */
   find(route: string): Page | undefined;
   /**
-   * The medium that a URL in this page means, with the actions of its query: `photo.jpg?cropZoom=300,200`.
-   * It is `undefined` for a URL that is not a medium's. A missing file or a bad action throws a `GravureError`.
-   * With `markdown` for `use`, it has the actions in `images.defaults` too.
+   * Resolves a URL as it would be written in this page, and returns its medium with the actions of its query.
+   *
+   * @param destination - A URL such as `photo.jpg?cropZoom=300,200`.
+   * @param use - Pass `markdown` to also apply the actions in the setting `images.defaults`, as a Markdown image does.
+   * @returns The medium, or `undefined` if the URL is not for one of the site's media files, such as an external URL.
+   * @throws A `GravureError` if the file is missing (`not_found`) or an action is invalid (`bad_action`).
+   *
+   * @example
+   * ```js
+   * console.log(gravure.page('/').medium('lake.jpg?cropZoom=300,200').width); // 300
+   * ```
    */
   medium(destination: string, use?: Use): Medium | undefined;
-  /** This page with other front matter, as for a document that is not on disk. */
+  /** Returns a copy of this page with different front matter, for example for a document that is not on disk. */
   withHeader(header: Record<string, unknown>): Page;
 }
 
@@ -79,12 +95,12 @@ export class FolderPage implements Page {
     return this.#folder;
   }
 
-  /** The header, with no warning if it is broken. It is shared, and must not be changed. */
+  /** The front matter, without a copy and without a warning for a syntax error. Do not modify the shared object. */
   get stated(): Data {
     return this.#header ?? this.#host.context.site.locator.pages.headerOf(this.#folder, this.language);
   }
 
-  /** It needs a login, and is asked for by a page that anyone will see. */
+  /** True if the page needs a login and the output is for guests, as in a static build. */
   get isWithheld(): boolean {
     const { site, forGuests = false } = this.#host.context;
     return forGuests && site.login.needsLogin(this.#folder, this.language);
@@ -94,7 +110,7 @@ export class FolderPage implements Page {
     return this.#host.pageIn(folder);
   }
 
-  /** The media of any folder. */
+  /** Returns the media of another folder, with this page's language and plugin settings. */
   mediaIn(folder: Folder): Media {
     return mediaOf({ ...this.context, folder, mediaOrder: undefined }, this.#host.warn);
   }
@@ -150,7 +166,7 @@ export class FolderPage implements Page {
 
 export const contextOf = (page: Page): MarkupContext => folderPageOf(page).context;
 
-/** A page that this package made. */
+/** Narrows a `Page` to its implementation. Throws for an object that Gravure did not create. */
 export function folderPageOf(page: Page): FolderPage {
   if (page instanceof FolderPage) return page;
   throw new TypeError('Expected a page from gravure.page() or gravure.pageOf()');

@@ -1,4 +1,4 @@
-// Keeps the previews that placeholders show.
+// Caches the previews that placeholders show.
 import { LRUCache } from 'lru-cache';
 import { GravureError } from '../errors.js';
 import type { Preview } from '../plan/types.js';
@@ -6,7 +6,10 @@ import type { PendingWork } from '../runtime/pending-work.js';
 
 const RETRY_AFTER_MS = 5000;
 
-/** Previews for markup, which cannot wait. Inside `ready` the markup is made again once they are there. */
+/**
+ * Gives synchronous markup access to previews. `get` returns `undefined` until a preview has been rendered. Inside
+ * `ready`, the markup is then generated again.
+ */
 export class Previews {
   readonly #pending: PendingWork;
   readonly #known = new LRUCache<string, { preview?: Preview; error?: unknown; arrival: Promise<void> }>({
@@ -23,7 +26,7 @@ export class Previews {
       const arrival = make().then(
         (preview) => void this.#known.set(key, { preview, arrival }),
         (error) => {
-          // A full queue is tried again in the next round; any other fault is reported for a while.
+          // If the queue was full, retry in the next run. Cache any other error for a while, so that it is reported.
           if (error instanceof GravureError && error.code === 'busy') this.#known.delete(key);
           else this.#known.set(key, { error, arrival }, { ttl: RETRY_AFTER_MS });
         },

@@ -1,4 +1,4 @@
-// Finds the medium that a name or a URL in a page means.
+// Resolves a file name or a URL in a page to its source.
 import { unescape as percentDecode } from 'node:querystring';
 import { GravureError, quote } from '../errors.js';
 import type { Source } from '../site/sources/source.js';
@@ -11,7 +11,7 @@ const BUILT_FILE = new RegExp(`/${STATIC_NAME}(#|$)`);
 export interface Destination {
   source: Source;
   query: string;
-  /** With its `#`. */
+  /** Includes the leading `#`. */
   fragment: string;
 }
 
@@ -19,23 +19,23 @@ export function findSource({ site, folder, language, caller }: MarkupContext, na
   return site.policy.find(site.locator.addressesOf(name, folder, language), caller);
 }
 
-/** Another server's address, a `data:` or `mailto:` URL, a place in the page, or a URL that was emitted here. */
+/** True for a URL to leave alone: another server's, `data:` or `mailto:`, a fragment, or one that Gravure generated. */
 function isForeign({ site, locate }: MarkupContext, destination: string): boolean {
   const scheme = parseAddress(destination)?.scheme;
   if (/[?&]v=[\da-f]{12}(&|#|$)/.test(destination)) return true;
-  // Twig in a Markdown page has written the name that a build gave to the file.
+  // In a build, Twig in a Markdown page may already have written the file's output name.
   if (locate && BUILT_FILE.test(destination)) return true;
   if (scheme) return /^(https?|ftps?|file|wss?)$/.test(scheme) && !site.locator.streams.has(scheme);
   return /^(\/\/|#|\?|[a-z][a-z\d+.-]*:|$)/i.test(destination);
 }
 
-/** What a URL in a page points to: `undefined` if it is not a medium's, and an error if that medium is missing. */
+/** Resolves a URL in a page. Returns `undefined` if it is not a media URL, and throws if the file is missing. */
 export function resolveDestination(context: MarkupContext, written: string): Destination | undefined {
   const { locator } = context.site;
   const destination = locator.streams.addressOfUrl(written) ?? written;
   if (isForeign(context, destination)) return undefined;
   const [, path = '', query = '', fragment = ''] = /^([^?#]*)(?:\?([^#]*))?(.*)$/s.exec(destination) ?? [];
-  // Authors also write names as they are on disk, with `%` or `#` in them.
+  // Authors also write file names unescaped, with a literal `%` or `#`.
   const [, whole = '', wholeQuery = ''] = /^([^?]*)\??(.*)$/s.exec(destination) ?? [];
   const readings = [
     { name: percentDecode(path), query, fragment },

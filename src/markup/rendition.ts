@@ -15,9 +15,10 @@ import { endingOf } from '../site/storage/volume.js';
 import { languagePrefix, printUrl } from '../site/url.js';
 import type { MarkupContext } from './context.js';
 
+/** The actions that set an image's size. */
 export const SIZING = new Set(['resize', 'cropResize', 'cropZoom', 'cropFace', 'forceResize']);
 
-/** Stands in for a video frame or a PDF page, whose size only the program can tell. */
+/** The metadata to assume for a video frame or a PDF page. Only ffmpeg or pdftoppm can tell the real size. */
 const UNSEEN_STILL: ImageMetadata = { format: 'png', width: STILL_SIDE, height: STILL_SIDE, frames: 1, alpha: false };
 
 /** One file that a browser can fetch: a source with actions, and what is known of the result. */
@@ -26,14 +27,17 @@ export interface Rendition {
   /** The actions in its URL. */
   actions: Action[];
   chain: Chain;
-  /** Absent for what is no image. */
+  /** Undefined if the result is not an image. */
   plan?: Plan;
-  /** The size to show it at, where that is known. */
+  /** The display size, if it is known. */
   size?: Partial<Size>;
   mime: string;
 }
 
-/** What an image with no action of its own needs to be shown, or what the site wants for it. */
+/**
+ * Returns the actions to add to an image that would otherwise be served unchanged: a conversion to a format that
+ * browsers display, or whatever the site's settings require.
+ */
 function implied({ site }: MarkupContext, { format, task, question }: Plan, metadata: ImageMetadata): Action[] {
   if (task || question || format === 'svg') return [];
   if (site.settings.autoFormat) return actionsOf('format=auto');
@@ -42,11 +46,11 @@ function implied({ site }: MarkupContext, { format, task, question }: Plan, meta
   return actionsOf(site.config.images.cache_all ? 'cache' : '');
 }
 
-/** A video or an SVG is not resized; the sizing actions say how large to show it. */
+/** Returns the display size of a video or an SVG. Sizing actions set that size, but do not resize the file. */
 function statedSize(context: MarkupContext, source: Source, actions: readonly Action[]): Partial<Size> | undefined {
   const all = isImage(source) ? [...source.filters, ...actions] : actions;
   const sizing = context.site.presets.expand(all).filter(({ definition }) => SIZING.has(definition.name));
-  // Nothing is drawn, so the limits on pixels do not hold.
+  // Nothing is rendered, so the pixel limits do not apply.
   if (isImage(source)) return shownSize(sizing, source.members[0].file.metadata, context.site.settings);
   const [width, height] = (sizing.at(-1)?.args ?? []).map((side) => (typeof side === 'number' ? side : undefined));
   return { width, height };
@@ -88,7 +92,7 @@ export function renditionOf(context: MarkupContext, source: Source, actions: rea
 export const isAnimated = ({ source, chain, plan }: Rendition): boolean =>
   !chain.still && source.members[0].file.metadata.frames > 1 && plan?.task?.frames !== 1;
 
-/** The rendition with some more actions, in place of any of the same name. */
+/** Returns the rendition with the actions of `query` added. They replace any actions of the same name. */
 export function withActions(context: MarkupContext, { source, actions }: Rendition, query: string): Rendition {
   const added = actionsOf(query);
   return renditionOf(context, source, [

@@ -1,17 +1,20 @@
-// Makes an image responsive on behalf of its author: the `responsive` option of the site generators.
+// Applies the `responsive` option of the site generators to an image.
 import type { Presentation } from '../actions/definition.js';
 import { optionsOf } from '../plan/plan.js';
 import type { MarkupContext, Responsive } from './context.js';
 import { sizeAttributes } from './image.js';
 import { isAnimated, type Rendition, SIZING, withActions } from './rendition.js';
 
-/** Half a column of text, a column, and a column on a dense screen. Each further width costs a build's time. */
+/** Half a text column, a full column, and a column on a high-density screen. Each extra width adds build time. */
 const WIDTHS = [400, 800, 1600];
 
-/** A default width that is more than this share of the image's own would save too little. */
+/** A default width above this fraction of the image's own width is skipped, because it would save too few bytes. */
 const WORTH_A_FILE = 0.9;
 
-/** In a style, or in a utility class such as `h-10`. Beside such a height, a `width` attribute would stretch the image. */
+/**
+ * Matches a height in a style, or in a utility class such as `h-10`. With such a height, a `width` attribute would
+ * stretch the image.
+ */
 const CSS_HEIGHT = /(^|[\s;:])(max-)?h(eight\s*:|-)(?!\s*auto)/;
 
 function namesItsSize({ chain }: Rendition): boolean {
@@ -19,14 +22,17 @@ function namesItsSize({ chain }: Rendition): boolean {
   return Boolean(atWidth || dpr) || chain.actions.some(({ definition }) => SIZING.has(definition.name));
 }
 
-/** The format for the `<img>`, if the list has one that loses neither its transparency nor its frames. */
+/** Returns the format for the `<img>`, if `formats` has one that keeps the image's transparency and animation. */
 function fallbackAmong(formats: string[], rendition: Rendition): string | undefined {
   if (isAnimated(rendition)) return undefined;
   const alpha = !rendition.chain.still && rendition.source.members[0].file.metadata.alpha;
   return formats.find((format) => format === 'png' || (/^jpe?g$/.test(format) && !alpha));
 }
 
-/** Fills in what the image's own actions and attributes leave open. `responsive=0` and a srcset of its own opt out. */
+/**
+ * Adds responsive defaults for whatever the image's own actions and attributes do not set. An image opts out with
+ * `responsive=0` or its own `srcset`.
+ */
 export function madeResponsive(
   context: MarkupContext,
   rendition: Rendition,
@@ -38,7 +44,7 @@ export function madeResponsive(
   const optsOut = (Array.isArray(shown.widths) && shown.widths.length === 0) || 'srcset' in attributes;
   if (!plan || plan.format === 'svg' || optsOut) return [rendition, shown];
 
-  // Resizing blends an animation's few colours into many, which often makes it heavier.
+  // Resizing blends an animation's few colours into many, which often increases its file size.
   const isResized = !isAnimated(rendition);
   const largest = Math.max(...(widths ?? WIDTHS));
   const isCapped = isResized && plan.size.width > largest && !shown.widths && !namesItsSize(rendition);

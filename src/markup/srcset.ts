@@ -1,4 +1,4 @@
-// The candidates of a srcset.
+// Builds the value of a `srcset` attribute.
 
 import type { Widths } from '../actions/definition.js';
 import { listWidths } from '../actions/widths.js';
@@ -6,7 +6,10 @@ import { GravureError } from '../errors.js';
 import type { MarkupContext } from './context.js';
 import { type Rendition, urlOf, withActions } from './rendition.js';
 
-/** The width at each density up to that of the densest file. An odd `@2x` file is a pixel short of twice its half. */
+/**
+ * Returns the width at each density from 2x up to that of the densest file. A width just above the maximum is clamped,
+ * because an `@2x` file with an odd width is one pixel narrower than twice its 1x size.
+ */
 function densityWidths({ source, chain, plan }: Rendition): number[] {
   if (!plan?.sizeKnown || chain.options.dpr || chain.options.atWidth) return [];
   const densest = source.members.at(-1)?.density ?? 1;
@@ -16,10 +19,12 @@ function densityWidths({ source, chain, plan }: Rendition): number[] {
   });
 }
 
-/** Browsers take a comma inside a srcset's URL for part of it, but many tools split there. */
+/** Escapes commas. Browsers accept them inside a `srcset` URL, but many tools split the attribute there. */
 export const withoutCommas = (url: string): string => url.replaceAll(',', '%2C');
 
-/** Each candidate is the rendition's own plan at another width. The empty string, where there is nothing to choose from. */
+/**
+ * Returns the `srcset`, or an empty string if there is only one size. Each candidate is the rendition at another width.
+ */
 export function srcsetOf(context: MarkupContext, rendition: Rendition, widths: Widths | undefined): string {
   const { plan } = rendition;
   if (!plan || plan.format === 'svg' || plan.format === 'mp4') return '';
@@ -29,7 +34,7 @@ export function srcsetOf(context: MarkupContext, rendition: Rendition, widths: W
     try {
       if (width <= plan.maxWidth) candidates.set(width, withActions(context, rendition, `atWidth=${width}`));
     } catch (error) {
-      // A candidate past the limits is left out. The image itself has been planned without fault.
+      // Skip a candidate that exceeds the limits. The image itself has already been planned without an error.
       if (!(error instanceof GravureError && error.code === 'bad_action')) throw error;
     }
   }

@@ -1,4 +1,4 @@
-// The files that pages refer to, for whatever writes them out: `gravure build`, or a site generator.
+// Names and renders the static files that `gravure build` and the site generators write.
 import { createHash } from 'node:crypto';
 import { printQuery, writtenForm } from '../actions/print.js';
 import { isImage } from '../engine/chain.js';
@@ -8,10 +8,10 @@ import { type Medium, mediumOf } from './medium.js';
 import { MEDIA_FOLDER } from './static-names.js';
 import type { View } from './view.js';
 
-/** For a site that no origin serves: nothing needs a signature, and there is time for small files. */
+/** The settings for a static site. No origin serves it, so no URL needs a signature. */
 export const STATIC_CONFIG = { security: { unsigned: 'default' } } as const;
 
-/** Named by all that its bytes depend on, so that any host may cache it for ever. */
+/** Returns a file name with a hash of everything that the bytes depend on, so that any host may cache it forever. */
 export function fileNameOf({ source, actions, version, extension }: Reference): string {
   const stem = source.name
     .replace(/\.[^.]*$/, '')
@@ -19,13 +19,13 @@ export function fileNameOf({ source, actions, version, extension }: Reference): 
     .replace(/\p{M}/gu, '')
     .replace(/[^\w-]+/g, '-')
     .slice(0, 60);
-  // A corrected pipeline gives other bytes, which hosts must not take for the ones that they keep.
+  // A new pipeline version renders different bytes, so it needs a new name to get past the hosts' caches.
   const isProcessed = actions.length > 0 || source.filters.length > 0 || (isImage(source) && extension !== 'svg');
   const recipe = isProcessed ? [String(PIPELINE_VERSION)] : [];
   const hash = createHash('sha256').update([version, printQuery(actions.map(writtenForm)), ...recipe].join('\n'));
   return `${MEDIA_FOLDER}/${stem}-${hash.digest('hex').slice(0, 16)}.${extension}`;
 }
 
-/** The medium whose bytes are that file's. */
+/** Returns the medium that renders a referenced file, with its metadata stripped. */
 export const mediumFor = (view: View, { source, actions }: Reference): Medium =>
   mediumOf({ context: { ...view.pageIn('').context, withoutMetadata: true }, source, actions, fragment: '' });

@@ -1,5 +1,5 @@
-// Where a build puts its media files, and how their names can be told in a URL.
+// The folder for a build's media files, and the pattern of their names.
 export const MEDIA_FOLDER = '_media';
 
-/** The source of a regular expression for what `fileNameOf` gives. */
+/** The source of a regular expression that matches the names from `fileNameOf`. */
 export const STATIC_NAME = `${MEDIA_FOLDER}/[\\w-]*-[\\da-f]{16}\\.\\w+`;

@@ -1,4 +1,4 @@
-// Chooses the image that stands for a medium.
+// Chooses the thumbnail for a medium.
 import type { Action, Presentation } from '../actions/definition.js';
 import { actionsOf, isImage, isPdf, isVideo } from '../engine/chain.js';
 import { GravureError } from '../errors.js';
@@ -11,7 +11,7 @@ import type { MarkupContext } from './context.js';
 
 const ENDINGS = ['jpg', 'jpeg', 'png', 'webp', 'avif', 'gif'];
 
-/** An image that stands for a medium, with the actions that make it one. */
+/** A thumbnail: an image, or a video or PDF with the action that extracts an image from it. */
 export interface Thumbnail {
   source: Source;
   actions: Action[];
@@ -22,7 +22,7 @@ function firstOf({ site, language, caller }: MarkupContext, scheme: string, path
   return source && { source, actions: [] };
 }
 
-/** The `.thumb` file beside the medium. */
+/** Returns the thumbnail file next to the medium, such as `clip.mp4.thumb.jpg`. */
 export const pageThumbnail = (context: MarkupContext, { scheme, path }: Source): Thumbnail | undefined =>
   firstOf(
     context,
@@ -30,7 +30,10 @@ export const pageThumbnail = (context: MarkupContext, { scheme, path }: Source):
     ENDINGS.map((ending) => `${path}.thumb.${ending}`),
   );
 
-/** The image itself, or a still where the program for it is installed and the site lets such a URL through. */
+/**
+ * Returns the image itself, a video's first frame or a PDF's first page. The last two need their program to be
+ * installed, and a site that either accepts unsigned actions or can sign the URL.
+ */
 export function ownThumbnail({ site }: MarkupContext, source: Source): Thumbnail | undefined {
   if (isImage(source)) return { source, actions: [] };
   if (site.credentials.locked && !site.credentials.hasSecret) return undefined;
@@ -38,7 +41,7 @@ export function ownThumbnail({ site }: MarkupContext, source: Source): Thumbnail
   return isPdf(source) && isInstalled('pdftoppm') ? { source, actions: actionsOf('page=1') } : undefined;
 }
 
-/** The site's icon for the type, else the built-in one. */
+/** Returns the site's icon for the file type, or else the built-in icon. */
 export function iconOf(context: MarkupContext, source: Source): Thumbnail {
   const { kind, thumb } = source.type;
   const own = [

@@ -6,7 +6,10 @@ import { type Data, isData, parseYaml } from '../text/yaml.js';
 
 const tables = new WeakMap<SourceFile, Data>();
 
-/** The tables for one language: `languages/<tag>.yaml` of the site, the root and the theme, in that order. */
+/**
+ * Returns the translation tables of a language: `languages/<tag>.yaml` in the site, the root and the theme, in that
+ * order.
+ */
 function tablesFor({ locator }: Site, tag: string): Data[] {
   const names = [...new Set([tag, tag.toLowerCase()])].flatMap((each) => [`${each}.yaml`, `${each}.yml`]);
   return ['user', 'theme'].flatMap((scheme) =>
@@ -22,7 +25,7 @@ function tablesFor({ locator }: Site, tag: string): Data[] {
   );
 }
 
-/** A key with dots is first taken whole, and then as a path. */
+/** Looks up a key literally first. If that fails, its dots are read as a path into nested mappings. */
 function valueIn(table: unknown, key: string): unknown {
   if (!isData(table)) return undefined;
   if (Object.hasOwn(table, key)) return table[key];
@@ -40,7 +43,7 @@ function lookUp(site: Site, language: string, key: string, pick: (value: unknown
   return undefined;
 }
 
-/** The text for a key, with `%s` and `%d` (or `%2$s`) filled in. An unknown key stands for itself. */
+/** Translates a key, and fills in `%s`, `%d` and `%2$s` from `args`. An unknown key is used as the text. */
 export function translate(site: Site, language: string, key: string, args: readonly unknown[]): string {
   const text = lookUp(site, language, key, (value) => value) ?? key;
   let next = 0;
@@ -53,7 +56,7 @@ export function translate(site: Site, language: string, key: string, args: reado
   });
 }
 
-/** One item of a translated list or mapping. */
+/** Returns one item of a translated list or mapping. */
 export function translateItem(site: Site, language: string, key: string, index: unknown): string {
   const pick = (value: unknown): unknown =>
     Array.isArray(value) ? value[Number(index)] : valueIn(value, String(index));

@@ -1,4 +1,4 @@
-// One site in one language: its pages, and the rendering of documents.
+// Implements `SiteView`: finds the pages of one site in one language, and renders documents.
 import { dirname, posix, relative, resolve } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { GravureError, quote } from '../errors.js';
@@ -77,7 +77,10 @@ export class View implements SiteView {
     );
   }
 
-  /** Like `ready`, and tells the warnings of the last run, each once. A strict run fails with all of them. */
+  /**
+   * Like `ready`, but also reports the warnings of the last run, without duplicates. With `strict`, it throws one error
+   * that lists them all.
+   */
   async reporting<T>(options: Reporting, run: (reporting: Reporting) => T): Promise<T> {
     const { strict = this.#reporting.strict, onWarning = this.#reporting.onWarning ?? printWarning } = options;
     const warnings = new Map<string, Warning>();

@@ -1,23 +1,24 @@
-// Turns the fault of one medium into a warning.
+// Reports the error of one medium as a warning.
 import { GravureError } from '../errors.js';
 import type { Warning } from './context.js';
 
+/** Options for problems in a document, such as a missing file or an invalid action. */
 export interface Reporting {
-  /** Hears of a missing file or a bad action. The default prints it to standard error. */
+  /** Called with each warning. By default, warnings are printed to standard error. */
   onWarning?(warning: Warning): void;
-  /** Throw instead of warning. */
+  /** Throw a `GravureError` instead of reporting a warning. The default is `false`. */
   strict?: boolean;
 }
 
 export function describeWarning({ file, line, message }: Warning): string {
   const place = [file, line].filter((part) => part !== undefined).join(':');
-  // A file's name or a URL must not be able to steer the terminal.
+  // Replace control characters, so that a file name or a URL cannot inject terminal escape sequences.
   return (place ? `${place}: ${message}` : message).replace(/\p{Cc}/gu, ' ');
 }
 
 export const printWarning = (warning: Warning): void => console.warn(`warning: ${describeWarning(warning)}`);
 
-/** Turns the fault of one medium into a warning, so that the rest of the page still renders. */
+/** Reports a `GravureError` as a warning, so that the rest of the page still renders. Rethrows any other error. */
 export function report(
   error: unknown,
   place: Omit<Warning, 'message'>,
