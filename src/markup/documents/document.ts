@@ -1,4 +1,4 @@
-// Whole documents, as `gravure render`, `build` and `page.content` treat them.
+// Renders whole documents, for `gravure render`, `gravure build` and `page.content`.
 import type { MarkdownIt } from 'markdown-it';
 import { GravureError } from '../../errors.js';
 import { lazy } from '../../runtime/lazy.js';
@@ -18,7 +18,7 @@ export interface DocumentOptions extends Reporting {
   file?: string;
   /** The line of the file on which the text starts. */
   line?: number;
-  /** Whether a Markdown header may switch Twig on. Not for text from the network. */
+  /** False to never run Twig in Markdown, whatever the front matter says. Use that for text from the network. */
   twig?: boolean;
 }
 
@@ -50,32 +50,35 @@ export function markdownToHtml(
   return parserFor(options.html).render(text, { page, path, line, onWarning, strict });
 }
 
-/** `content` is HTML for a layout to place. */
+/** Renders a Twig template. For a layout, `content` is the page's HTML, which becomes the variable `content`. */
 export const twigToHtml = (code: string, page: Page, options: DocumentOptions, content?: string): string =>
   runTemplate(code, page, { ...options, markdown: markdownToHtml }, content);
 
 type Process = Record<'markdown' | 'twig', boolean>;
 
-/** As in Grav, `process` in a page's header may switch Twig on and Markdown off. */
+/** As in Grav, `process` in a page's front matter may turn Twig on and Markdown off. */
 export function processOf({ process }: Data, defaults: Process = { markdown: true, twig: false }): Process {
   const isOn = (step: keyof Process): boolean =>
     /^(true|1|yes|on)$/i.test(String((isData(process) ? process[step] : undefined) ?? defaults[step]));
   return { markdown: isOn('markdown'), twig: isOn('twig') };
 }
 
-/** Renders text as Markdown, or if that is switched off, rewrites it as HTML. */
+/** Renders text as Markdown. If Markdown is turned off, the text is rewritten as HTML. */
 export function bodyToHtml(text: string, page: MediaResolver, { markdown }: Process, options: DocumentOptions): string {
   return markdown ? markdownToHtml(text, page, { ...options, html: true }) : rewriteHtml(text, page, options);
 }
 
-/** Renders the text of a Markdown page, with its Twig if that is switched on. */
+/** Renders the text of a Markdown page. Twig runs first, if it is turned on. */
 export function pageToHtml(body: string, page: Page, options: DocumentOptions): string {
   const process = processOf(page.header, contextOf(page).site.config.pages.process);
   const text = options.twig !== false && process.twig ? twigToHtml(body, page, options) : body;
   return bodyToHtml(text, page, process, options);
 }
 
-/** Separates a document's front matter from its body, which starts on `line`. A broken header is reported, and is empty. */
+/**
+ * Splits a document into its front matter and its body, which starts on `line`. Invalid front matter is reported, and
+ * is treated as empty.
+ */
 export function splitDocument(text: string, options: DocumentOptions): { header?: Data; body: string; line: number } {
   const { header, body, syntaxError, bodyLine } = splitFrontMatter(text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'));
   if (syntaxError) {
@@ -90,6 +93,6 @@ export function renderDocument(text: string, syntax: Syntax, page: Page, options
   const { header, body, line } = splitDocument(text, options);
   const own = header ? page.withHeader(header) : page;
   if (syntax === 'twig') return twigToHtml(body, own, { ...options, line });
-  // The header of the page's own file does not switch Twig on for another document.
+  // Only the document's own front matter can turn Twig on. That of the page's Markdown file does not count.
   return pageToHtml(body, own, { ...options, line, twig: options.twig !== false && header !== undefined });
 }

@@ -1,4 +1,4 @@
-// Writes changes to tags into a document's text, and keeps every other byte.
+// Applies tag edits to a document's text, and keeps every other byte.
 import { randomUUID } from 'node:crypto';
 import { type Markup, type MarkupElement, printAttribute, toHtml } from '../../text/element.js';
 import { type Reporting, report } from '../warnings.js';
@@ -10,39 +10,44 @@ interface Span {
   end: number;
 }
 
+/** An attribute, with its position in the document. */
 export interface WrittenAttribute extends Attribute, Span {
-  /** It says whether or where the element appears, as `v-if` and `slot` do, so a wrapper takes it over. */
+  /**
+   * True if the attribute controls whether or where the element appears, as `v-if` and `slot` do. If the element gets a
+   * wrapper, such as `<picture>`, the attribute moves there.
+   */
   places?: boolean;
 }
 
-/** A start tag. */
+/** A start tag, with its position in the document. */
 export interface WrittenTag extends Tag, Span {
   attributes: WrittenAttribute[];
 }
 
 export interface Edit {
-  /** In the form that `markupOf` gives. */
+  /** The new markup, in the form that `markupOf` returns. */
   markup: Markup;
   /** An attribute to remove. */
   without?: string;
 }
 
+/** The options of `rewriteHtml`. */
 export interface RewriteOptions extends Reporting {
-  /** The name of the document, for warnings. */
+  /** The file name to show in warnings. */
   file?: string;
-  /** The line of that document on which the HTML starts. */
+  /** The line of that file on which the HTML starts, for warnings. The default is 1. */
   line?: number;
 }
 
 export interface EditOptions extends RewriteOptions {
-  /** Escapes what else has a meaning in the document's language, in all that is added to it. */
+  /** Escapes the characters that are special in the document's language, such as braces. Applied to all added text. */
   escape?(html: string): string;
 }
 
-/** Holds the place of the author's tag while the markup around it is printed and escaped. */
+/** A placeholder for the author's tag, used while the markup around the tag is printed and escaped. */
 const AUTHORS_TAG = randomUUID();
 
-/** The author's start tag, with only those attributes touched whose value is new. */
+/** Prints the author's start tag. Only attributes with a new value are rewritten. */
 function editedTag(
   text: string,
   tag: WrittenTag,
@@ -54,7 +59,7 @@ function editedTag(
   for (const attribute of tag.attributes) {
     const { name, value, start, end } = attribute;
     const next = Object.hasOwn(wanted, name) ? wanted[name] : undefined;
-    // The order and spacing of classes are the author's.
+    // Keep the author's spacing in `class` if the list of classes is unchanged.
     const same =
       next === undefined || next === value || (name === 'class' && next === value?.trim().split(/\s+/).join(' '));
     const before = text.slice(offset, start);
@@ -79,7 +84,7 @@ function printEdit(text: string, tag: WrittenTag, { markup, without }: Edit, opt
     .replace(AUTHORS_TAG, () => edited);
 }
 
-/** A tag whose edit fails stays as it is, and is reported with its line. */
+/** Applies `edit` to each tag. If an edit fails, the tag is left unchanged and the error is reported with its line. */
 export function editTags(
   text: string,
   tags: WrittenTag[],

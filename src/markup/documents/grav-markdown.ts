@@ -1,8 +1,8 @@
-// Where Grav reads a page's Markdown otherwise, and the difference would show in the page or its images.
+// Makes markdown-it parse Grav's pages as Grav does, in the cases that affect the output or its images.
 import type { MarkdownIt, StateBlock } from 'markdown-it';
 import { FolderPage } from '../page.js';
 
-/** The shortcodes whose content is a listing. */
+/** The opening tag of a shortcode whose content is a code block. */
 const LISTING = /^\[(prism|codesh|raw)(?:[\s=][^\]]*)?\]\s*$/;
 
 export const isInGrav = (page: unknown): boolean => page instanceof FolderPage && page.context.site.locator.grav;
@@ -10,6 +10,7 @@ export const isInGrav = (page: unknown): boolean => page instanceof FolderPage &
 const lineOf = ({ src, bMarks, eMarks, tShift }: StateBlock, line: number): string =>
   src.slice((bMarks[line] ?? 0) + (tShift[line] ?? 0), eMarks[line]);
 
+/** A block rule that parses `[prism]…[/prism]` and similar shortcodes as fenced code. */
 function listing(state: StateBlock, first: number, end: number, silent: boolean): boolean {
   const name = isInGrav(state.env.page) && LISTING.exec(lineOf(state, first))?.[1];
   let last = first + 1;
@@ -25,7 +26,7 @@ function listing(state: StateBlock, first: number, end: number, silent: boolean)
   return true;
 }
 
-/** A paragraph of `===` marks where a page's summary ends, and is not shown. */
+/** A block rule that drops a paragraph of `===`. In Grav, that marks the end of a page's summary. */
 function summaryDivider(state: StateBlock, line: number, end: number): boolean {
   const standsAlone = line + 1 === end || state.isEmpty(line + 1);
   if (!isInGrav(state.env.page) || !standsAlone || lineOf(state, line).trim() !== '===') return false;
@@ -37,7 +38,7 @@ export function gravMarkdown({ block }: MarkdownIt): void {
   const paragraph = block.ruler.getRules('').at(-1);
   block.ruler.before('fence', 'listing', listing, { alt: ['paragraph'] });
   block.ruler.before('lheading', 'summary', summaryDivider);
-  // `<?php` starts no block of HTML, which would take the rest of a page that quotes PHP.
+  // Parse `<?php` as a paragraph. As an HTML block, it would swallow the rest of a page that quotes PHP.
   block.ruler.before('html_block', 'php', (state, line, end, silent) =>
     Boolean(isInGrav(state.env.page) && lineOf(state, line).startsWith('<?') && paragraph?.(state, line, end, silent)),
   );

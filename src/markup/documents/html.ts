@@ -1,4 +1,4 @@
-// Finds the tags of HTML that can refer to media, and rewrites them.
+// Finds the HTML tags that can refer to media, and rewrites them.
 import type { DefaultTreeAdapterTypes } from 'parse5';
 import { lazy } from '../../runtime/lazy.js';
 import { editTags, type RewriteOptions, type WrittenTag } from './edit-tags.js';
@@ -20,7 +20,7 @@ function tagOf(element: DefaultTreeAdapterTypes.Element): WrittenTag | undefined
 }
 
 export function tagsIn(html: string): WrittenTag[] {
-  // By offset, because the parser clones some elements, which then share one tag.
+  // Keyed by offset, because the parser clones some elements, and the clones share one start tag.
   const found = new Map<number, WrittenTag>();
   const read = /<(!doctype|html|head|body)\b/i.test(html) ? parse5().parse : parse5().parseFragment;
   const pending: DefaultTreeAdapterTypes.Node[] = [
@@ -36,8 +36,27 @@ export function tagsIn(html: string): WrittenTag[] {
 }
 
 /**
- * Gives every `<img>` that points to a medium its full markup, and every link, player, style and shared image its URL.
- * All other bytes stay as they are, and a second run changes nothing.
+ * Rewrites the media in an HTML document or fragment. Each `<img>` that points to a medium gets its full markup. The
+ * URLs in links, players, `style` attributes, `og:image` and `twitter:image` are rewritten too. All other bytes are
+ * kept, and a second run changes nothing.
+ *
+ * The function is synchronous. If the HTML uses remote files or placeholders, call it inside `gravure.ready()`.
+ *
+ * @param html - The HTML to rewrite.
+ * @param page - The page that relative URLs start from, such as `gravure.page('/blog')`.
+ * @param options - How to report a missing file or an invalid action. Such a tag is left unchanged.
+ * @returns The rewritten HTML.
+ * @throws A `GravureError` for the first such tag, if `strict` is set.
+ *
+ * @example
+ * ```js
+ * import { createGravure } from 'gravure';
+ * import { rewriteHtml } from 'gravure/html';
+ *
+ * const gravure = createGravure({ root: 'media' });
+ * console.log(rewriteHtml('<img src="lake.jpg?cropZoom=300,200" alt="">', gravure.page('/')));
+ * // <img src="/lake.jpg?cropZoom=300,200&amp;v=…" alt="" width="300" height="200">
+ * ```
  */
 export function rewriteHtml(html: string, page: MediaResolver, options: RewriteOptions = {}): string {
   return editTags(html, tagsIn(html), (tag) => ({ markup: markupOf(tag, page) }), options);

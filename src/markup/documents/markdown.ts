@@ -1,4 +1,4 @@
-// Gives markdown-it's images and links their markup and URLs.
+// The markdown-it plugin: generates the markup of images and the URLs of links.
 import type { MarkdownIt, StateCore, Token } from 'markdown-it';
 import { GravureError, quote } from '../../errors.js';
 import { toHtml } from '../../text/element.js';
@@ -10,30 +10,46 @@ import { type Reporting, report } from '../warnings.js';
 import { rewriteHtml } from './html.js';
 import { hrefOf, type MediaResolver } from './links.js';
 
+/** The options of the markdown-it plugin. */
 export interface MarkdownOptions extends Reporting {
-  /** It may be left out if every render is given a Gravure page as `env.page`. */
+  /**
+   * The result of `createGravure()` or `gravure.view()`. It is optional only if every call of `md.render` passes a
+   * Gravure page as `env.page`.
+   */
   gravure?: SiteView;
 }
 
-/** What the plugin reads from markdown-it's `env`. */
+/**
+ * What the plugin reads from markdown-it's `env`, the second argument of `md.render`. `onWarning` and `strict` override
+ * the plugin's options.
+ */
 export interface MarkdownEnv extends Reporting {
-  /** A Gravure page, a route, or Eleventy's `page`. */
-  page?: Page | string | { inputPath?: string };
-  /** The document's file, as VitePress gives it. Its folder is the page, and its name is in warnings. */
+  /**
+   * The page that relative paths start from: a Gravure page, a route such as `/blog`, or Eleventy's `page` object.
+   * The default is the folder of `path`, or else `/`.
+   */
+  page?:
+    | Page
+    | string
+    | {
+        /** The path of the Markdown file, as Eleventy sets it. If it is set, the rest of `env` is ignored. */
+        inputPath?: string;
+      };
+  /** The path of the Markdown file, as VitePress sets it. Its folder is the default page, and warnings name it. */
   path?: string;
-  /** The line of that file on which the Markdown starts. */
+  /** The line of that file on which the Markdown starts, for warnings. The default is 1. */
   line?: number;
 }
 
 const HOLDS_URL = /<(img|a|source|video|audio|meta)\s|url\(/i;
-/** An image in Markdown's syntax, or else a part of HTML in which that is meant as text. */
+/** Matches a Markdown image, or a comment or element such as `<code>` in which image syntax is only text. */
 const IMAGE_OR_TEXT =
   /<!--.*?(?:-->|$)|<(pre|code|script|style|textarea)\b.*?(?:<\/\1>|$)|!\[[^\][\n]*\]\(([^\s()]+)[^()\n]*\)/gis;
 
 const isPage = (page: MarkdownEnv['page']): page is Page =>
   typeof page === 'object' && page !== null && 'medium' in page;
 
-/** Eleventy's `env` is all of a page's data, where `path` or `strict` may be the author's own front matter. */
+/** Eleventy passes all of a page's data as `env`, so `path` or `strict` there may be unrelated front matter. */
 function envOf({ env }: StateCore): MarkdownEnv {
   const { page } = (env ?? {}) as MarkdownEnv;
   return isData(page) && typeof page.inputPath === 'string' ? { path: page.inputPath } : ((env ?? {}) as MarkdownEnv);
@@ -54,7 +70,7 @@ function convert(token: Token, state: StateCore, page: MediaResolver): void {
   const medium = page.medium(String(token.attrGet('src') ?? ''), 'markdown');
   if (!medium) return;
   const alt = state.md.renderer.renderInlineAsText(token.children ?? [], state.md.options, state.env);
-  // Other plugins may have given the image attributes of their own.
+  // Other plugins may have added attributes to the image.
   const others = (token.attrs ?? []).filter(([name]) => name !== 'src' && name !== 'alt' && name !== 'title');
   const title = String(token.attrGet('title') ?? '');
   const extra = Object.fromEntries(others.map(([name, value]) => [name, String(value)]));
@@ -63,7 +79,10 @@ function convert(token: Token, state: StateCore, page: MediaResolver): void {
   token.children = null;
 }
 
-/** Markdown reads nothing inside a block of HTML. With `markdown="1"`, Grav does, and so its images are read here. */
+/**
+ * Handles Markdown images inside an HTML block, which markdown-it does not parse. As in Grav, they are rendered if the
+ * block has `markdown="1"`. Otherwise each one is a warning.
+ */
 function imagesInHtml(
   html: string,
   state: StateCore,
@@ -91,7 +110,28 @@ function imagesInHtml(
   });
 }
 
-/** A markdown-it plugin: `md.use(gravureMarkdown, { gravure })`. */
+/**
+ * A markdown-it plugin that applies the actions in image URLs, and generates the full HTML for each image. It also
+ * rewrites links to media files, and the media in raw HTML. The URLs point to an origin, which you need to run.
+ *
+ * markdown-it is synchronous. If a document uses remote files or placeholders, call `md.render` inside
+ * `gravure.ready()`.
+ *
+ * @param md - The markdown-it instance, which `md.use` passes.
+ * @param options - The Gravure object, and how to report a missing file or an invalid action.
+ *
+ * @example
+ * ```js
+ * import { createGravure } from 'gravure';
+ * import gravureMarkdown from 'gravure/markdown-it';
+ * import MarkdownIt from 'markdown-it';
+ *
+ * const gravure = createGravure({ root: 'media' });
+ * const md = new MarkdownIt().use(gravureMarkdown, { gravure });
+ * console.log(md.render('![A lake](lake.jpg?cropZoom=300,200)', { path: 'media/index.md' }));
+ * // <p><img src="/lake.jpg?cropZoom=300,200&amp;v=…" alt="A lake" width="300" height="200"></p>
+ * ```
+ */
 export default function gravureMarkdown(md: MarkdownIt, options: MarkdownOptions): void {
   md.core.ruler.push('gravure', (state) => {
     const env = envOf(state);

@@ -1,12 +1,12 @@
-// What a tag that refers to media becomes, whichever parser has found it.
+// Computes the new markup for a tag that refers to media, whichever parser found the tag.
 import { element, type Markup, type MarkupElement } from '../../text/element.js';
 import { hrefOf, type MediaResolver } from './links.js';
 import { replaceInCss, replaceUrls } from './url-attributes.js';
 
 export interface Attribute {
-  /** Empty where an object is spread, which may hold any attribute. */
+  /** Empty for a spread, such as `{...props}`, which may hold any attribute. */
   name: string;
-  /** With its character references decoded. Absent where an expression computes it. */
+  /** The value, with character references decoded. Undefined if an expression computes it. */
   value?: string;
 }
 
@@ -16,17 +16,17 @@ export interface Tag {
   inPicture: boolean;
 }
 
-/** The attributes whose values are plain text. */
+/** Returns the attributes whose values are plain text, and not expressions. */
 export const plainAttributes = ({ attributes }: Tag): Record<string, string> =>
   Object.fromEntries(attributes.flatMap(({ name, value }) => (value === undefined ? [] : [[name, value]])));
 
 export const hasAttribute = ({ attributes }: Tag, name: string): boolean =>
   attributes.some((each) => each.name === name);
 
-/** The names of the attributes that are the author's affair, whatever the medium's markup says. */
+/** Returns a test for the attributes that the author controls. The medium's markup must not set those. */
 function authorsOwn(tag: Tag): (name: string) => boolean {
   const own = new Set(tag.attributes.filter(({ value }) => value === undefined).map(({ name }) => name));
-  // An empty `alt` says that the image is decoration.
+  // Keep even an empty `alt`, because it marks the image as decorative.
   if (hasAttribute(tag, 'alt')) own.add('alt');
   if (hasAttribute(tag, 'srcset')) own.add('srcset').add('sizes');
   if (own.has('width') || own.has('height')) own.add('width').add('height');
@@ -43,7 +43,7 @@ function imageOf(tag: Tag, page: MediaResolver): Markup {
     if (markup.tag === 'picture' && tag.inPicture) return fitted(markup.children.at(-1) ?? '');
     if (markup.tag !== 'img') return { ...markup, children: markup.children.map(fitted) };
     const attributes = Object.fromEntries(Object.entries(markup.attributes).filter(([name]) => !isOwn(name)));
-    // Replaced only now, because the rewrite route collects all lookups before it knows the result of any.
+    // Replace the style's URLs last, because the rewrite route collects all lookups before it has any of their results.
     if (urls.style && attributes.style) attributes.style = replaceInCss(String(attributes.style), href);
     return element('img', attributes);
   };
@@ -51,14 +51,20 @@ function imageOf(tag: Tag, page: MediaResolver): Markup {
   return markup === undefined ? element('img', isOwn('style') ? {} : urls) : fitted(markup);
 }
 
-/** In the result, an element with the tag's name stands for the tag itself, and has the attributes to set on it. */
+/**
+ * Returns the new markup for a tag. In the result, the element with the tag's name represents the tag itself, and holds
+ * the attributes to set on it.
+ */
 export function markupOf(tag: Tag, page: MediaResolver): Markup {
   if (tag.name === 'img') return imageOf(tag, page);
   const urls = replaceUrls(tag.name, plainAttributes(tag), (url) => hrefOf(page, url));
   return element(tag.name, urls);
 }
 
-/** The element that stands for the tag in what `markupOf` gave. There is none where an image became a player or text. */
+/**
+ * Finds the element that represents the tag in a result of `markupOf`. There is none if an image became a player or
+ * text.
+ */
 export function elementFor(tag: Tag, markup: Markup): MarkupElement | undefined {
   if (typeof markup === 'string') return undefined;
   return markup.tag === tag.name ? markup : markup.children.map((child) => elementFor(tag, child)).find(Boolean);

@@ -1,18 +1,18 @@
 // Which attributes of a tag hold URLs, and how to replace the URLs in them.
 
-/** Gives the URL to write in place of another, or `undefined` to keep it. */
+/** Returns the replacement for a URL, or `undefined` to keep the URL. */
 export type ReplaceUrl = (url: string) => string | undefined;
 
 const URL_ATTRIBUTES = new Map(
   Object.entries({ img: ['src'], a: ['href'], source: ['src'], audio: ['src'], video: ['src', 'poster'] }),
 );
 const SHARED_IMAGE = /^(og:image(:url|:secure_url)?|twitter:image(:src)?)$/i;
-/** A comment, which stays, or a `url()`. */
+/** Matches a `url()`, or a CSS comment so that the comment can be skipped. */
 const CSS_URL = /\/\*.*?(?:\*\/|$)|(\burl\(\s*)(?:"([^"\\]*)"|'([^'\\]*)'|([^\s"'()\\]+))(?=\s*\))/gis;
-/** A candidate's URL runs to the next space, and may have commas in it. */
+/** Matches a `srcset` candidate. Its URL runs to the next space, and may contain commas. */
 const CANDIDATE = /([^\s,](?:\S*[^\s,])?)(\s[^,]*)?/g;
 
-/** Whether a tag can hold a URL, with `style` as its style attribute. */
+/** True if a tag can hold a URL. `style` is the value of its `style` attribute. */
 export const holdsUrl = (tag: string, style = ''): boolean =>
   URL_ATTRIBUTES.has(tag) || tag === 'meta' || tag === 'link' || /url\(/i.test(style);
 
@@ -27,7 +27,7 @@ export function replaceInCss(css: string, replace: ReplaceUrl): string {
 export const replaceInSrcset = (srcset: string, replace: ReplaceUrl): string =>
   srcset.replace(CANDIDATE, (_, url: string, descriptor = '') => (replace(url) ?? url) + descriptor);
 
-/** The attributes of a tag that hold URLs, with those replaced. A srcset is not among them. */
+/** Returns the attributes of a tag that hold URLs, with the URLs replaced. It does not handle `srcset`. */
 export function replaceUrls(tag: string, given: Record<string, string>, replace: ReplaceUrl): Record<string, string> {
   const isShared = tag === 'meta' && [given.property, given.name].some((name = '') => SHARED_IMAGE.test(name));
   const names = isShared ? ['content'] : (URL_ATTRIBUTES.get(tag) ?? []);

@@ -1,4 +1,4 @@
-// Bounds the time that a template takes, and the size of what it makes.
+// Limits a template's running time and the size of its output.
 import { type Context, createContext, runInContext } from 'node:vm';
 import type { TwingSynchronousEnvironment } from 'twing';
 import { type Config, MAX_GROWTH } from '../../../site/config/schema.js';
@@ -7,16 +7,16 @@ import { loadTwing } from './load-twing.js';
 import { isSafe } from './values.js';
 
 const MAX_ITEMS = 1e6;
-/** The deadline is checked at every node. A single node that passes it by this much is ended from outside. */
+/** The deadline is checked after every node. If one node runs this long past the deadline, `node:vm` terminates it. */
 const STUCK_MS = 1000;
 
 let sandbox: Context | undefined;
-/** That of the outermost template. A page's content may be a template too, and must not get more time. */
+/** The budget of the outermost running template. A page's content may be a template too, and shares its deadline. */
 let running: Budget | undefined;
 
 const tooManyItems = (): Error => new Error(`A list has more than ${MAX_ITEMS} items`);
 
-/** A range is made in one step, so it is measured before. */
+/** A range is allocated in one step, so check its length first. */
 function checkRange(low: unknown, high: unknown, step: unknown = 1): void {
   if (Math.abs((Number(high) - Number(low)) / (Number(step) || 1)) >= MAX_ITEMS) throw tooManyItems();
 }
@@ -26,7 +26,7 @@ export class Budget {
   readonly #bytes: number;
   #deadline = Infinity;
   #printed = 0;
-  /** The lower ends of the ranges that are being worked out. */
+  /** The start values of the `a..b` ranges that are being evaluated. */
   readonly #lows: unknown[] = [];
 
   constructor({ render_seconds, body_bytes }: Config['limits']) {
@@ -34,7 +34,10 @@ export class Budget {
     this.#bytes = MAX_GROWTH * body_bytes;
   }
 
-  /** Only a script can be ended in the middle of a step, such as a regular expression that never ends. */
+  /**
+   * Runs a template under the time limit. It runs as a `node:vm` script, because only that can be interrupted in the
+   * middle of an operation, such as a regular expression that never ends.
+   */
   within<T>(run: () => T): T {
     this.#deadline = running ? running.#deadline : performance.now() + 1000 * this.#seconds;
     if (running) return run();
@@ -51,7 +54,7 @@ export class Budget {
     }
   }
 
-  /** Call it after each node has run. */
+  /** Checks the limits. Call it after each node has run. */
   spend(node: TwigNode, result: unknown, parent: TwigNode | undefined): void {
     if (performance.now() > this.#deadline) throw this.#tooSlow();
     const length = typeof result === 'string' || isSafe(result) ? String(result).length : 0;
@@ -59,7 +62,7 @@ export class Budget {
     if (parent?.type === 'print') this.#printed += length;
     if (Math.max(length, this.#printed) > this.#bytes)
       throw new Error(`The template made more than ${this.#bytes} characters (${MAX_GROWTH} times limits.body_bytes)`);
-    // A page's media are a kind of map too, whose size would take a listing of their folder.
+    // Check plain maps only. A page's media are a `Map` subclass, and their `size` would list the folder.
     const isList = result instanceof Map && Object.getPrototypeOf(result) === Map.prototype;
     if (isList && result.size > MAX_ITEMS) throw tooManyItems();
     if (parent?.type !== 'range') return;

@@ -1,4 +1,4 @@
-// The variables, filters and functions that templates get.
+// The variables, filters and functions that Gravure adds to Twig.
 import type { TwingEnvironment, TwingSynchronousEnvironment } from 'twing';
 import { asPlugin } from '../../../site/plugins/load.js';
 import { contextOf, folderPageOf, type Page } from '../../page.js';
@@ -10,13 +10,14 @@ import { languageFacade, pageBehind, pageFacade } from './page-facade.js';
 import type { Reporter } from './reporter.js';
 import { fromTwig, safe, toTwig } from './values.js';
 
+/** A twing environment, from either `createEnvironment` or `createSynchronousEnvironment`. */
 export type Environment = TwingEnvironment | TwingSynchronousEnvironment;
 
 export interface Extension {
-  /** The page of templates that are given none. */
+  /** The page to use if a render has no `page` variable of its own. */
   page: Page;
   reporter: Reporter;
-  /** `trusted` lets HTML in the text through. */
+  /** Renders Markdown. If `trusted` is false, HTML in the text is escaped. */
   markdown(text: string, page: Page, trusted: boolean): string;
 }
 
@@ -58,15 +59,15 @@ const TRANSLATING: Record<string, Callable> = {
   ta: ({ page }, key, index) => translateItem(contextOf(page).site, page.language, String(key), index),
 };
 
-/** An environment of the user's own keeps what it has under these names. */
+/** Leaves out the names that the user's own environment already defines. */
 const unlessTaken = <T>(ours: Record<string, T>, taken: ReadonlyMap<string, unknown>): Record<string, T> =>
   Object.fromEntries(Object.entries(ours).filter(([name]) => !taken.has(name)));
 
-/** Adds the globals, filters and functions. It works on both of twing's kinds of environment. */
+/** Adds the globals, filters and functions to a synchronous or asynchronous twing environment. */
 export function extend(environment: Environment, { page, reporter, markdown }: Extension): void {
   const twing = loadTwing();
   const synchronous = environment.globals instanceof Map;
-  // The two kinds differ only in whether a callable returns a promise.
+  // The two kinds of environment differ only in whether a callable returns a promise.
   const target = environment as TwingSynchronousEnvironment;
   const answer = (run: () => unknown): unknown => (synchronous ? run() : Promise.resolve().then(run));
   for (const [name, value] of Object.entries(variablesOf(page, reporter))) {

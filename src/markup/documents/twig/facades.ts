@@ -1,4 +1,4 @@
-// Media as templates see them.
+// The facades through which templates access media.
 import { type Catalogue, namesOf } from '../../../actions/catalogue.js';
 import type { Data } from '../../../text/yaml.js';
 import { GROUPS, type MediaRecord } from '../../media.js';
@@ -28,7 +28,7 @@ const side =
   (state: MediumState, ...args: unknown[]): unknown =>
     args.length > 0 ? act(state, name, args) : attempt(state, undefined, () => state.medium[name]);
 
-/** A stream address stands where Grav gives a path of the server. `exif()` and `media[…]` take it. */
+/** Grav returns a server path here. Gravure returns a stream address, which `exif()` and `media[…]` accept. */
 function addressOf({ medium }: MediumState): string {
   const { scheme, path } = stateOf(medium).source;
   return `${scheme}://${path}`;
@@ -88,19 +88,19 @@ function mediumKind(catalogue: Catalogue): FacadeKind<MediumState> {
     metadata: (state) => toTwig(sidecarOf(state)),
     get: valueAt,
     higherQualityAlternative: densest,
-    // A URL has its file's name already, and a medium never changes.
+    // These are no-ops: a URL already has the file's name, and a medium is immutable.
     prettyname: mediumFacade,
     setImagePrettyName: mediumFacade,
     copy: mediumFacade,
     ...FILE_PROPERTIES,
   };
   const own = new Set(Object.keys(properties).map((name) => name.toLowerCase()));
-  // `m.id` may be the sidecar's, since that action needs an argument. `m.sepia` is always the action.
+  // A sidecar key may shadow an action that needs an argument, such as `m.id`. `m.sepia` is always the action.
   const isFree = (name: string): boolean =>
     !own.has(name) && (catalogue.get(name)?.params.some(({ optional }) => !optional) ?? true);
   const field = (state: MediumState, name: string): unknown =>
     isFree(name.toLowerCase()) ? (valueAt(state, name) ?? undefined) : undefined;
-  // Escaping a medium gives its URL; the `raw` filter is taught to give its markup.
+  // A medium prints as its URL. `extend` overrides the `raw` filter to return the markup instead.
   return facadeKind({ ...Object.fromEntries(actions), ...properties }, url, { title: 'medium', field });
 }
 
@@ -119,13 +119,13 @@ function mediumFacade(state: MediumState): object {
 export const mediumBehind = (value: unknown): Medium | undefined =>
   isObject(value) ? media.get(value)?.medium : undefined;
 
-/** The markup of a medium's facade. */
+/** Returns the HTML of a medium's facade, or `undefined` for any other value. */
 export function markupBehind(value: unknown): string | undefined {
   const state = isObject(value) ? media.get(value) : undefined;
   return state && html(state);
 }
 
-/** twing indexes a `Map` lazily, which it does not do for a `Proxy`. */
+/** Wraps a page's media in a `Map`, because twing looks up the keys of a `Map` lazily, but not those of a `Proxy`. */
 class MediaFacade extends Map<string, unknown> {
   readonly [METHODS]: Map<string, (...args: unknown[]) => unknown>;
   readonly #record: MediaRecord;

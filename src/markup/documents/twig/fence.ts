@@ -1,4 +1,4 @@
-// Runs a template so that every value in it is one that values.ts lists, whatever function, filter or tag made it.
+// The template sandbox: allows only the values that values.ts lists, whichever function, filter or tag made them.
 import type { TwingSynchronousEnvironment, TwingSynchronousNodeExecutor } from 'twing';
 import { escapeHtml } from '../../../text/element.js';
 import { isData } from '../../../text/yaml.js';
@@ -15,13 +15,13 @@ export interface TwigNode {
 type Context = Parameters<TwingSynchronousNodeExecutor>[1];
 export type Executor = (node: TwigNode, context: Context) => unknown;
 
-/** Hears that a page, a medium or a collection was asked for a member that it does not have. */
+/** Called when a template accesses a member that a page, a medium or a collection does not have. */
 type Lacks = (title: string, member: string) => void;
 
 const DATE_PARTS = ['year', 'month', 'day', 'hour', 'minute', 'second', 'weekday'];
 const DATE_METHODS = ['toISO', 'toISODate', 'toFormat', 'toMillis', 'toSeconds'];
 
-/** The engine's own objects are held behind a facade, and given back only to the nodes that work on them. */
+/** twing's dates and templates are wrapped in facades, and unwrapped only for the nodes that operate on them. */
 const dates = facadeKind<object>(
   Object.fromEntries([
     ...DATE_PARTS.map((name) => [name, (date: object) => Reflect.get(date, name)]),
@@ -37,9 +37,9 @@ const templates = facadeKind<object>({}, () => '');
 const TAKES_DATES =
   /^(date|date_modify|min|max|json_encode|is_(not_)?equal_to|is_(greater|less)_than(_or_equal_to)?|spaceship)$/;
 const TAKES_TEMPLATES = /^(include|embed|import|template|block_function)$/;
-/** twing throws where these get nothing, which PHP takes for empty text. */
+/** twing throws if these filters get a missing value. PHP treats that as an empty string. */
 const TAKES_TEXT = /^(upper|lower|capitalize|title|trim|striptags|url_encode|replace|split)$/;
-/** twing takes the results of these for markup, whatever went into them. */
+/** twing marks the results of these filters as safe HTML, even if their input was not. */
 const MAKES_MARKUP = new Set(['spaceless', 'nl2br']);
 
 const nameOf = (node: TwigNode | undefined): string => String(node?.attributes.operatorName ?? node?.type);
@@ -54,17 +54,22 @@ function escaped(value: unknown): unknown {
   return typeof value === 'string' || isFacade(value) ? escapeHtml(String(value)) : value;
 }
 
+/**
+ * Returns a value in a form that a template may hold, or `undefined` if it has none. `arrows` holds the template's own
+ * arrow functions.
+ */
 function listed(value: unknown, arrows: WeakSet<object>): unknown {
   if (typeof value === 'function') return arrows.has(value) ? value : undefined;
   if (!isObject(value) || isFacade(value) || isSafe(value) || Array.isArray(value)) return value;
   if (Object.getPrototypeOf(value) === Map.prototype || METHODS in value) return value;
   if (loadTwing().isAMarkup(value)) return safe(String(value));
   if (value instanceof Date || 'isLuxonDateTime' in value) return dates.of(value);
-  // Behind a prototype, so that `include` cannot take a template's members for variables.
+  // Put the template in a prototype, so that `include` cannot read its members as variables.
   if ('ast' in value) return templates.of(Object.create(value));
   return isData(value) ? toTwig(value) : undefined;
 }
 
+/** Unwraps a date or a template if the parent node operates on it. */
 function givenTo(parent: TwigNode | undefined, value: unknown): unknown {
   const name = nameOf(parent);
   if (TAKES_DATES.test(name)) return dates.behind(value) ?? value;
@@ -82,7 +87,7 @@ function lookUp({ attributes, children }: TwigNode, context: Context, lacks: Lac
   return attributes.shouldTestExistence ? member !== undefined : member?.(...(args as Map<unknown, unknown>).values());
 }
 
-/** An executor that fences values in. `watch` wraps the running of each node. */
+/** Returns a node executor that sanitises the result of every node. `watch` wraps the execution of each node. */
 export function fenced(
   watch: (node: TwigNode, context: Context, run: () => unknown) => unknown,
   lacks: Lacks,
@@ -90,7 +95,10 @@ export function fenced(
   const { executeNodeSynchronously } = loadTwing();
   const [stack, arrows] = [[] as TwigNode[], new WeakSet<object>()];
 
-  /** Trust follows the value. What `apply` gives to its filters is the template's own, escaped output. */
+  /**
+   * Prepares a filter's operand or argument, so that untrusted text is escaped wherever it is used. The operand in an
+   * `apply` block is trusted, because it is the template's own output and is already escaped.
+   */
   function forFilter(value: unknown, node: TwigNode, filter: TwigNode, applied: boolean): unknown {
     const name = nameOf(filter);
     if (node !== filter.children.operand) return applied && !isLiteral(node) ? escaped(value) : value;
@@ -121,7 +129,9 @@ export function fenced(
   return executor as unknown as TwingSynchronousNodeExecutor;
 }
 
-/** `constant(name, object)` would read any property of any value. Here it reads only variables. */
+/**
+ * Replaces twing's `constant(name, object)`, which can read any property of any value. This one reads only variables.
+ */
 export function fenceConstants(environment: TwingSynchronousEnvironment): void {
   const twing = loadTwing();
   const accepted = [{ name: 'name' }, { name: 'object', defaultValue: null }];

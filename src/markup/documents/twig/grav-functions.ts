@@ -1,4 +1,4 @@
-// Those of Grav's own functions and filters that lead to a medium.
+// Grav's own Twig functions and filters that deal with media.
 import { GravureError, quote } from '../../../errors.js';
 import { isPlainPath } from '../../../site/access/privacy.js';
 import { parseAddress } from '../../../site/storage/streams.js';
@@ -16,7 +16,7 @@ import { toTwig } from './values.js';
 
 export type Callable = (state: PageState, ...args: unknown[]) => unknown;
 
-/** The names that Grav gives to EXIF and IPTC tags. */
+/** Maps Grav's names for EXIF and IPTC tags to the standard names. */
 const EXIF_NAMES = {
   aperture: 'FNumber',
   author: 'Artist',
@@ -34,14 +34,17 @@ const EXIF_NAMES = {
   title: 'ObjectName',
 };
 
-/** Grav also takes paths from the folder above `user/`. */
+/** Converts a path that starts with `user/`, which Grav also accepts, to a stream address. */
 const asAddress = (written: unknown): string => String(written ?? '').replace(/^\/?user\//, 'user://');
 
 export function themeUrl({ context: { site } }: FolderPage): string {
   return `${baseOf(site)}${encodePath(`${site.prefix}/user/themes/${site.config.pages.theme ?? ''}`)}`;
 }
 
-/** An image's path after `theme_url` becomes its true URL: it may be a parent theme's, and a build must know of it. */
+/**
+ * Replaces each `{{ theme_url }}/path` of a media file with the medium's real URL. The file may belong to a parent
+ * theme, and a build needs to know that it is used.
+ */
 export function completeThemeUrls(html: string, page: FolderPage): string {
   const [first = '', ...rest] = html.split(`${themeUrl(page)}/`);
   const completed = rest.map((part) => {
@@ -91,7 +94,7 @@ function mediaDirectory(state: PageState, written: unknown): unknown {
   const record = places.some(({ volume, path }) => volume.remote || volume.list(path))
     ? page.mediaIn(folder)
     : undefined;
-  // A private folder has no media, and must look like one that is absent.
+  // A private folder lists no media, and must look the same as a missing folder.
   if (record && (places.some(({ volume }) => volume.remote) || Object.keys(record).length > 0))
     return mediaFacade(record, state);
   reporter.missed({ message: `There are no media in ${quote(String(written))}` });
@@ -136,6 +139,6 @@ export const GRAV_FUNCTIONS: Record<string, Callable> = {
 
 export const GRAV_FILTERS: Record<string, Callable> = { nicefilesize: niceFileSize, randomize };
 
-/** twing's own gives its arrow no key. It is replaced only where arrows are synchronous. */
+/** Replaces twing's `filter`, which does not pass the key to its arrow function. For synchronous environments only. */
 export const filterWithKey: Callable = (_, list, keeps) =>
   new Map(entriesOf(list).filter(([key, item]) => typeof keeps === 'function' && keeps(item, key)));

@@ -7,7 +7,7 @@ import { readText } from '../../../text/decode.js';
 import { contextOf, type Page } from '../../page.js';
 import { loadTwing } from './load-twing.js';
 
-/** A template under `templates/` of the site, the root or the theme. One under `templates/<language>/` goes first. */
+/** Finds a template in `templates/` of the site, the root or the theme. `templates/<language>/` takes priority. */
 export function findTemplate(page: Page, name: string): SourceFile | undefined {
   const { locator } = contextOf(page).site;
   if (!isPlainPath(name)) return undefined;
@@ -15,7 +15,7 @@ export function findTemplate(page: Page, name: string): SourceFile | undefined {
   for (const tag of [...locator.languages.fallbacks(page.language), '']) {
     for (const { volume, path } of folders) {
       const file = volume.file(joinPath(path, tag, name));
-      // By the real path, so that a link in the folder leads to no other kind of file.
+      // Check the real path, so that a symlink in the folder cannot expose a file that is not a template.
       const inside =
         file &&
         (file.remote ||
@@ -26,9 +26,9 @@ export function findTemplate(page: Page, name: string): SourceFile | undefined {
   return undefined;
 }
 
-/** Loads the one document that is being rendered, and the site's templates. */
+/** Returns a twing loader for the document that is being rendered, and for the site's templates. */
 export function loaderFor(page: Page, document: { name: string; code: string }): TwingSynchronousLoader {
-  // `from` is null only for the document, so a template of the same name can still be extended by it.
+  // `from` is null only for the document itself, so the document can still extend a template of the same name.
   const isDocument = (name: string, from: string | null): boolean => from === null && name === document.name;
   return {
     getSource(name, from) {

@@ -1,4 +1,4 @@
-// Pages and their collections as templates see them.
+// The facades through which templates access pages and collections.
 import { quote } from '../../../errors.js';
 import { splitPath } from '../../../site/storage/volume.js';
 import { baseOf, encodePath, languagePrefix } from '../../../site/url.js';
@@ -9,7 +9,9 @@ import { mediaFacade } from './facades.js';
 import { attempt, type PageState, type Reporter } from './reporter.js';
 import { type FacadeKind, facadeKind, fromTwig, safe, toTwig, withMethods } from './values.js';
 
-/** Pages are not Gravure's to serve, so of `base_url` only a path counts, and not an image host. */
+/**
+ * Returns a page's URL. Gravure does not serve pages, so `base_url` applies only if it is a path, not an image host.
+ */
 export function pageUrl({ context: { site }, language }: FolderPage, route: string): string {
   const base = /^([a-z]+:)?\/\//i.test(baseOf(site)) ? '' : baseOf(site);
   return `${base}${`${site.prefix}${languagePrefix(site, language)}${route === '/' ? '' : route}` || '/'}`;
@@ -62,7 +64,7 @@ const pages: FacadeKind<PageState> = facadeKind<PageState>(
     link: ({ page }) => linkTo(page),
     slug: ({ page }) => slugOf(page),
     folder: ({ page }) => splitPath(page.folder)[1],
-    // An address, which `media[…]` and `media_directory()` take, and no path of the server.
+    // A stream address, which `media[…]` and `media_directory()` accept. Never a path on the server.
     path: ({ page }) => `${page.context.folder.scheme}://${page.folder}`,
     language: ({ page }) => page.language,
     template: (state) => attempt(state, '', () => toTwig(state.page.stated.template) ?? state.page.source?.template),

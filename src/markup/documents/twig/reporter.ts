@@ -1,18 +1,18 @@
-// How the things in a template tell of faults.
+// The interface through which Twig facades and functions report errors.
 import type { FolderPage } from '../../page.js';
 
-/** Something that was looked up and not found. */
+/** A lookup that found nothing. */
 export interface Miss {
   message: string;
-  /** It is a member or a variable that Gravure lacks, and not a file or a page that the site lacks. */
+  /** True if Gravure does not support the member or variable. Unset if a file or a page is missing from the site. */
   lacked?: true;
   cms?: true;
 }
 
 export interface Reporter {
-  /** Reports a fault and returns, or throws it. */
+  /** Reports an error as a warning, or throws it. */
   fault(error: unknown): void;
-  /** That is a fault only if the template goes on to use it without a test. */
+  /** Records a failed lookup. It becomes a warning only if the template uses the value without testing it. */
   missed(miss: Miss): void;
 }
 
@@ -21,6 +21,7 @@ export interface PageState {
   reporter: Reporter;
 }
 
+/** Runs a function. If it throws, reports the error and returns `fallback`. */
 export function attempt<T>({ reporter }: PageState, fallback: T, run: () => T): T {
   try {
     return run();

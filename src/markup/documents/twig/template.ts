@@ -1,4 +1,4 @@
-// Runs one template in an environment of its own.
+// Runs one template in its own twing environment.
 import { distance } from 'fastest-levenshtein';
 import { GravureError, messageOf, quote } from '../../../errors.js';
 import { textError } from '../../../text/decode.js';
@@ -21,13 +21,15 @@ export interface TemplateOptions extends Reporting {
   markdown(text: string, page: Page, options: Reporting & { file?: string; line?: number; html: boolean }): string;
 }
 
-/** What twing says of a tag, a function or a template that one of Grav's plugins may bring, or of Twig 1's `for … if`. */
+/**
+ * Matches twing's errors for a tag, function or template that a Grav plugin may provide, and for Twig 1's `for … if`.
+ */
 const LACKED = /^(Unknown |Unable to find template|Unexpected "\w+" tag|Unexpected token "name" of value "if")/;
 
 const lettersOf = (name: string): string => [...name].sort().join('');
 const MAX_LACKING = 100;
 
-/** twing wraps what a template's calls throw, and its own errors say where they are in their own way. */
+/** Unwraps a `GravureError` that twing has wrapped, or converts twing's own error to one with the file and line. */
 function templateError(error: unknown, offsets: ReadonlyMap<string, number>): unknown {
   const { previous, source, location, rootMessage } = Object(error);
   if (previous instanceof GravureError) return previous;
@@ -41,13 +43,16 @@ function templateError(error: unknown, offsets: ReadonlyMap<string, number>): un
   });
 }
 
-/** A filter or function of Grav's, or of one of its plugins. */
+/** An unsupported filter or function from Grav or a Grav plugin, which is replaced with a stub. */
 interface Lacking {
   kind: string;
   name: string;
 }
 
-/** `content` is HTML for a layout to place. */
+/**
+ * Renders a template. For a layout, `content` is the page's HTML. If the text of a Grav page uses an unknown filter or
+ * function, the template is run again with that name added to `stubs`.
+ */
 export function runTemplate(
   code: string,
   page: Page,
@@ -86,7 +91,7 @@ export function runTemplate(
     );
     return completeThemeUrls(html, folderPageOf(page));
   } catch (error) {
-    // What a look-up throws does not pass through twing, and gets its place here.
+    // An error from a member lookup does not pass through twing, so it gets its file and line from the tracker.
     const { file = name, line: at = line } = tracker.place;
     const placed = templateError(error, offsets);
     const [, kind = '', unknown] = /: Unknown (filter|function) "(\w+)"\.$/.exec(messageOf(placed)) ?? [];
@@ -99,7 +104,7 @@ export function runTemplate(
         (each) =>
           lettersOf(each) === lettersOf(unknown) || (each.length === unknown.length && distance(each, unknown) < 2),
       );
-    // The text of a Grav page goes on without it. A layout does not, since it would be a wreck.
+    // The text of a Grav page still renders with a stub. A layout would come out broken, so it fails instead.
     if (unknown && !isSlip && content === undefined && isInGrav(page) && lacking.length < MAX_LACKING)
       return runTemplate(code, page, options, content, [...lacking, { kind, name: unknown }]);
     throw placed instanceof GravureError ? placed : textError(file, at, messageOf(placed));

@@ -1,4 +1,4 @@
-// Gives a template's warnings their file and line.
+// Tracks a running template, to give its warnings a file and line.
 import type { TwingSynchronousNodeExecutor } from 'twing';
 import { GravureError, quote } from '../../../errors.js';
 import type { Warning } from '../../context.js';
@@ -7,13 +7,14 @@ import type { Budget } from './budget.js';
 import { fenced, type TwigNode } from './fence.js';
 import type { Miss, Reporter } from './reporter.js';
 
-/** Their result says only whether something is there. */
+/** The node types that only test whether a value exists. */
 const TESTS = new Set(['test', 'not', 'and', 'or']);
+/** The node types that update the current file and line. */
 const PLACED = new Set(['attribute_accessor', 'filter', 'function', 'print', 'apply']);
-/** The template that gets the value may test it. */
+/** The node types that pass a value to another template or macro, which may still test it. */
 const HANDS_ON = new Set(['include', 'embed', 'method_call', 'with']);
 const CMS_VARIABLES = new Set(['assets', 'taxonomy', 'uri', 'forms', 'form', 'browser']);
-/** Members of Grav's pages that are about menus, feeds and access. Any other that is lacking may be a slip. */
+/** The members of Grav's pages that deal with menus, feeds and access. Any other unknown member may be a typo. */
 const CMS_MEMBERS =
   /^(get)?(menu|taxonomy|metadata|summary|active(child)?|home|root|is[a-z]+|(prev|next|adjacent)sibling|topparent|rawroute|routable|canonical|permalink|forms?|modular\w*|module|translatedlanguages|template\w+|evaluate|id|name|modified|params|redirect|ofType|dateformat|publishdate)$/i;
 
@@ -24,7 +25,7 @@ function isTested(node: TwigNode, parent: TwigNode): boolean {
   return type === 'filter' && attributes.operatorName === 'default' && node === children.operand;
 }
 
-/** Follows a template as it runs, to give warnings their file and line, and to tell testing a value from using it. */
+/** Tracks a template as it runs. It gives warnings their file and line, and tells a tested value from a used one. */
 export class Tracker implements Reporter {
   place: Omit<Warning, 'message'> = {};
 
@@ -33,10 +34,10 @@ export class Tracker implements Reporter {
   readonly #budget: Budget;
   readonly #running: TwigNode[] = [];
   readonly #missesByVariable = new Map<unknown, Miss>();
-  /** Those of the `set` that is running. */
+  /** The first miss inside each `set` tag that is running. */
   readonly #assigned = new Map<TwigNode, Miss>();
 
-  /** `offsets` has the lines that stand before a template in its file. */
+  /** `offsets` maps a template's name to the number of lines before it in its file, such as front matter. */
   constructor(reporting: Reporting, offsets: ReadonlyMap<string, number>, budget: Budget) {
     this.#budget = budget;
     this.#reporting = reporting;
@@ -47,7 +48,7 @@ export class Tracker implements Reporter {
     report(error, this.place, this.#reporting);
   }
 
-  /** Looks outward from the running node for what becomes of its value. */
+  /** Walks up from the current node to see how the missing value is used, and warns unless it is tested. */
   missed(miss: Miss): void {
     for (let depth = this.#running.length - 1; depth > 0; depth--) {
       const [parent, node] = this.#running.slice(depth - 1, depth + 1) as [TwigNode, TwigNode];
@@ -87,6 +88,7 @@ export class Tracker implements Reporter {
     }, lacks);
   }
 
+  /** Remembers which variables hold the result of a miss, and reports the miss when such a variable is used. */
   #note(node: TwigNode, result: unknown, variable: (name: string) => unknown): void {
     const name = String(node.attributes.name);
     if (node.type === 'name' && (result === undefined || result === null || result === false)) {
@@ -101,7 +103,7 @@ export class Tracker implements Reporter {
     for (const each of Object.values(node.children.names?.children ?? {})) {
       const target = String(each?.attributes.name);
       this.#missesByVariable.delete(target);
-      // Where the miss has become part of another value, no later test can find it.
+      // If the missing value has become part of another value, no later test can detect it, so report it now.
       if (miss && variable(target) && (miss.lacked || typeof variable(target) === 'string')) this.missed(miss);
       else if (miss) this.#missesByVariable.set(target, miss);
     }

@@ -1,15 +1,15 @@
-// The values that a template can hold, and the members that it can look up on them. What is not listed here does not exist.
+// The allowlist of values that a template can hold, and of the members that it can access on them.
 import { isData } from '../../../text/yaml.js';
 
 type Member<State> = (state: State, ...args: unknown[]) => unknown;
 
-/** Answers the look-ups of one kind of object. */
+/** Resolves member lookups for one kind of facade. */
 interface Kind<State = never> {
-  /** By name in lower case. */
+  /** The members, by lower-case name. */
   members: Map<string, Member<State>>;
-  /** What it is called in a warning. */
+  /** The name of this kind in warnings, such as `page`. */
   title?: string;
-  /** Data of the user's own under this name, which goes before an action. */
+  /** Returns the user's own data for a name, such as a sidecar value. It takes priority over `members`. */
   field?(state: State, name: string): unknown;
 }
 
@@ -17,15 +17,16 @@ const facades = new WeakMap<object, { kind: Kind; state: unknown }>();
 
 export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
+/** Creates and unwraps the facades of one kind. A facade is an opaque object that hides its state from templates. */
 export interface FacadeKind<State> {
   of(state: State): object;
-  /** The state behind a value, if it is of this kind. */
+  /** Returns the state of a facade, or `undefined` if the value is not a facade of this kind. */
   behind(value: unknown): State | undefined;
 }
 
 /**
- * A kind of object that has these members and no others. They are also methods of a prototype with no ancestor,
- * for a twing environment of the user's own, which looks them up itself.
+ * Defines a kind of facade that has these members and no others. The members are also methods on a prototype that
+ * inherits nothing, because a user's own twing environment looks them up directly.
  */
 export function facadeKind<State>(
   members: Record<string, Member<State>>,
@@ -60,7 +61,7 @@ export function facadeKind<State>(
 
 const trusted = new WeakSet<object>();
 
-/** Text that needs no escaping, in the form that twing takes for markup. */
+/** Marks text as safe HTML, in the form that twing recognises as markup. */
 export function safe(content: string): object {
   const text = (): string => content;
   const members = { content, charset: 'UTF-8', count: content.length, toString: text, toJSON: text };
@@ -81,7 +82,7 @@ export const titleOf = (value: unknown): string | undefined =>
 
 const TITLE = Symbol('title');
 
-/** Adds members that are no entries. */
+/** Adds methods to a map, without making them entries of it. */
 export function withMethods(
   map: Map<unknown, unknown>,
   methods: Record<string, (...args: unknown[]) => unknown>,
@@ -91,14 +92,17 @@ export function withMethods(
   return Object.assign(map, { [METHODS]: new Map(lowered), [TITLE]: title });
 }
 
-/** A collection that also has methods, such as `media.images()`. */
+/** The key under which a map holds its methods, such as `media.images()`. */
 export const METHODS = Symbol('methods');
 type WithMethods = Map<unknown, unknown> & {
   [METHODS]?: ReadonlyMap<string, (...args: unknown[]) => unknown>;
   [TITLE]?: string;
 };
 
-/** The way to get a listed member. `how` is the syntax: `a[b]`, `a.b()`, or `a.b`. */
+/**
+ * Returns a function that reads or calls an allowed member, or `undefined` if there is no such member. `how` is the
+ * syntax: `array` for `a[b]`, `method` for `a.b()`, and `any` for `a.b`.
+ */
 export function memberOf(
   target: unknown,
   name: unknown,
@@ -125,7 +129,10 @@ export function memberOf(
   return member && ((...args) => member(facade?.state as never, ...args));
 }
 
-/** Data from YAML or a plugin, as maps, lists and text. An object of any other class is only what it prints as. */
+/**
+ * Converts data from YAML or a plugin to maps and primitives for Twig. Dates and facades are kept. An instance of any
+ * other class becomes its string form.
+ */
 export function toTwig(value: unknown): unknown {
   const entries = (pairs: Iterable<[unknown, unknown]>): unknown =>
     new Map([...pairs].map(([key, item]) => [toTwig(key), toTwig(item)]));
