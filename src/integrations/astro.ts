@@ -12,7 +12,7 @@ import type { DevServer, PluginContext, ResolvedConfig } from './generators/vite
 import { linksIn, type ViteProject } from './generators/vite/links.js';
 import { vitePlugin } from './generators/vite/plugin.js';
 
-/** What Sätteri, Astro's processor from version 7 on, gives a plugin. Its nodes cannot be changed in place. */
+/** The context that Sätteri, the Markdown processor since Astro 7, passes to a plugin. Its nodes are read-only. */
 interface Satteri {
   fileURL?: URL;
   replaceNode(node: Node, other: Partial<Node>): void;
@@ -32,7 +32,10 @@ interface Setup {
   updateConfig(changes: object): unknown;
 }
 
-/** Astro takes its aliases from `paths` in this file. Markdown is rendered where there is no Vite to ask. */
+/**
+ * Resolves aliases from `paths` in tsconfig.json or jsconfig.json, as Astro does. Vite's resolver is not available
+ * while Markdown is rendered.
+ */
 const aliasesIn =
   (root: string): PluginContext['resolve'] =>
   async (path) => {
@@ -41,12 +44,13 @@ const aliasesIn =
     return id ? { id } : null;
   };
 
-/** The plugins for both of Astro's Markdown processors. */
+/** Returns a plugin for each of Astro's two Markdown processors. */
 function markdownPlugins(changesFor: (tree: Node, file?: string) => Promise<Change[]>): {
   remark: unknown;
   satteri: unknown;
 } {
-  // A new option has Astro render its collections again. What it keeps would not tell which files it refers to.
+  // A changed plugin option makes Astro render its collections again. That is needed at every start, because Astro's
+  // cached HTML does not tell Gravure which files to render.
   const run = randomUUID();
   const transformer = async (tree: Node, { path }: { path?: string }): Promise<void> => {
     for (const [node, changes] of await changesFor(tree, path)) Object.assign(node, changes);
@@ -61,17 +65,32 @@ function markdownPlugins(changesFor: (tree: Node, file?: string) => Promise<Chan
 }
 
 /**
+ * The Astro integration. It applies the actions in image URLs in Markdown, MDX, components, style sheets and imports.
+ * The development server renders images on demand, and a build writes them as assets. Astro's own `<Image>` and
+ * `<Picture>` are not changed.
+ *
+ * @param options - Set `responsive` to optimise every image, with or without actions.
+ * @returns An integration for the `integrations` list.
+ * @throws A `GravureError` with the code `bad_config` if an option is invalid.
+ *
  * @example
+ * ```js
+ * // astro.config.mjs
+ * import gravure from 'gravure/astro';
+ *
  * export default { integrations: [gravure({ responsive: true })] };
+ * ```
  */
 export default function gravure(options?: GeneratorOptions): {
+  /** The integration's name, `gravure`. */
   name: string;
+  /** The hooks that Astro calls. */
   hooks: Record<string, (options: never) => void | Promise<void>>;
 } {
   const responsive = responsiveOf(options);
   let vite: ViteProject;
   const emitted = new Map<string, string>();
-  /** Astro logs the fault of a page in a collection, and builds the site without it. */
+  /** Astro only logs an error in a collection's page, and builds without that page. These are rethrown at the end. */
   const faults: unknown[] = [];
   const { remark, satteri } = markdownPlugins((tree, file = join(vite.project.root, '-')) =>
     vite.project
@@ -101,9 +120,9 @@ export default function gravure(options?: GeneratorOptions): {
       const projectFor = ({ server }: ResolvedConfig): ViteProject => Object.assign(vite, { fs: server.fs });
       const settings = join(root, 'config/gravure.yaml');
       addWatchFile(settings);
-      // Only a restart renders collections again, and Astro restarts for a change to a file that it was given.
+      // Only a restart renders collections again. To force one, report a change to a file from `addWatchFile`.
       const reload = ({ watcher }: DevServer): unknown => watcher.emit('change', settings);
-      // A development server calls this when it ends or restarts.
+      // The development server calls this hook when it stops or restarts.
       const closeBundle = (): unknown => vite.project.building || vite.project.close();
       updateConfig({
         ...(!processor && { markdown: { remarkPlugins: [remark] } }),
@@ -114,7 +133,8 @@ export default function gravure(options?: GeneratorOptions): {
       injectTypes({ filename: 'types.d.ts', content: '/// <reference types="gravure/client" />\n' });
     },
     async 'astro:build:done'({ dir }: { dir: URL }): Promise<void> {
-      // Astro deletes an original that only its own components use. A file of ours with the same bytes is the same asset.
+      // Astro deletes an original that only its own components use. If one of Gravure's files has the same bytes, it is
+      // the same asset and is deleted too, so write it again.
       for (const [path, name] of emitted) {
         const file = join(fileURLToPath(dir), path);
         if (!existsSync(file)) await vite.project.files.medium(name).toFile(file);

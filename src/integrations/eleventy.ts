@@ -41,14 +41,30 @@ interface EleventyConfig {
 
 const WATCHED = '**/*.{jpg,jpeg,png,webp,avif,gif,heic,JPG,JPEG,PNG,HEIC,meta.yaml,meta.yml}';
 
-/** Eleventy reads its configuration again after a change, and keeps the server with the first middleware. */
+/**
+ * Module-level, because Eleventy reloads its configuration after a change, but its server keeps the first middleware.
+ */
 let current: Project | undefined;
 
 const originOf = ({ inputPath, url }: EleventyPage): Origin => ({ file: inputPath, pageUrl: url || '/' });
 
 /**
+ * The Eleventy plugin. It applies the actions in image URLs in Markdown, and in the HTML output of any template. The
+ * development server renders images on demand, and a build writes them to `_media/`.
+ *
+ * @param eleventyConfig - Eleventy's configuration object, which `addPlugin` passes.
+ * @param options - Set `responsive` to optimise every image, with or without actions.
+ * @throws A `GravureError` with the code `bad_config` if an option is invalid.
+ *
  * @example
- * eleventyConfig.addPlugin(gravure, { responsive: true });
+ * ```js
+ * // eleventy.config.mjs
+ * import gravure from 'gravure/eleventy';
+ *
+ * export default (eleventyConfig) => {
+ *   eleventyConfig.addPlugin(gravure, { responsive: true });
+ * };
+ * ```
  */
 export default function gravure(eleventyConfig: object, options?: GeneratorOptions): void {
   const [eleventy, responsive, pins] = [eleventyConfig as EleventyConfig, responsiveOf(options), new Pins()];
@@ -56,7 +72,7 @@ export default function gravure(eleventyConfig: object, options?: GeneratorOptio
   let site: EleventySite | undefined;
 
   eleventy.on('eleventy.before', async ({ directories, runMode }) => {
-    // Standard output may be taken, by `--to=json`.
+    // Log to standard error, because `--to=json` writes its result to standard output.
     project ??= new Project({ root: '.', building: runMode === 'build', responsive, log: console.error });
     if (current !== project) await current?.close();
     current = project;
@@ -102,9 +118,10 @@ export default function gravure(eleventyConfig: object, options?: GeneratorOptio
   });
 
   eleventy.setServerOptions({ middleware: [middlewareFor(() => current?.files)] });
-  // Inside a folder that has globs of its own, Eleventy's watcher misses those that start above it.
+  // Watch the input folder separately. In a folder with its own globs, Eleventy's watcher misses globs that start above
+  // it.
   for (const folder of new Set(['./', eleventy.directories.input])) eleventy.addWatchTarget(folder + WATCHED);
 }
 
-/** `addPlugin` takes an object that has this, as `require('gravure/eleventy')` gives. */
+/** The same plugin, under the name that Eleventy looks for. It makes `addPlugin(require('gravure/eleventy'))` work. */
 export const configFunction = gravure;

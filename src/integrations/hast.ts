@@ -1,14 +1,26 @@
-// Markup as the nodes of unified's HTML trees.
+// Converts markup to hast, the HTML syntax tree of unified.
 import type { Markup } from '../text/element.js';
 
-/** The part of a hast node that is used here. */
+/** A node of hast, the HTML syntax tree of unified. Only the fields that Gravure uses are listed. */
 export interface HastNode {
+  /** The kind of node, such as `element` or `text`. */
   type: string;
+  /** An element's tag name. */
   tagName?: string;
+  /** An element's attributes, by hast property name, such as `className`. */
   properties?: Record<string, unknown>;
+  /** The child nodes. */
   children?: HastNode[];
+  /** The content of a text or raw HTML node. */
   value?: string;
-  position?: { start: { line: number } };
+  /** Where the node is in the source file. */
+  position?: {
+    /** The start of the node. */
+    start: {
+      /** The line, counted from 1. */
+      line: number;
+    };
+  };
 }
 
 export const PROPERTY_NAMES = new Map(

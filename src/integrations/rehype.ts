@@ -8,9 +8,11 @@ import { printWarning, type Reporting, report } from '../markup/warnings.js';
 
 import { type HastNode as Node, PROPERTY_NAMES, toNode } from './hast.js';
 
+/** The options of the rehype plugin. */
 export interface RehypeOptions extends Reporting {
+  /** The result of `createGravure()` or `gravure.view()`. */
   gravure: SiteView;
-  /** The route of the page. The default is the folder of the file that is processed. */
+  /** The route of the page that relative paths start from. The default is the processed file's folder, or else `/`. */
   page?: string;
 }
 
@@ -41,8 +43,36 @@ function visit(node: Node, page: Page, file: string | undefined, reporting: Repo
   }
 }
 
-/** A rehype plugin, for unified and MDX: `.use(rehypeGravure, { gravure })`. */
-export default function rehypeGravure(options: RehypeOptions): (tree: Node, file: { path?: string }) => Promise<void> {
+/**
+ * A rehype plugin, for unified and MDX. It applies the actions in image URLs, generates the full HTML for each image,
+ * and rewrites links to media files. The URLs point to an origin, which you need to run.
+ *
+ * The plugin waits for remote files and placeholders, so use `process` and not `processSync`.
+ *
+ * @param options - The Gravure object, the page, and how to report a missing file or an invalid action.
+ * @returns A transformer for unified.
+ *
+ * @example
+ * ```js
+ * import { createGravure } from 'gravure';
+ * import rehypeGravure from 'gravure/rehype';
+ * import rehypeStringify from 'rehype-stringify';
+ * import remarkParse from 'remark-parse';
+ * import remarkRehype from 'remark-rehype';
+ * import { unified } from 'unified';
+ *
+ * const gravure = createGravure({ root: 'media' });
+ * const processor = unified().use(remarkParse).use(remarkRehype).use(rehypeGravure, { gravure }).use(rehypeStringify);
+ * console.log(String(await processor.process({ path: 'media/index.md', value: '![A lake](lake.jpg?resize=640)' })));
+ * ```
+ */
+export default function rehypeGravure(options: RehypeOptions): (
+  tree: Node,
+  file: {
+    /** The path of the file that is processed. */
+    path?: string;
+  },
+) => Promise<void> {
   const { gravure, strict, onWarning = printWarning } = options;
   return async (tree, { path: file }) => {
     let warnings: Warning[] = [];

@@ -3,27 +3,53 @@ import { URL_ACTIONS } from '../actions/names.js';
 import { encodeComponent, printPair } from '../actions/print.js';
 import type { ActionMethods } from '../markup/methods.js';
 
+/** The options of {@link createUrlBuilder}. */
 export interface UrlOptions {
-  /** Where browsers reach the origin, with any mount path or site prefix. */
+  /**
+   * The URL at which browsers reach the origin, with any mount path or site prefix. The default is empty, so that URLs
+   * start with `/`.
+   */
   base?: string;
-  /** With it, `url()` signs, and gives a promise. It must never reach a browser. */
+  /**
+   * The origin's secret. If it is set, `url()` signs the URL and returns a promise. Never send the secret to a browser.
+   * By default, URLs are not signed.
+   */
   secret?: string;
-  /** The site's name, where the origin has several. */
+  /**
+   * The name of the site, if the origin serves several. It goes into the signature only, and does not change the path.
+   * The default is the root site.
+   */
   site?: string;
 }
 
-/** A path with the actions so far. Every action gives a new one. */
+/**
+ * An image's path, with the actions that have been added to it. It is immutable: each action returns a new builder. The
+ * builder does not validate arguments; the origin does.
+ */
 export interface ImageUrl<Result = string> extends Pick<ActionMethods<ImageUrl<Result>>, keyof typeof URL_ACTIONS> {
-  /** Adds the actions of a query string. A plugin's must be spelled as it names them. */
+  /**
+   * Returns a new builder with the actions of a query string added.
+   *
+   * @param query - Actions such as `cropZoom=300,200&sepia`. Write a plugin's action in the same case as the plugin
+   *   does, or the signature will not match.
+   */
   with(query: string): ImageUrl<Result>;
-  /** Only a signed URL can expire. */
-  url(options?: { expires?: Date }): Result;
+  /**
+   * Returns the URL. If the builder has a secret, it returns a promise of the signed URL.
+   *
+   * @throws A `TypeError` if `expires` is set and the builder has no secret.
+   */
+  url(options?: {
+    /** When the URL stops working. Only a signed URL can expire. By default it never does. */
+    expires?: Date;
+  }): Result;
 }
 
 type Pair = [name: string, text: string];
 
 const NAMES = new Map<string, string>(Object.entries(URL_ACTIONS).map(([alias, name]) => [alias.toLowerCase(), name]));
 
+/** Returns the origin's path for a file. A stream address or a full URL goes under `/_gravure/media/<scheme>/`. */
 function pathOf(written: string): string {
   const path = `/${written.replace(/^([a-z][a-z\d+.-]*):\/\//i, '_gravure/media/$1/').replace(/^\/+/, '')}`;
   if (/\/\.|[\\\p{Cc}]/u.test(path))
@@ -31,6 +57,7 @@ function pathOf(written: string): string {
   return path;
 }
 
+/** Returns the first 16 bytes of the HMAC-SHA-256, in hex. It must match the signature that the origin computes. */
 async function signatureOf(secret: string, text: string): Promise<string> {
   const bytes = (each: string) => new TextEncoder().encode(each);
   const key = await crypto.subtle.importKey('raw', bytes(secret), { name: 'HMAC', hash: 'SHA-256' }, false, ['sign']);
@@ -66,9 +93,55 @@ function print(
   );
 }
 
-/** Gives the function that starts a URL: `image('lake.jpg').cropZoom(300, 200).url()`. A path is not percent-encoded. */
-export function createUrlBuilder(options: UrlOptions & { secret: string }): (path: string) => ImageUrl<Promise<string>>;
-export function createUrlBuilder(options?: UrlOptions & { secret?: undefined }): (path: string) => ImageUrl;
+/**
+ * Creates a builder for signed URLs of a Gravure origin. It signs with Web Crypto, so `url()` returns a promise. Use it
+ * only in code that runs on a server.
+ *
+ * @param options - The origin's URL and secret.
+ * @returns A function that starts a URL from a file's path, a stream address or a full URL. Pass the path without
+ *   percent-encoding. The function throws a `TypeError` if the path has a backslash, a control character, or a segment
+ *   that starts with a dot.
+ * @throws A `TypeError` if the secret is an empty string.
+ *
+ * @example
+ * ```js
+ * import { createUrlBuilder } from 'gravure/url';
+ *
+ * const image = createUrlBuilder({ base: 'https://img.example.com', secret: 'correct-horse' });
+ * console.log(await image('lake.jpg').resize(640).url({ expires: new Date('2030-01-01') }));
+ * // https://img.example.com/lake.jpg?resize=640&expires=1893456000&sig=…
+ * ```
+ */
+export function createUrlBuilder(
+  options: UrlOptions & {
+    /** The origin's secret. Never send it to a browser. */
+    secret: string;
+  },
+): (path: string) => ImageUrl<Promise<string>>;
+/**
+ * Creates a builder for the URLs of a Gravure origin, with a typed method for each action. It has no dependencies, so
+ * it also runs in browsers and edge runtimes. To sign URLs, pass `secret`.
+ *
+ * @param options - The origin's URL.
+ * @returns A function that starts a URL from a file's path, a stream address or a full URL. Pass the path without
+ *   percent-encoding. The function throws a `TypeError` if the path has a backslash, a control character, or a segment
+ *   that starts with a dot.
+ *
+ * @example
+ * ```js
+ * import { createUrlBuilder } from 'gravure/url';
+ *
+ * const image = createUrlBuilder({ base: 'https://img.example.com' });
+ * console.log(image('blog/a b.jpg').cropZoom(300, 200).sepia().url());
+ * // https://img.example.com/blog/a%20b.jpg?cropZoom=300%2C200&sepia
+ * ```
+ */
+export function createUrlBuilder(
+  options?: UrlOptions & {
+    /** Leave it out for unsigned URLs. */
+    secret?: undefined;
+  },
+): (path: string) => ImageUrl;
 export function createUrlBuilder(options: UrlOptions = {}): (path: string) => ImageUrl<string | Promise<string>> {
   if ('secret' in options && options.secret === '') throw new TypeError('The secret is empty');
   const textOf = (args: unknown[]): string =>

@@ -1,4 +1,4 @@
-// Tells a site generator of the URLs that failed, with file and line.
+// Reports the URLs that failed to a site generator, with their file and line.
 import { readFileSync } from 'node:fs';
 import { unescape as percentDecode } from 'node:querystring';
 import { GravureError } from '../../errors.js';
@@ -8,12 +8,15 @@ import { isFile } from '../../site/storage/local.js';
 
 export interface Fault {
   file: string;
-  /** The URL. */
+  /** The URL as it was written. */
   destination: string;
   message: string;
 }
 
-/** The line is looked up in the file, since plugins get text without its front matter, or after its templates have run. */
+/**
+ * Searches the file for the URL's line. A plugin cannot count lines itself, because it gets the text without its front
+ * matter, or after templates have run.
+ */
 export function warningOf({ file, destination, message }: Fault): Warning {
   const lines = isFile(file) ? readFileSync(file, 'utf8').split('\n') : [];
   const plain = (part: string): string => percentDecode(part).replaceAll('&amp;', '&');
@@ -24,6 +27,6 @@ export function errorOf(faults: Fault[]): GravureError {
   const warnings = faults.map(warningOf);
   const { file, line } = warnings[0] ?? {};
   const error = new GravureError('bad_text', [...new Set(warnings.map(describeWarning))].join('\n'), { line });
-  // Vite and Astro show the place from these.
+  // Vite and Astro show the error's location from `id` and `loc`.
   return Object.assign(error, { id: file, loc: line ? { file, line, column: 0 } : undefined });
 }

@@ -1,28 +1,49 @@
-// The value of an import with actions.
+// Builds the value of an image import that has actions.
 import { bytesOfBuffer } from '../../formats/bytes.js';
 import { probe } from '../../formats/probe.js';
 import { sourcesOf } from '../../markup/image.js';
 import { type Medium, shownOf, stateOf } from '../../markup/medium.js';
 
-/** What `import photo from './a.jpg?cropZoom=600,400&responsive'` gives. */
+/**
+ * The value of an image import that has actions, in Vite or Astro. For TypeScript, add `gravure/client` to `types` in
+ * tsconfig.json, and end the query with `&responsive` or `&responsive=0`.
+ *
+ * @example
+ * ```js
+ * import photo from './lake.jpg?cropZoom=600,400&responsive';
+ *
+ * const { src, srcset, width, height } = photo;
+ * ```
+ */
 export interface ImportedPicture {
+  /** The URL of the image. */
   src: string;
-  /** Absent where there is only one size. */
+  /** The value for the `srcset` attribute, or `undefined` if there is only one size. */
   srcset: string | undefined;
+  /** The width of `src`, in pixels. */
   width: number;
+  /** The height of `src`, in pixels. */
   height: number;
   /** The format of `src`. */
   format: 'jpeg' | 'png' | 'webp' | 'avif' | 'gif' | 'svg';
-  /** With `picture`, the attributes of the `<source>` elements, the best first. */
-  sources: { type: string; srcset: string }[];
-  /** With `placeholder`, the data URL of a tiny preview, or with `placeholder=color` a colour. A transparent image has none. */
+  /** If the query has `picture`, the attributes of the `<source>` elements, best format first. Otherwise it is empty. */
+  sources: {
+    /** The MIME type, such as `image/avif`. */
+    type: string;
+    /** The value for the `srcset` attribute. */
+    srcset: string;
+  }[];
+  /**
+   * If the query has `placeholder`, a tiny preview as a data URL. With `placeholder=color`, a colour as `#rrggbb`. It
+   * is `undefined` otherwise, and for a transparent image.
+   */
   placeholder: string | undefined;
 }
 
-/** A video or a document has no format of an image, and may have no size. */
+/** The value of any media import. A video or a document has no image format, and may have no size. */
 export type Imported = Omit<Partial<ImportedPicture>, 'format'> & { format?: string };
 
-/** The fields that need no pixels. */
+/** Returns the fields that are known without decoding the image. */
 export function urlsOf(medium: Medium): Imported {
   const [rendition, shown] = shownOf(medium);
   return {
@@ -35,7 +56,7 @@ export function urlsOf(medium: Medium): Imported {
   };
 }
 
-/** The placeholder, and the size where only the pixels can tell it, as after `trim`. */
+/** Returns the fields that need a render: the placeholder, and the size after an action such as `trim`. */
 export async function pixelsOf(medium: Medium): Promise<Imported> {
   const [{ plan }, { placeholder }] = shownOf(medium);
   if (!plan || plan.format === 'mp4') return {};

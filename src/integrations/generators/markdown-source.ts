@@ -1,4 +1,4 @@
-// Replaces the media in Markdown by their HTML and keeps all else, for a tool whose own parser takes no plugin from us.
+// Replaces the media in Markdown source with HTML, for a tool whose Markdown parser Gravure cannot plug into.
 import type { MarkdownIt } from 'markdown-it';
 import { tagsIn } from '../../markup/documents/html.js';
 import type { MediaResolver } from '../../markup/documents/links.js';
@@ -10,17 +10,17 @@ import { escapeBraces, rewriteTags } from './page-tags.js';
 
 const markdownIt = lazy<typeof import('markdown-it').default>('markdown-it');
 const TARGET = String.raw`(?:\((?:<[^>\n]*>|[^()\n]|\([^()\n]*\))*\)|\[[^\]\n]*\])`;
-/** VitePress reads `{.wide #top width=200}` after an image. */
+/** VitePress accepts attributes after an image, as in `{.wide #top width=200}`. */
 const ATTRIBUTE = String.raw`([.#])([\w-]+)|([\w-]+)=(?:"([^"\n]*)"|([^\s"{}]+))`;
 const BRACES = String.raw`\{ *(?:[.#]|[\w-]+=)[^{}\n]*\}`;
 const IMAGE = String.raw`!\[(?:[^\][]|\[[^\][]*\])*\]${TARGET}?(?:${BRACES})?`;
-/** An escape or a code span, which stay; an image; the target of a link; a tag. */
+/** Matches an escape or a code span (both are skipped), an image, a link's target, or an HTML tag. */
 const PIECES = new RegExp(
   String.raw`\\.|(${'`'}+).*?\1|(${IMAGE})|\]\((<[^>\n]*>|[^\s()]+)|(<[a-z](?:"[^"]*"|'[^']*'|[^<>"'])*>)`,
   'gs',
 );
 
-/** VitePress makes a Vue component of a page, in which a tag with a capital letter is another component. */
+/** VitePress compiles a page to a Vue component, so a tag with a capital letter is a component and is skipped. */
 function rewriteHtml(html: string, page: MediaResolver, reporting: Reporting): string {
   const tags = tagsIn(html)
     .filter(({ name, start }) => html.startsWith(`<${name}`, start))
@@ -61,7 +61,8 @@ export function rewriteMarkdown(text: string, page: MediaResolver, reporting: Re
         if (tag) return rewriteHtml(tag, page, reporting);
         const href = target && page.medium(target.replace(/^<|>$/g, ''), 'link')?.href();
         const html = image && imageOf(parser, image, env, page);
-        // A tag that is alone on its line would start a block of HTML, in which the next lines are not read.
+        // A tag alone on its line would start an HTML block, and the next lines would not be parsed. `<wbr>` prevents
+        // that.
         if (html) return (/(^|\n)[\s>*+\d.-]*$/.test(before) && /^\s*\n\s*\S/.test(after) ? '<wbr>' : '') + html;
         return href ? `](${href}` : written;
       } catch (error) {

@@ -1,4 +1,4 @@
-// What the nodes of Markdown and MDX become, in the syntax tree that remark and Sätteri share.
+// Rewrites the media in mdast, the Markdown and MDX syntax tree that remark and Sätteri share.
 import type { MediaResolver } from '../../markup/documents/links.js';
 import { elementFor, type Tag } from '../../markup/documents/tags.js';
 import { type Reporting, report } from '../../markup/warnings.js';
@@ -6,7 +6,7 @@ import type { Markup } from '../../text/element.js';
 import { type HastNode, toNode } from '../hast.js';
 import { rewriteTags, staticMarkupOf } from './page-tags.js';
 
-/** A spread has no name. An expression's value is an object, and a bare attribute's is `null`. */
+/** A spread has no name. The value is an object for an expression, and `null` for a bare attribute. */
 interface JsxAttribute {
   type: string;
   name?: string;
@@ -27,7 +27,7 @@ export interface Node {
   children?: Node[];
 }
 
-/** With a `type`, it takes the node's place. */
+/** Properties to set on a node. If they include `type`, they replace the whole node. */
 export type Change = [node: Node, changes: Partial<Node>];
 
 const withParents = (node: Node, parent?: Node): [Node, Node?][] => [
@@ -67,14 +67,14 @@ function changedJsx(node: Node, inPicture: boolean, page: MediaResolver): Partia
   return jsxOf(markup);
 }
 
-/** An image stops being one, since Astro would import its file and ship that as it is. */
+/** Replaces an image node with an element. Astro would otherwise import the file and publish it unprocessed. */
 function changedImage(node: Node, definitions: Node[], page: MediaResolver): Partial<Node> | undefined {
   const { url, title } = definitions.find(({ identifier }) => identifier === node.identifier) ?? node;
   const markup = url && page.medium(url, 'markdown')?.markup({ alt: node.alt ?? '', title: title ?? '' });
   return markup ? mdastOf(toNode(markup)) : undefined;
 }
 
-/** The innermost come first, so that a node that is replaced takes its changed children along. */
+/** Lists the changes to a tree, innermost first, so that a replaced node already contains its changed children. */
 export function changesIn(tree: Node, page: MediaResolver, reporting: Reporting): Change[] {
   const nodes = withParents(tree).reverse();
   const definitions = nodes.flatMap(([node]) => (node.type === 'definition' ? node : [])).reverse();

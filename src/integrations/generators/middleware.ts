@@ -1,4 +1,4 @@
-// Serves a project's media from the tool's own development server.
+// Serves a project's media from the site generator's own development server.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import parseRange from 'range-parser';
 import { GravureError, messageOf } from '../../errors.js';
@@ -27,7 +27,7 @@ async function send(
   response.end(range ? body.subarray(range.start, range.end + 1) : body);
 }
 
-/** It answers only for the files that pages have referred to. */
+/** The middleware serves only the files that pages have referred to, and passes on every other request. */
 export function middlewareFor(filesNow: () => PublishedFiles | undefined): Middleware {
   return (request, response, next) => {
     const files = filesNow();

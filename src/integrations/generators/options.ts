@@ -4,12 +4,19 @@ import { GravureError, quote } from '../../errors.js';
 import type { Responsive } from '../../markup/context.js';
 import { suggest } from '../../text/suggest.js';
 
+/** The options of the plugins for Eleventy, Vite and Astro. */
 export interface GeneratorOptions {
   /**
-   * Gives every raster image in Markdown and templates a `<picture>` with AVIF and WebP, a srcset, its size and lazy loading.
+   * Optimises every raster image in Markdown and templates, even one without actions. Each gets a `<picture>` with AVIF
+   * and WebP, a `srcset`, `width` and `height`, and lazy loading. Pass an object to change the widths, formats or
+   * `sizes`.
+   *
+   * The default is `false`. Gravure then processes only images that have an action, a sidecar or a high-density file.
    *
    * @example
-   * gravure({ responsive: { widths: [400, 800], sizes: '(max-width: 50em) 100vw, 50em' } })
+   * ```js
+   * gravure({ responsive: { widths: [400, 800], sizes: '(max-width: 50em) 100vw, 50em' } });
+   * ```
    */
   responsive?: boolean | Responsive;
 }
@@ -20,6 +27,7 @@ const RESPONSIVE = z.strictObject({
   sizes: z.string().min(1).optional(),
 });
 
+/** Validates a plugin's options. Returns the responsive settings, or `undefined` if that option is off. */
 export function responsiveOf({ responsive, ...others }: GeneratorOptions = {}): Responsive | undefined {
   const slip = Object.keys(others).find((key) => suggest(key, ['responsive']));
   if (slip) throw new GravureError('bad_config', `Gravure has no option ${quote(slip)}. Did you mean responsive?`);

@@ -1,4 +1,4 @@
-// What the tags of a project's pages and components become.
+// Rewrites the tags of a project's pages and components.
 import { type EditOptions, editTags, type WrittenTag } from '../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../markup/documents/html.js';
 import { hrefOf, type MediaResolver } from '../../markup/documents/links.js';
@@ -9,7 +9,10 @@ import type { Markup } from '../../text/element.js';
 /** Braces start an expression in Astro, Svelte and Vue. */
 export const escapeBraces = (html: string): string => html.replaceAll('{', '&#123;').replaceAll('}', '&#125;');
 
-/** With no origin to read them, the actions in a hand-written srcset and in a `<link>` to an image need their files too. */
+/**
+ * Like `markupOf`, but also rewrites an author's own `srcset` and a `<link>` to an image. A static site has no origin
+ * to apply their actions, so they need generated files too.
+ */
 export function staticMarkupOf(tag: Tag, page: MediaResolver): Markup {
   const markup = markupOf(tag, page);
   const [own, given] = [elementFor(tag, markup), plainAttributes(tag)];
@@ -22,7 +25,7 @@ export function staticMarkupOf(tag: Tag, page: MediaResolver): Markup {
   return markup;
 }
 
-/** `tags` are those of `text`, which by default is HTML. */
+/** Rewrites the tags of a document. Pass `tags` if `text` is not plain HTML. */
 export function rewriteTags(
   text: string,
   page: MediaResolver,

@@ -1,4 +1,4 @@
-// The media of a site generator's project: one service, and the rule for which of a page's URLs are ours.
+// A site generator's project: owns its one service, and decides which URLs Gravure processes.
 import { basename, dirname, join } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import { readQuery } from '../../actions/parse.js';
@@ -23,7 +23,7 @@ import { errorOf, type Fault } from './faults.js';
 import { PublishedFiles } from './published-files.js';
 
 export interface ProjectOptions {
-  /** It holds `config/gravure.yaml`, if there is one. */
+  /** The project folder, which may hold `config/gravure.yaml`. */
   root: string;
   building: boolean;
   responsive?: Responsive;
@@ -31,32 +31,32 @@ export interface ProjectOptions {
   log(line: string): void;
 }
 
-/** A URL in a page, with what the tool says about it. */
+/** A URL in a page, with the site generator's rules for resolving it. */
 export interface Link {
-  /** The file that it is written in. */
+  /** The file in which the URL is written. */
   file: string;
   destination: string;
-  /** What the URLs of our files start with, up to and with a slash. */
+  /** The prefix for the URLs of generated files. It ends with a slash. */
   base: string;
-  /** How it was used in that file, where the text at hand no longer shows that. */
+  /** How the URL was used in that file, if the text that is being rewritten no longer shows it. */
   use?: Use;
-  /** The files that a decoded path may mean, the best first. */
+  /** Returns the files that a decoded path may refer to, in order of priority. */
   places(path: string): Iterable<string>;
-  /** Whether the tool leaves that path without a file, so that it is ours even without actions. */
+  /** True if the site generator does not publish the file, so Gravure must publish it even without actions. */
   needsCopy?(path: string): boolean;
-  /** Hears of each local file that the medium is made from, and may refuse it. */
+  /** Called with each local source file of the medium. It may throw to deny access. */
   uses?(file: string): void;
 }
 
 const HAS_ORIGIN = /^([a-z][a-z\d+.-]*:|\/\/)/i;
 const CACHE_BUSTER = /^(v=[^&]*|\d*)$/;
 
-/** Whether a sidecar or an `@2x` file says something about the medium. */
+/** True if the source has a high-density file such as `@2x`, or sidecar data or filters. */
 function hasCompanions({ members, filters, fields }: Source): boolean {
   return members.length > 1 || members[0].density > 1 || filters.length > 0 || Object.keys(fields).length > 0;
 }
 
-/** A path may start with `#`, as an alias in a package's `imports` does. */
+/** Splits a URL. Its path may start with `#`, as an alias from `imports` in package.json does. */
 function partsOf(destination: string): { path: string; query: string; fragment: string } {
   const [, path = '', query = '', fragment = ''] =
     /^((?:#(?=\w))?[^?#]*)\??([^#]*)(.*)$/s.exec(destination.trim()) ?? [];
@@ -68,7 +68,7 @@ export class Project {
   readonly building: boolean;
   readonly #responsive?: Responsive;
   readonly files: PublishedFiles;
-  /** The folders that the root does not reach, or keeps private, and in which a page has named a file. */
+  /** The folders that are outside the root or private, but hold a file that a page refers to. */
   readonly #admitted = new Set<string>();
   #opened?: { service: Service; view: View };
 
@@ -79,13 +79,13 @@ export class Project {
     this.files = new PublishedFiles((reference) => mediumFor(this.#open().view, reference), log);
   }
 
-  /** Whether a URL is a medium's and has an action. A slip in the name of one counts, so that it is reported. */
+  /** True if a URL points to a medium and has an action. A misspelled action counts, so that it is reported. */
   hasActions(destination: string): boolean {
     if (HAS_ORIGIN.test(destination)) return this.#isInStream(destination) && this.#namesActions(destination);
     return this.#kindOf(destination) !== undefined && this.#namesActions(destination);
   }
 
-  /** Whether `rewrite` would take the link. It does not wait for remote files. */
+  /** True if `rewrite` would process the link. It does not wait for remote files. */
   takes(link: Link, use?: Use): boolean {
     try {
       return HAS_ORIGIN.test(link.destination) ? this.#isInStream(link.destination) : !!this.#find(link, use);
@@ -95,7 +95,9 @@ export class Project {
     }
   }
 
-  /** Runs again until placeholders and remote files are there. It throws all the faults of the last run as one error. */
+  /**
+   * Calls `run` repeatedly until placeholders and remote files have loaded. Throws the last run's errors as one error.
+   */
   async rewrite<T>(
     linkOf: (destination: string) => Link,
     run: (page: MediaResolver<Medium>, reporting: Reporting) => T,
@@ -115,17 +117,17 @@ export class Project {
     return result;
   }
 
-  /** Has the current `rewrite` run again once this has arrived. */
+  /** Makes the current `rewrite` run again after the promise settles. */
   waitFor(arrival: Promise<unknown>): void {
     this.#open().service.storage.pending.note(arrival);
   }
 
-  /** Call it when a file has changed. */
+  /** Clears the cached file lookups. Call it when a file has changed. */
   refresh(): void {
     this.#opened?.view.site.locator.refresh();
   }
 
-  /** Writes the cache and ends the workers. The next use opens them again. */
+  /** Finishes writing the cache and stops the workers. The next use starts a new service. */
   async close(): Promise<void> {
     const opened = this.#opened;
     this.#opened = undefined;
@@ -140,7 +142,8 @@ export class Project {
       root,
       cache,
       final: this.building,
-      // With nine files for each image, a search for the best settings would take too long, and gains nothing for AVIF.
+      // A responsive image has nine files. Searching for the best encoder settings for each would take too long, and
+      // gains nothing for AVIF.
       encodesOnce: responsive !== undefined,
       config: { ...STATIC_CONFIG, layout: 'plain' },
     });
@@ -185,7 +188,7 @@ export class Project {
     return undefined;
   }
 
-  /** The medium with the URL's actions, or `undefined` for a URL that stays the tool's. */
+  /** Returns the medium with the URL's actions, or `undefined` if the URL is left to the site generator. */
   #find(link: Link, use?: Use): Medium | undefined {
     const [{ destination }, { view }] = [link, this.#open()];
     if (HAS_ORIGIN.test(destination))
@@ -196,7 +199,7 @@ export class Project {
     if (!asks && (kind === 'file' || fragment || !CACHE_BUSTER.test(query))) return undefined;
 
     const found = this.#mediumAmong(link.places(path));
-    // The site may make a document itself, as it does `/posts.json?page=2`.
+    // A missing document is not an error, because the site may generate it, as with `/posts.json?page=2`.
     if (!found && asks && kind !== 'file') throw missingMedium(path);
     if (!found) return undefined;
     const state = stateOf(found.with(query));
@@ -206,7 +209,7 @@ export class Project {
     return actions.length > 0 || isMadeResponsive || needsUs ? mediumOf({ ...state, actions }) : undefined;
   }
 
-  /** The medium with URLs that lead to our files. */
+  /** Returns a copy of the medium whose URLs point to generated files, and not to an origin. */
   #published(found: Medium, { base, uses }: Link): Medium {
     const state = stateOf(found);
     for (const { file } of state.source.members) if (!file.remote) uses?.(file.path);

@@ -1,4 +1,4 @@
-// The files that a project's pages refer to, by name, and their rendering for a build.
+// Registers the generated files that a project's pages refer to, and renders them in a build.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import PQueue from 'p-queue';
@@ -26,20 +26,20 @@ export class PublishedFiles {
     this.#log = log;
   }
 
-  /** Gives the file's name, such as `_media/lake-0123456789abcdef.jpg`. */
+  /** Registers a file and returns its name, such as `_media/lake-0123456789abcdef.jpg`. */
   add(reference: Reference): string {
     const name = fileNameOf(reference);
     this.#references.set(name, reference);
     return name;
   }
 
-  /** The name of one of these files at the end of a URL, whatever stands before it. */
+  /** Returns the name of the registered file that a URL's path ends with, if there is one. */
   nameIn(url: string): string | undefined {
     const name = NAME_AT_END.exec(url.replace(/[?#].*/s, ''))?.[1];
     return name && this.#references.has(name) ? name : undefined;
   }
 
-  /** The names of these files that a text has. */
+  /** Returns the names of the registered files that appear in a text. */
   namesIn(text: string): string[] {
     return [...new Set(text.match(NAMES))].filter((name) => this.#references.has(name));
   }
@@ -50,7 +50,10 @@ export class PublishedFiles {
     return this.#mediumFor(reference);
   }
 
-  /** Hands each file to `use`. Names start with their source's, so in order they let a source be decoded once. */
+  /**
+   * Calls `use` for each file, and stops at the first error. The names are sorted, which groups them by source, so that
+   * each source is decoded only once.
+   */
   async each(names: Iterable<string>, use: (medium: Medium, name: string) => Promise<void>): Promise<void> {
     const sorted = [...names].sort();
     if (this.#progress.all === this.#progress.done) this.#progress.shownAt = performance.now();
@@ -71,7 +74,7 @@ export class PublishedFiles {
     if (faults.length > 0) throw faults[0];
   }
 
-  /** A file that is there already is the right one, since it is named by its content. */
+  /** Writes files to a folder. An existing file is skipped, because its name is derived from its content. */
   writeTo(folder: string, names: Iterable<string>): Promise<void> {
     const missing = [...names].filter((name) => !existsSync(join(folder, name)));
     return this.each(missing, (medium, name) => medium.toFile(join(folder, name)));

@@ -1,6 +1,6 @@
-// Walks a syntax tree of any compiler.
+// Walks the syntax tree of any compiler.
 
-/** Each node with the nearest one above it. A node is any object with a `type`. */
+/** Yields each node with its parent node. A node is any object that has a `type`. */
 export function* nodesIn<Node extends { type: unknown }>(tree: object): Generator<[node: Node, parent?: Node]> {
   const seen = new Set<unknown>();
   const pending: [value: object, parent?: Node][] = [[tree]];

@@ -1,4 +1,4 @@
-// The tags of an Astro component, from Astro's compiler: the one in Go up to Astro 6, and the one in Rust after it.
+// Finds the tags of an Astro component with Astro's compiler, which is in Go up to Astro 6 and in Rust after that.
 import type { WrittenAttribute, WrittenTag } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
 import { nodesIn } from '../syntax-tree.js';
@@ -10,11 +10,11 @@ interface GoNode {
   kind: 'quoted' | 'empty' | 'expression' | 'template-literal' | 'shorthand' | 'spread';
   value: string;
   attributes: GoNode[];
-  /** In bytes of UTF-8. */
+  /** The offset is in UTF-8 bytes. */
   position: { start: { offset: number } };
 }
 
-/** A node of JSX. A name with a colon has it in two parts. */
+/** A JSX node. A name with a colon is split into `namespace` and `name`. */
 interface RustNode {
   type: string;
   start: number;
@@ -30,12 +30,12 @@ type Compiler = { parse(code: string): { ast: object } | Promise<{ ast: object }
 const PLAIN_ATTRIBUTE = /[^\s=>/]+(?:\s*=\s*(?:"[^"]*"|'[^']*'|[^\s>]+))?/y;
 
 function attributeOf(code: string, name: string, start: number, end: number, isPlain: boolean): WrittenAttribute {
-  // Astro passes a plain attribute on as it is written, so it means what it does in HTML.
+  // Astro outputs a plain attribute unchanged, so parse its value as HTML.
   const value = isPlain ? tagsIn(`<img ${code.slice(start, end)}>`)[0]?.attributes[0]?.value : undefined;
   return { name: name === 'class:list' ? 'class' : name, value, start, end, places: name === 'slot' };
 }
 
-/** This compiler says where an attribute starts and what it holds, but not where it ends. */
+/** The Go compiler reports an attribute's start and value, but not its end, so this function finds the end. */
 function goAttribute(code: string, { kind, name, value }: GoNode, start: number): WrittenAttribute {
   if (kind === 'quoted' || kind === 'empty') {
     PLAIN_ATTRIBUTE.lastIndex = start;
@@ -50,7 +50,7 @@ function goTags(code: string, tree: object): WrittenTag[] {
   const bytes = Buffer.from(code);
   const startOf = ({ position }: GoNode): number => bytes.toString('utf8', 0, position.start.offset).length;
   return [...nodesIn<GoNode>(tree)].flatMap(([node, parent]) => {
-    // The compiler makes up some elements, as a browser does.
+    // Skip the elements that the compiler inserts implicitly, as a browser does.
     if (node.type !== 'element' || !node.position || !code.startsWith(`<${node.name}`, startOf(node))) return [];
     const attributes = node.attributes.map((attribute) => goAttribute(code, attribute, startOf(attribute)));
     return tagAt(code, startOf(node), node.name, attributes, parent?.name);

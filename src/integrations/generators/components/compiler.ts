@@ -1,12 +1,15 @@
-// What the readers of Astro, Svelte and Vue components share.
+// Shared code for reading the tags of Astro, Svelte and Vue components.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { WrittenAttribute, WrittenTag } from '../../../markup/documents/edit-tags.js';
 
-/** Finds the tags of a component with the compiler that the project has in `root`. Without one there are none. */
+/** Finds a component's tags with the compiler that is installed in `root`. Returns none if there is no compiler. */
 export type ComponentReader = (code: string, root: string) => Promise<WrittenTag[]>;
 
-/** Loads the first of the modules that is installed. `through` is a tool that brings it, and may keep it to itself. */
+/**
+ * Loads the first of `names` that is installed. They are resolved from the package `tool` if it is installed, because
+ * they may be nested dependencies that the project cannot resolve itself.
+ */
 export function installed<Module>(root: string, through: string, ...names: string[]): Module | undefined {
   const resolve = (from: string, name: string): string[] => {
     try {

@@ -1,4 +1,4 @@
-// The tags of a Svelte component, from Svelte's compiler.
+// Finds the tags of a Svelte component with Svelte's compiler.
 import type { WrittenAttribute } from '../../../markup/documents/edit-tags.js';
 import { nodesIn } from '../syntax-tree.js';
 import { type ComponentReader, installed, tagAt } from './compiler.js';
@@ -16,11 +16,11 @@ type Preprocessor = (block: { content: string }) => { code: string };
 
 interface Compiler {
   preprocess(code: string, blocks: { script: Preprocessor; style: Preprocessor }): Promise<{ code: string }>;
-  /** Without `modern`, Svelte 5 gives the tree that Svelte 4 does. */
+  /** Without the `modern` option, Svelte 5 returns the same tree as Svelte 4. */
   parse(code: string): { html: object };
 }
 
-/** A script or a style may be in a language that only the project's own preprocessors read. */
+/** Blanks a script or a style, which may be in a language that only the project's own preprocessors can parse. */
 const blank: Preprocessor = ({ content }) => ({ code: content.replace(/[^\n]/g, ' ') });
 
 function attributeOf({ type, name = '', value, start, end }: Node): WrittenAttribute {
@@ -33,7 +33,7 @@ function attributeOf({ type, name = '', value, start, end }: Node): WrittenAttri
 export const svelteTags: ComponentReader = async (code, root) => {
   const compiler = installed<Compiler>(root, 'svelte', 'svelte/compiler');
   if (!compiler) return [];
-  // Svelte 5 would cut off a byte-order mark, and count its offsets from after it.
+  // Replace a byte-order mark with a space. Svelte 5 would strip it, which would shift all offsets.
   const markup = await compiler.preprocess(code.replace(/^\uFEFF/, ' '), { script: blank, style: blank });
   return [...nodesIn<Node>(compiler.parse(markup.code).html)].flatMap(([node, parent]) =>
     node.type === 'Element'

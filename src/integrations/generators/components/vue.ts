@@ -1,4 +1,4 @@
-// The tags of a Vue component, from Vue's compiler.
+// Finds the tags of a Vue component with Vue's compiler.
 import type { WrittenAttribute } from '../../../markup/documents/edit-tags.js';
 import { nodesIn } from '../syntax-tree.js';
 import { type ComponentReader, installed, tagAt } from './compiler.js';
@@ -8,7 +8,7 @@ interface Node {
   tag?: string;
   tagType?: number;
   props: Node[];
-  /** A directive has its whole name in `rawName`. */
+  /** For a directive, the full name is in `rawName`. */
   name: string;
   rawName?: string;
   value?: { content: string };
@@ -17,12 +17,12 @@ interface Node {
 
 type Compiler = { parse(code: string): { descriptor: { template?: { ast?: object } } } };
 
-/** The `tagType` of an element of HTML, and not of a component or a slot. */
+/** The `tagType` of an HTML element, as opposed to a component or a slot. */
 const PLAIN_ELEMENT = 0;
 const BINDING = /^(:|v-bind(:|$))/;
 const PLACING = /^(v-(if|else-if|else|for|show)|key)$/;
 
-/** Reads the name of an attribute as Vue does: `:alt` computes `alt`, and `v-bind` spreads an object. */
+/** Interprets an attribute's name as Vue does: `:alt` computes `alt`, and `v-bind` spreads an object. */
 export function asVueReads({ name: written, value, start, end }: WrittenAttribute): WrittenAttribute {
   const name = written.replace(BINDING, '');
   return { name, value: name === written ? value : undefined, start, end, places: PLACING.test(name) };

@@ -1,13 +1,15 @@
-// The files that Eleventy copies to its output as they are.
+// Lists the files that Eleventy copies to its output unchanged.
 import { statSync } from 'node:fs';
 import { basename, extname, posix, relative, resolve, sep } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { relativeTo } from '../../../site/access/privacy.js';
 
-/** What `addPassthroughCopy` was given: by file, folder or glob, the place in the output, or `true` for the same place. */
+/**
+ * The arguments of `addPassthroughCopy`: for each file, folder or glob, its output path, or `true` for the same path.
+ */
 export type Passthrough = Record<string, { outputPath: string | true }>;
 
-/** By the path of its URL, each file that is copied. `input` is the real folder of templates. */
+/** Maps the URL path of each copied file to its path on disk. `input` is the absolute path of the templates folder. */
 export function copiedFiles(passthrough: Passthrough, input: string): Map<string, string> {
   const copies = Object.entries(passthrough).flatMap(([from, { outputPath: to }]) => {
     const stats = statSync(from, { throwIfNoEntry: false });

@@ -1,5 +1,6 @@
-// Ties a URL to the page that wrote it, so that it means the same file in a list of posts or a feed.
-// A transform sees only finished pages, after Eleventy's own has changed their URLs. Until then, a pin stands for the URL.
+// Pins: tokens that replace a URL and remember which page it was written in. A pinned URL resolves to the same file
+// when a list of posts or a feed includes that page. Gravure's transform cannot tell that by itself, because it sees
+// only finished pages, after Eleventy's own transform has changed their URLs.
 import { editTags, type WrittenTag } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
 import type { Use } from '../../../markup/documents/links.js';
@@ -13,7 +14,7 @@ export const IGNORE = 'eleventy:ignore';
 const PIN = /gravure-pin-[\da-f]{20}/g;
 const URL_WITH_PIN = new RegExp(`^(.*/)(${PIN.source})$`);
 
-/** Where a URL was written. */
+/** The file in which a URL was written. */
 export interface Origin {
   file: string;
   /** The URL of that file's page. */
@@ -26,14 +27,18 @@ export interface Pinned extends Origin {
 }
 
 export interface Pinning extends Origin {
+  /** True if Gravure processes the URL. */
   takes(destination: string, use?: Use): boolean;
-  /** The Markdown that the HTML was made from. */
+  /** The Markdown that the HTML was rendered from. Undefined if the HTML is a template's source. */
   markdown?: string;
-  /** Keeps eleventy-img, which runs before us, from looking for the pins on disk. */
+  /** Adds `eleventy:ignore` to pinned images. eleventy-img runs first, and would look for the pins on disk. */
   hidesImages: boolean;
 }
 
-/** In a template's source, a value may be yet to be filled in, and double quotes might end a string that holds the tag. */
+/**
+ * Keeps only the attributes that are safe to edit in a template's source. A value may contain a template expression. A
+ * value without double quotes may be inside a string literal, which the double quotes of an edit would end.
+ */
 function withSettledAttributes(tag: WrittenTag, source: string): WrittenTag {
   const attributes = tag.attributes.filter(({ value = '', end }) => source[end - 1] === '"' && !/\{[{%#]/.test(value));
   return { ...tag, attributes };
@@ -42,7 +47,7 @@ function withSettledAttributes(tag: WrittenTag, source: string): WrittenTag {
 export class Pins {
   readonly #pinned = new Map<string, Pinned>();
 
-  /** Puts a pin in place of each URL that is ours. */
+  /** Replaces each URL that Gravure processes with a pin. */
   pin(html: string, { file, pageUrl, takes, markdown, hidesImages }: Pinning): string {
     const pinFor = (destination: string, use?: Use): string | undefined => {
       if (!takes(destination, use)) return undefined;
@@ -60,20 +65,20 @@ export class Pins {
       const srcset = given.srcset && replaceInSrcset(given.srcset, (url) => pinFor(url, 'link'));
       return {
         markup: element(tag.name, { ...urls, ...(src && { src, [IGNORE]: hidesImages }), srcset }),
-        // `![](…)` leaves the text to the sidecar, where `alt=""` in HTML says that there is none.
+        // Drop the empty `alt` of `![](…)`, so that the sidecar's text is used. In HTML, `alt=""` means no text.
         without: src && isFromMarkdown && given.alt === '' ? 'alt' : undefined,
       };
     });
   }
 
-  /** What a URL stands for, if it ends in a pin. `base` is what stands before that, such as a feed's origin. */
+  /** Returns the pinned URL if `url` ends in a pin. `base` is the text before the pin, such as a feed's site URL. */
   read(url: string): (Pinned & { base: string }) | undefined {
     const [, base = '', pin = ''] = URL_WITH_PIN.exec(url) ?? [];
     const pinned = this.#pinned.get(pin);
     return pinned && { ...pinned, base };
   }
 
-  /** For the pins that are in no tag, as in a feed's escaped text or a search index. */
+  /** Replaces the pins that are outside tags, for example in a feed's escaped text or in a search index. */
   replace(text: string, replacement: (pin: string) => string | undefined): string {
     return text.replace(PIN, (pin) => (this.#pinned.has(pin) && replacement(pin)) || pin);
   }

@@ -1,4 +1,4 @@
-// The media of an Eleventy site: where its URLs lead, and what its finished pages become.
+// Resolves the media URLs of an Eleventy site, and rewrites its finished pages.
 import { dirname, join, posix, resolve } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import { type Edit, editTags, type WrittenTag } from '../../../markup/documents/edit-tags.js';
@@ -22,9 +22,9 @@ export interface SiteOptions {
   output: string;
   /** The path prefix, with a slash at both ends. */
   prefix: string;
-  /** What `copiedFiles` gives. */
+  /** The result of `copiedFiles`. */
   copied: Map<string, string>;
-  /** eleventy-img's transform is on, and has the images that we were not asked for. */
+  /** True if eleventy-img's transform is installed. It then handles the images that Gravure was not told to process. */
   hasImagePlugin: boolean;
 }
 
@@ -32,9 +32,9 @@ const RELATIVE_IMAGE = /^(?![a-z]+:|\/)[^?#]+\.(jpe?g|png|webp|avif|gif|svg)$/i;
 
 /** One build of the site. */
 export class EleventySite {
-  /** The names of our files that the finished pages have. */
+  /** The names of the generated files that the finished pages refer to. */
   readonly used = new Set<string>();
-  /** Images without actions that lead nowhere. Such a file may be copied later, so it does not fail the build. */
+  /** Images without actions whose file is missing. They do not fail the build, because the file may be copied later. */
   readonly absent: Fault[] = [];
   readonly #options: SiteOptions;
 
@@ -42,17 +42,21 @@ export class EleventySite {
     this.#options = options;
   }
 
-  /** `markdown` is what the HTML was made from. Without it, the text is a template's source. */
+  /**
+   * Pins the URLs in HTML. `markdown` is the text that it was rendered from. Without that, `html` is a template's
+   * source.
+   */
   pin(html: string, origin: Origin, markdown?: string): string {
     const { project, pins, hasImagePlugin } = this.#options;
     const takes = (destination: string, use?: Use): boolean => {
-      // A template's source may have tags in a listing or a comment.
+      // In a template's source, a tag may be in a code sample or a comment, so pin it only if its file exists.
       const isCertain = markdown !== undefined || this.#exists(destination, origin);
       return isCertain && project.takes(this.#link(destination, origin), use);
     };
     return pins.pin(html, { ...origin, takes, markdown, hidesImages: hasImagePlugin });
   }
 
+  /** Rewrites a finished page: its tags if it is HTML, and then any remaining pins. */
   async finish(text: string, origin: Origin, isHtml: boolean): Promise<string> {
     const { project, pins, prefix } = this.#options;
     const linkOf = (url: string): Link => {
@@ -84,7 +88,7 @@ export class EleventySite {
 
   #edit(tag: WrittenTag, page: MediaResolver, origin: Origin): Edit | undefined {
     if (!hasAttribute(tag, IGNORE)) return { markup: staticMarkupOf(tag, page) };
-    // As eleventy-img does, take the attribute off an image that it has kept from us.
+    // As eleventy-img does, remove `eleventy:ignore` from an image that would have been processed without it.
     const isKept =
       tag.name === 'img' && this.#options.project.takes(this.#link(plainAttributes(tag).src ?? '', origin));
     return isKept ? { markup: element('img', {}), without: IGNORE } : undefined;
@@ -101,7 +105,10 @@ export class EleventySite {
     return [...this.#link(destination, origin).places(percentDecode(destination.replace(/[?#].*/s, '')))].some(isFile);
   }
 
-  /** Where a browser would look, from the top of the output. The `url` filter or the base plugin may have added the prefix. */
+  /**
+   * Returns the path that a browser would request, from the top of the output folder. It strips the path prefix, which
+   * the `url` filter or the base plugin may have added.
+   */
   #urlPath(path: string, { pageUrl }: Origin): string {
     const { prefix } = this.#options;
     if (!path.startsWith('/')) return posix.join(pageUrl.replace(/[^/]*$/, ''), path);

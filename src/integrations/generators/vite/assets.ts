@@ -1,4 +1,4 @@
-// Hands our files to Vite's asset pipeline, which names them and writes their URLs as it does for any asset.
+// Passes generated files to Vite's asset pipeline, which names them and writes their URLs as for any other asset.
 import { basename } from 'node:path';
 import { STATIC_NAME } from '../../../markup/static-names.js';
 import { nodesIn } from '../syntax-tree.js';
@@ -14,10 +14,10 @@ interface Node {
 
 const urlsOf = ({ base }: ViteProject): RegExp => new RegExp(base.replace(/\W/g, '\\$&') + STATIC_NAME, 'g');
 
-/** Vite takes a `url()` in HTML through its pipeline for styles. */
+/** Skips a `url()` in HTML, because Vite sends that through its CSS pipeline. */
 const OUTSIDE_STYLES = String.raw`(?<!url\([^)]{0,20})`;
 
-/** Gives the function that puts Vite's marks for assets in place of our URLs. */
+/** Emits the files as assets. Returns a function that maps a file's URL to Vite's placeholder for the asset. */
 async function emit(
   context: PluginContext,
   { project: { files }, base }: ViteProject,
@@ -39,7 +39,10 @@ export async function emitFromHtml(context: PluginContext, vite: ViteProject, ht
   return html.replace(urls, await emit(context, vite, vite.project.files.namesIn(String(html.match(urls)))));
 }
 
-/** Where a URL is known only at run time, Vite closes the string at its mark, and takes it to be in double quotes. */
+/**
+ * Emits the files that a chunk refers to. Each placeholder is put in a double-quoted string: if a URL is known only at
+ * run time, Vite splits the string at the placeholder and assumes double quotes.
+ */
 export async function emitFromChunk(context: PluginContext, vite: ViteProject, code: string): Promise<string> {
   const { files } = vite.project;
   const names = files.namesIn(code);

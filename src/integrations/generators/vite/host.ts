@@ -1,4 +1,4 @@
-// The parts of Vite's objects that are used, which are the same from Vite 5 on.
+// Types for the parts of Vite's API that Gravure uses. They are the same in Vite 5 and later.
 import type { Middleware } from '../middleware.js';
 
 export interface PluginContext {
@@ -10,7 +10,7 @@ export interface PluginContext {
   resolve(source: string, importer?: string, options?: object): Promise<{ id: string } | null>;
 }
 
-/** The output by file name. Only an asset has a source. */
+/** The build's output, by file name. Only assets have a `source`. */
 export type Bundle = Record<string, { source?: string | Uint8Array }>;
 
 export interface UserConfig {

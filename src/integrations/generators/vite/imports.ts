@@ -1,4 +1,4 @@
-// The modules for imports with actions.
+// Resolves and loads the virtual modules for image imports that have actions.
 import { GravureError, messageOf, quote } from '../../../errors.js';
 import { report } from '../../../markup/warnings.js';
 import { digest } from '../../../plan/key.js';
@@ -7,14 +7,14 @@ import { pixelsOf, urlsOf } from '../imported.js';
 import type { PluginContext } from './host.js';
 import { linksIn, type ViteProject } from './links.js';
 
-/** The parameters of Vite, Astro, vite-imagetools and the plugins that make a component of an SVG. */
+/** Query parameters that belong to Vite, Astro, vite-imagetools, or a plugin that turns an SVG into a component. */
 const OF_ANOTHER_PLUGIN =
   /[?&](url|raw|inline|no-inline|worker|vue|astro\w*|w|h|as|imagetools|enhanced|react|component)(&|=|$)/;
 
-/** A browser's own request has no importer, or the project's page for one. */
+/** For a direct request from a browser, the importer is missing or is the project's HTML page. */
 const isModule = (importer: string): boolean => !importer.endsWith('.html');
 
-/** An import names a file as it is on disk. */
+/** An import's file name is not URL-encoded, so escape any `%` or `#` in it. */
 const asUrl = (source: string): string =>
   source.includes('://') ? source : source.replace(/[%#](?=.*\?)/g, encodeURIComponent);
 
@@ -44,7 +44,7 @@ async function imported(vite: ViteProject, context: PluginContext, { source, fil
 }
 
 export class Imports {
-  /** By id. Only these are loaded, whatever a browser asks for. */
+  /** The imports that `resolve` has seen, by module id. Only these are loaded, whatever a browser requests. */
   readonly #issued = new Map<string, Request>();
 
   resolve({ project }: ViteProject, source: string, importer = ''): string | undefined {
@@ -53,7 +53,7 @@ export class Imports {
     // Vue's compiler turns the URLs in a template into imports.
     if (!asks && !project.files.nameIn(source)) return undefined;
     const request = { source, file: importer.replace(/\?.*/s, '') };
-    // Vite and Astro take any id that ends like an image's for their own.
+    // Use a hash as the id, because Vite and Astro handle any id with an image extension themselves.
     const id = `\0gravure:${digest(request)}`;
     this.#issued.set(id, request);
     return id;

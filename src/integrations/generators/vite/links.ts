@@ -1,4 +1,4 @@
-// What a URL means in a project of Vite's, and which files its development server may give.
+// Resolves URLs in a Vite project, and checks which files its development server may serve.
 import { dirname, join, resolve, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { GravureError, quote } from '../../../errors.js';
@@ -10,19 +10,20 @@ import type { PluginContext, ResolvedConfig } from './host.js';
 /** A project in Vite, or in a tool that is built on it. */
 export interface ViteProject {
   project: Project;
-  /** Where a path with a leading slash starts, the best first. */
+  /** The folders that a path with a leading slash is resolved against, in order of priority. */
   tops: string[];
-  /** What the URLs of our files start with, until a build replaces them by Vite's. */
+  /** The prefix for the URLs of generated files. A build later replaces those URLs with Vite's asset URLs. */
   base: string;
-  /** The paths at which a file has been looked for, and the files that media have been made from. */
+  /** Every path at which a file has been looked for. A new file there may change the markup. */
   sought: Set<string>;
+  /** The source files of all media so far. */
   used: Set<string>;
-  /** Hears of each file that a chunk refers to: its path in the output, and our name for it. */
+  /** Called for each file that a chunk refers to, with its path in the output and its `_media/` name. */
   onEmit?(path: string, name: string): void;
   fs?: ResolvedConfig['server']['fs'];
 }
 
-/** As in Vite, a file that a module imports need not be in `allow`. */
+/** Enforces `server.fs` in development. As in Vite, a file that a module imports does not have to be in `allow`. */
 function checkAccess({ project, fs, tops }: ViteProject, file: string, isImported: boolean): void {
   if (project.building || !fs?.strict) return;
   const denied = fs.deny.map((pattern) => (pattern.includes('/') ? pattern : `**/${pattern}`));
@@ -34,7 +35,10 @@ function checkAccess({ project, fs, tops }: ViteProject, file: string, isImporte
 
 type Context = Pick<PluginContext, 'addWatchFile' | 'resolve'>;
 
-/** The links of one file. With a context, aliases and packages are found too, and a change to a source is seen. */
+/**
+ * Returns a function that makes a `Link` of each URL in a file. With a `context`, aliases and packages are resolved
+ * too, and the source files are watched.
+ */
 export function linksIn(
   vite: ViteProject,
   file: string,
@@ -64,7 +68,7 @@ export function linksIn(
   return (destination) => ({ file, destination, base, places, uses });
 }
 
-/** Whether an event of Vite's watcher changes the markup of any medium. */
+/** True if an event from Vite's watcher may change the markup of a medium. */
 export function concernsMedia({ sought, used }: ViteProject, event: string, path: string): boolean {
   const plain = path.replace(/\.meta\.ya?ml$/, '').replace(/@\dx(?=\.\w+$)/, '');
   return used.has(path) || ((event === 'add' || plain !== path) && (sought.has(plain) || used.has(plain)));

@@ -16,19 +16,22 @@ import { postcssPlugin, warnOfUnreadActions, withPostcssPlugin } from './styles.
 
 const READERS: Record<string, ComponentReader> = { '.astro': astroTags, '.svelte': svelteTags, '.vue': vueTags };
 
-/** A component without any of these is not parsed. */
+/** A quick check. A component that does not match is not parsed. */
 const MAY_HAVE_MEDIA = /(src|srcset|href|poster|content)\s*=\s*[^{\s]|url\(/i;
 
 type Changed = { code: string; map: null } | undefined;
 
-/** Lines stay where they are, so a source map stays good. */
+/** Edits keep every line in place, so the existing source map stays valid. */
 const changed = (before: string, code: string): Changed => (code === before ? undefined : { code, map: null });
 
 export interface Setup {
   projectFor(config: ResolvedConfig): ViteProject;
-  /** The tool takes no plugin from us for its Markdown. */
+  /** True to rewrite Markdown source here, because Gravure cannot plug into the tool's Markdown parser. */
   readsMarkdown: boolean;
-  /** Has the development server make its pages again. Vite itself does not see a new file, or what a URL depends on. */
+  /**
+   * Makes the development server render its pages again. Vite does not notice a new file, or a file that a URL depends
+   * on.
+   */
   reload(server: DevServer): unknown;
 }
 
@@ -40,7 +43,7 @@ async function rewriteComponent(
 ): Promise<string> {
   const read = READERS[extname(file)];
   if (!read || !MAY_HAVE_MEDIA.test(code)) return code;
-  // The tool reports a syntax error itself, and better.
+  // Ignore a syntax error. The framework reports it later, with a better message.
   const tags = await read(code, vite.project.root).catch((): WrittenTag[] => []);
   return vite.project.rewrite(linksIn(vite, file, context), (page, reporting) =>
     rewriteTags(code, page, { ...reporting, escape: escapeBraces }, tags),
@@ -51,7 +54,7 @@ export function vitePlugin({ projectFor, readsMarkdown, reload }: Setup): { name
   let vite: ViteProject;
   let config: ResolvedConfig;
   const imports = new Imports();
-  /** The hook for HTML is called without a context, so a build keeps the one of the page's own module. */
+  /** `transformIndexHtml` is called without a plugin context, so a build keeps the one from the page's `transform`. */
   const contexts = new Map<string, PluginContext>();
 
   async function transform(context: PluginContext, code: string, file: string): Promise<string> {
@@ -66,7 +69,7 @@ export function vitePlugin({ projectFor, readsMarkdown, reload }: Setup): { name
   const plugin = {
     name: 'gravure',
     enforce: 'pre',
-    // Last, to see what other plugins have set.
+    // Runs last, to see what other plugins have configured.
     config: {
       order: 'post',
       handler: async (given: UserConfig): Promise<object> => ({
@@ -82,7 +85,7 @@ export function vitePlugin({ projectFor, readsMarkdown, reload }: Setup): { name
       order: 'pre',
       handler(resolved: ResolvedConfig): void {
         [vite, config] = [projectFor(resolved), resolved];
-        // SvelteKit has no page of HTML, and warns of each plugin that has the hook for one.
+        // SvelteKit has no HTML entry page, and warns about each plugin that has `transformIndexHtml`.
         if (resolved.plugins.some(({ name }) => name.startsWith('vite-plugin-sveltekit')))
           Reflect.deleteProperty(plugin, 'transformIndexHtml');
       },
@@ -100,7 +103,7 @@ export function vitePlugin({ projectFor, readsMarkdown, reload }: Setup): { name
     load(this: PluginContext, id: string): Promise<string | undefined> {
       return imports.load(vite, this, id);
     },
-    // Before Astro's compiler, which is a plugin of the same rank.
+    // Must run before Astro's compiler, whose plugin also has `enforce: 'pre'`.
     transform: {
       order: 'pre',
       async handler(this: PluginContext, code: string, id: string): Promise<Changed> {
@@ -116,7 +119,7 @@ export function vitePlugin({ projectFor, readsMarkdown, reload }: Setup): { name
         return context ? emitFromHtml(context, vite, rewritten) : rewritten;
       },
     },
-    // Only now, so that nothing is rendered for code that the bundler has dropped.
+    // Render this late, so that nothing is rendered for code that tree shaking has removed.
     async renderChunk(this: PluginContext, code: string): Promise<Changed> {
       return changed(code, await emitFromChunk(this, vite, code));
     },

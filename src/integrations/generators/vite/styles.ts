@@ -1,4 +1,5 @@
-// Actions in a style sheet's `url()`, as a plugin for Vite's PostCSS: only there are imports inlined and Sass compiled.
+// Applies the actions in a style sheet's `url()`. It is a PostCSS plugin, because only at that stage has Vite inlined
+// imports and compiled Sass.
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { messageOf, quote } from '../../../errors.js';
 import { type ReplaceUrl, replaceInCss } from '../../../markup/documents/url-attributes.js';
@@ -22,19 +23,23 @@ type Context = Parameters<typeof linksIn>[2];
 
 function replaceInValue(value: string, replace: ReplaceUrl): string {
   const replaced = replaceInCss(value, replace);
-  // There, a bare string is a URL too.
+  // Inside `image-set()`, a bare string is a URL too.
   return value.includes('image-set(')
     ? replaced.replace(/(?<=["'])[^"']+(?=["'])/g, (url) => replace(url) ?? url)
     : replaced;
 }
 
-/** A build writes the files to a folder, since Vite takes only a file for a `url()`. */
+/**
+ * Rewrites the URLs in a declaration's value. A build writes the files to disk, because Vite resolves `url()` to files
+ * only.
+ */
 async function rewriteValue(vite: ViteProject, value: string, file: string, context: Context): Promise<string> {
   const { project } = vite;
   const rewritten = await project.rewrite(linksIn(vite, file, context, { isImported: true }), (page, reporting) =>
     replaceInValue(value, (url) => {
       try {
-        // A package's own files are none of ours, but Tailwind may put the project's classes into its sheet.
+        // Skip a package's relative URLs, but not its absolute ones: Tailwind may put the project's classes in its own
+        // sheet.
         const isForeign = file.includes(`${sep}node_modules${sep}`) && !url.startsWith('/');
         return !isForeign && project.hasActions(url) ? page.medium(url, 'link')?.href() : undefined;
       } catch (error) {
@@ -51,7 +56,7 @@ async function rewriteValue(vite: ViteProject, value: string, file: string, cont
   });
 }
 
-/** `current` gives the project and the configuration, once Vite has resolved that. */
+/** `current` returns the project and the configuration. They exist only after Vite has resolved the configuration. */
 export function postcssPlugin(current: () => [ViteProject, ResolvedConfig]): object {
   let resolver: ReturnType<ResolvedConfig['createResolver']> | undefined;
   return {
@@ -74,7 +79,10 @@ export function postcssPlugin(current: () => [ViteProject, ResolvedConfig]): obj
   };
 }
 
-/** What to merge into `css.postcss`. Vite stops looking for the project's own file once that is set, so it is loaded here. */
+/**
+ * Returns the value to merge into `css.postcss`. Once that option is set, Vite stops looking for the project's own
+ * PostCSS configuration, so this function loads it.
+ */
 export async function withPostcssPlugin({ root = '.', css }: UserConfig, plugin: object): Promise<object> {
   if (typeof css?.postcss === 'object') return { plugins: [plugin] };
   const { searchForWorkspaceRoot } = await import('vite');
@@ -88,7 +96,9 @@ export async function withPostcssPlugin({ root = '.', css }: UserConfig, plugin:
   }
 }
 
-/** With Lightning CSS as its transformer, Vite runs no PostCSS. */
+/**
+ * Warns about actions that are left in the built CSS. That happens with Lightning CSS, because Vite then skips PostCSS.
+ */
 export function warnOfUnreadActions({ project }: ViteProject, context: PluginContext, bundle: Bundle): void {
   for (const [name, { source = '' }] of Object.entries(bundle)) {
     if (!name.endsWith('.css')) continue;
