@@ -25,12 +25,12 @@ export const ERRORS_ONLY: Logger = {
 };
 
 /** Returns a pattern that matches a character as it is, or percent-encoded any number of times. */
-const spelling = (character: string): string => {
+const anyEncodingOf = (character: string): string => {
   const codes = [character.toLowerCase(), character.toUpperCase()].map((each) => each.charCodeAt(0).toString(16));
   return `(?:${character}|%(?:25)*(?:${codes.join('|')}))`;
 };
 const SIGNATURE = new RegExp(
-  `(${[...'sig'].map(spelling).join('')}(?:[+\\s]|%[\\da-f]{2}){0,40}?${spelling('=')})[^&]*`,
+  `(${[...'sig'].map(anyEncodingOf).join('')}(?:[+\\s]|%[\\da-f]{2}){0,40}?${anyEncodingOf('=')})[^&]*`,
   'gi',
 );
 

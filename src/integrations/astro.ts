@@ -91,14 +91,14 @@ export default function gravure(options?: GeneratorOptions): {
   let vite: ViteProject;
   const emitted = new Map<string, string>();
   /** Astro only logs an error in a collection's page, and builds without that page. These are rethrown at the end. */
-  const faults: unknown[] = [];
+  const errors: unknown[] = [];
   const { remark, satteri } = markdownPlugins((tree, file = join(vite.project.root, '-')) =>
     vite.project
       .rewrite(linksIn(vite, file, { resolve: aliasesIn(vite.project.root) }), (page, reporting) =>
         changesIn(tree, page, reporting),
       )
       .catch((error) => {
-        faults.push(error);
+        errors.push(error);
         throw error;
       }),
   );
@@ -107,9 +107,9 @@ export default function gravure(options?: GeneratorOptions): {
       const root = fileURLToPath(config.root);
       vite = {
         project: new Project({ root, building: command === 'build', responsive, log: (line) => logger.info(line) }),
-        tops: [fileURLToPath(config.publicDir), root],
+        roots: [fileURLToPath(config.publicDir), root],
         base: `/${config.base}/`.replace(/\/+/g, '/'),
-        sought: new Set(),
+        lookedUp: new Set(),
         used: new Set(),
         onEmit: (path, name) => emitted.set(path, name),
       };
@@ -140,7 +140,7 @@ export default function gravure(options?: GeneratorOptions): {
         if (!existsSync(file)) await vite.project.files.medium(name).toFile(file);
       }
       await vite.project.close();
-      if (faults.length > 0) throw faults[0];
+      if (errors.length > 0) throw errors[0];
     },
   };
   return { name: 'gravure', hooks };

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { printWarning } from '../markup/warnings.js';
 import { copiedFiles, type Passthrough } from './generators/eleventy/passthrough.js';
-import { type Origin, Pins } from './generators/eleventy/pins.js';
+import { Pins, type Referrer } from './generators/eleventy/pins.js';
 import { EleventySite } from './generators/eleventy/site.js';
 import { warningOf } from './generators/faults.js';
 import { middlewareFor } from './generators/middleware.js';
@@ -46,7 +46,7 @@ const WATCHED = '**/*.{jpg,jpeg,png,webp,avif,gif,heic,JPG,JPEG,PNG,HEIC,meta.ya
  */
 let current: Project | undefined;
 
-const originOf = ({ inputPath, url }: EleventyPage): Origin => ({ file: inputPath, pageUrl: url || '/' });
+const referrerOf = ({ inputPath, url }: EleventyPage): Referrer => ({ file: inputPath, pageUrl: url || '/' });
 
 /**
  * The Eleventy plugin. It applies the actions in image URLs in Markdown, and in the HTML output of any template. The
@@ -93,22 +93,22 @@ export default function gravure(eleventyConfig: object, options?: GeneratorOptio
     const render = library.render.bind(library);
     library.render = (text, data) => {
       const html = render(text, data);
-      return site && data?.page?.inputPath ? site.pin(html, originOf(data.page), text) : html;
+      return site && data?.page?.inputPath ? site.pin(html, referrerOf(data.page), text) : html;
     };
   });
   eleventy.addPreprocessor(
     'gravure',
     'html,njk,liquid',
-    ({ page }, source) => page && site?.pin(source, originOf(page)),
+    ({ page }, source) => page && site?.pin(source, referrerOf(page)),
   );
 
   eleventy.addTransform('gravure', async function (text) {
     const isHtml = /\.html?$/.test(this.page.outputPath || '');
-    return site && typeof text === 'string' ? site.finish(text, originOf(this.page), isHtml) : text;
+    return site && typeof text === 'string' ? site.finish(text, referrerOf(this.page), isHtml) : text;
   });
 
   eleventy.on('eleventy.after', async ({ directories, runMode, outputMode }) => {
-    for (const fault of site?.absent ?? []) printWarning(warningOf(fault));
+    for (const error of site?.missingImages ?? []) printWarning(warningOf(error));
     if (runMode === 'serve') return;
     try {
       if (outputMode === 'fs') await project?.files.writeTo(directories.output, site?.used ?? []);

@@ -18,8 +18,8 @@ export interface TwigOptions extends Reporting {
 }
 
 const reporterOf = (reporting: Reporting): Reporter => ({
-  fault: (error) => report(error, {}, reporting),
-  missed: () => undefined,
+  reportError: (error) => report(error, {}, reporting),
+  reportMiss: () => undefined,
 });
 
 /**

@@ -45,10 +45,10 @@ export default function gravure(options?: GeneratorOptions): {
       project = new Project({ root: own, building, responsive, log: (line) => logger.info(line) });
     return {
       project,
-      tops: [root, publicDir].filter(Boolean),
+      roots: [root, publicDir].filter(Boolean),
       base: building ? '/' : (server.origin ?? '') + base,
       fs: server.fs,
-      sought: new Set(),
+      lookedUp: new Set(),
       used: new Set(),
     };
   };

@@ -44,12 +44,12 @@ export const TRAITS = {
 
 export function shuffled<T>(items: readonly T[]): T[] {
   return items
-    .map((item) => ({ item, place: Math.random() }))
-    .sort((a, b) => a.place - b.place)
+    .map((item) => ({ item, key: Math.random() }))
+    .sort((a, b) => a.key - b.key)
     .map(({ item }) => item);
 }
 
-function keyOf(page: FolderPage, by: string): unknown {
+function sortKeyOf(page: FolderPage, by: string): unknown {
   if (by.startsWith('header.'))
     return by
       .split('.')
@@ -66,10 +66,10 @@ function keyOf(page: FolderPage, by: string): unknown {
 export function ordered(pages: readonly FolderPage[], { by = 'default', dir, custom }: Data): FolderPage[] {
   const first = Array.isArray(custom) ? custom.map(String) : [];
   const rank = (page: FolderPage): number => {
-    const place = first.findIndex((name) => name === slugOf(page) || name === nameOf(page));
-    return place < 0 ? first.length : place;
+    const index = first.findIndex((name) => name === slugOf(page) || name === nameOf(page));
+    return index < 0 ? first.length : index;
   };
-  const key = (page: FolderPage): string => String(keyOf(page, String(by)) ?? '');
+  const key = (page: FolderPage): string => String(sortKeyOf(page, String(by)) ?? '');
   const sorted = (by === 'random' ? shuffled(pages) : pages).toSorted(
     (a, b) => rank(a) - rank(b) || naturalOrder(key(a), key(b)),
   );
@@ -77,8 +77,8 @@ export function ordered(pages: readonly FolderPage[], { by = 'default', dir, cus
 }
 
 const pagesIn = (page: FolderPage): FolderPage[] => childrenOf(page).filter((child) => !TRAITS.module(child));
-const below = (page: FolderPage, depth = 20): FolderPage[] =>
-  depth > 0 ? pagesIn(page).flatMap((child) => [child, ...below(child, depth - 1)]) : [];
+const descendantsOf = (page: FolderPage, depth = 20): FolderPage[] =>
+  depth > 0 ? pagesIn(page).flatMap((child) => [child, ...descendantsOf(child, depth - 1)]) : [];
 
 const SELECTORS = new Map<string, (page: FolderPage) => FolderPage[]>([
   ['', pagesIn],
@@ -86,7 +86,7 @@ const SELECTORS = new Map<string, (page: FolderPage) => FolderPage[]>([
   ['all', childrenOf],
   ['modular', (page) => childrenOf(page).filter(TRAITS.module)],
   ['modules', (page) => childrenOf(page).filter(TRAITS.module)],
-  ['descendants', (page) => below(page)],
+  ['descendants', (page) => descendantsOf(page)],
   ['self', (page) => [page]],
   ['page', (page) => [page]],
   ['parent', (page) => [parentOf(page) ?? []].flat()],
@@ -110,15 +110,15 @@ function select(page: FolderPage, items: unknown): (FolderPage | undefined)[] {
 /** Returns the pages of a collection, or `undefined` if it needs an unsupported Grav feature, such as a taxonomy. */
 export function collectionOf(page: FolderPage, { items, order, limit, filter }: Data): FolderPage[] | undefined {
   const found = items === undefined ? [] : select(page, items);
-  const known = found.filter((each) => each !== undefined);
-  const wanted = Object.entries({ published: true, ...(isData(filter) && filter) }).map(([name, value]) => {
+  const pages = found.filter((each) => each !== undefined);
+  const filters = Object.entries({ published: true, ...(isData(filter) && filter) }).map(([name, value]) => {
     const trait = name.replace(/^non-/, '').replace('modular', 'module');
     return {
       has: Object.hasOwn(TRAITS, trait) && TRAITS[trait as keyof typeof TRAITS],
       value: name.startsWith('non-') ? !value : Boolean(value),
     };
   });
-  if (known.length < found.length || wanted.some(({ has }) => !has)) return undefined;
-  const kept = known.filter((each) => wanted.every(({ has, value }) => has && has(each) === value));
+  if (pages.length < found.length || filters.some(({ has }) => !has)) return undefined;
+  const kept = pages.filter((each) => filters.every(({ has, value }) => has && has(each) === value));
   return ordered(kept, isData(order) ? order : {}).slice(0, Number(limit) || undefined);
 }

@@ -15,18 +15,19 @@ import { srcsetOf, withoutCommas } from './srcset.js';
 export function sizeAttributes(
   { site }: MarkupContext,
   { size = {}, plan }: Rendition,
-  shown: Presentation,
+  presentation: Presentation,
 ): Partial<Attributes> {
   const { auto_sizes, retina_scale } = site.config.images.cls;
   // A video or an SVG is never resized, so a sizing action only sets these attributes.
-  const automatic = !plan || (shown.autoSizes ?? auto_sizes) || (plan.format === 'svg' && shown.actions.length > 0);
+  const automatic =
+    !plan || (presentation.autoSizes ?? auto_sizes) || (plan.format === 'svg' && presentation.actions.length > 0);
   const side = (name: 'width' | 'height', other: 'width' | 'height'): string | undefined => {
-    const [given, otherGiven] = [shown.attributes[name], shown.attributes[other]];
+    const [given, otherGiven] = [presentation.attributes[name], presentation.attributes[other]];
     const [length, otherLength] = [size[name], size[other]];
     if (typeof given === 'string') return given;
     if (!length || !(automatic || given)) return undefined;
     if (typeof otherGiven !== 'string')
-      return String(pixels(length / (plan ? (shown.retinaScale ?? retina_scale) : 1)));
+      return String(pixels(length / (plan ? (presentation.retinaScale ?? retina_scale) : 1)));
     return otherLength && /^\d+$/.test(otherGiven)
       ? String(pixels((length * Number(otherGiven)) / otherLength))
       : undefined;
@@ -48,13 +49,13 @@ function placeholderStyle(
     : `background:${preview.color} url(${preview.dataUrl}) center/cover no-repeat;`;
 }
 
-function styleOf(context: MarkupContext, rendition: Rendition, shown: Presentation): string | undefined {
+function styleOf(context: MarkupContext, rendition: Rendition, presentation: Presentation): string | undefined {
   const { width, height } = rendition.size ?? {};
-  const ratio = (shown.aspectRatio ?? context.site.config.images.cls.aspect_ratio) && width && height;
+  const ratio = (presentation.aspectRatio ?? context.site.config.images.cls.aspect_ratio) && width && height;
   const parts = [
     ratio && `--aspect-ratio:${width}/${height};`,
-    shown.placeholder && placeholderStyle(context, rendition, shown.placeholder),
-    shown.attributes.style,
+    presentation.placeholder && placeholderStyle(context, rendition, presentation.placeholder),
+    presentation.attributes.style,
   ];
   return parts.filter(Boolean).join(' ') || undefined;
 }
@@ -63,37 +64,37 @@ function styleOf(context: MarkupContext, rendition: Rendition, shown: Presentati
 export function sourcesOf(
   context: MarkupContext,
   rendition: Rendition,
-  shown: Presentation,
+  presentation: Presentation,
 ): { type: string; srcset: string }[] {
   const { plan } = rendition;
-  if (!shown.picture || !plan || plan.format === 'svg' || plan.format === 'mp4') return [];
-  return (shown.formats ?? ['avif', 'webp'])
+  if (!presentation.picture || !plan || plan.format === 'svg' || plan.format === 'mp4') return [];
+  return (presentation.formats ?? ['avif', 'webp'])
     .filter((format) => fitsFormat(plan.size, format) && (format === 'webp' || !isAnimated(rendition)))
     .map((format) => {
       const other = withActions(context, rendition, `format=${format}`);
       return {
         type: other.mime,
-        srcset: srcsetOf(context, other, shown.widths) || withoutCommas(urlOf(context, other)),
+        srcset: srcsetOf(context, other, presentation.widths) || withoutCommas(urlOf(context, other)),
       };
     });
 }
 
 /** Builds the `<img>`, inside a `<picture>` if one was requested. */
-export function imageOf(context: MarkupContext, rendition: Rendition, shown: Presentation): MarkupElement {
+export function imageOf(context: MarkupContext, rendition: Rendition, presentation: Presentation): MarkupElement {
   const { loading, decoding, fetchpriority } = context.site.config.images.defaults;
   const defaults = Object.entries({ loading, decoding, fetchpriority }).filter(([, value]) => value !== 'auto');
-  const srcset = srcsetOf(context, rendition, shown.widths);
-  const sizes = srcset ? (shown.attributes.sizes ?? '100vw') : undefined;
+  const srcset = srcsetOf(context, rendition, presentation.widths);
+  const sizes = srcset ? (presentation.attributes.sizes ?? '100vw') : undefined;
   const image = element('img', {
     src: urlOf(context, rendition),
     alt: '',
     ...Object.fromEntries(defaults),
-    ...shown.attributes,
-    ...sizeAttributes(context, rendition, shown),
-    style: styleOf(context, rendition, shown),
+    ...presentation.attributes,
+    ...sizeAttributes(context, rendition, presentation),
+    style: styleOf(context, rendition, presentation),
     srcset: srcset || undefined,
     sizes,
   });
-  const sources = sourcesOf(context, rendition, shown).map((source) => element('source', { ...source, sizes }));
+  const sources = sourcesOf(context, rendition, presentation).map((source) => element('source', { ...source, sizes }));
   return sources.length > 0 ? element('picture', {}, ...sources, image) : image;
 }

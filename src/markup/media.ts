@@ -42,13 +42,13 @@ export type Media = MediaRecord & { readonly [Group in keyof typeof GROUPS]: Med
 
 function recordOf(
   context: MarkupContext,
-  wanted: (kind: MediaKind) => boolean,
+  isInGroup: (kind: MediaKind) => boolean,
   groups: object,
   warn: (warning: Warning) => void,
 ): MediaRecord {
   const lookUp = (name: string | symbol): Medium | undefined => {
     const source = typeof name === 'string' ? findSource(context, name) : undefined;
-    return source && wanted(source.type.kind) ? mediumOf({ context, source, actions: [], fragment: '' }) : undefined;
+    return source && isInGroup(source.type.kind) ? mediumOf({ context, source, actions: [], fragment: '' }) : undefined;
   };
   // Skip a file with a broken sidecar, so that the rest of a gallery still renders.
   const listable = (name: string): boolean => {
@@ -73,6 +73,6 @@ function recordOf(
 }
 
 export function mediaOf(context: MarkupContext, warn: (warning: Warning) => void): Media {
-  const groups = Object.entries(GROUPS).map(([name, wanted]) => [name, recordOf(context, wanted, {}, warn)]);
+  const groups = Object.entries(GROUPS).map(([name, isInGroup]) => [name, recordOf(context, isInGroup, {}, warn)]);
   return recordOf(context, GROUPS.all, Object.fromEntries(groups), warn) as Media;
 }

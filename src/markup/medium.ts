@@ -19,7 +19,7 @@ import { realPath } from '../site/storage/local.js';
 import { endingOf } from '../site/storage/volume.js';
 import { type Markup, toHtml } from '../text/element.js';
 import { isData } from '../text/yaml.js';
-import { compose, linkedRendition, shownRendition } from './compose.js';
+import { compose, displayedRendition, linkedRendition } from './compose.js';
 import type { MarkupContext } from './context.js';
 import type { ActionMethods } from './methods.js';
 import { type Rendition, renditionOf, urlOf } from './rendition.js';
@@ -178,7 +178,7 @@ interface State {
 
 class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
   readonly #state: State;
-  #printed?: { source: Source; key: string; html: string };
+  #cachedHtml?: { source: Source; key: string; html: string };
 
   constructor(state: State) {
     this.#state = state;
@@ -189,7 +189,7 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
     return { ...medium.#state, source: medium.#source };
   }
 
-  static shownOf(medium: MediumValue): [Rendition, Presentation] {
+  static displayOf(medium: MediumValue): [Rendition, Presentation] {
     return [medium.#rendition(), medium.#presentation()];
   }
 
@@ -238,9 +238,9 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
     const { meta, members, type } = this.#source;
     const copy = meta();
     const { file } = members[0];
-    const wanted =
+    const includesExif =
       site.config.media.auto_metadata_exif && type.kind === 'image' && file.size <= site.config.limits.source_bytes;
-    return wanted
+    return includesExif
       ? { ...copy, exif: { ...readExif(file, site.config.media.exif_gps), ...(isData(copy.exif) && copy.exif) } }
       : copy;
   }
@@ -271,13 +271,13 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
       id: String(id ?? ''),
     };
     const [source, key] = [this.#source, `${given.title}\0${given.alt}\0${given.class}\0${given.id}`];
-    if (this.#printed?.source === source && this.#printed.key === key) return this.#printed.html;
+    if (this.#cachedHtml?.source === source && this.#cachedHtml.key === key) return this.#cachedHtml.html;
     const html = toHtml(this.markup(given));
     // The cached HTML expires with the source object, which is looked up again after a moment. Do not cache it if there
     // is a placeholder or a listener, because either may change the markup next time.
-    const settled =
+    const isCacheable =
       !this.#presentation().placeholder && !this.#state.context.plugins.some(({ plugin }) => plugin.on?.markupMade);
-    this.#printed = settled ? { source, key, html } : undefined;
+    this.#cachedHtml = isCacheable ? { source, key, html } : undefined;
     return html;
   }
 
@@ -348,15 +348,17 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
   }
 
   #rendition(): Rendition {
-    return shownRendition(this.#state.context, this.#source, this.#presentation());
+    return displayedRendition(this.#state.context, this.#source, this.#presentation());
   }
 
   #chain(): Chain {
     const { context } = this.#state;
-    const shown = this.#presentation();
+    const presentation = this.#presentation();
     // Skip the fallback for a missing program. A caller that wants pixels should get an error that says what to
     // install.
-    return (shown.mode === 'thumbnail' ? this.#rendition() : renditionOf(context, this.#source, shown.actions)).chain;
+    return (
+      presentation.mode === 'thumbnail' ? this.#rendition() : renditionOf(context, this.#source, presentation.actions)
+    ).chain;
   }
 
   #deliver(): Promise<Delivery> {
@@ -373,8 +375,8 @@ const classes = new WeakMap<MarkupContext['catalogue'], typeof MediumValue>();
 export const stateOf = (medium: Medium): State => MediumValue.stateOf(medium as unknown as MediumValue);
 
 /** Returns the rendition that a medium displays, and the markup settings from its actions. */
-export const shownOf = (medium: Medium): [Rendition, Presentation] =>
-  MediumValue.shownOf(medium as unknown as MediumValue);
+export const displayOf = (medium: Medium): [Rendition, Presentation] =>
+  MediumValue.displayOf(medium as unknown as MediumValue);
 
 export function mediumOf(state: State): Medium {
   const { catalogue } = state.context;

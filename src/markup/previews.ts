@@ -12,7 +12,7 @@ const RETRY_AFTER_MS = 5000;
  */
 export class Previews {
   readonly #pending: PendingWork;
-  readonly #known = new LRUCache<string, { preview?: Preview; error?: unknown; arrival: Promise<void> }>({
+  readonly #cache = new LRUCache<string, { preview?: Preview; error?: unknown; promise: Promise<void> }>({
     max: 20_000,
   });
 
@@ -21,21 +21,21 @@ export class Previews {
   }
 
   get(key: string, make: () => Promise<Preview>): Preview | undefined {
-    let known = this.#known.get(key);
-    if (!known) {
-      const arrival = make().then(
-        (preview) => void this.#known.set(key, { preview, arrival }),
+    let entry = this.#cache.get(key);
+    if (!entry) {
+      const promise = make().then(
+        (preview) => void this.#cache.set(key, { preview, promise }),
         (error) => {
           // If the queue was full, retry in the next run. Cache any other error for a while, so that it is reported.
-          if (error instanceof GravureError && error.code === 'busy') this.#known.delete(key);
-          else this.#known.set(key, { error, arrival }, { ttl: RETRY_AFTER_MS });
+          if (error instanceof GravureError && error.code === 'busy') this.#cache.delete(key);
+          else this.#cache.set(key, { error, promise }, { ttl: RETRY_AFTER_MS });
         },
       );
-      known = { arrival };
-      this.#known.set(key, known);
+      entry = { promise };
+      this.#cache.set(key, entry);
     }
-    if (known.error) throw known.error;
-    if (!known.preview) this.#pending.note(known.arrival);
-    return known.preview;
+    if (entry.error) throw entry.error;
+    if (!entry.preview) this.#pending.note(entry.promise);
+    return entry.preview;
   }
 }

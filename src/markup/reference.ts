@@ -20,7 +20,7 @@ export function findSource({ site, folder, language, caller }: MarkupContext, na
 }
 
 /** True for a URL to leave alone: another server's, `data:` or `mailto:`, a fragment, or one that Gravure generated. */
-function isForeign({ site, locate }: MarkupContext, destination: string): boolean {
+function isExternal({ site, locate }: MarkupContext, destination: string): boolean {
   const scheme = parseAddress(destination)?.scheme;
   if (/[?&]v=[\da-f]{12}(&|#|$)/.test(destination)) return true;
   // In a build, Twig in a Markdown page may already have written the file's output name.
@@ -33,20 +33,20 @@ function isForeign({ site, locate }: MarkupContext, destination: string): boolea
 export function resolveDestination(context: MarkupContext, written: string): Destination | undefined {
   const { locator } = context.site;
   const destination = locator.streams.addressOfUrl(written) ?? written;
-  if (isForeign(context, destination)) return undefined;
+  if (isExternal(context, destination)) return undefined;
   const [, path = '', query = '', fragment = ''] = /^([^?#]*)(?:\?([^#]*))?(.*)$/s.exec(destination) ?? [];
   // Authors also write file names unescaped, with a literal `%` or `#`.
-  const [, whole = '', wholeQuery = ''] = /^([^?]*)\??(.*)$/s.exec(destination) ?? [];
-  const readings = [
+  const [, pathWithHash = '', queryWithHash = ''] = /^([^?]*)\??(.*)$/s.exec(destination) ?? [];
+  const candidates = [
     { name: percentDecode(path), query, fragment },
     { name: path, query, fragment },
-    { name: percentDecode(whole), query: wholeQuery, fragment: '' },
+    { name: percentDecode(pathWithHash), query: queryWithHash, fragment: '' },
   ].filter(({ name }) => locator.isMediaName(name, parseAddress(name)?.scheme));
-  for (const { name, ...rest } of readings) {
+  for (const { name, ...rest } of candidates) {
     const source = findSource(context, name);
     if (source) return { source, ...rest };
   }
-  if (readings[0]) throw missingMedium(readings[0].name);
+  if (candidates[0]) throw missingMedium(candidates[0].name);
   return undefined;
 }
 

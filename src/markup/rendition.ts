@@ -19,7 +19,7 @@ import type { MarkupContext } from './context.js';
 export const SIZING = new Set(['resize', 'cropResize', 'cropZoom', 'cropFace', 'forceResize']);
 
 /** The metadata to assume for a video frame or a PDF page. Only ffmpeg or pdftoppm can tell the real size. */
-const UNSEEN_STILL: ImageMetadata = { format: 'png', width: STILL_SIDE, height: STILL_SIDE, frames: 1, alpha: false };
+const ASSUMED_STILL: ImageMetadata = { format: 'png', width: STILL_SIDE, height: STILL_SIDE, frames: 1, alpha: false };
 
 /** One file that a browser can fetch: a source with actions, and what is known of the result. */
 export interface Rendition {
@@ -38,16 +38,16 @@ export interface Rendition {
  * Returns the actions to add to an image that would otherwise be served unchanged: a conversion to a format that
  * browsers display, or whatever the site's settings require.
  */
-function implied({ site }: MarkupContext, { format, task, question }: Plan, metadata: ImageMetadata): Action[] {
+function impliedActions({ site }: MarkupContext, { format, task, question }: Plan, metadata: ImageMetadata): Action[] {
   if (task || question || format === 'svg') return [];
   if (site.settings.autoFormat) return actionsOf('format=auto');
-  const shown = !formatNamed(format).notInBrowsers && site.config.security.originals;
-  if (!shown) return actionsOf(`format=${extensionOf(browserFormat(metadata))}`);
+  const isServable = !formatNamed(format).notInBrowsers && site.config.security.originals;
+  if (!isServable) return actionsOf(`format=${extensionOf(browserFormat(metadata))}`);
   return actionsOf(site.config.images.cache_all ? 'cache' : '');
 }
 
 /** Returns the display size of a video or an SVG. Sizing actions set that size, but do not resize the file. */
-function statedSize(context: MarkupContext, source: Source, actions: readonly Action[]): Partial<Size> | undefined {
+function displaySize(context: MarkupContext, source: Source, actions: readonly Action[]): Partial<Size> | undefined {
   const all = isImage(source) ? [...source.filters, ...actions] : actions;
   const sizing = context.site.presets.expand(all).filter(({ definition }) => SIZING.has(definition.name));
   // Nothing is rendered, so the pixel limits do not apply.
@@ -61,12 +61,12 @@ export function renditionOf(context: MarkupContext, source: Source, actions: rea
   const chain = chainOf(site, source, actions, caller);
 
   const plan = chain.still
-    ? planChain(chain, { sizeUnknown: true }, UNSEEN_STILL)
+    ? planChain(chain, { sizeUnknown: true }, ASSUMED_STILL)
     : isImage(source)
       ? planChain(chain)
       : undefined;
   if (!plan || plan.format === 'svg') {
-    const size = plan && actions.length === 0 ? plan.size : statedSize(context, source, actions);
+    const size = plan && actions.length === 0 ? plan.size : displaySize(context, source, actions);
     return {
       source,
       actions: actions.filter(({ definition }) => definition === download),
@@ -76,9 +76,9 @@ export function renditionOf(context: MarkupContext, source: Source, actions: rea
       mime: plan ? mimeOf('svg') : source.type.mime,
     };
   }
-  const added = chain.still ? [] : implied(context, plan, source.members[0].file.metadata);
-  const fresh = added.filter(({ definition }) => !actions.some((action) => action.definition === definition));
-  if (fresh.length > 0) return renditionOf(context, source, [...actions, ...fresh]);
+  const added = chain.still ? [] : impliedActions(context, plan, source.members[0].file.metadata);
+  const missing = added.filter(({ definition }) => !actions.some((action) => action.definition === definition));
+  if (missing.length > 0) return renditionOf(context, source, [...actions, ...missing]);
   return {
     source,
     actions: [...actions],

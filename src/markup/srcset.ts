@@ -28,9 +28,9 @@ export const withoutCommas = (url: string): string => url.replaceAll(',', '%2C')
 export function srcsetOf(context: MarkupContext, rendition: Rendition, widths: Widths | undefined): string {
   const { plan } = rendition;
   if (!plan || plan.format === 'svg' || plan.format === 'mp4') return '';
-  const asked = listWidths(widths, plan.size.width, context.site.config.limits.srcset_widths);
+  const requested = listWidths(widths, plan.size.width, context.site.config.limits.srcset_widths);
   const candidates = new Map<number, Rendition>();
-  for (const width of [...asked, ...densityWidths(rendition)]) {
+  for (const width of [...requested, ...densityWidths(rendition)]) {
     try {
       if (width <= plan.maxWidth) candidates.set(width, withActions(context, rendition, `atWidth=${width}`));
     } catch (error) {

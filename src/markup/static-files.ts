@@ -21,8 +21,8 @@ export function fileNameOf({ source, actions, version, extension }: Reference): 
     .slice(0, 60);
   // A new pipeline version renders different bytes, so it needs a new name to get past the hosts' caches.
   const isProcessed = actions.length > 0 || source.filters.length > 0 || (isImage(source) && extension !== 'svg');
-  const recipe = isProcessed ? [String(PIPELINE_VERSION)] : [];
-  const hash = createHash('sha256').update([version, printQuery(actions.map(writtenForm)), ...recipe].join('\n'));
+  const pipeline = isProcessed ? [String(PIPELINE_VERSION)] : [];
+  const hash = createHash('sha256').update([version, printQuery(actions.map(writtenForm)), ...pipeline].join('\n'));
   return `${MEDIA_FOLDER}/${stem}-${hash.digest('hex').slice(0, 16)}.${extension}`;
 }
 

@@ -9,7 +9,7 @@ import type { Source } from '../site/sources/source.js';
 import { endingOf } from '../site/storage/volume.js';
 import type { MarkupContext } from './context.js';
 
-const ENDINGS = ['jpg', 'jpeg', 'png', 'webp', 'avif', 'gif'];
+const EXTENSIONS = ['jpg', 'jpeg', 'png', 'webp', 'avif', 'gif'];
 
 /** A thumbnail: an image, or a video or PDF with the action that extracts an image from it. */
 export interface Thumbnail {
@@ -27,7 +27,7 @@ export const pageThumbnail = (context: MarkupContext, { scheme, path }: Source):
   firstOf(
     context,
     scheme,
-    ENDINGS.map((ending) => `${path}.thumb.${ending}`),
+    EXTENSIONS.map((extension) => `${path}.thumb.${extension}`),
   );
 
 /**
@@ -46,7 +46,7 @@ export function iconOf(context: MarkupContext, source: Source): Thumbnail {
   const { kind, thumb } = source.type;
   const own = [
     ...(thumb ? [thumb] : []),
-    ...['png', 'jpg'].map((ending) => `media/thumb-${endingOf(source.name)}.${ending}`),
+    ...['png', 'jpg'].map((extension) => `media/thumb-${endingOf(source.name)}.${extension}`),
   ];
   const builtIn = isImage(source) ? 'image' : isVideo(source) ? 'video' : kind === 'audio' ? 'audio' : 'file';
   const icon =

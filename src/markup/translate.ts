@@ -48,9 +48,9 @@ export function translate(site: Site, language: string, key: string, args: reado
   const text = lookUp(site, language, key, (value) => value) ?? key;
   let next = 0;
   if (args.length === 0) return text;
-  return text.replace(/%(?:(\d+)\$)?([sd%])/g, (whole, place: string | undefined, kind: string) => {
+  return text.replace(/%(?:(\d+)\$)?([sd%])/g, (whole, position: string | undefined, kind: string) => {
     if (kind === '%') return '%';
-    const value = args[place ? Number(place) - 1 : next++];
+    const value = args[position ? Number(position) - 1 : next++];
     if (value === undefined) return whole;
     return kind === 'd' ? String(Math.trunc(Number(value)) || 0) : String(value ?? '');
   });

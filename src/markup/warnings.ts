@@ -11,9 +11,9 @@ export interface Reporting {
 }
 
 export function describeWarning({ file, line, message }: Warning): string {
-  const place = [file, line].filter((part) => part !== undefined).join(':');
+  const location = [file, line].filter((part) => part !== undefined).join(':');
   // Replace control characters, so that a file name or a URL cannot inject terminal escape sequences.
-  return (place ? `${place}: ${message}` : message).replace(/\p{Cc}/gu, ' ');
+  return (location ? `${location}: ${message}` : message).replace(/\p{Cc}/gu, ' ');
 }
 
 export const printWarning = (warning: Warning): void => console.warn(`warning: ${describeWarning(warning)}`);
@@ -21,11 +21,11 @@ export const printWarning = (warning: Warning): void => console.warn(`warning: $
 /** Reports a `GravureError` as a warning, so that the rest of the page still renders. Rethrows any other error. */
 export function report(
   error: unknown,
-  place: Omit<Warning, 'message'>,
+  location: Omit<Warning, 'message'>,
   { onWarning = printWarning, strict }: Reporting,
 ): void {
   if (!(error instanceof GravureError)) throw error;
-  const warning = { ...place, message: error.message };
-  if (strict) throw new GravureError(error.code, describeWarning(warning), { ...error.details, line: place.line });
+  const warning = { ...location, message: error.message };
+  if (strict) throw new GravureError(error.code, describeWarning(warning), { ...error.details, line: location.line });
   onWarning(warning);
 }

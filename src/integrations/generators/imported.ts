@@ -2,7 +2,7 @@
 import { bytesOfBuffer } from '../../formats/bytes.js';
 import { probe } from '../../formats/probe.js';
 import { sourcesOf } from '../../markup/image.js';
-import { type Medium, shownOf, stateOf } from '../../markup/medium.js';
+import { displayOf, type Medium, stateOf } from '../../markup/medium.js';
 
 /**
  * The value of an image import that has actions, in Vite or Astro. For TypeScript, add `gravure/client` to `types` in
@@ -45,20 +45,20 @@ export type Imported = Omit<Partial<ImportedPicture>, 'format'> & { format?: str
 
 /** Returns the fields that are known without decoding the image. */
 export function urlsOf(medium: Medium): Imported {
-  const [rendition, shown] = shownOf(medium);
+  const [rendition, presentation] = displayOf(medium);
   return {
     src: medium.url(),
     srcset: medium.srcset() || undefined,
     width: medium.width,
     height: medium.height,
     format: rendition.plan?.format,
-    sources: sourcesOf(stateOf(medium).context, rendition, shown),
+    sources: sourcesOf(stateOf(medium).context, rendition, presentation),
   };
 }
 
 /** Returns the fields that need a render: the placeholder, and the size after an action such as `trim`. */
 export async function pixelsOf(medium: Medium): Promise<Imported> {
-  const [{ plan }, { placeholder }] = shownOf(medium);
+  const [{ plan }, { placeholder }] = displayOf(medium);
   if (!plan || plan.format === 'mp4') return {};
   const preview = placeholder && (await medium.preview());
   const size = plan.sizeKnown ? undefined : probe(bytesOfBuffer(await medium.toBuffer()));

@@ -15,7 +15,7 @@ const ATTRIBUTE = String.raw`([.#])([\w-]+)|([\w-]+)=(?:"([^"\n]*)"|([^\s"{}]+))
 const BRACES = String.raw`\{ *(?:[.#]|[\w-]+=)[^{}\n]*\}`;
 const IMAGE = String.raw`!\[(?:[^\][]|\[[^\][]*\])*\]${TARGET}?(?:${BRACES})?`;
 /** Matches an escape or a code span (both are skipped), an image, a link's target, or an HTML tag. */
-const PIECES = new RegExp(
+const INLINE_SYNTAX = new RegExp(
   String.raw`\\.|(${'`'}+).*?\1|(${IMAGE})|\]\((<[^>\n]*>|[^\s()]+)|(<[a-z](?:"[^"]*"|'[^']*'|[^<>"'])*>)`,
   'gs',
 );
@@ -70,7 +70,7 @@ export function rewriteMarkdown(text: string, page: MediaResolver, reporting: Re
         return written;
       }
     };
-    const changed = type === 'html_block' ? rewriteHtml(block, page, reporting) : block.replace(PIECES, inline);
+    const changed = type === 'html_block' ? rewriteHtml(block, page, reporting) : block.replace(INLINE_SYNTAX, inline);
     if (changed !== block) lines.fill('', first, end).fill(changed, first, first + 1);
   }
   return lines.join('');

@@ -29,11 +29,11 @@ const RESPONSIVE = z.strictObject({
 
 /** Validates a plugin's options. Returns the responsive settings, or `undefined` if that option is off. */
 export function responsiveOf({ responsive, ...others }: GeneratorOptions = {}): Responsive | undefined {
-  const slip = Object.keys(others).find((key) => suggest(key, ['responsive']));
-  if (slip) throw new GravureError('bad_config', `Gravure has no option ${quote(slip)}. Did you mean responsive?`);
+  const typo = Object.keys(others).find((key) => suggest(key, ['responsive']));
+  if (typo) throw new GravureError('bad_config', `Gravure has no option ${quote(typo)}. Did you mean responsive?`);
   if (!responsive) return undefined;
   const { data, error } = RESPONSIVE.safeParse(responsive === true ? {} : responsive);
   if (data) return data;
-  const faults = error.issues.map(({ path, message }) => `${['responsive', ...path].join('.')}: ${message}`);
-  throw new GravureError('bad_config', `Gravure's option ${faults.join('; ')}`);
+  const errors = error.issues.map(({ path, message }) => `${['responsive', ...path].join('.')}: ${message}`);
+  throw new GravureError('bad_config', `Gravure's option ${errors.join('; ')}`);
 }

@@ -19,7 +19,7 @@ import type { Source } from '../../site/sources/source.js';
 import { isFile, realPath } from '../../site/storage/local.js';
 import { parseAddress } from '../../site/storage/streams.js';
 import { endingOf } from '../../site/storage/volume.js';
-import { errorOf, type Fault } from './faults.js';
+import { errorOf, type UrlError } from './faults.js';
 import { PublishedFiles } from './published-files.js';
 
 export interface ProjectOptions {
@@ -45,14 +45,14 @@ export interface Link {
   /** True if the site generator does not publish the file, so Gravure must publish it even without actions. */
   needsCopy?(path: string): boolean;
   /** Called with each local source file of the medium. It may throw to deny access. */
-  uses?(file: string): void;
+  onUse?(file: string): void;
 }
 
 const HAS_ORIGIN = /^([a-z][a-z\d+.-]*:|\/\/)/i;
 const CACHE_BUSTER = /^(v=[^&]*|\d*)$/;
 
 /** True if the source has a high-density file such as `@2x`, or sidecar data or filters. */
-function hasCompanions({ members, filters, fields }: Source): boolean {
+function hasSidecarOrDensities({ members, filters, fields }: Source): boolean {
   return members.length > 1 || members[0].density > 1 || filters.length > 0 || Object.keys(fields).length > 0;
 }
 
@@ -81,12 +81,12 @@ export class Project {
 
   /** True if a URL points to a medium and has an action. A misspelled action counts, so that it is reported. */
   hasActions(destination: string): boolean {
-    if (HAS_ORIGIN.test(destination)) return this.#isInStream(destination) && this.#namesActions(destination);
-    return this.#kindOf(destination) !== undefined && this.#namesActions(destination);
+    if (HAS_ORIGIN.test(destination)) return this.#isInStream(destination) && this.#queryHasActions(destination);
+    return this.#kindOf(destination) !== undefined && this.#queryHasActions(destination);
   }
 
   /** True if `rewrite` would process the link. It does not wait for remote files. */
-  takes(link: Link, use?: Use): boolean {
+  handles(link: Link, use?: Use): boolean {
     try {
       return HAS_ORIGIN.test(link.destination) ? this.#isInStream(link.destination) : !!this.#find(link, use);
     } catch (error) {
@@ -102,7 +102,7 @@ export class Project {
     linkOf: (destination: string) => Link,
     run: (page: MediaResolver<Medium>, reporting: Reporting) => T,
   ): Promise<T> {
-    let [faults, latest] = [[] as Fault[], { file: '', destination: '' }];
+    let [errors, latest] = [[] as UrlError[], { file: '', destination: '' }];
     const medium: MediaResolver<Medium>['medium'] = (destination, use) => {
       const link = linkOf(destination);
       latest = link;
@@ -110,16 +110,16 @@ export class Project {
       return found && this.#published(found, link);
     };
     const result = await this.#open().view.ready(() => {
-      faults = [];
-      return run({ medium }, { onWarning: ({ message }) => faults.push({ ...latest, message }) });
+      errors = [];
+      return run({ medium }, { onWarning: ({ message }) => errors.push({ ...latest, message }) });
     });
-    if (faults.length > 0) throw errorOf(faults);
+    if (errors.length > 0) throw errorOf(errors);
     return result;
   }
 
   /** Makes the current `rewrite` run again after the promise settles. */
-  waitFor(arrival: Promise<unknown>): void {
-    this.#open().service.storage.pending.note(arrival);
+  waitFor(promise: Promise<unknown>): void {
+    this.#open().service.storage.pending.note(promise);
   }
 
   /** Clears the cached file lookups. Call it when a file has changed. */
@@ -161,7 +161,7 @@ export class Project {
     return streams.has(parseAddress(streams.addressOfUrl(destination) ?? destination)?.scheme ?? '');
   }
 
-  #namesActions(destination: string): boolean {
+  #queryHasActions(destination: string): boolean {
     const { catalogue } = this.#open().view.site;
     try {
       return readQuery(partsOf(destination).query, catalogue).written.length > 0;
@@ -195,24 +195,24 @@ export class Project {
       return this.#isInStream(destination) ? view.pageIn('').medium(destination, use) : undefined;
     const [{ path, query, fragment }, kind] = [partsOf(destination), this.#kindOf(destination)];
     if (!kind || this.files.nameIn(destination)) return undefined;
-    const asks = this.#namesActions(destination);
-    if (!asks && (kind === 'file' || fragment || !CACHE_BUSTER.test(query))) return undefined;
+    const hasActions = this.#queryHasActions(destination);
+    if (!hasActions && (kind === 'file' || fragment || !CACHE_BUSTER.test(query))) return undefined;
 
     const found = this.#mediumAmong(link.places(path));
     // A missing document is not an error, because the site may generate it, as with `/posts.json?page=2`.
-    if (!found && asks && kind !== 'file') throw missingMedium(path);
+    if (!found && hasActions && kind !== 'file') throw missingMedium(path);
     if (!found) return undefined;
     const state = stateOf(found.with(query));
     const actions = use === 'markdown' ? withDefaults(view.site, state.source, [...state.actions]) : state.actions;
     const isMadeResponsive = this.#responsive && use !== 'link' && kind !== 'vector' && isImage(state.source);
-    const needsUs = !query && (hasCompanions(state.source) || link.needsCopy?.(path));
-    return actions.length > 0 || isMadeResponsive || needsUs ? mediumOf({ ...state, actions }) : undefined;
+    const mustPublish = !query && (hasSidecarOrDensities(state.source) || link.needsCopy?.(path));
+    return actions.length > 0 || isMadeResponsive || mustPublish ? mediumOf({ ...state, actions }) : undefined;
   }
 
   /** Returns a copy of the medium whose URLs point to generated files, and not to an origin. */
-  #published(found: Medium, { base, uses }: Link): Medium {
+  #published(found: Medium, { base, onUse }: Link): Medium {
     const state = stateOf(found);
-    for (const { file } of state.source.members) if (!file.remote) uses?.(file.path);
+    for (const { file } of state.source.members) if (!file.remote) onUse?.(file.path);
     const locate = (reference: Reference): string => base + this.files.add(reference);
     return mediumOf({ ...state, context: { ...state.context, locate } });
   }

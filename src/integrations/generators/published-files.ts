@@ -9,7 +9,7 @@ import { missingMedium } from '../../markup/reference.js';
 import { fileNameOf } from '../../markup/static-files.js';
 import { STATIC_NAME } from '../../markup/static-names.js';
 
-const AT_ONCE = 16;
+const CONCURRENCY = 16;
 const PROGRESS_EVERY_MS = 3000;
 const NAME_AT_END = new RegExp(`(?:^|/)(${STATIC_NAME})$`);
 const NAMES = new RegExp(STATIC_NAME, 'g');
@@ -18,7 +18,7 @@ export class PublishedFiles {
   readonly #references = new Map<string, Reference>();
   readonly #mediumFor: (reference: Reference) => Medium;
   readonly #log: (line: string) => void;
-  readonly #queue = new PQueue({ concurrency: AT_ONCE });
+  readonly #queue = new PQueue({ concurrency: CONCURRENCY });
   readonly #progress = { done: 0, all: 0, shownAt: 0 };
 
   constructor(mediumFor: (reference: Reference) => Medium, log: (line: string) => void) {
@@ -58,20 +58,20 @@ export class PublishedFiles {
     const sorted = [...names].sort();
     if (this.#progress.all === this.#progress.done) this.#progress.shownAt = performance.now();
     this.#progress.all += sorted.length;
-    const faults: unknown[] = [];
+    const errors: unknown[] = [];
     const attempt = async (name: string): Promise<void> => {
       try {
-        if (faults.length === 0) await use(this.medium(name), name);
+        if (errors.length === 0) await use(this.medium(name), name);
       } catch (error) {
         const source = this.#references.get(name)?.source.path;
-        faults.push(
+        errors.push(
           error instanceof GravureError ? new GravureError(error.code, `${source}: ${error.message}`) : error,
         );
       }
       this.#count();
     };
     await this.#queue.addAll(sorted.map((name) => () => attempt(name)));
-    if (faults.length > 0) throw faults[0];
+    if (errors.length > 0) throw errors[0];
   }
 
   /** Writes files to a folder. An existing file is skipped, because its name is derived from its content. */

@@ -82,8 +82,8 @@ export function pageToHtml(body: string, page: Page, options: DocumentOptions): 
 export function splitDocument(text: string, options: DocumentOptions): { header?: Data; body: string; line: number } {
   const { header, body, syntaxError, bodyLine } = splitFrontMatter(text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'));
   if (syntaxError) {
-    const place = { file: options.file ?? 'text', line: syntaxError.line };
-    report(new GravureError('bad_text', syntaxError.message), place, options);
+    const location = { file: options.file ?? 'text', line: syntaxError.line };
+    report(new GravureError('bad_text', syntaxError.message), location, options);
   }
   return { header: bodyLine > 1 ? header : undefined, body, line: bodyLine };
 }

@@ -16,7 +16,7 @@ export interface WrittenAttribute extends Attribute, Span {
    * True if the attribute controls whether or where the element appears, as `v-if` and `slot` do. If the element gets a
    * wrapper, such as `<picture>`, the attribute moves there.
    */
-  places?: boolean;
+  movesToWrapper?: boolean;
 }
 
 /** A start tag, with its position in the document. */
@@ -28,7 +28,7 @@ export interface Edit {
   /** The new markup, in the form that `markupOf` returns. */
   markup: Markup;
   /** An attribute to remove. */
-  without?: string;
+  dropAttribute?: string;
 }
 
 /** The options of `rewriteHtml`. */
@@ -45,7 +45,7 @@ export interface EditOptions extends RewriteOptions {
 }
 
 /** A placeholder for the author's tag, used while the markup around the tag is printed and escaped. */
-const AUTHORS_TAG = randomUUID();
+const TAG_PLACEHOLDER = randomUUID();
 
 /** Prints the author's start tag. Only attributes with a new value are rewritten. */
 function editedTag(
@@ -53,7 +53,7 @@ function editedTag(
   tag: WrittenTag,
   wanted: MarkupElement['attributes'],
   isDropped: (attribute: WrittenAttribute) => boolean,
-  safe: (html: string) => string,
+  escapeText: (html: string) => string,
 ): string {
   let [result, offset] = ['', tag.start];
   for (const attribute of tag.attributes) {
@@ -64,24 +64,25 @@ function editedTag(
       next === undefined || next === value || (name === 'class' && next === value?.trim().split(/\s+/).join(' '));
     const before = text.slice(offset, start);
     if (isDropped(attribute)) result += before.replace(/ $/, '');
-    else result += before + (same ? text.slice(start, end) : safe(printAttribute(name, next)));
+    else result += before + (same ? text.slice(start, end) : escapeText(printAttribute(name, next)));
     offset = end;
   }
   const added = Object.entries(wanted).filter(([name]) => !hasAttribute(tag, name));
   const printed = added.map(([name, value]) => ` ${printAttribute(name, value)}`).join('');
-  return result + safe(printed) + text.slice(offset, tag.end);
+  return result + escapeText(printed) + text.slice(offset, tag.end);
 }
 
-function printEdit(text: string, tag: WrittenTag, { markup, without }: Edit, options: EditOptions): string {
-  const { escape: safe = (html: string): string => html } = options;
+function printEdit(text: string, tag: WrittenTag, { markup, dropAttribute }: Edit, options: EditOptions): string {
+  const { escape: escapeText = (html: string): string => html } = options;
   const own = elementFor(tag, markup);
-  const moved = own === markup ? [] : tag.attributes.filter(({ places }) => places);
-  const isDropped = (attribute: WrittenAttribute): boolean => attribute.name === without || moved.includes(attribute);
-  const edited = editedTag(text, tag, own?.attributes ?? {}, isDropped, safe);
+  const moved = own === markup ? [] : tag.attributes.filter(({ movesToWrapper }) => movesToWrapper);
+  const isDropped = (attribute: WrittenAttribute): boolean =>
+    attribute.name === dropAttribute || moved.includes(attribute);
+  const edited = editedTag(text, tag, own?.attributes ?? {}, isDropped, escapeText);
   if (own === markup) return edited;
-  return safe(toHtml(markup, (element) => (element === own ? AUTHORS_TAG : undefined)))
+  return escapeText(toHtml(markup, (element) => (element === own ? TAG_PLACEHOLDER : undefined)))
     .replace(/^<\w+/, (opening) => [opening, ...moved.map(({ start, end }) => text.slice(start, end))].join(' '))
-    .replace(AUTHORS_TAG, () => edited);
+    .replace(TAG_PLACEHOLDER, () => edited);
 }
 
 /** Applies `edit` to each tag. If an edit fails, the tag is left unchanged and the error is reported with its line. */

@@ -3,7 +3,7 @@ import type { MarkdownIt, StateBlock } from 'markdown-it';
 import { FolderPage } from '../page.js';
 
 /** The opening tag of a shortcode whose content is a code block. */
-const LISTING = /^\[(prism|codesh|raw)(?:[\s=][^\]]*)?\]\s*$/;
+const CODE_SHORTCODE = /^\[(prism|codesh|raw)(?:[\s=][^\]]*)?\]\s*$/;
 
 export const isInGrav = (page: unknown): boolean => page instanceof FolderPage && page.context.site.locator.grav;
 
@@ -11,12 +11,12 @@ const lineOf = ({ src, bMarks, eMarks, tShift }: StateBlock, line: number): stri
   src.slice((bMarks[line] ?? 0) + (tShift[line] ?? 0), eMarks[line]);
 
 /** A block rule that parses `[prism]…[/prism]` and similar shortcodes as fenced code. */
-function listing(state: StateBlock, first: number, end: number, silent: boolean): boolean {
-  const name = isInGrav(state.env.page) && LISTING.exec(lineOf(state, first))?.[1];
+function codeShortcode(state: StateBlock, first: number, end: number, silent: boolean): boolean {
+  const name = isInGrav(state.env.page) && CODE_SHORTCODE.exec(lineOf(state, first))?.[1];
   let last = first + 1;
-  while (name && last < end && lineOf(state, last).trim() !== `[/${name}]` && !LISTING.test(lineOf(state, last)))
+  while (name && last < end && lineOf(state, last).trim() !== `[/${name}]` && !CODE_SHORTCODE.test(lineOf(state, last)))
     last++;
-  if (!name || last === end || LISTING.test(lineOf(state, last))) return false;
+  if (!name || last === end || CODE_SHORTCODE.test(lineOf(state, last))) return false;
   if (silent) return true;
   Object.assign(state.push('fence', 'code', 0), {
     content: state.getLines(first + 1, last, 0, true),
@@ -36,7 +36,7 @@ function summaryDivider(state: StateBlock, line: number, end: number): boolean {
 
 export function gravMarkdown({ block }: MarkdownIt): void {
   const paragraph = block.ruler.getRules('').at(-1);
-  block.ruler.before('fence', 'listing', listing, { alt: ['paragraph'] });
+  block.ruler.before('fence', 'listing', codeShortcode, { alt: ['paragraph'] });
   block.ruler.before('lheading', 'summary', summaryDivider);
   // Parse `<?php` as a paragraph. As an HTML block, it would swallow the rest of a page that quotes PHP.
   block.ruler.before('html_block', 'php', (state, line, end, silent) =>

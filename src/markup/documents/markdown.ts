@@ -41,7 +41,7 @@ export interface MarkdownEnv extends Reporting {
   line?: number;
 }
 
-const HOLDS_URL = /<(img|a|source|video|audio|meta)\s|url\(/i;
+const MAY_HAVE_URL = /<(img|a|source|video|audio|meta)\s|url\(/i;
 /** Matches a Markdown image, or a comment or element such as `<code>` in which image syntax is only text. */
 const IMAGE_OR_TEXT =
   /<!--.*?(?:-->|$)|<(pre|code|script|style|textarea)\b.*?(?:<\/\1>|$)|!\[[^\][\n]*\]\(([^\s()]+)[^()\n]*\)/gis;
@@ -87,16 +87,16 @@ function imagesInHtml(
   html: string,
   state: StateCore,
   page: MediaResolver,
-  place: Omit<Warning, 'message'>,
+  location: Omit<Warning, 'message'>,
   reporting: Reporting,
 ): string {
-  const isRead = /\smarkdown=["']?1/.test(html);
-  let [line, counted] = [place.line ?? 1, 0];
+  const isParsed = /\smarkdown=["']?1/.test(html);
+  let [line, counted] = [location.line ?? 1, 0];
   return html.replace(IMAGE_OR_TEXT, (written: string, _: string, destination: string | undefined, offset: number) => {
     if (destination === undefined) return written;
     line += html.slice(counted, offset).split('\n').length - 1;
     counted = offset;
-    if (isRead) return state.md.renderInline(written, { ...state.env, line });
+    if (isParsed) return state.md.renderInline(written, { ...state.env, line });
     try {
       if (hrefOf(page, destination) === undefined) return written;
       throw new GravureError(
@@ -104,7 +104,7 @@ function imagesInHtml(
         `The image ${quote(destination)} is not read inside HTML; put an empty line before it`,
       );
     } catch (error) {
-      report(error, { ...place, line }, reporting);
+      report(error, { ...location, line }, reporting);
       return written;
     }
   });
@@ -142,7 +142,7 @@ export default function gravureMarkdown(md: MarkdownIt, options: MarkdownOptions
       if (token.type === 'softbreak' || token.type === 'hardbreak') line++;
       else if (token.type === 'html_inline' || token.type === 'html_block') {
         const { content } = token;
-        if (HOLDS_URL.test(content)) token.content = rewriteHtml(content, page, { ...reporting, file, line });
+        if (MAY_HAVE_URL.test(content)) token.content = rewriteHtml(content, page, { ...reporting, file, line });
         if (token.type === 'html_block' && content.includes('!['))
           token.content = imagesInHtml(token.content, state, page, { file, line }, reporting);
         line += content.split('\n').length - 1;

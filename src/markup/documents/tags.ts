@@ -24,7 +24,7 @@ export const hasAttribute = ({ attributes }: Tag, name: string): boolean =>
   attributes.some((each) => each.name === name);
 
 /** Returns a test for the attributes that the author controls. The medium's markup must not set those. */
-function authorsOwn(tag: Tag): (name: string) => boolean {
+function authorControlled(tag: Tag): (name: string) => boolean {
   const own = new Set(tag.attributes.filter(({ value }) => value === undefined).map(({ name }) => name));
   // Keep even an empty `alt`, because it marks the image as decorative.
   if (hasAttribute(tag, 'alt')) own.add('alt');
@@ -37,18 +37,20 @@ function imageOf(tag: Tag, page: MediaResolver): Markup {
   const { src = '', ...written } = plainAttributes(tag);
   const href = (url: string): string | undefined => hrefOf(page, url);
   const urls = replaceUrls('img', written, href);
-  const isOwn = authorsOwn(tag);
-  const fitted = (markup: Markup): Markup => {
+  const isAuthorControlled = authorControlled(tag);
+  const adapted = (markup: Markup): Markup => {
     if (typeof markup === 'string') return markup;
-    if (markup.tag === 'picture' && tag.inPicture) return fitted(markup.children.at(-1) ?? '');
-    if (markup.tag !== 'img') return { ...markup, children: markup.children.map(fitted) };
-    const attributes = Object.fromEntries(Object.entries(markup.attributes).filter(([name]) => !isOwn(name)));
+    if (markup.tag === 'picture' && tag.inPicture) return adapted(markup.children.at(-1) ?? '');
+    if (markup.tag !== 'img') return { ...markup, children: markup.children.map(adapted) };
+    const attributes = Object.fromEntries(
+      Object.entries(markup.attributes).filter(([name]) => !isAuthorControlled(name)),
+    );
     // Replace the style's URLs last, because the rewrite route collects all lookups before it has any of their results.
     if (urls.style && attributes.style) attributes.style = replaceInCss(String(attributes.style), href);
     return element('img', attributes);
   };
-  const markup = page.medium(src)?.markup({ ...written, ...(isOwn('srcset') && { srcset: '' }) });
-  return markup === undefined ? element('img', isOwn('style') ? {} : urls) : fitted(markup);
+  const markup = page.medium(src)?.markup({ ...written, ...(isAuthorControlled('srcset') && { srcset: '' }) });
+  return markup === undefined ? element('img', isAuthorControlled('style') ? {} : urls) : adapted(markup);
 }
 
 /**

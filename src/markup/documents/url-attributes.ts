@@ -6,7 +6,7 @@ export type ReplaceUrl = (url: string) => string | undefined;
 const URL_ATTRIBUTES = new Map(
   Object.entries({ img: ['src'], a: ['href'], source: ['src'], audio: ['src'], video: ['src', 'poster'] }),
 );
-const SHARED_IMAGE = /^(og:image(:url|:secure_url)?|twitter:image(:src)?)$/i;
+const SOCIAL_IMAGE = /^(og:image(:url|:secure_url)?|twitter:image(:src)?)$/i;
 /** Matches a `url()`, or a CSS comment so that the comment can be skipped. */
 const CSS_URL = /\/\*.*?(?:\*\/|$)|(\burl\(\s*)(?:"([^"\\]*)"|'([^'\\]*)'|([^\s"'()\\]+))(?=\s*\))/gis;
 /** Matches a `srcset` candidate. Its URL runs to the next space, and may contain commas. */
@@ -19,8 +19,8 @@ export const holdsUrl = (tag: string, style = ''): boolean =>
 export function replaceInCss(css: string, replace: ReplaceUrl): string {
   return css.replace(CSS_URL, (written: string, start?: string, double?: string, single?: string, bare?: string) => {
     const url = start && replace(double ?? single ?? bare ?? '');
-    const mark = double !== undefined ? '"' : single !== undefined ? "'" : '';
-    return url ? start + mark + url + mark : written;
+    const quote = double !== undefined ? '"' : single !== undefined ? "'" : '';
+    return url ? start + quote + url + quote : written;
   });
 }
 
@@ -29,8 +29,8 @@ export const replaceInSrcset = (srcset: string, replace: ReplaceUrl): string =>
 
 /** Returns the attributes of a tag that hold URLs, with the URLs replaced. It does not handle `srcset`. */
 export function replaceUrls(tag: string, given: Record<string, string>, replace: ReplaceUrl): Record<string, string> {
-  const isShared = tag === 'meta' && [given.property, given.name].some((name = '') => SHARED_IMAGE.test(name));
-  const names = isShared ? ['content'] : (URL_ATTRIBUTES.get(tag) ?? []);
+  const isSocialImage = tag === 'meta' && [given.property, given.name].some((name = '') => SOCIAL_IMAGE.test(name));
+  const names = isSocialImage ? ['content'] : (URL_ATTRIBUTES.get(tag) ?? []);
   const changes = Object.entries(given).flatMap(([name, value]) => {
     if (name === 'style') return [[name, replaceInCss(value, replace)]];
     return names.includes(name) ? [[name, replace(value) ?? value]] : [];

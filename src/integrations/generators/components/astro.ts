@@ -2,7 +2,7 @@
 import type { WrittenAttribute, WrittenTag } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
 import { nodesIn } from '../syntax-tree.js';
-import { type ComponentReader, installed, tagAt } from './compiler.js';
+import { type ComponentReader, loadInstalled, tagAt } from './compiler.js';
 
 interface GoNode {
   type: string;
@@ -32,7 +32,7 @@ const PLAIN_ATTRIBUTE = /[^\s=>/]+(?:\s*=\s*(?:"[^"]*"|'[^']*'|[^\s>]+))?/y;
 function attributeOf(code: string, name: string, start: number, end: number, isPlain: boolean): WrittenAttribute {
   // Astro outputs a plain attribute unchanged, so parse its value as HTML.
   const value = isPlain ? tagsIn(`<img ${code.slice(start, end)}>`)[0]?.attributes[0]?.value : undefined;
-  return { name: name === 'class:list' ? 'class' : name, value, start, end, places: name === 'slot' };
+  return { name: name === 'class:list' ? 'class' : name, value, start, end, movesToWrapper: name === 'slot' };
 }
 
 /** The Go compiler reports an attribute's start and value, but not its end, so this function finds the end. */
@@ -72,7 +72,7 @@ function rustTags(code: string, tree: object): WrittenTag[] {
 }
 
 export const astroTags: ComponentReader = async (code, root) => {
-  const compiler = installed<Compiler>(root, 'astro', '@astrojs/compiler-rs', '@astrojs/compiler');
+  const compiler = loadInstalled<Compiler>(root, 'astro', '@astrojs/compiler-rs', '@astrojs/compiler');
   const { ast = {} } = (await compiler?.parse(code)) ?? {};
   return 'children' in ast ? goTags(code, ast) : rustTags(code, ast);
 };

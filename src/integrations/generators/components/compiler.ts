@@ -10,7 +10,7 @@ export type ComponentReader = (code: string, root: string) => Promise<WrittenTag
  * Loads the first of `names` that is installed. They are resolved from the package `tool` if it is installed, because
  * they may be nested dependencies that the project cannot resolve itself.
  */
-export function installed<Module>(root: string, through: string, ...names: string[]): Module | undefined {
+export function loadInstalled<Module>(root: string, tool: string, ...names: string[]): Module | undefined {
   const resolve = (from: string, name: string): string[] => {
     try {
       return [createRequire(from).resolve(name)];
@@ -19,7 +19,7 @@ export function installed<Module>(root: string, through: string, ...names: strin
     }
   };
   const project = join(root, 'package.json');
-  const [from = project] = resolve(project, `${through}/package.json`);
+  const [from = project] = resolve(project, `${tool}/package.json`);
   const [path] = names.flatMap((name) => resolve(from, name));
   return path === undefined ? undefined : createRequire(from)(path);
 }

@@ -1,7 +1,7 @@
 // Finds the tags of a Svelte component with Svelte's compiler.
 import type { WrittenAttribute } from '../../../markup/documents/edit-tags.js';
 import { nodesIn } from '../syntax-tree.js';
-import { type ComponentReader, installed, tagAt } from './compiler.js';
+import { type ComponentReader, loadInstalled, tagAt } from './compiler.js';
 
 interface Node {
   type: string;
@@ -24,14 +24,15 @@ interface Compiler {
 const blank: Preprocessor = ({ content }) => ({ code: content.replace(/[^\n]/g, ' ') });
 
 function attributeOf({ type, name = '', value, start, end }: Node): WrittenAttribute {
-  if (type !== 'Attribute') return { name: name && `${type}:${name}`, start, end, places: type === 'Animation' };
+  if (type !== 'Attribute')
+    return { name: name && `${type}:${name}`, start, end, movesToWrapper: type === 'Animation' };
   const parts = Array.isArray(value) ? value : [];
   const text = parts.every((part) => part.type === 'Text') ? parts.map(({ data }) => data).join('') : undefined;
-  return { name, value: text, start, end, places: name === 'slot' };
+  return { name, value: text, start, end, movesToWrapper: name === 'slot' };
 }
 
 export const svelteTags: ComponentReader = async (code, root) => {
-  const compiler = installed<Compiler>(root, 'svelte', 'svelte/compiler');
+  const compiler = loadInstalled<Compiler>(root, 'svelte', 'svelte/compiler');
   if (!compiler) return [];
   // Replace a byte-order mark with a space. Svelte 5 would strip it, which would shift all offsets.
   const markup = await compiler.preprocess(code.replace(/^\uFEFF/, ' '), { script: blank, style: blank });

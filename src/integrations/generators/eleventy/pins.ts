@@ -15,20 +15,20 @@ const PIN = /gravure-pin-[\da-f]{20}/g;
 const URL_WITH_PIN = new RegExp(`^(.*/)(${PIN.source})$`);
 
 /** The file in which a URL was written. */
-export interface Origin {
+export interface Referrer {
   file: string;
   /** The URL of that file's page. */
   pageUrl: string;
 }
 
-export interface Pinned extends Origin {
+export interface Pinned extends Referrer {
   destination: string;
   use?: Use;
 }
 
-export interface Pinning extends Origin {
+export interface PinOptions extends Referrer {
   /** True if Gravure processes the URL. */
-  takes(destination: string, use?: Use): boolean;
+  handles(destination: string, use?: Use): boolean;
   /** The Markdown that the HTML was rendered from. Undefined if the HTML is a template's source. */
   markdown?: string;
   /** Adds `eleventy:ignore` to pinned images. eleventy-img runs first, and would look for the pins on disk. */
@@ -39,7 +39,7 @@ export interface Pinning extends Origin {
  * Keeps only the attributes that are safe to edit in a template's source. A value may contain a template expression. A
  * value without double quotes may be inside a string literal, which the double quotes of an edit would end.
  */
-function withSettledAttributes(tag: WrittenTag, source: string): WrittenTag {
+function withStaticAttributes(tag: WrittenTag, source: string): WrittenTag {
   const attributes = tag.attributes.filter(({ value = '', end }) => source[end - 1] === '"' && !/\{[{%#]/.test(value));
   return { ...tag, attributes };
 }
@@ -48,9 +48,9 @@ export class Pins {
   readonly #pinned = new Map<string, Pinned>();
 
   /** Replaces each URL that Gravure processes with a pin. */
-  pin(html: string, { file, pageUrl, takes, markdown, hidesImages }: Pinning): string {
+  pin(html: string, { file, pageUrl, handles, markdown, hidesImages }: PinOptions): string {
     const pinFor = (destination: string, use?: Use): string | undefined => {
-      if (!takes(destination, use)) return undefined;
+      if (!handles(destination, use)) return undefined;
       const pinned = { file, pageUrl, destination, use };
       const pin = `gravure-pin-${digest(pinned).slice(0, 20)}`;
       this.#pinned.set(pin, pinned);
@@ -58,7 +58,7 @@ export class Pins {
     };
     return editTags(html, tagsIn(html), (tag) => {
       if (hasAttribute(tag, IGNORE)) return undefined;
-      const given = plainAttributes(markdown === undefined ? withSettledAttributes(tag, html) : tag);
+      const given = plainAttributes(markdown === undefined ? withStaticAttributes(tag, html) : tag);
       const isFromMarkdown = markdown !== undefined && !markdown.includes(html.slice(tag.start, tag.end));
       const src = tag.name === 'img' && given.src && pinFor(given.src, isFromMarkdown ? 'markdown' : undefined);
       const urls = replaceUrls(tag.name, given, (url) => pinFor(url, 'link'));
@@ -66,7 +66,7 @@ export class Pins {
       return {
         markup: element(tag.name, { ...urls, ...(src && { src, [IGNORE]: hidesImages }), srcset }),
         // Drop the empty `alt` of `![](…)`, so that the sidecar's text is used. In HTML, `alt=""` means no text.
-        without: src && isFromMarkdown && given.alt === '' ? 'alt' : undefined,
+        dropAttribute: src && isFromMarkdown && given.alt === '' ? 'alt' : undefined,
       };
     });
   }

@@ -9,10 +9,10 @@ import { missingMedium } from '../../../markup/reference.js';
 import { report } from '../../../markup/warnings.js';
 import { isFile } from '../../../site/storage/local.js';
 import { element } from '../../../text/element.js';
-import type { Fault } from '../faults.js';
+import type { UrlError } from '../faults.js';
 import { staticMarkupOf } from '../page-tags.js';
 import type { Link, Project } from '../project.js';
-import { IGNORE, type Origin, type Pins } from './pins.js';
+import { IGNORE, type Pins, type Referrer } from './pins.js';
 
 export interface SiteOptions {
   project: Project;
@@ -35,7 +35,7 @@ export class EleventySite {
   /** The names of the generated files that the finished pages refer to. */
   readonly used = new Set<string>();
   /** Images without actions whose file is missing. They do not fail the build, because the file may be copied later. */
-  readonly absent: Fault[] = [];
+  readonly missingImages: UrlError[] = [];
   readonly #options: SiteOptions;
 
   constructor(options: SiteOptions) {
@@ -46,22 +46,22 @@ export class EleventySite {
    * Pins the URLs in HTML. `markdown` is the text that it was rendered from. Without that, `html` is a template's
    * source.
    */
-  pin(html: string, origin: Origin, markdown?: string): string {
+  pin(html: string, referrer: Referrer, markdown?: string): string {
     const { project, pins, hasImagePlugin } = this.#options;
-    const takes = (destination: string, use?: Use): boolean => {
+    const handles = (destination: string, use?: Use): boolean => {
       // In a template's source, a tag may be in a code sample or a comment, so pin it only if its file exists.
-      const isCertain = markdown !== undefined || this.#exists(destination, origin);
-      return isCertain && project.takes(this.#link(destination, origin), use);
+      const isCertain = markdown !== undefined || this.#exists(destination, referrer);
+      return isCertain && project.handles(this.#link(destination, referrer), use);
     };
-    return pins.pin(html, { ...origin, takes, markdown, hidesImages: hasImagePlugin });
+    return pins.pin(html, { ...referrer, handles, markdown, hidesImages: hasImagePlugin });
   }
 
   /** Rewrites a finished page: its tags if it is HTML, and then any remaining pins. */
-  async finish(text: string, origin: Origin, isHtml: boolean): Promise<string> {
+  async finish(text: string, referrer: Referrer, isHtml: boolean): Promise<string> {
     const { project, pins, prefix } = this.#options;
     const linkOf = (url: string): Link => {
       const pinned = pins.read(url);
-      if (!pinned) return this.#link(url, origin);
+      if (!pinned) return this.#link(url, referrer);
       return {
         ...this.#link(pinned.destination, pinned),
         use: pinned.use,
@@ -71,7 +71,7 @@ export class EleventySite {
     const tags = isHtml ? tagsIn(text) : [];
     const finished = await project.rewrite(linkOf, (page, reporting) =>
       pins.replace(
-        editTags(text, tags, (tag) => this.#edit(tag, page, origin), reporting),
+        editTags(text, tags, (tag) => this.#edit(tag, page, referrer), reporting),
         (pin) => {
           try {
             return page.medium(`/${pin}`)?.url().slice(prefix.length);
@@ -82,48 +82,54 @@ export class EleventySite {
       ),
     );
     for (const name of project.files.namesIn(finished)) this.used.add(name);
-    for (const tag of tags) this.#noteIfAbsent(tag, origin);
+    for (const tag of tags) this.#noteIfMissing(tag, referrer);
     return finished;
   }
 
-  #edit(tag: WrittenTag, page: MediaResolver, origin: Origin): Edit | undefined {
+  #edit(tag: WrittenTag, page: MediaResolver, referrer: Referrer): Edit | undefined {
     if (!hasAttribute(tag, IGNORE)) return { markup: staticMarkupOf(tag, page) };
     // As eleventy-img does, remove `eleventy:ignore` from an image that would have been processed without it.
     const isKept =
-      tag.name === 'img' && this.#options.project.takes(this.#link(plainAttributes(tag).src ?? '', origin));
-    return isKept ? { markup: element('img', {}), without: IGNORE } : undefined;
+      tag.name === 'img' && this.#options.project.handles(this.#link(plainAttributes(tag).src ?? '', referrer));
+    return isKept ? { markup: element('img', {}), dropAttribute: IGNORE } : undefined;
   }
 
-  #noteIfAbsent(tag: WrittenTag, origin: Origin): void {
+  #noteIfMissing(tag: WrittenTag, referrer: Referrer): void {
     const { src = '' } = plainAttributes(tag);
-    if (!RELATIVE_IMAGE.test(src) || hasAttribute(tag, IGNORE) || this.#exists(src, origin)) return;
-    if (isFile(join(this.#options.output, this.#urlPath(percentDecode(src), origin)))) return;
-    this.absent.push({ file: origin.file, destination: src, message: missingMedium(percentDecode(src)).message });
+    if (!RELATIVE_IMAGE.test(src) || hasAttribute(tag, IGNORE) || this.#exists(src, referrer)) return;
+    if (isFile(join(this.#options.output, this.#urlPath(percentDecode(src), referrer)))) return;
+    this.missingImages.push({
+      file: referrer.file,
+      destination: src,
+      message: missingMedium(percentDecode(src)).message,
+    });
   }
 
-  #exists(destination: string, origin: Origin): boolean {
-    return [...this.#link(destination, origin).places(percentDecode(destination.replace(/[?#].*/s, '')))].some(isFile);
+  #exists(destination: string, referrer: Referrer): boolean {
+    return [...this.#link(destination, referrer).places(percentDecode(destination.replace(/[?#].*/s, '')))].some(
+      isFile,
+    );
   }
 
   /**
    * Returns the path that a browser would request, from the top of the output folder. It strips the path prefix, which
    * the `url` filter or the base plugin may have added.
    */
-  #urlPath(path: string, { pageUrl }: Origin): string {
+  #urlPath(path: string, { pageUrl }: Referrer): string {
     const { prefix } = this.#options;
     if (!path.startsWith('/')) return posix.join(pageUrl.replace(/[^/]*$/, ''), path);
     return path.startsWith(prefix) ? path.slice(prefix.length - 1) : path;
   }
 
-  #link(destination: string, origin: Origin): Link {
+  #link(destination: string, referrer: Referrer): Link {
     const { project, input, prefix, copied, hasImagePlugin } = this.#options;
     const places = (path: string): string[] => {
-      const inOutput = this.#urlPath(path, origin);
+      const inOutput = this.#urlPath(path, referrer);
       const copy = copied.get(inOutput) ?? [];
-      if (!path.startsWith('/')) return [resolve(dirname(origin.file), path), copy].flat();
+      if (!path.startsWith('/')) return [resolve(dirname(referrer.file), path), copy].flat();
       return [copy, join(input, inOutput), join(project.root, inOutput), join(input, path)].flat();
     };
-    const needsCopy = (path: string): boolean => !hasImagePlugin && !copied.has(this.#urlPath(path, origin));
-    return { file: origin.file, destination, base: prefix, places, needsCopy };
+    const needsCopy = (path: string): boolean => !hasImagePlugin && !copied.has(this.#urlPath(path, referrer));
+    return { file: referrer.file, destination, base: prefix, places, needsCopy };
   }
 }

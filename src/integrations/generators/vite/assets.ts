@@ -24,14 +24,14 @@ async function emit(
   names: string[],
   onEmit?: ViteProject['onEmit'],
 ): Promise<(url: string) => string> {
-  const marks = new Map<string, string>();
+  const placeholders = new Map<string, string>();
   await files.each(names, async (medium, name) => {
     const [plain, source] = [basename(name).replace(/-[\da-f]{16}\./, '.'), await medium.toBuffer()];
     const reference = context.emitFile({ type: 'asset', name: plain, source });
-    marks.set(base + name, `__VITE_ASSET__${reference}__`);
+    placeholders.set(base + name, `__VITE_ASSET__${reference}__`);
     onEmit?.(context.getFileName(reference), name);
   });
-  return (url) => marks.get(url) ?? url;
+  return (url) => placeholders.get(url) ?? url;
 }
 
 export async function emitFromHtml(context: PluginContext, vite: ViteProject, html: string): Promise<string> {
@@ -47,7 +47,7 @@ export async function emitFromChunk(context: PluginContext, vite: ViteProject, c
   const { files } = vite.project;
   const names = files.namesIn(code);
   if (names.length === 0) return code;
-  const [urls, markOf] = [urlsOf(vite), await emit(context, vite, names, vite.onEmit)];
+  const [urls, placeholderOf] = [urlsOf(vite), await emit(context, vite, names, vite.onEmit)];
   const strings = [...nodesIn<Node>(context.parse(code))]
     .map(([node]) => node)
     .filter(({ type, value }) => type === 'TemplateElement' || (type === 'Literal' && typeof value === 'string'))
@@ -59,8 +59,8 @@ export async function emitFromChunk(context: PluginContext, vite: ViteProject, c
     result += code.slice(offset, start);
     result +=
       type === 'Literal'
-        ? JSON.stringify(String(value).replace(urls, markOf))
-        : written.replace(urls, (url) => `\${"${markOf(url)}"}`);
+        ? JSON.stringify(String(value).replace(urls, placeholderOf))
+        : written.replace(urls, (url) => `\${"${placeholderOf(url)}"}`);
     offset = end;
   }
   return result + code.slice(offset);

@@ -8,7 +8,7 @@ import type { PluginContext } from './host.js';
 import { linksIn, type ViteProject } from './links.js';
 
 /** Query parameters that belong to Vite, Astro, vite-imagetools, or a plugin that turns an SVG into a component. */
-const OF_ANOTHER_PLUGIN =
+const OTHER_PLUGIN_PARAM =
   /[?&](url|raw|inline|no-inline|worker|vue|astro\w*|w|h|as|imagetools|enhanced|react|component)(&|=|$)/;
 
 /** For a direct request from a browser, the importer is missing or is the project's HTML page. */
@@ -49,9 +49,9 @@ export class Imports {
 
   resolve({ project }: ViteProject, source: string, importer = ''): string | undefined {
     if (!importer || !isModule(importer)) return undefined;
-    const asks = source.includes('?') && !OF_ANOTHER_PLUGIN.test(source) && project.hasActions(asUrl(source));
+    const hasActions = source.includes('?') && !OTHER_PLUGIN_PARAM.test(source) && project.hasActions(asUrl(source));
     // Vue's compiler turns the URLs in a template into imports.
-    if (!asks && !project.files.nameIn(source)) return undefined;
+    if (!hasActions && !project.files.nameIn(source)) return undefined;
     const request = { source, file: importer.replace(/\?.*/s, '') };
     // Use a hash as the id, because Vite and Astro handle any id with an image extension themselves.
     const id = `\0gravure:${digest(request)}`;

@@ -11,11 +11,11 @@ import type { PluginContext, ResolvedConfig } from './host.js';
 export interface ViteProject {
   project: Project;
   /** The folders that a path with a leading slash is resolved against, in order of priority. */
-  tops: string[];
+  roots: string[];
   /** The prefix for the URLs of generated files. A build later replaces those URLs with Vite's asset URLs. */
   base: string;
   /** Every path at which a file has been looked for. A new file there may change the markup. */
-  sought: Set<string>;
+  lookedUp: Set<string>;
   /** The source files of all media so far. */
   used: Set<string>;
   /** Called for each file that a chunk refers to, with its path in the output and its `_media/` name. */
@@ -24,11 +24,11 @@ export interface ViteProject {
 }
 
 /** Enforces `server.fs` in development. As in Vite, a file that a module imports does not have to be in `allow`. */
-function checkAccess({ project, fs, tops }: ViteProject, file: string, isImported: boolean): void {
+function checkAccess({ project, fs, roots }: ViteProject, file: string, isImported: boolean): void {
   if (project.building || !fs?.strict) return;
   const denied = fs.deny.map((pattern) => (pattern.includes('/') ? pattern : `**/${pattern}`));
   const holds = (path: string): boolean => path === file || relativeTo(path, file) !== undefined;
-  const isAllowed = isImported || [...fs.allow, ...tops].map(realPath).some(holds);
+  const isAllowed = isImported || [...fs.allow, ...roots].map(realPath).some(holds);
   if (isAllowed && !picomatch.isMatch(file.replaceAll(sep, '/'), denied, { dot: true, nocase: true })) return;
   throw new GravureError('forbidden', `Vite's server.fs does not allow ${quote(file)}`);
 }
@@ -45,11 +45,11 @@ export function linksIn(
   context: Partial<Context> = {},
   { isImported = false } = {},
 ): (destination: string) => Link {
-  const { project, tops, base } = vite;
+  const { project, roots, base } = vite;
   const resolved = new Map<string, string | undefined>();
   function* places(path: string): Generator<string> {
-    for (const place of path.startsWith('/') ? tops.map((top) => join(top, path)) : [resolve(dirname(file), path)]) {
-      vite.sought.add(place);
+    for (const place of path.startsWith('/') ? roots.map((root) => join(root, path)) : [resolve(dirname(file), path)]) {
+      vite.lookedUp.add(place);
       yield place;
     }
     if (context.resolve && !resolved.has(path)) {
@@ -59,17 +59,17 @@ export function linksIn(
     const id = resolved.get(path);
     if (id && !id.includes('\0')) yield id;
   }
-  const uses = (source: string): void => {
+  const onUse = (source: string): void => {
     checkAccess(vite, source, isImported);
     vite.used.add(source);
     for (const each of [source, `${source}.meta.yaml`, `${source}.meta.yml`].filter(isFile))
       context.addWatchFile?.(each);
   };
-  return (destination) => ({ file, destination, base, places, uses });
+  return (destination) => ({ file, destination, base, places, onUse });
 }
 
 /** True if an event from Vite's watcher may change the markup of a medium. */
-export function concernsMedia({ sought, used }: ViteProject, event: string, path: string): boolean {
+export function affectsMedia({ lookedUp, used }: ViteProject, event: string, path: string): boolean {
   const plain = path.replace(/\.meta\.ya?ml$/, '').replace(/@\dx(?=\.\w+$)/, '');
-  return used.has(path) || ((event === 'add' || plain !== path) && (sought.has(plain) || used.has(plain)));
+  return used.has(path) || ((event === 'add' || plain !== path) && (lookedUp.has(plain) || used.has(plain)));
 }

@@ -11,8 +11,8 @@ import { escapeBraces, rewriteTags } from '../page-tags.js';
 import { emitFromChunk, emitFromHtml } from './assets.js';
 import type { Bundle, DevServer, PluginContext, ResolvedConfig, UserConfig } from './host.js';
 import { Imports } from './imports.js';
-import { concernsMedia, linksIn, type ViteProject } from './links.js';
-import { postcssPlugin, warnOfUnreadActions, withPostcssPlugin } from './styles.js';
+import { affectsMedia, linksIn, type ViteProject } from './links.js';
+import { postcssPlugin, warnOfUnappliedActions, withPostcssPlugin } from './styles.js';
 
 const READERS: Record<string, ComponentReader> = { '.astro': astroTags, '.svelte': svelteTags, '.vue': vueTags };
 
@@ -93,7 +93,7 @@ export function vitePlugin({ projectFor, readsMarkdown, reload }: Setup): { name
     configureServer(server: DevServer): void {
       server.middlewares.use(middlewareFor(() => vite.project.files));
       server.watcher.on('all', (event, path) => {
-        if (!concernsMedia(vite, event, path)) return;
+        if (!affectsMedia(vite, event, path)) return;
         vite.project.refresh();
         reload(server);
       });
@@ -124,7 +124,7 @@ export function vitePlugin({ projectFor, readsMarkdown, reload }: Setup): { name
       return changed(code, await emitFromChunk(this, vite, code));
     },
     generateBundle(this: PluginContext, _: unknown, bundle: Bundle): void {
-      warnOfUnreadActions(vite, this, bundle);
+      warnOfUnappliedActions(vite, this, bundle);
     },
   };
   return plugin;

@@ -40,8 +40,8 @@ async function rewriteValue(vite: ViteProject, value: string, file: string, cont
       try {
         // Skip a package's relative URLs, but not its absolute ones: Tailwind may put the project's classes in its own
         // sheet.
-        const isForeign = file.includes(`${sep}node_modules${sep}`) && !url.startsWith('/');
-        return !isForeign && project.hasActions(url) ? page.medium(url, 'link')?.href() : undefined;
+        const isPackageFile = file.includes(`${sep}node_modules${sep}`) && !url.startsWith('/');
+        return !isPackageFile && project.hasActions(url) ? page.medium(url, 'link')?.href() : undefined;
       } catch (error) {
         return void report(error, {}, reporting);
       }
@@ -99,7 +99,7 @@ export async function withPostcssPlugin({ root = '.', css }: UserConfig, plugin:
 /**
  * Warns about actions that are left in the built CSS. That happens with Lightning CSS, because Vite then skips PostCSS.
  */
-export function warnOfUnreadActions({ project }: ViteProject, context: PluginContext, bundle: Bundle): void {
+export function warnOfUnappliedActions({ project }: ViteProject, context: PluginContext, bundle: Bundle): void {
   for (const [name, { source = '' }] of Object.entries(bundle)) {
     if (!name.endsWith('.css')) continue;
     replaceInCss(Buffer.from(source).toString(), (url) => {

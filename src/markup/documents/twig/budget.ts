@@ -8,11 +8,11 @@ import { isSafe } from './values.js';
 
 const MAX_ITEMS = 1e6;
 /** The deadline is checked after every node. If one node runs this long past the deadline, `node:vm` terminates it. */
-const STUCK_MS = 1000;
+const GRACE_MS = 1000;
 
 let sandbox: Context | undefined;
 /** The budget of the outermost running template. A page's content may be a template too, and shares its deadline. */
-let running: Budget | undefined;
+let outermost: Budget | undefined;
 
 const tooManyItems = (): Error => new Error(`A list has more than ${MAX_ITEMS} items`);
 
@@ -27,7 +27,7 @@ export class Budget {
   #deadline = Infinity;
   #printed = 0;
   /** The start values of the `a..b` ranges that are being evaluated. */
-  readonly #lows: unknown[] = [];
+  readonly #rangeStarts: unknown[] = [];
 
   constructor({ render_seconds, body_bytes }: Config['limits']) {
     this.#seconds = render_seconds;
@@ -39,18 +39,18 @@ export class Budget {
    * middle of an operation, such as a regular expression that never ends.
    */
   within<T>(run: () => T): T {
-    this.#deadline = running ? running.#deadline : performance.now() + 1000 * this.#seconds;
-    if (running) return run();
-    running = this;
+    this.#deadline = outermost ? outermost.#deadline : performance.now() + 1000 * this.#seconds;
+    if (outermost) return run();
+    outermost = this;
     sandbox ??= createContext();
     try {
       return runInContext('run()', Object.assign(sandbox, { run }), {
-        timeout: Math.ceil(1000 * this.#seconds) + STUCK_MS,
+        timeout: Math.ceil(1000 * this.#seconds) + GRACE_MS,
       });
     } catch (error) {
       throw Object(error).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? this.#tooSlow() : error;
     } finally {
-      running = undefined;
+      outermost = undefined;
     }
   }
 
@@ -66,8 +66,8 @@ export class Budget {
     const isList = result instanceof Map && Object.getPrototypeOf(result) === Map.prototype;
     if (isList && result.size > MAX_ITEMS) throw tooManyItems();
     if (parent?.type !== 'range') return;
-    if (node === parent.children.left) this.#lows.push(result);
-    else checkRange(this.#lows.pop(), result);
+    if (node === parent.children.left) this.#rangeStarts.push(result);
+    else checkRange(this.#rangeStarts.pop(), result);
   }
 
   #tooSlow(): Error {

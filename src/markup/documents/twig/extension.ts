@@ -3,10 +3,10 @@ import type { TwingEnvironment, TwingSynchronousEnvironment } from 'twing';
 import { asPlugin } from '../../../site/plugins/load.js';
 import { contextOf, folderPageOf, type Page } from '../../page.js';
 import { translate, translateItem } from '../../translate.js';
-import { markupBehind, mediaFacade } from './facades.js';
+import { htmlOfFacade, mediaFacade } from './facades.js';
 import { type Callable, filterWithKey, GRAV_FILTERS, GRAV_FUNCTIONS, themeUrl } from './grav-functions.js';
 import { loadTwing } from './load-twing.js';
-import { languageFacade, pageBehind, pageFacade } from './page-facade.js';
+import { languageFacade, pageFacade, unwrapPage } from './page-facade.js';
 import type { Reporter } from './reporter.js';
 import { fromTwig, safe, toTwig } from './values.js';
 
@@ -51,7 +51,7 @@ function pluginCallables(page: Page, kind: 'functions' | 'filters'): Record<stri
   return Object.fromEntries(callables);
 }
 
-const TRANSLATING: Record<string, Callable> = {
+const TRANSLATORS: Record<string, Callable> = {
   t: ({ page }, key, ...args) => {
     const [name, ...inKey] = [fromTwig(key)].flat();
     return translate(contextOf(page).site, page.language, String(name), [...inKey, ...args.flatMap(fromTwig)]);
@@ -69,21 +69,21 @@ export function extend(environment: Environment, { page, reporter, markdown }: E
   const synchronous = environment.globals instanceof Map;
   // The two kinds of environment differ only in whether a callable returns a promise.
   const target = environment as TwingSynchronousEnvironment;
-  const answer = (run: () => unknown): unknown => (synchronous ? run() : Promise.resolve().then(run));
+  const invoke = (run: () => unknown): unknown => (synchronous ? run() : Promise.resolve().then(run));
   for (const [name, value] of Object.entries(variablesOf(page, reporter))) {
     const isTaken = /^(pages|header|theme_url)$/.test(name) && Boolean(target.globals.get(name));
     if (!isTaken) target.globals.set(name, value);
   }
 
   const filters: Record<string, Callable> = {
-    ...TRANSLATING,
+    ...TRANSLATORS,
     ...unlessTaken(GRAV_FILTERS, target.filters),
     ...(synchronous && { filter: filterWithKey }),
     markdown: ({ page: current }, text) => safe(markdown(String(text ?? ''), current, twing.isAMarkup(text))),
     ...pluginCallables(page, 'filters'),
   };
   const functions = {
-    ...TRANSLATING,
+    ...TRANSLATORS,
     ...unlessTaken(GRAV_FUNCTIONS, target.functions),
     ...pluginCallables(page, 'functions'),
   };
@@ -93,7 +93,7 @@ export function extend(environment: Environment, { page, reporter, markdown }: E
   ] as const) {
     for (const [name, callable] of Object.entries(callables)) {
       const run = ({ context }: { context: { get(name: string): unknown } }, ...args: unknown[]): unknown =>
-        answer(() => callable({ page: pageBehind(context.get('page')) ?? folderPageOf(page), reporter }, ...args));
+        invoke(() => callable({ page: unwrapPage(context.get('page')) ?? folderPageOf(page), reporter }, ...args));
       if (kind === 'filter') target.addFilter(twing.createSynchronousFilter(name, run, [], { is_variadic: true }));
       else target.addFunction(twing.createSynchronousFunction(name, run, [], { is_variadic: true }));
     }
@@ -101,6 +101,6 @@ export function extend(environment: Environment, { page, reporter, markdown }: E
 
   const raw = target.filters.get('raw');
   const rawOrMarkup: NonNullable<typeof raw>['callable'] = (context, value) =>
-    raw?.callable(context, markupBehind(value) ?? value ?? null);
+    raw?.callable(context, htmlOfFacade(value) ?? value ?? null);
   target.addFilter(twing.createSynchronousFilter('raw', rawOrMarkup, []));
 }

@@ -11,7 +11,7 @@ interface MediumState extends PageState {
   medium: Medium;
 }
 
-function act(state: MediumState, name: string, args: unknown[]): object {
+function applyAction(state: MediumState, name: string, args: unknown[]): object {
   const { medium } = state;
   const call = (): Medium =>
     name === 'width' || name === 'height'
@@ -26,7 +26,7 @@ const url = (state: MediumState): string => attempt(state, '', () => state.mediu
 const side =
   (name: 'width' | 'height') =>
   (state: MediumState, ...args: unknown[]): unknown =>
-    args.length > 0 ? act(state, name, args) : attempt(state, undefined, () => state.medium[name]);
+    args.length > 0 ? applyAction(state, name, args) : attempt(state, undefined, () => state.medium[name]);
 
 /** Grav returns a server path here. Gravure returns a stream address, which `exif()` and `media[…]` accept. */
 function addressOf({ medium }: MediumState): string {
@@ -51,12 +51,12 @@ const sidecarOf = (state: MediumState): Data => attempt(state, {}, () => state.m
 
 function valueAt(state: MediumState, key: unknown, fallback: unknown = null): unknown {
   const path = String(key).split('.');
-  const stated = path.reduce(
+  const value = path.reduce(
     (inner: unknown, name) => (isObject(inner) && Object.hasOwn(inner, name) ? Reflect.get(inner, name) : undefined),
     sidecarOf(state),
   );
   return (
-    (Object.hasOwn(FILE_PROPERTIES, String(key)) ? FILE_PROPERTIES[String(key)]?.(state) : toTwig(stated)) ?? fallback
+    (Object.hasOwn(FILE_PROPERTIES, String(key)) ? FILE_PROPERTIES[String(key)]?.(state) : toTwig(value)) ?? fallback
   );
 }
 
@@ -68,13 +68,13 @@ function metaOf(state: MediumState): object {
 
 function densest(state: MediumState): object {
   const density = stateOf(state.medium).source.members.at(-1)?.density ?? 1;
-  return density > 1 ? act(state, 'dpr', [density]) : mediumFacade(state);
+  return density > 1 ? applyAction(state, 'dpr', [density]) : mediumFacade(state);
 }
 
 function mediumKind(catalogue: Catalogue): FacadeKind<MediumState> {
   const actions = [...[...catalogue.values()].flatMap(namesOf), 'with'].map((name) => [
     name,
-    (state: MediumState, ...args: unknown[]) => act(state, name, args),
+    (state: MediumState, ...args: unknown[]) => applyAction(state, name, args),
   ]);
   const properties: Record<string, (state: MediumState, ...args: unknown[]) => unknown> = {
     html: (...args) => safe(html(...args)),
@@ -96,10 +96,10 @@ function mediumKind(catalogue: Catalogue): FacadeKind<MediumState> {
   };
   const own = new Set(Object.keys(properties).map((name) => name.toLowerCase()));
   // A sidecar key may shadow an action that needs an argument, such as `m.id`. `m.sepia` is always the action.
-  const isFree = (name: string): boolean =>
+  const canBeSidecarKey = (name: string): boolean =>
     !own.has(name) && (catalogue.get(name)?.params.some(({ optional }) => !optional) ?? true);
   const field = (state: MediumState, name: string): unknown =>
-    isFree(name.toLowerCase()) ? (valueAt(state, name) ?? undefined) : undefined;
+    canBeSidecarKey(name.toLowerCase()) ? (valueAt(state, name) ?? undefined) : undefined;
   // A medium prints as its URL. `extend` overrides the `raw` filter to return the markup instead.
   return facadeKind({ ...Object.fromEntries(actions), ...properties }, url, { title: 'medium', field });
 }
@@ -111,16 +111,16 @@ function mediumFacade(state: MediumState): object {
   const { catalogue } = state.page.context;
   const kind = mediumKinds.get(catalogue) ?? mediumKind(catalogue);
   mediumKinds.set(catalogue, kind);
-  const facade = kind.of(state);
+  const facade = kind.wrap(state);
   media.set(facade, state);
   return facade;
 }
 
-export const mediumBehind = (value: unknown): Medium | undefined =>
+export const unwrapMedium = (value: unknown): Medium | undefined =>
   isObject(value) ? media.get(value)?.medium : undefined;
 
 /** Returns the HTML of a medium's facade, or `undefined` for any other value. */
-export function markupBehind(value: unknown): string | undefined {
+export function htmlOfFacade(value: unknown): string | undefined {
   const state = isObject(value) ? media.get(value) : undefined;
   return state && html(state);
 }
@@ -149,7 +149,7 @@ class MediaFacade extends Map<string, unknown> {
   override has(name: string): boolean {
     return attempt(this.#state, false, () => {
       const found = this.#record[String(name)] !== undefined;
-      if (!found) this.#state.reporter.missed({ message: missingMedium(String(name)).message });
+      if (!found) this.#state.reporter.reportMiss({ message: missingMedium(String(name)).message });
       return found;
     });
   }

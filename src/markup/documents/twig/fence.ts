@@ -16,7 +16,7 @@ type Context = Parameters<TwingSynchronousNodeExecutor>[1];
 export type Executor = (node: TwigNode, context: Context) => unknown;
 
 /** Called when a template accesses a member that a page, a medium or a collection does not have. */
-type Lacks = (title: string, member: string) => void;
+type OnUnknownMember = (title: string, member: string) => void;
 
 const DATE_PARTS = ['year', 'month', 'day', 'hour', 'minute', 'second', 'weekday'];
 const DATE_METHODS = ['toISO', 'toISODate', 'toFormat', 'toMillis', 'toSeconds'];
@@ -58,39 +58,39 @@ function escaped(value: unknown): unknown {
  * Returns a value in a form that a template may hold, or `undefined` if it has none. `arrows` holds the template's own
  * arrow functions.
  */
-function listed(value: unknown, arrows: WeakSet<object>): unknown {
+function sanitised(value: unknown, arrows: WeakSet<object>): unknown {
   if (typeof value === 'function') return arrows.has(value) ? value : undefined;
   if (!isObject(value) || isFacade(value) || isSafe(value) || Array.isArray(value)) return value;
   if (Object.getPrototypeOf(value) === Map.prototype || METHODS in value) return value;
   if (loadTwing().isAMarkup(value)) return safe(String(value));
-  if (value instanceof Date || 'isLuxonDateTime' in value) return dates.of(value);
+  if (value instanceof Date || 'isLuxonDateTime' in value) return dates.wrap(value);
   // Put the template in a prototype, so that `include` cannot read its members as variables.
-  if ('ast' in value) return templates.of(Object.create(value));
+  if ('ast' in value) return templates.wrap(Object.create(value));
   return isData(value) ? toTwig(value) : undefined;
 }
 
 /** Unwraps a date or a template if the parent node operates on it. */
-function givenTo(parent: TwigNode | undefined, value: unknown): unknown {
+function unwrappedFor(parent: TwigNode | undefined, value: unknown): unknown {
   const name = nameOf(parent);
-  if (TAKES_DATES.test(name)) return dates.behind(value) ?? value;
+  if (TAKES_DATES.test(name)) return dates.unwrap(value) ?? value;
   if (!TAKES_TEMPLATES.test(name) && parent !== undefined) return value;
-  const revealed = (each: unknown): unknown => templates.behind(each) ?? each;
-  return Array.isArray(value) ? value.map(revealed) : revealed(value);
+  const unwrapTemplate = (each: unknown): unknown => templates.unwrap(each) ?? each;
+  return Array.isArray(value) ? value.map(unwrapTemplate) : unwrapTemplate(value);
 }
 
-function lookUp({ attributes, children }: TwigNode, context: Context, lacks: Lacks): unknown {
+function lookUp({ attributes, children }: TwigNode, context: Context, onUnknownMember: OnUnknownMember): unknown {
   const run = (child: TwigNode | undefined): unknown => context.nodeExecutor(child as never, context);
   const [target, name, args] = [run(children.target), run(children.attribute), run(children.arguments)];
   const member = memberOf(target, name, attributes.type as 'array' | 'method' | 'any');
   const title = member ? undefined : titleOf(target);
-  if (title) lacks(title, String(name));
+  if (title) onUnknownMember(title, String(name));
   return attributes.shouldTestExistence ? member !== undefined : member?.(...(args as Map<unknown, unknown>).values());
 }
 
 /** Returns a node executor that sanitises the result of every node. `watch` wraps the execution of each node. */
-export function fenced(
+export function sandboxedExecutor(
   watch: (node: TwigNode, context: Context, run: () => unknown) => unknown,
-  lacks: Lacks,
+  onUnknownMember: OnUnknownMember,
 ): TwingSynchronousNodeExecutor {
   const { executeNodeSynchronously } = loadTwing();
   const [stack, arrows] = [[] as TwigNode[], new WeakSet<object>()];
@@ -116,14 +116,14 @@ export function fenced(
     try {
       result = watch(node, context, () =>
         node.type === 'attribute_accessor'
-          ? lookUp(node, context, lacks)
+          ? lookUp(node, context, onUnknownMember)
           : executeNodeSynchronously(node as never, context),
       );
     } finally {
       stack.pop();
     }
     if (node.type === 'arrow_function') arrows.add(result as object);
-    const value = givenTo(parent, listed(result, arrows));
+    const value = unwrappedFor(parent, sanitised(result, arrows));
     return parent?.type === 'filter' ? forFilter(value, node, parent, grandparent?.type === 'apply') : value;
   };
   return executor as unknown as TwingSynchronousNodeExecutor;
@@ -132,7 +132,7 @@ export function fenced(
 /**
  * Replaces twing's `constant(name, object)`, which can read any property of any value. This one reads only variables.
  */
-export function fenceConstants(environment: TwingSynchronousEnvironment): void {
+export function restrictConstant(environment: TwingSynchronousEnvironment): void {
   const twing = loadTwing();
   const accepted = [{ name: 'name' }, { name: 'object', defaultValue: null }];
   const constant = ({ context }: Context, name: unknown, object: unknown): unknown =>

@@ -9,7 +9,7 @@ import { isData } from '../../../text/yaml.js';
 import { shuffled } from '../../collection.js';
 import type { FolderPage } from '../../page.js';
 import { missingMedium } from '../../reference.js';
-import { mediaFacade, mediumBehind } from './facades.js';
+import { mediaFacade, unwrapMedium } from './facades.js';
 import { pageUrl } from './page-facade.js';
 import { attempt, type PageState } from './reporter.js';
 import { toTwig } from './values.js';
@@ -59,11 +59,11 @@ export function completeThemeUrls(html: string, page: FolderPage): string {
 
 function url(state: PageState, target: unknown): unknown {
   const { page, reporter } = state;
-  const written = mediumBehind(target)?.url() ?? asAddress(target);
+  const written = unwrapMedium(target)?.url() ?? asAddress(target);
   const address = parseAddress(written);
   const { locator } = page.context.site;
   const inStream = address !== undefined && !/^(https?|ftps?)$/.test(address.scheme);
-  if (mediumBehind(target) || (!inStream && /^([a-z][a-z\d+.-]*:|\/\/|#)/i.test(written))) return written;
+  if (unwrapMedium(target) || (!inStream && /^([a-z][a-z\d+.-]*:|\/\/|#)/i.test(written))) return written;
   try {
     const medium = page.medium(inStream ? written : `/${written.replace(/^\//, '')}`);
     if (medium) return medium.url();
@@ -72,13 +72,13 @@ function url(state: PageState, target: unknown): unknown {
       return attempt(state, false, () => {
         throw error;
       });
-    const isOurs = !address || locator.streams.has(address.scheme);
-    reporter.missed({ message: error.message, ...(!isOurs && { cms: true }) });
+    const isKnownStream = !address || locator.streams.has(address.scheme);
+    reporter.reportMiss({ message: error.message, ...(!isKnownStream && { cms: true }) });
     return false;
   }
   if (!inStream) return pageUrl(page, `/${written.replace(/^\//, '')}`);
   const tree = locator.streams.aliases(address.scheme, address.path).find(({ scheme }) => scheme === 'user');
-  if (!tree) reporter.missed({ message: `${quote(written)} has no URL`, cms: true });
+  if (!tree) reporter.reportMiss({ message: `${quote(written)} has no URL`, cms: true });
   return tree
     ? `${baseOf(page.context.site)}${encodePath(`${page.context.site.prefix}/${joinPath(locator.grav ? 'user' : '', tree.path)}`)}`
     : false;
@@ -97,18 +97,18 @@ function mediaDirectory(state: PageState, written: unknown): unknown {
   // A private folder lists no media, and must look the same as a missing folder.
   if (record && (places.some(({ volume }) => volume.remote) || Object.keys(record).length > 0))
     return mediaFacade(record, state);
-  reporter.missed({ message: `There are no media in ${quote(String(written))}` });
+  reporter.reportMiss({ message: `There are no media in ${quote(String(written))}` });
   return null;
 }
 
 function exif(state: PageState, image: unknown, raw: unknown): unknown {
   const { page, reporter } = state;
   return attempt(state, null, () => {
-    const medium = mediumBehind(image) ?? page.media[asAddress(image)];
+    const medium = unwrapMedium(image) ?? page.media[asAddress(image)];
     const tags = medium?.meta.exif;
     if (!page.context.site.config.media.auto_metadata_exif)
-      reporter.missed({ message: 'exif() needs media.auto_metadata_exif' });
-    else if (!medium) reporter.missed({ message: missingMedium(String(image)).message });
+      reporter.reportMiss({ message: 'exif() needs media.auto_metadata_exif' });
+    else if (!medium) reporter.reportMiss({ message: missingMedium(String(image)).message });
     if (!isData(tags)) return null;
     const named = Object.entries(EXIF_NAMES).flatMap(([name, tag]) => (tag in tags ? [[name, tags[tag]]] : []));
     return toTwig(raw ? tags : Object.fromEntries(named));
@@ -126,8 +126,8 @@ const entriesOf = (value: unknown): [unknown, unknown][] =>
 
 function randomize(_: PageState, list: unknown, offset: unknown = 0): unknown {
   const items = entriesOf(list).map(([, item]) => item);
-  const mixed = [...items.slice(0, Number(offset)), ...shuffled(items.slice(Number(offset)))];
-  return items.length > 0 ? new Map(mixed.entries()) : list;
+  const reordered = [...items.slice(0, Number(offset)), ...shuffled(items.slice(Number(offset)))];
+  return items.length > 0 ? new Map(reordered.entries()) : list;
 }
 
 export const GRAV_FUNCTIONS: Record<string, Callable> = {

@@ -23,24 +23,24 @@ export function linkTo(page: FolderPage): string {
 }
 
 function collectionFacade(all: FolderPage[], reporter: Reporter): object {
-  const of = (list: FolderPage[]): object => collectionFacade(list, reporter);
+  const wrap = (list: FolderPage[]): object => collectionFacade(list, reporter);
   const one = (page: FolderPage | undefined): unknown => (page ? pageFacade(page, reporter) : null);
   const filters = Object.entries({ ...TRAITS, modular: TRAITS.module, modules: TRAITS.module }).flatMap(
     ([name, has]) => [
-      [name, () => of(all.filter(has))],
-      [`non${name}`, () => of(all.filter((page) => !has(page)))],
+      [name, () => wrap(all.filter(has))],
+      [`non${name}`, () => wrap(all.filter((page) => !has(page)))],
     ],
   );
   const methods = {
     ...Object.fromEntries(filters),
-    pages: () => of(all.filter((page) => !TRAITS.module(page))),
+    pages: () => wrap(all.filter((page) => !TRAITS.module(page))),
     count: () => all.length,
     first: () => one(all[0]),
     last: () => one(all.at(-1)),
     nth: (index: unknown) => one(all[Number(index)]),
-    order: (by: unknown, dir: unknown, custom: unknown) => of(ordered(all, { by, dir, custom: fromTwig(custom) })),
-    slice: (start: unknown, length: unknown) => of(all.slice(Number(start)).slice(0, Number(length) || undefined)),
-    random: (count: unknown = 1) => of(shuffled(all).slice(0, Number(count))),
+    order: (by: unknown, dir: unknown, custom: unknown) => wrap(ordered(all, { by, dir, custom: fromTwig(custom) })),
+    slice: (start: unknown, length: unknown) => wrap(all.slice(Number(start)).slice(0, Number(length) || undefined)),
+    random: (count: unknown = 1) => wrap(shuffled(all).slice(0, Number(count))),
   };
   return withMethods(new Map(all.map((page) => [page.route, one(page)])), methods, 'collection');
 }
@@ -49,9 +49,9 @@ function collection({ page, reporter }: PageState, which: unknown = 'content'): 
   const rules = typeof which === 'string' ? page.stated[which] : fromTwig(which);
   const found = collectionOf(page, isData(rules) ? rules : {});
   if (!found)
-    reporter.missed({
+    reporter.reportMiss({
       message: 'The collection needs a part of Grav that Gravure lacks, such as a taxonomy',
-      lacked: true,
+      unsupported: true,
       cms: true,
     });
   return found ? collectionFacade(found, reporter) : null;
@@ -83,7 +83,7 @@ const pages: FacadeKind<PageState> = facadeKind<PageState>(
     },
     find(state, route) {
       const found = attempt(state, undefined, () => state.page.find(String(route)));
-      if (!found) state.reporter.missed({ message: `There is no page ${quote(String(route))}` });
+      if (!found) state.reporter.reportMiss({ message: `There is no page ${quote(String(route))}` });
       return found ? pageFacade(found, state.reporter) : null;
     },
   },
@@ -91,9 +91,10 @@ const pages: FacadeKind<PageState> = facadeKind<PageState>(
   { title: 'page' },
 );
 
-export const pageFacade = (page: Page, reporter: Reporter): object => pages.of({ page: folderPageOf(page), reporter });
+export const pageFacade = (page: Page, reporter: Reporter): object =>
+  pages.wrap({ page: folderPageOf(page), reporter });
 
-export const pageBehind = (value: unknown): FolderPage | undefined => pages.behind(value)?.page;
+export const unwrapPage = (value: unknown): FolderPage | undefined => pages.unwrap(value)?.page;
 
 const languagesOf = (page: Page) => contextOf(page).site.locator.languages;
 
@@ -105,4 +106,4 @@ export const languageFacade = facadeKind<Page>(
     getLanguages: (page) => toTwig([...languagesOf(page).supported]),
   },
   (page) => page.language,
-).of;
+).wrap;

@@ -5,15 +5,15 @@ import type { FolderPage } from '../../page.js';
 export interface Miss {
   message: string;
   /** True if Gravure does not support the member or variable. Unset if a file or a page is missing from the site. */
-  lacked?: true;
+  unsupported?: true;
   cms?: true;
 }
 
 export interface Reporter {
   /** Reports an error as a warning, or throws it. */
-  fault(error: unknown): void;
+  reportError(error: unknown): void;
   /** Records a failed lookup. It becomes a warning only if the template uses the value without testing it. */
-  missed(miss: Miss): void;
+  reportMiss(miss: Miss): void;
 }
 
 export interface PageState {
@@ -26,7 +26,7 @@ export function attempt<T>({ reporter }: PageState, fallback: T, run: () => T): 
   try {
     return run();
   } catch (error) {
-    reporter.fault(error);
+    reporter.reportError(error);
     return fallback;
   }
 }

@@ -8,7 +8,7 @@ import type { Reporting } from '../../warnings.js';
 import { isInGrav } from '../grav-markdown.js';
 import { Budget, boundRanges } from './budget.js';
 import { extend } from './extension.js';
-import { fenceConstants } from './fence.js';
+import { restrictConstant } from './fence.js';
 import { completeThemeUrls } from './grav-functions.js';
 import { loadTwing } from './load-twing.js';
 import { loaderFor } from './loader.js';
@@ -24,10 +24,10 @@ export interface TemplateOptions extends Reporting {
 /**
  * Matches twing's errors for a tag, function or template that a Grav plugin may provide, and for Twig 1's `for … if`.
  */
-const LACKED = /^(Unknown |Unable to find template|Unexpected "\w+" tag|Unexpected token "name" of value "if")/;
+const UNSUPPORTED = /^(Unknown |Unable to find template|Unexpected "\w+" tag|Unexpected token "name" of value "if")/;
 
 const lettersOf = (name: string): string => [...name].sort().join('');
-const MAX_LACKING = 100;
+const MAX_STUBS = 100;
 
 /** Unwraps a `GravureError` that twing has wrapped, or converts twing's own error to one with the file and line. */
 function templateError(error: unknown, offsets: ReadonlyMap<string, number>): unknown {
@@ -39,12 +39,12 @@ function templateError(error: unknown, offsets: ReadonlyMap<string, number>): un
   const cause = rootMessage ?? messageOf(error);
   return new GravureError('bad_text', `${source.name}:${line}: ${cause}`, {
     line,
-    ...(LACKED.test(cause) && { lacked: true }),
+    ...(UNSUPPORTED.test(cause) && { lacked: true }),
   });
 }
 
 /** An unsupported filter or function from Grav or a Grav plugin, which is replaced with a stub. */
-interface Lacking {
+interface Stub {
   kind: string;
   name: string;
 }
@@ -58,7 +58,7 @@ export function runTemplate(
   page: Page,
   options: TemplateOptions,
   content?: string,
-  lacking: Lacking[] = [],
+  stubs: Stub[] = [],
 ): string {
   const { file: name = 'template', line = 1 } = options;
   const offsets = new Map([[name, line - 1]]);
@@ -71,18 +71,18 @@ export function runTemplate(
     page,
     reporter: tracker,
     markdown: (text, current, trusted) =>
-      options.markdown(text, current, { ...options, ...tracker.place, html: trusted }),
+      options.markdown(text, current, { ...options, ...tracker.location, html: trusted }),
   });
-  fenceConstants(environment);
+  restrictConstant(environment);
   boundRanges(environment);
-  for (const { kind, name: lacked } of lacking) {
-    const standIn = (_: unknown, value: unknown): unknown => {
-      tracker.missed({ message: `Gravure lacks the ${kind} ${quote(lacked)}`, lacked: true, cms: true });
+  for (const { kind, name: stubName } of stubs) {
+    const stub = (_: unknown, value: unknown): unknown => {
+      tracker.reportMiss({ message: `Gravure lacks the ${kind} ${quote(stubName)}`, unsupported: true, cms: true });
       return kind === 'filter' ? value : null;
     };
     if (kind === 'filter')
-      environment.addFilter(loadTwing().createSynchronousFilter(lacked, standIn, [], { is_variadic: true }));
-    else environment.addFunction(loadTwing().createSynchronousFunction(lacked, standIn, [], { is_variadic: true }));
+      environment.addFilter(loadTwing().createSynchronousFilter(stubName, stub, [], { is_variadic: true }));
+    else environment.addFunction(loadTwing().createSynchronousFunction(stubName, stub, [], { is_variadic: true }));
   }
   try {
     const variables = content === undefined ? {} : { content: safe(content) };
@@ -92,21 +92,21 @@ export function runTemplate(
     return completeThemeUrls(html, folderPageOf(page));
   } catch (error) {
     // An error from a member lookup does not pass through twing, so it gets its file and line from the tracker.
-    const { file = name, line: at = line } = tracker.place;
-    const placed = templateError(error, offsets);
-    const [, kind = '', unknown] = /: Unknown (filter|function) "(\w+)"\.$/.exec(messageOf(placed)) ?? [];
+    const { file = name, line: at = line } = tracker.location;
+    const located = templateError(error, offsets);
+    const [, kind = '', unknown] = /: Unknown (filter|function) "(\w+)"\.$/.exec(messageOf(located)) ?? [];
     const known = [...environment.filters.keys(), ...environment.functions.keys()].filter(
-      (each) => !lacking.some(({ name }) => name === each),
+      (each) => !stubs.some(({ name }) => name === each),
     );
-    const isSlip =
+    const isTypo =
       unknown !== undefined &&
       known.some(
         (each) =>
           lettersOf(each) === lettersOf(unknown) || (each.length === unknown.length && distance(each, unknown) < 2),
       );
     // The text of a Grav page still renders with a stub. A layout would come out broken, so it fails instead.
-    if (unknown && !isSlip && content === undefined && isInGrav(page) && lacking.length < MAX_LACKING)
-      return runTemplate(code, page, options, content, [...lacking, { kind, name: unknown }]);
-    throw placed instanceof GravureError ? placed : textError(file, at, messageOf(placed));
+    if (unknown && !isTypo && content === undefined && isInGrav(page) && stubs.length < MAX_STUBS)
+      return runTemplate(code, page, options, content, [...stubs, { kind, name: unknown }]);
+    throw located instanceof GravureError ? located : textError(file, at, messageOf(located));
   }
 }

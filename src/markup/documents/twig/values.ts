@@ -19,9 +19,9 @@ export const isObject = (value: unknown): value is object => typeof value === 'o
 
 /** Creates and unwraps the facades of one kind. A facade is an opaque object that hides its state from templates. */
 export interface FacadeKind<State> {
-  of(state: State): object;
+  wrap(state: State): object;
   /** Returns the state of a facade, or `undefined` if the value is not a facade of this kind. */
-  behind(value: unknown): State | undefined;
+  unwrap(value: unknown): State | undefined;
 }
 
 /**
@@ -37,7 +37,7 @@ export function facadeKind<State>(
     ...more,
     members: new Map(Object.entries(members).map(([name, member]) => [name.toLowerCase(), member])),
   };
-  const behind = (value: unknown): State | undefined => {
+  const unwrap = (value: unknown): State | undefined => {
     const known = isObject(value) ? facades.get(value) : undefined;
     return known?.kind === kind ? (known.state as State) : undefined;
   };
@@ -45,13 +45,13 @@ export function facadeKind<State>(
   for (const [name, member] of Object.entries<Member<State>>({ ...members, toString: print })) {
     Object.defineProperty(prototype, name, {
       value(this: object, ...args: unknown[]) {
-        return member(behind(this) as State, ...args);
+        return member(unwrap(this) as State, ...args);
       },
     });
   }
   return {
-    behind,
-    of(state) {
+    unwrap,
+    wrap(state) {
       const facade = Object.create(prototype);
       facades.set(facade, { kind, state });
       return facade;
