@@ -53,7 +53,9 @@ const NAMES = new Map<string, string>(Object.entries(URL_ACTIONS).map(([alias, n
 function pathOf(written: string): string {
   const path = `/${written.replace(/^([a-z][a-z\d+.-]*):\/\//i, '_gravure/media/$1/').replace(/^\/+/, '')}`;
   if (/\/\.|[\\\p{Cc}]/u.test(path))
-    throw new TypeError(`Expected a path of plain names, but received ${JSON.stringify(written)}`);
+    throw new TypeError(
+      `Expected a path with no backslash, control character or leading dot in a name, but received ${JSON.stringify(written)}`,
+    );
   return path;
 }
 
@@ -80,7 +82,7 @@ function print(
       (query && `?${query}`)
     );
   };
-  if (!secret && until) throw new TypeError('A URL can expire only where there is a secret to sign it with');
+  if (!secret && until) throw new TypeError('A URL can expire only if there is a secret to sign it with');
   if (!secret) return urlWith();
   const lines = [
     site.toLowerCase(),

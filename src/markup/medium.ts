@@ -310,7 +310,7 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
   async toFile(path: string): Promise<void> {
     const delivery = await this.#deliver();
     if (this.#state.source.members.some(({ file }) => file.path === realPath(path))) {
-      throw badArgument('toFile', 'path', 'another file than the source', quote(path));
+      throw badArgument('toFile', 'path', 'a file other than the source', quote(path));
     }
     await mkdir(dirname(path), { recursive: true });
     const temporary = `${path}.${randomUUID()}.tmp`;

@@ -55,7 +55,7 @@ describe('a medium', () => {
     const target = join(folder(), 'deep/out.png');
     await photo.resize(30).format('png').toFile(target);
     expect((await decode(readFileSync(target))).format).toBe('png');
-    await expect(photo.sepia().toFile(join(root, 'a.jpg'))).rejects.toThrow(/another file than the source/);
+    await expect(photo.sepia().toFile(join(root, 'a.jpg'))).rejects.toThrow(/a file other than the source/);
   });
 
   test('is listed in the group of its type', () => {

@@ -101,7 +101,7 @@ function imagesInHtml(
       if (hrefOf(page, destination) === undefined) return written;
       throw new GravureError(
         'bad_text',
-        `The image ${quote(destination)} is not read inside HTML; put an empty line before it`,
+        `The image ${quote(destination)} is not parsed inside an HTML block; put an empty line before it`,
       );
     } catch (error) {
       report(error, { ...location, line }, reporting);

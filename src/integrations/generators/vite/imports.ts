@@ -30,7 +30,7 @@ async function imported(vite: ViteProject, context: PluginContext, { source, fil
   const found = await vite.project.rewrite(links, (page, reporting) => {
     try {
       const medium = page.medium(destination);
-      if (!medium) throw new GravureError('not_found', `${quote(source)} is no medium`);
+      if (!medium) throw new GravureError('not_found', `${quote(source)} is not a media file`);
       return { medium, urls: urlsOf(medium) };
     } catch (error) {
       return void report(error, {}, reporting);

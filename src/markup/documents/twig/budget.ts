@@ -61,7 +61,9 @@ export class Budget {
     if (node.type === 'text') this.#printed += String(node.attributes.data).length;
     if (parent?.type === 'print') this.#printed += length;
     if (Math.max(length, this.#printed) > this.#bytes)
-      throw new Error(`The template made more than ${this.#bytes} characters (${MAX_GROWTH} times limits.body_bytes)`);
+      throw new Error(
+        `The template produced more than ${this.#bytes} characters (${MAX_GROWTH} times limits.body_bytes)`,
+      );
     // Check plain maps only. A page's media are a `Map` subclass, and their `size` would list the folder.
     const isList = result instanceof Map && Object.getPrototypeOf(result) === Map.prototype;
     if (isList && result.size > MAX_ITEMS) throw tooManyItems();

@@ -50,7 +50,7 @@ function collection({ page, reporter }: PageState, which: unknown = 'content'): 
   const found = collectionOf(page, isData(rules) ? rules : {});
   if (!found)
     reporter.reportMiss({
-      message: 'The collection needs a part of Grav that Gravure lacks, such as a taxonomy',
+      message: 'The collection needs a Grav feature that Gravure does not support, such as a taxonomy',
       unsupported: true,
       cms: true,
     });

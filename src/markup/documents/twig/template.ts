@@ -77,7 +77,11 @@ export function runTemplate(
   boundRanges(environment);
   for (const { kind, name: stubName } of stubs) {
     const stub = (_: unknown, value: unknown): unknown => {
-      tracker.reportMiss({ message: `Gravure lacks the ${kind} ${quote(stubName)}`, unsupported: true, cms: true });
+      tracker.reportMiss({
+        message: `Gravure does not support the ${kind} ${quote(stubName)}`,
+        unsupported: true,
+        cms: true,
+      });
       return kind === 'filter' ? value : null;
     };
     if (kind === 'filter')

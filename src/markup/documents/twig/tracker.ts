@@ -70,7 +70,7 @@ export class Tracker implements Reporter {
   get executor(): TwingSynchronousNodeExecutor {
     const onUnknownMember = (title: string, member: string): void => {
       const cms = title !== 'medium' && CMS_MEMBERS.test(member);
-      const where = title === 'medium' ? ', and its sidecar no such key' : '';
+      const where = title === 'medium' ? ', and its sidecar has no such key' : '';
       this.reportMiss({
         message: `A ${title} has no member ${quote(member)}${where}`,
         unsupported: true,
@@ -99,7 +99,12 @@ export class Tracker implements Reporter {
       const isCms = CMS_VARIABLES.has(name) && this.#stack.at(-2)?.type === 'attribute_accessor';
       const miss = this.#missesByVariable.get(name);
       if (miss) this.reportMiss(miss);
-      else if (isCms) this.reportMiss({ message: `Gravure lacks Grav's ${quote(name)}`, unsupported: true, cms: true });
+      else if (isCms)
+        this.reportMiss({
+          message: `Gravure does not support Grav's variable ${quote(name)}`,
+          unsupported: true,
+          cms: true,
+        });
     }
     if (node.type !== 'set') return;
     const miss = this.#missesBySet.get(node);

@@ -76,14 +76,14 @@ export class RetryLater extends Error {
   readonly ms: number;
 
   constructor(status: number | undefined, retryAfter: string) {
-    super(`the server answered ${status} with Retry-After: ${retryAfter}`);
+    super(`the server responded with status ${status} and Retry-After: ${retryAfter}`);
     const ms = /^\d+$/.test(retryAfter.trim()) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now();
     this.ms = Math.max(0, ms || 0);
   }
 }
 
 export function unknownEncoding(name: string): Error {
-  return new Error(`the file has the Content-Encoding ${name}, which cannot be unpacked`);
+  return new Error(`the file has the Content-Encoding ${name}, which cannot be decompressed`);
 }
 
 /**

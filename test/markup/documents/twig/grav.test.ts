@@ -79,7 +79,7 @@ test.each([
   ['{% if true %}{{ page.nope }}{% endif %}', 'A page has no member "nope"'],
   ["{{ url('theme://no.png') }}", 'There is no medium'],
   ["{{ page.collection({items: {'@taxonomy.tag': 'x'}})|length }}", 'taxonomy'],
-  ["{{ 'a'|absolute_url }}", 'lacks the filter "absolute_url"'],
+  ["{{ 'a'|absolute_url }}", 'does not support the filter "absolute_url"'],
 ])('%s warns', async (code, message) => {
   expect((await run(`\n${code}`)).warnings).toEqual([expect.stringMatching(new RegExp(`^2: .*${message}`))]);
 });
@@ -94,7 +94,7 @@ test('no member gives a path of the server', async () => {
 
 test('an image inside raw HTML is a warning, unless it is read or meant as text', async () => {
   expect((await run('<div>\n![](z.png)\n<code>![](b.png)</code>\n</div>', 'markdown')).warnings).toEqual([
-    expect.stringMatching(/^2: .*"z.png" is not read/),
+    expect.stringMatching(/^2: .*"z.png" is not parsed/),
   ]);
   expect(await run('<div markdown="1">\n![](z.png)\n</div>', 'markdown')).toEqual({
     text: expect.stringContaining('width="48"'),
