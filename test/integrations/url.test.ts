@@ -14,7 +14,7 @@ const { picture, status } = site(
   { config: { security } },
 );
 
-test('its signatures hold at the origin', async () => {
+test("the origin accepts the builder's signatures", async () => {
   const image = createUrlBuilder({ secret: 'pepper' });
   expect(
     (await picture(await image(NAME).zoomCrop(30, 20).text('a&b, c').enlarge(false).with('SEPIA').url())).size,
@@ -37,7 +37,7 @@ test('its signatures hold at the origin', async () => {
   ).toBe(403);
 });
 
-test("a locked origin takes the loader's listed widths and qualities, and no others", async () => {
+test("a locked origin accepts the loader's listed widths and qualities, and no others", async () => {
   const url = (width, quality) => createLoader({ base: '' })({ src: `/${encodeURIComponent(NAME)}`, width, quality });
   expect((await picture(url(64, 75), { accept: 'image/webp' })).format).toBe('webp');
   expect(
@@ -45,7 +45,7 @@ test("a locked origin takes the loader's listed widths and qualities, and no oth
   ).toEqual([200, 403, 403, 403]);
 });
 
-test('both run without Node, and are under 10 kB together', async () => {
+test('the builder and the loader run without Node, and are under 10 kB together', async () => {
   const contents = "export * from 'gravure/url'; export * from 'gravure/next'";
   const options = { bundle: true, minify: true, write: false, platform: 'browser', globalName: 'made' };
   const [{ text }] = (await build({ ...options, stdin: { contents, resolveDir: join(PROJECT, 'test') } })).outputFiles;

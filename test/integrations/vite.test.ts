@@ -1,4 +1,4 @@
-// The plugin in the real Vite. The package tests have the tools that are built on it.
+// Runs the plugin in the real Vite. The package tests cover the tools that are built on Vite.
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -30,7 +30,7 @@ async function built(...args) {
 
 const widthOf = async (path) => (await decode(readFileSync(path))).width;
 
-test('a relative base holds for a page, its links and styles, and for an import by an alias', async () => {
+test('a relative base applies to a page, its links and styles, and to an import through an alias', async () => {
   const { out, read, warnings } = await built(
     {
       'a.png': photo,
@@ -60,7 +60,7 @@ test('a relative base holds for a page, its links and styles, and for an import 
   expect([filesIn(out).filter((name) => name.endsWith('.png')).length, warnings]).toEqual([4, []]);
 });
 
-test('a site that asks for nothing is built as it is without the plugin', async () => {
+test('a site with no actions builds the same as without the plugin', async () => {
   const files = {
     'a.png': photo,
     'public/b.png': photo,
@@ -97,7 +97,7 @@ test('without PostCSS, a build warns of actions in a sheet', async () => {
   expect(warnings.join()).toContain('The actions of "/b.png?resize=21" were not applied');
 });
 
-test('an import has its format, its sources, a placeholder and a true size', async () => {
+test('an import has its format, its sources, a placeholder and its real size', async () => {
   const framed = await jpeg(
     solid(RED, 48, 32).extend({ top: 16, bottom: 16, left: 16, right: 16, background: 'white' }),
   );
@@ -162,7 +162,7 @@ test('a watch build gives new bytes a new name', async () => {
   expect((await namesOnceAllAre(BLUE)).filter((name) => before.includes(name))).toEqual([]);
 });
 
-test('the development server gives what server.fs allows, and loads only the modules that it has named', async () => {
+test('the development server serves only what server.fs allows, and loads only the modules that it has resolved', async () => {
   const { root, config } = configOf(
     {
       'a.png': photo,

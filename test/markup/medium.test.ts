@@ -5,7 +5,7 @@ import { animation, BLUE, decode, expectColour, GREEN, jpeg, png, quadrants, RED
 import { exec } from '../support/processes.js';
 import { elements, find, folder, PROJECT, plain, site } from '../support/site.js';
 
-// As on a machine without ffmpeg and pdftoppm, whatever this one has.
+// Simulates a machine without ffmpeg and pdftoppm.
 vi.stubEnv('PATH', '');
 
 const files = {
@@ -29,13 +29,13 @@ const photo = media['a.jpg'];
 const html = (name, query = '') => plain(media[name].with(query).html().replaceAll('&amp;', '&'));
 
 describe('a medium', () => {
-  test('tells its metadata, after the actions so far', () => {
+  test('reports its metadata, after the actions so far', () => {
     const { filename, extension, type, mime, width, height, size } = photo.cropZoom(300, 100).format('webp');
     expect([filename, extension, type, mime, width, height]).toEqual(['a.jpg', 'jpg', 'image', 'image/webp', 300, 100]);
     expect(size).toBe(files['a.jpg'].length);
   });
 
-  test('never changes', () => {
+  test('is immutable', () => {
     const before = photo.html();
     photo.sepia().classes('x').html();
     expect([photo.html(), Object.isFrozen(photo)]).toEqual([before, true]);
@@ -50,7 +50,7 @@ describe('a medium', () => {
     expect(() => photo.quality(101)).toThrow(/0 to 100/);
   });
 
-  test('gives its pixels, but will not write over its source', async () => {
+  test('returns its bytes, but does not overwrite its source', async () => {
     expect((await decode(await photo.resize(60).toBuffer())).size).toEqual([60, 40]);
     const target = join(folder(), 'deep/out.png');
     await photo.resize(30).format('png').toFile(target);
@@ -168,16 +168,16 @@ describe('without ffmpeg and pdftoppm', () => {
     ['bare.mov', 'frame=1', 'install the package ffmpeg', 'thumb-video.png'],
     ['paper.pdf', 'page=1', 'install the package poppler-utils', 'thumb-file.png'],
     ['move.gif', 'format=mp4', 'install the package ffmpeg', 'format=gif'],
-  ])('%s?%s says what to install, and markup has a stand-in', async (name, query, advice, standIn) => {
+  ])('%s?%s says what to install, and markup has a fallback', async (name, query, advice, fallback) => {
     expect(await json(`/${name}?${query}`)).toMatchObject({ status: 422, message: expect.stringContaining(advice) });
-    expect(find(html(name, query)).src).toContain(standIn);
+    expect(find(html(name, query)).src).toContain(fallback);
   });
 });
 
-describe('text stays text', () => {
+describe('user text cannot inject HTML', () => {
   const nasty = `"'><script>alert(1)</script>&amp;`;
 
-  test('in every place that takes some', () => {
+  test('in any argument that takes text', () => {
     const made = photo
       .text(nasty)
       .attribute('data-x', nasty)

@@ -1,4 +1,4 @@
-// What the site generators' `responsive` option makes of an image.
+// The markup that the site generators' `responsive` option produces.
 import { expect, test } from 'vitest';
 import { responsiveOf } from '../../src/integrations/generators/options.js';
 import { rewriteTags } from '../../src/integrations/generators/page-tags.js';
@@ -59,7 +59,7 @@ test('an animation keeps its size', async () => {
   expect(elements(html).at(-1)).toMatchObject({ width: '1700', height: '8', loading: 'lazy' });
 });
 
-test('the stated size is that of the file', async () => {
+test('the width and height attributes match the file', async () => {
   const { project, html } = await rewritten('<img src="wide.jpg">', { widths: [400] });
   const { src, width, height, loading } = elements(html).at(-1);
   const file = await decode(await project.files.medium(src.slice(1)).toBuffer());
@@ -82,7 +82,7 @@ test.each([
   expect(source.sizes).toBe(image.sizes);
 });
 
-test("an author's image gets no second one, and the actions in an author's srcset get their files", async () => {
+test("an author's <picture> is not wrapped in another, and the actions in an author's srcset get their files", async () => {
   const own = '<source srcset="wide.jpg?cropZoom=9,9&format=webp 9w,wide.jpg?cropZoom=18,18&format=webp 18w">';
   const { html } = await rewritten(`<picture>${own}<img src="wide.jpg"></picture>`);
   expect(html).toMatch(
@@ -98,7 +98,7 @@ test.each([
   '<a href="wide.jpg">x</a><a href="/posts.json?page=2">y</a>',
   '<p style="background: url(wide.jpg)">',
   '<img src="wide.jpg?sepia" vite-ignore>',
-])('%s stays', async (html) => {
+])('%s is unchanged', async (html) => {
   expect((await rewritten(html)).html).toBe(html);
 });
 

@@ -31,7 +31,7 @@ const { gravure, picture, status } = site({
 const { media } = gravure;
 const widths = (medium) => candidates(medium.srcset()).map(({ width }) => width);
 
-test('every candidate is the same image at its stated width, wherever derivatives stands', () =>
+test('every candidate is the same image at its stated width, wherever derivatives is in the chain', () =>
   fc.assert(
     fc.asyncProperty(
       fc.constantFrom(...NAMES, 'dense.png'),
@@ -90,7 +90,7 @@ describe('a set of densities', () => {
     for (const [index, colour] of [RED, GREEN, BLUE].entries()) expectColour(made[index].at(5, 5), colour);
   });
 
-  test('makes the missing ones, and answers to the 1x name', async () => {
+  test('makes the missing ones, and is served under the 1x name', async () => {
     expect((await seen(media['top.jpg'])).map(({ width }) => width)).toEqual([100, 200, 300]);
     expect([(await picture('/top.jpg')).width, (await picture('/top@3x.jpg')).width]).toEqual([100, 300]);
     expect(await status('/top@2x.jpg')).toBe(404);
@@ -105,7 +105,7 @@ describe('picture', () => {
     expect(made.map(({ format, width }) => format + width).join()).toBe('avif40,avif80,webp40,webp80,png40,png80');
   });
 
-  test('offers no AVIF for an animation, which would stand still', () => {
+  test('offers no AVIF for an animation, which would lose its frames', () => {
     expect(elements(media['move.gif'].picture().html()).flatMap(({ type }) => type ?? [])).toEqual(['image/webp']);
   });
 });

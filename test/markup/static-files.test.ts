@@ -1,4 +1,4 @@
-// What a build publishes of an image that needs no rendering.
+// How a build strips the metadata from images that need no rendering.
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import exifr from 'exifr';
@@ -32,10 +32,10 @@ const comment = Buffer.concat([Buffer.from([0x21, 0xfe, SECRET.length]), Buffer.
 const noted = withPngChunks(await png(quadrants(32, 32)), { tEXt: Buffer.from(`Make\0${SECRET}`) });
 
 const FILES = {
-  'turned.jpg': await tagged('jpeg'),
-  'turned.png': await tagged('png'),
-  'turned.webp': await tagged('webp'),
-  'turned.avif': await tagged('avif'),
+  'rotated.jpg': await tagged('jpeg'),
+  'rotated.png': await tagged('png'),
+  'rotated.webp': await tagged('webp'),
+  'rotated.avif': await tagged('avif'),
   'wide.jpg': withProfile(await tagged('jpeg', 1), ADOBE_RGB),
   'thumbnail.jpg': afterStart(segment(0xe0, `JFIF\0\x01\x02\0\0\x01\0\x01\x02\x02${SECRET}`)),
   'comment.jpg': afterStart(segment(0xfe, `Adobe ${SECRET}`), segment(0xee, `Adobe\0d\0\0\0\0\x01${SECRET}`)),
@@ -68,7 +68,7 @@ describe('an original', async () => {
   });
 });
 
-test('an icon stays an icon, an APNG animated, and files with nothing to lose stay as they are', async () => {
+test('an icon stays an icon, an APNG animated, and files without metadata are unchanged', async () => {
   const moving = readFileSync(join(import.meta.dirname, '../fixtures/moving.avif'));
   const withTimes = (value) => {
     const file = Buffer.from(moving);
@@ -108,7 +108,7 @@ test("the widest candidate and a lightbox's target are stripped too, and a downl
 
 test('keep_copyright keeps the copyright and the artist', async () => {
   const config = { 'config/gravure.yaml': 'images: { keep_copyright: true }' };
-  const { written } = await built({ 'a.jpg': FILES['turned.jpg'] }, undefined, config);
+  const { written } = await built({ 'a.jpg': FILES['rotated.jpg'] }, undefined, config);
   expect(await exifr.parse(written['a.jpg'], { translateValues: false })).toMatchObject({
     Orientation: 6,
     Artist: 'Al',
@@ -118,7 +118,7 @@ test('keep_copyright keeps the copyright and the artist', async () => {
 });
 
 test("a site generator's files are stripped in the same way", async () => {
-  const [root, out] = [folder({ 'a.jpg': FILES['turned.jpg'] }), folder()];
+  const [root, out] = [folder({ 'a.jpg': FILES['rotated.jpg'] }), folder()];
   const { project, rewrite } = projectIn(root, { needsCopy: () => true });
   const url = await rewrite((page) => page.medium('a.jpg').url());
   await project.files.writeTo(out, project.files.namesIn(url));
@@ -126,22 +126,22 @@ test("a site generator's files are stripped in the same way", async () => {
   expect([published.includes(SECRET), (await decode(published)).meta.orientation]).toEqual([false, 6]);
 });
 
-test('check warns once of the originals with a position that an origin would serve', async () => {
-  const located = Object.fromEntries(Object.entries(FILES).filter(([name]) => name.startsWith('turned')));
+test('check warns once about the originals with a GPS position that an origin would serve', async () => {
+  const located = Object.fromEntries(Object.entries(FILES).filter(([name]) => name.startsWith('rotated')));
   const root = folder({
     ...located,
     'plain.jpg': plain,
-    'small.jpg': FILES['turned.jpg'],
+    'small.jpg': FILES['rotated.jpg'],
     'small.jpg.meta.yaml': 'image: { filters: { default: [[cropResize, 20, 20]] } }',
   });
   const check = (env) => run(['check', '--root', root], { env });
   const { code, err } = await check();
-  expect([code, err]).toEqual([0, expect.stringMatching(/^warning: .* 4 originals with a GPS .*turned.avif.*\n$/)]);
+  expect([code, err]).toEqual([0, expect.stringMatching(/^warning: .* 4 originals with a GPS .*rotated.avif.*\n$/)]);
   expect((await check({ GRAVURE_CONFIG__security__originals: 'false' })).err).toBe('');
 });
 
-test('the EXIF data of a file that has just gone is empty, and later reads go on', () => {
-  const files = { 'a.jpg': FILES['turned.jpg'], 'b.jpg': FILES['turned.jpg'] };
+test('the EXIF data of a file that was just deleted is empty, and later reads still work', () => {
+  const files = { 'a.jpg': FILES['rotated.jpg'], 'b.jpg': FILES['rotated.jpg'] };
   const { gravure, root } = site(files, { config: { media: { auto_metadata_exif: true } } });
   const [medium, wait] = [gravure.media['a.jpg'], vi.spyOn(Atomics, 'wait')];
   rmSync(join(root, 'a.jpg'));

@@ -5,13 +5,13 @@ import { png, quadrants } from '../../support/pictures.js';
 import { projectIn } from '../../support/project.js';
 import { folder, write } from '../../support/site.js';
 
-const picture = await png(quadrants());
+const image = await png(quadrants());
 const top = folder({
-  'site/a.png': picture,
-  'site/b.png': picture,
+  'site/a.png': image,
+  'site/b.png': image,
   'site/b.png.meta.yaml': 'alt_text: B',
-  'site/.theme/c.png': picture,
-  'd.png': picture,
+  'site/.theme/c.png': image,
+  'd.png': image,
 });
 const root = join(top, 'site');
 const rewritten = async (text) =>
@@ -44,18 +44,18 @@ test.each([
   '---\na: ![](no.png?sepia)\n---\n',
   '[x](data.json)',
   '<Image src="no.png?sepia" /> <img :src="no.png?sepia:a">',
-])('%j stays', async (text) => {
+])('%j is unchanged', async (text) => {
   expect(await rewritten(text)).toBe(text);
 });
 
-test('a fault has its file and line', async () => {
+test('an error has its file and line', async () => {
   const text = '---\na: 1\n---\n\ntext\n![](no.png?sepia)';
   write(root, { 'page.md': text });
   await expect(rewritten(text)).rejects.toThrow(/page.md:6: There is no medium "no.png"/);
 });
 
-test("default actions go to an image in Markdown's syntax, and not to a link or a tag", async () => {
-  const site = folder({ 'a.png': picture, 'config/gravure.yaml': 'images: { defaults: { resize: 30 } }' });
+test('default actions apply to a Markdown image, and not to a link or a tag', async () => {
+  const site = folder({ 'a.png': image, 'config/gravure.yaml': 'images: { defaults: { resize: 30 } }' });
   const text = 'x ![](a.png) [a](a.png) <img src="a.png">';
   expect(await projectIn(site).rewrite((page, reporting) => rewriteMarkdown(text, page, reporting))).toMatch(
     /^x <img [^>]*width="30"[^>]*> \[a]\(a.png\) <img src="a.png">$/,

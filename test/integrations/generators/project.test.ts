@@ -7,7 +7,7 @@ import { folder } from '../../support/site.js';
 
 const white = await png(solid([255, 255, 255], 60, 60));
 
-test("one service and the project's settings hold for every folder, also after a close", async () => {
+test("one service and the project's settings apply to every folder, even after a close", async () => {
   const names = ['a.png', '.theme/b.png', 'templates/c.png', '../beside/d.png', '../.hidden/e.png'];
   const top = folder({
     ...Object.fromEntries(names.map((name) => [join('site', name), white])),
@@ -26,12 +26,12 @@ test("one service and the project's settings hold for every folder, also after a
   expect(closed).toHaveBeenCalledOnce();
 });
 
-test('a broken configuration is an error, and does not leave an import with actions to the tool', () => {
+test('a broken configuration is an error, and does not leave an import with actions to the site generator', () => {
   const { project } = projectIn(folder({ 'config/gravure.yaml': 'images: { webp_quality: high }' }));
   expect(() => project.hasActions('a.jpg?sepia')).toThrow(/webp_quality/);
 });
 
-test('a long build says how far it is, and a short one says nothing', async () => {
+test('a long build logs its progress, and a short one logs nothing', async () => {
   const lines = [];
   const { project, rewrite } = projectIn(folder({ 'a.png': white }), { log: (line) => lines.push(line) });
   const names = await rewrite((page) => [1, 2, 3].map((side) => page.medium(`a.png?resize=${side}`).url().slice(1)));

@@ -53,7 +53,7 @@ describe.each(Object.entries(ENGINES))('%s', (_, render) => {
     expect([width, (await picture(src)).width]).toEqual(['60', 60]);
   });
 
-  test('keeps alt text and title as text, and gives the full markup', async () => {
+  test('keeps alt text and title as text, and returns the full markup', async () => {
     const html = await render('![A *"b"* \\<c>](a.jpg?derivatives=[100]&classes=x&picture \'T & "t"\')');
     expect(elements(html).map(({ tag }) => tag)).toEqual(['p', 'picture', 'source', 'source', 'img']);
     expect(find(html)).toMatchObject({

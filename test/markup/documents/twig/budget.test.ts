@@ -27,7 +27,7 @@ test.each([
   ['{{ range(0, 1, 0.0000000001)|length }}', 'more than 1000000 items'],
   ['{% set l = 0..400000 %}{% for a in 0..40 %}{% set l = l|merge(l) %}{% endfor %}', 'more than 1000000 items'],
   ["{% include 'self.twig' %}", 'call stack'],
-])('%s makes too much', async (code, cause) => {
+])('%s exceeds a size limit', async (code, cause) => {
   await expect(twig(code, { body_bytes: 1000 })).rejects.toMatchObject({
     code: 'bad_text',
     message: expect.stringContaining(cause),

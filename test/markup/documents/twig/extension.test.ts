@@ -22,7 +22,7 @@ const { root, gravure } = site({
   'templates/base.html.twig': '[{% block body %}{{ media["a.jpg"].resize(11).width }}{% endblock %}]',
   'templates/part.html.twig': '{{ image.resize(12).width }}',
   'templates/macros.html.twig': '{% macro thumb(image, size) %}{{ image.cropZoom(size, size).html }}{% endmacro %}',
-  'templates/faulty.html.twig': 'one\n{{ media["a.jpg"].resize("x").url }}',
+  'templates/broken.html.twig': 'one\n{{ media["a.jpg"].resize("x").url }}',
 });
 symlinkSync(join(root, 'config/gravure.yaml'), join(root, 'templates/link.twig'));
 const twig = (code, options) => gravure.render(code, { as: 'twig', file: 'page.twig', ...options });
@@ -81,7 +81,7 @@ describe('Twig', () => {
   });
 
   test.each(['../config/gravure.yaml', join(root, 'config/gravure.yaml'), 'link.twig', 'user://config/gravure.yaml'])(
-    'includes no %s',
+    'does not include %s',
     async (name) => {
       await expect(twig(`{% include "${name}" %}`)).rejects.toThrow(/page.twig:1: Unable to find/);
       expect(await twig(`{{ source("${name}", true) }}`).catch(() => '')).not.toContain('hidden');
@@ -90,11 +90,11 @@ describe('Twig', () => {
 
   test('warns with file and line, also in an included template, and renders the rest', async () => {
     const warnings = [];
-    const code = '---\na: 1\n---\n{{ media["none.jpg"].html }}{% include "faulty.html.twig" %} end';
+    const code = '---\na: 1\n---\n{{ media["none.jpg"].html }}{% include "broken.html.twig" %} end';
     expect(await twig(code, { onWarning: (warning) => warnings.push(warning) })).toMatch(/ end$/);
     expect(warnings.map(({ file, line }) => `${file}:${line}`)).toEqual([
       'page.twig:4',
-      'templates/faulty.html.twig:2',
+      'templates/broken.html.twig:2',
     ]);
     await expect(twig('\n{% if %}')).rejects.toThrow(/^page.twig:2: /);
   });

@@ -59,7 +59,7 @@ const INTERNALS = [
   'tell',
 ];
 
-/** Prints what can be reached on a value, and on all that is inside it. */
+/** Prints the internal members that a template can reach on a value, and on the values inside it. */
 const WALK = `{% macro walk(value, depth) %}{% for name in ${JSON.stringify(INTERNALS)} %}
   {%- if attribute(value, name) is defined or value[name] is defined or attribute(value, name, []) or constant(name, value ?: 1) %} reached {{ name }}{% endif %}
   {%- endfor %}{% if depth > 0 %}{% for inner in value %}{{ _self.walk(inner, depth - 1) }}{% endfor %}{% endif %}{% endmacro %}`;
@@ -79,7 +79,7 @@ describe('a template reaches nothing that is not listed', () => {
   test('on any value', async () => expect(await walked(VALUES)).toBe(VALUES.length));
 
   test.each([...builtIn.functions.keys()].filter((name) => name !== 'dump'))(
-    'on what the function %s gives',
+    'on the result of the function %s',
     async (name) => {
       const lists = [
         '',
@@ -93,7 +93,7 @@ describe('a template reaches nothing that is not listed', () => {
     },
   );
 
-  test.each([...builtIn.filters.keys()])('on what the filter %s gives', async (name) => {
+  test.each([...builtIn.filters.keys()])('on the result of the filter %s', async (name) => {
     const list = {
       batch: '1',
       column: "'hidden'",
@@ -142,7 +142,7 @@ test.each([
   ],
 ])('what is listed works: %s', async (code, wanted) => expect(await twig(code)).toBe(wanted));
 
-describe('trust follows the value', () => {
+describe('untrusted text is escaped wherever it is used', () => {
   const withText = (code) => twig(`{% set v = '<script>x</script>' %}${code}`);
 
   test.each([

@@ -1,4 +1,4 @@
-// The Twig of Grav's themes.
+// The Twig features that Grav's themes use.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -6,16 +6,16 @@ import { animation, png, RED, solid } from '../../../support/pictures.js';
 import { run as command } from '../../../support/processes.js';
 import { folder, plain, site } from '../../../support/site.js';
 
-const picture = await png(solid(RED, 48, 32));
+const image = await png(solid(RED, 48, 32));
 const files = {
   'config/system.yaml': 'pages:\n  theme: t\nmedia:\n  auto_metadata_exif: true',
-  'themes/t/i.png': picture,
+  'themes/t/i.png': image,
   'pages/01.home/default.md':
     "---\nmedia_order: z.png\nhero: b.png\ncontent:\n  items: '@self.children'\n  order: { by: date, dir: desc }\n---\n",
-  'pages/01.home/b.png': picture,
+  'pages/01.home/b.png': image,
   'pages/01.home/b@2x.png': await png(solid(RED, 96, 64)),
   'pages/01.home/b.png.meta.yaml': 'by: Ann\nid: one\nurl: no',
-  'pages/01.home/z.png': picture,
+  'pages/01.home/z.png': image,
   'pages/01.home/a.gif': await animation('gif', [RED]),
   'pages/01.home/01.old/item.md': '---\ntitle: Old\ndate: 02-03-2020\n---\n',
   'pages/01.home/02.new/item.md': '---\ntitle: New\ndate: 01-04-2020\n---\n',
@@ -84,7 +84,7 @@ test.each([
   expect((await run(`\n${code}`)).warnings).toEqual([expect.stringMatching(new RegExp(`^2: .*${message}`))]);
 });
 
-test('no member gives a path of the server', async () => {
+test('no member returns a path on the server', async () => {
   const { text } = await run(
     "{% set m = media['b.png'] %}{{ [page.path, page.folder, page.children|keys|join, m.path, m.filepath, m.relativePath, m.get('filepath')]|join(' ') }}",
   );
@@ -92,7 +92,7 @@ test('no member gives a path of the server', async () => {
   expect(text).not.toContain(root);
 });
 
-test('an image inside raw HTML is a warning, unless it is read or meant as text', async () => {
+test('an image inside raw HTML is a warning, unless it is parsed or is in code', async () => {
   expect((await run('<div>\n![](z.png)\n<code>![](b.png)</code>\n</div>', 'markdown')).warnings).toEqual([
     expect.stringMatching(/^2: .*"z.png" is not parsed/),
   ]);
@@ -106,7 +106,7 @@ test('an image inside raw HTML is a warning, unless it is read or meant as text'
   });
 });
 
-test('the rewriter completes shared images and styles, once', async () => {
+test('the rewriter rewrites social images and styles, and a second run changes nothing', async () => {
   const other = site({}, { root, config: { base_url: 'https://cdn.test' } }).gravure;
   const html = `<meta property="og:image" content="z.png?resize=9"><meta name=description content="z.png"><p style="background:url( 'z.png' ),url(#a)">`;
   const once = await other.render(html, { as: 'html', page: '/' });
