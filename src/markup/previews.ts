@@ -7,7 +7,7 @@ import type { PendingWork } from '../runtime/pending-work.js';
 const RETRY_AFTER_MS = 5000;
 
 /**
- * Gives synchronous markup access to previews. `get` returns `undefined` until a preview has been rendered. Inside
+ * Lets synchronous markup code use previews. `get` returns `undefined` until a preview has been rendered. Inside
  * `ready`, the markup is then generated again.
  */
 export class Previews {

@@ -26,7 +26,7 @@ export interface ImportedPicture {
   height: number;
   /** The format of `src`. */
   format: 'jpeg' | 'png' | 'webp' | 'avif' | 'gif' | 'svg';
-  /** If the query has `picture`, the attributes of the `<source>` elements, best format first. Otherwise it is empty. */
+  /** The attributes of the `<source>` elements, best format first. It is empty unless the query has `picture`. */
   sources: {
     /** The MIME type, such as `image/avif`. */
     type: string;

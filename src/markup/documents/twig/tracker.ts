@@ -25,7 +25,7 @@ function isTested(node: TwigNode, parent: TwigNode): boolean {
   return type === 'filter' && attributes.operatorName === 'default' && node === children.operand;
 }
 
-/** Tracks a template as it runs. It gives warnings their file and line, and tells a tested value from a used one. */
+/** Adds the file and line to warnings, and suppresses a warning if the template only tests the missing value. */
 export class Tracker implements Reporter {
   location: Omit<Warning, 'message'> = {};
 
