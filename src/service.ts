@@ -18,16 +18,16 @@ import { Storage } from './site/storage/storage.js';
 
 export interface ServiceOptions extends InstallationOptions, Reporting {
   plugins?: readonly Plugin[];
-  /** With `images.refine`, a request waits for its final, and gets no draft. */
+  /** If true and `images.refine` is on, a request waits for its final and never gets a draft. */
   waitsForFinals?: boolean;
-  /** Makes the logger, once the configuration is known. */
+  /** Creates the logger. It is called once the configuration is loaded. */
   logger?(config: Config, root: string): Logger;
 }
 
 /** The parts of one installation, wired together. The library, the server and the commands all start from it. */
 export interface Service {
   root: Root;
-  /** That of the main site. */
+  /** The main site's configuration. */
   config: Config;
   log: Logger;
   sites: Sites;
@@ -67,7 +67,7 @@ export function createService(options: ServiceOptions): Service {
     async close() {
       await refiner.close();
       await pool.close();
-      // The last results reach the cache a moment after their jobs end.
+      // The last results are written to the cache just after their jobs end, so wait one turn of the event loop.
       await new Promise(setImmediate);
       await storage.close();
     },

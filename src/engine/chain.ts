@@ -17,31 +17,34 @@ import type { Source } from '../site/sources/source.js';
 import type { SourceFile } from '../site/storage/file.js';
 import { canFindFaces } from './face-packages.js';
 
-/** A larger file, such as a video, is versioned by its size and time, so that a link to it does not read it. */
+/** A larger file, such as a video, is versioned by size and modification time, so that linking to it needs no read. */
 const MAX_HASHED_BYTES = 64e6;
 
-/** All that is to be done to a source: its default filters, then the request's actions, with presets spelled out. */
+/** A source with all its actions: first its default filters, then the request's actions. Presets are expanded. */
 export interface Chain {
   site: Site;
   source: Source;
   actions: Action[];
   options: Options;
-  /** The watermarks, by the references that name them. */
+  /** The watermark images, keyed by the reference that names each. */
   overlays: Map<string, Source>;
-  /** Those among them that the request chose, and not the configuration or a sidecar. */
+  /** The watermarks that the request chose, as opposed to those from the configuration or a sidecar. */
   chosen: Source[];
-  /** The image has to be taken from a video or a PDF first. */
+  /** Set if the image must first be extracted from a video (a frame) or a PDF (a page). */
   still?: Goal;
 }
 
+/** Parses a query string that has only built-in actions. */
 export const actionsOf = (query: string): Action[] => parseActions(query, BUILT_IN);
 
+/** True if the file is identified by its content hash, and not by its size and modification time. */
 export const isHashed = (file: SourceFile): boolean => file.remote || file.size <= MAX_HASHED_BYTES;
 
+/** A short string that changes when the file does. It is used in ETags and in a URL's `v`. */
 export const contentTag = (file: SourceFile): string =>
   isHashed(file) ? file.hash.slice(0, 32) : `${file.size.toString(16)}-${Math.floor(file.modified).toString(16)}`;
 
-/** Grav's own `media.yaml` lists TIFF and BMP as plain files. They are images all the same. */
+/** True if the source is an image. The MIME type counts too, since Grav's `media.yaml` lists TIFF and BMP as files. */
 export const isImage = ({ type, members }: Source): boolean =>
   isImageKind(type.kind) || (type.mime.startsWith('image/') && members[0].file.isImage);
 
@@ -56,7 +59,7 @@ function stillOf(source: Source, { frame, page }: Options): Goal | undefined {
   return page === undefined ? undefined : { kind: 'page', number: page };
 }
 
-/** The references of the watermarks that whoever wrote these actions chose. */
+/** The references of the watermarks that these actions choose. Configured and fixed watermarks are left out. */
 export function chosenOverlays({ settings }: Site, actions: readonly Action[]): string[] {
   return actions
     .flatMap(({ definition, args }) => definition.overlays?.(args) ?? [])
@@ -70,7 +73,7 @@ function findOverlay({ locator, policy }: Site, source: Source, reference: strin
   return overlay;
 }
 
-/** Every watermark of a chain. Their order is part of a URL's version: a plugin's come last. */
+/** The references of all watermarks in a chain. Plugins' come last, and a URL's version depends on that order. */
 function overlayReferences({ settings }: Site, actions: readonly Action[], hasPixels: boolean): string[] {
   const { file: configured, always } = settings.watermark;
   const usedBy = (plugins: boolean): string[] =>
@@ -81,7 +84,7 @@ function overlayReferences({ settings }: Site, actions: readonly Action[], hasPi
   return [...usedBy(false), ...(always && hasPixels ? [configured] : []), ...usedBy(true)];
 }
 
-/** `own` are the caller's actions. Each watermark is looked up with the rights of whoever named it. */
+/** Builds the chain for a caller's actions. Each watermark is looked up with the permissions of whoever named it. */
 export function chainOf(site: Site, source: Source, own: readonly Action[], caller: Caller): Chain {
   const forPixels = (actions: readonly Action[]): Action[] =>
     site.presets.expand(actions).filter(({ definition }) => !definition.present);
@@ -91,13 +94,13 @@ export function chainOf(site: Site, source: Source, own: readonly Action[], call
   const fromSidecar = hasPixels ? source.sidecarFilters : [];
   checkCount(asked.length, site.settings.limits, forPixels(fromSidecar).length);
   const actions = [
-    // A still is decoded from a PNG, but it is a photograph or a page.
+    // A still is extracted as a PNG, but JPEG is a better default for a video frame or a page.
     ...(still && !site.settings.autoFormat ? actionsOf('format=jpg') : []),
     ...(source.namedDensity && asked.length === 0 ? actionsOf(`dpr=${source.namedDensity}`) : []),
     ...(hasPixels ? forPixels(source.filters) : []),
     ...asked,
   ];
-  // A reference keeps the file that it was granted, so that no other of that name is drawn in its place.
+  // Remember the file that each reference resolved to. A second lookup with other permissions could find another.
   const granted = new Map<string, Source>();
   const grant = (who: Caller, reference: string): Source => {
     const overlay = findOverlay(site, source, reference, who);
@@ -111,9 +114,10 @@ export function chainOf(site: Site, source: Source, own: readonly Action[], call
   return { site, source, actions, options: optionsOf(actions), overlays, chosen, still };
 }
 
+/** The file that is drawn for a watermark: the one with the highest density. */
 export const overlayFile = ({ members }: Source): SourceFile => (members.at(-1) ?? members[0]).file;
 
-/** The `v` of a URL. It changes with everything that can change the answer, except the URL's own actions. */
+/** The `v` of a URL. It changes with everything that can change the response, except the URL's own actions. */
 export function versionOf({ site, source, options, overlays }: Chain): string {
   const followsFaces = (options.focus ?? source.focus) === 'auto' && canFindFaces();
   const parts = [
@@ -127,13 +131,14 @@ export function versionOf({ site, source, options, overlays }: Chain): string {
   return createHash('sha256').update(parts.join('\n')).digest('hex').slice(0, 12);
 }
 
+/** Returns the file, or throws if it is larger than `limits.source_bytes`. */
 export function checkBytes({ config }: Site, file: SourceFile): SourceFile {
   if (file.size <= config.limits.source_bytes) return file;
   const limit = `${config.limits.source_bytes} bytes (limits.source_bytes)`;
   throw new GravureError('bad_source', `The source has ${file.size} bytes, past the limit of ${limit}`);
 }
 
-/** `still` is what is known of the still, where the chain starts from one. */
+/** Plans a chain. If the chain starts from a video frame or a PDF page, `still` is the metadata of that image. */
 export function planChain(
   chain: Chain,
   input: Pick<PlanInput, 'accepts' | 'answers' | 'sizeUnknown' | 'final'> = {},

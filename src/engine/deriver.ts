@@ -1,4 +1,4 @@
-// Takes a chain to its bytes, through the planner, the cache and the pool.
+// Turns a chain into bytes, using the planner, the cache and the pool.
 import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
@@ -32,7 +32,9 @@ import { namingOf } from './source-labels.js';
 import type { Stage } from './stages.js';
 import { inputOfBytes, StoredReductions } from './stored-reductions.js';
 
+/** The longest side, in pixels, of the small image from which a preview is computed. */
 const PREVIEW_SIDE = 100;
+/** How often a request is tried if its source keeps changing during the work. */
 const MAX_ATTEMPTS = 3;
 
 export interface DeliveryOptions {
@@ -40,31 +42,31 @@ export interface DeliveryOptions {
   wanted?: Wanted;
   /** The path by which a request names the source, without a site or language prefix. */
   url?: string;
-  /** A raster image that would be sent as it is loses its metadata, unless it is a download. */
+  /** Strip the metadata from a raster image that would otherwise be sent unchanged. A download keeps its metadata. */
   withoutMetadata?: boolean;
-  /** Give the final where there is one, and have one made of a draft that is asked for again. */
+  /** Return the final if it is cached. Otherwise return the draft, and queue the final if the draft was a cache hit. */
   refine?: boolean;
-  /** It is added to. */
+  /** The queue and render stages are appended to this array. */
   stages?: Stage[];
 }
 
 interface Derivative extends Found {
   key: string;
-  /** How the source was decoded, if that was done for this request. */
+  /** How the source was decoded. Set only if this request caused the render. */
   route?: RouteName;
-  /** Only where it was asked for with `refine`. */
+  /** Set only if the `refine` option was on. */
   render?: 'draft' | 'final';
 }
 
-/** A plan without questions. */
+/** A plan whose questions about the source's pixels have all been answered. */
 interface Settled {
   planned: Plan;
   input(variant: number): Promise<Input>;
-  /** It has the draft's answers, so that the two show the same crop. */
+  /** Plans the final with the draft's answers, so that both show the same crop. */
   finalTask(): Task | undefined;
 }
 
-/** The file itself, or something from the cache. */
+/** What to send: an original file, or a cache entry. */
 export type Delivery = { file: SourceFile } | (Derivative & { negotiated: boolean });
 
 const filesOf = ({ source, overlays }: Chain): SourceFile[] => [
@@ -74,13 +76,14 @@ const filesOf = ({ source, overlays }: Chain): SourceFile[] => [
 
 const asksForSize = ({ atWidth, dpr }: Options): boolean => Boolean(atWidth || dpr);
 
-/** Whether the answer is a file that cannot be planned: no image, or one that only browsers can read. */
+/** True if the file is sent without planning, because it is not an image or only browsers can decode it. */
 function isSentUnread({ site, source, actions, options, still }: Chain): boolean {
   if (still || changesPixels(actions, options) || asksForSize(options)) return false;
   const [{ file, density }] = source.members;
   return !isImage(source) || (!file.isImage && density === 1 && !site.settings.watermark.always);
 }
 
+/** Delivers an original by way of a copy in the cache. A gzipped SVG is cached decompressed. */
 async function throughCache(chain: Chain, file: SourceFile, mime: string, { url }: DeliveryOptions): Promise<Delivery> {
   await file.prepare();
   const key = cacheKey(file.hash, undefined);
@@ -89,7 +92,7 @@ async function throughCache(chain: Chain, file: SourceFile, mime: string, { url 
     const entry = await entryInSlices(bytes, mime);
     if (entry.sum !== file.hash) throw sourceChanged();
     if (!file.metadata.packed) return entry;
-    // Browsers show a packed SVG only under a header that static hosts and nginx's own sending would drop.
+    // Browsers need `Content-Encoding` to show a gzipped SVG, and static hosts and X-Accel-Redirect would drop it.
     const svg = await promisify(gunzip)(bytes, { maxOutputLength: MAX_UNPACKED }).catch((error) =>
       Promise.reject(unpackFault(error)),
     );
@@ -102,7 +105,7 @@ async function throughCache(chain: Chain, file: SourceFile, mime: string, { url 
   };
 }
 
-/** Reads now what planning will ask for, while that can still be deferred. */
+/** Loads the image headers and watermark hashes that planning needs, while the reads can still be deferred. */
 function withHeaders(chain: Chain): Chain {
   const images = isImage(chain.source) ? chain.source.members.map(({ file }) => file) : [];
   const overlays = [...chain.overlays.values()].map((overlay) => checkBytes(chain.site, overlayFile(overlay)));
@@ -111,15 +114,16 @@ function withHeaders(chain: Chain): Chain {
   return chain;
 }
 
-/** Takes a chain to its bytes: plans it, asks the cache, and has the pool render what is missing. */
+/** Plans a chain, looks its result up in the cache, and has the pool render it on a miss. */
 export class Deriver {
   readonly #pool: Pool;
   readonly #storage: Storage;
   readonly #stored: StoredReductions;
+  /** Properties that are added to every draft's task. */
   readonly #draft: Partial<Task>;
   readonly #refiner: Refiner | undefined;
 
-  /** Without a refiner, whoever asks for `refine` waits for the final. */
+  /** Without a `refiner`, a caller that sets `refine` waits for the final. */
   constructor(pool: Pool, storage: Storage, jpegReader: boolean, refiner?: Refiner) {
     this.#refiner = refiner;
     this.#draft = jpegReader ? {} : { noJpegReader: true };
@@ -128,7 +132,7 @@ export class Deriver {
     this.#storage = storage;
   }
 
-  /** Starts again from the look-up when a file changes under the work. */
+  /** Runs `work` on the chain that `lookUp` returns. If a file changes during the work, both are retried. */
   async withFresh<T>(lookUp: () => Chain, work: (chain: Chain) => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       let chain: Chain | undefined;
@@ -156,7 +160,7 @@ export class Deriver {
     return { ...(await this.#finalOrDraft(final, draft, options)), negotiated };
   }
 
-  /** The plan has no task, because a file of the source is already what was asked for. */
+  /** Handles a plan without a task: one of the source's files already is the requested result. */
   async #deliverOriginal(chain: Chain, planned: Plan, options: DeliveryOptions): Promise<Delivery> {
     const { site, source, actions } = chain;
     const isRaster = planned.format !== 'svg';
@@ -170,16 +174,18 @@ export class Deriver {
       await checkBytes(site, file).prepare();
       const task: Task = { steps: [], frames: 1, goal: { kind: 'strip', keepCopyright: site.settings.keepCopyright } };
       const stripped = await this.#render(chain, inputOf(file, file.metadata), task, options);
+      // An empty body means that the metadata could not be stripped without encoding the image again.
       return stripped.entry.body.length > 0 ? { ...stripped, negotiated: false } : rendered();
     }
     return planned.cache ? throughCache(chain, file, mimeOf(planned.format), options) : { file };
   }
 
-  /** The exact plan, after whatever had to be measured for it. */
+  /** Returns the exact plan. This first runs any measurements that the plan needs, such as for `trim`. */
   async exactPlan(chain: Chain, options: DeliveryOptions = {}): Promise<Plan> {
     return (await this.#settle(chain, options)).planned;
   }
 
+  /** Computes the placeholder data of a result, such as its colour and ThumbHash. */
   async preview(chain: Chain, options: DeliveryOptions = {}): Promise<Preview> {
     const { size } = await this.exactPlan(chain, options);
     const small = scaled(size, Math.min(1, PREVIEW_SIDE / Math.max(size.width, size.height)));
@@ -196,7 +202,7 @@ export class Deriver {
     return JSON.parse(entry.body.toString());
   }
 
-  /** The result's pixels before they are encoded, as a PNG. Nothing for an original or an animation. */
+  /** Returns the result's pixels before lossy encoding, as a PNG. Undefined for an original or an animation. */
   async exactImage(chain: Chain, options: DeliveryOptions): Promise<Entry | undefined> {
     if (isSentUnread(chain)) return undefined;
     const { planned, input } = await this.#settle(chain, options);
@@ -208,7 +214,7 @@ export class Deriver {
     return (await this.#render(chain, await input(planned.variant), exact, options)).entry;
   }
 
-  /** The SSIMULACRA 2 score of a result beside its exact image. */
+  /** Returns the SSIMULACRA 2 score of a result, compared with its `exactImage`. */
   async score(chain: Chain, exact: Entry, { body, sum }: Entry, options: DeliveryOptions): Promise<number> {
     const task: Task = { steps: [], frames: 1, goal: { kind: 'score', of: sum } };
     const order = orderOf(chain, inputOfBytes(exact.body, exact.sum), task, options.url);
@@ -216,7 +222,7 @@ export class Deriver {
     return JSON.parse(entry.body.toString());
   }
 
-  /** Plans until no question is left. The answers are cached like images. */
+  /** Plans repeatedly, and has a worker answer each question that the plan returns. Answers are cached like images. */
   async #settle(chain: Chain, options: DeliveryOptions): Promise<Settled> {
     const { members } = chain.source;
     let still: Input | undefined;
@@ -250,12 +256,12 @@ export class Deriver {
     }
   }
 
-  /** The final if a tier has it, and else the draft. A draft that is asked for again goes on the refiner's list. */
+  /** Returns the final if it is cached, or else the draft. A draft that was not a miss is queued for the refiner. */
   async #finalOrDraft(final: Order, draft: Order, options: DeliveryOptions): Promise<Derivative> {
     if (!this.#refiner) return { ...(await this.#fulfil(final, options)), render: 'final' };
     const { cache } = final.chain.site;
     const isFinalNear = cache.isNear(final.key);
-    // No request for a draft that is at hand waits for the shared tier. Any other asks it for both at once.
+    // A locally cached draft never waits for the shared tier. If neither is local, both are looked up in parallel.
     const looking = isFinalNear || !cache.isNear(draft.key) ? cache.find(final.key, final.naming) : undefined;
     const drafting = isFinalNear ? undefined : this.#fulfil(draft, options);
     drafting?.catch(() => undefined);
@@ -276,6 +282,7 @@ export class Deriver {
     return this.#fulfil(this.#order(chain, source, task, options), options);
   }
 
+  /** Returns the order's derivative from the cache, and renders it on a miss. */
   async #fulfil(order: Order, { wanted = () => true, stages = [] }: DeliveryOptions): Promise<Derivative> {
     const { chain, key, naming, task } = order;
     const { cache } = chain.site;

@@ -1,4 +1,4 @@
-// The optional packages that find faces. The server only looks for their files; a worker loads them.
+// Locates the optional packages for face detection. The server only resolves their paths; a worker loads them.
 import { GravureError } from '../errors.js';
 import { packageRequire } from '../runtime/package-files.js';
 
@@ -13,7 +13,7 @@ export const FACE_INSTALL = 'npm install @litertjs/core @mediapipe/face_detectio
 
 let found: FacePackages | null | undefined;
 
-/** Looked up once, so that a URL's version stays the same while the process runs. */
+/** The result is cached, so that a URL's version stays the same while the process runs. */
 function facePackages(): FacePackages | null {
   if (found !== undefined) return found;
   const { resolve } = packageRequire;

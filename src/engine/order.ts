@@ -1,4 +1,4 @@
-// One derivative that is to be made: its key, its job for a worker, and the word to plugins that it is saved.
+// Describes one derivative to render, builds its job for a worker, and tells plugins when it is saved.
 import type { Naming } from '../cache/labels.js';
 import type { Entry } from '../cache/tier.js';
 import type { ImageMetadata } from '../formats/format.js';
@@ -11,16 +11,17 @@ import type { Input, Job } from './pool/protocol.js';
 import { temporaryFoldersOf } from './pool/temporary-folders.js';
 import { namingOf } from './source-labels.js';
 
-/** A final is encoded several times, at a high effort. */
+/** A final gets this multiple of `limits.render_seconds`, because it is encoded several times at a high effort. */
 const FINAL_PATIENCE = 20;
 
+/** Everything that is needed to render one derivative and to store it in the cache. */
 export interface Order {
   chain: Chain;
   source: Input;
   task: Task;
   key: string;
   naming: Naming;
-  /** The file that a task with the goal `score` judges. */
+  /** The encoded file to score, if the task's goal is `score`. */
   judged?: Input;
 }
 
@@ -33,7 +34,7 @@ export const inputOf = (file: SourceFile, metadata?: ImageMetadata): Input => ({
   metadata,
 });
 
-/** `url` is the path by which a request named the source. */
+/** Builds an order. `url` is the path by which the request named the source. */
 export function orderOf(chain: Chain, source: Input, task: Task, url?: string): Order {
   return { chain, source, task, key: cacheKey(source.hash, task), naming: namingOf(chain, source.hash, url) };
 }
@@ -53,6 +54,7 @@ export function jobOf({ chain, source, task, judged }: Order): Job {
 export const deadlineMsOf = ({ chain, task }: Order): number =>
   chain.site.config.limits.render_seconds * 1000 * (task.final ? FINAL_PATIENCE : 1);
 
+/** Calls the `derivativeSaved` hook of each plugin. */
 export async function announceSaved({ chain: { site, source }, key }: Order, { mime, body }: Entry): Promise<void> {
   for (const { plugin, settings } of site.plugins) {
     try {

@@ -1,4 +1,4 @@
-// Makes the finals of drafts that are asked for again, one at a time, while the pool is idle.
+// Renders the finals of drafts that are requested repeatedly, one at a time, while the pool is idle.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { type Entry, entryInSlices } from '../cache/tier.js';
@@ -10,11 +10,16 @@ import type { Config } from '../site/config/schema.js';
 import { addressOf, announceSaved, deadlineMsOf, jobOf, type Order } from './order.js';
 import { Pool } from './pool/pool.js';
 
-/** The list holds so many finals, or fewer where they carry the stills of videos. Those not asked for longest drop out. */
+/**
+ * The queue's limits, in entries and in bytes of the stills (video frames, PDF pages) that entries hold. The least
+ * recently requested entry is evicted first.
+ */
 const LIST = { max: 1000, maxSize: 64e6 };
+/** A final that has failed this many times is not queued again. */
 const MAX_FAILURES = 2;
+/** How often to check whether the pool has become idle. */
 const LOOK_EVERY_MS = 100;
-/** The worker ends when there has been no final to make for this long. */
+/** The background worker is stopped after the queue has been empty for this long. */
 const LINGER_MS = 5000;
 
 export interface Refinement {
@@ -33,7 +38,10 @@ export class Refiner {
     sizeCalculation: ({ final: { source } }) => (typeof source.from === 'string' ? 1 : source.size),
   });
   readonly #failures = new LRUCache<string, number>({ maxSize: 10_000, sizeCalculation: () => 1 });
-  /** One worker at the lowest priority. It is not in the pool, so no request waits for it, and its crashes bar none. */
+  /**
+   * A separate pool with one worker at the lowest priority. No request waits for this worker, and its crashes do not
+   * quarantine a source in the main pool.
+   */
   #background?: Pool;
   #lingering?: NodeJS.Timeout;
   #working = false;
@@ -43,7 +51,7 @@ export class Refiner {
     [this.#pool, this.#config, this.#pending, this.#log] = [pool, config, pending, log];
   }
 
-  /** With the one that is being made. */
+  /** The number of queued finals, including the one that is being rendered. */
   get waiting(): number {
     return this.#list.size;
   }
@@ -55,7 +63,7 @@ export class Refiner {
     if (!this.#working) void this.#work();
   }
 
-  /** Gives up the final that is being made, and the list. */
+  /** Cancels the running render and clears the queue. */
   async close(): Promise<void> {
     this.#closed = true;
     this.#list.clear();
@@ -73,12 +81,12 @@ export class Refiner {
     this.#working = false;
   }
 
-  /** The one that was asked for last, which is most likely to be asked for again. */
+  /** The most recently requested entry, which is the most likely to be requested again. */
   #next(): Refinement | undefined {
     return this.#list.values().next().value ?? undefined;
   }
 
-  /** False, if the pool cannot spare the time or the memory now. */
+  /** Processes one entry. Returns false, and keeps the entry, if the pool is busy or needs the memory. */
   async #takeTurn(refinement: Refinement): Promise<boolean> {
     const { source, task, key } = refinement.final;
     let isRecalled = false;
@@ -98,6 +106,7 @@ export class Refiner {
     const { final, draft } = refinement;
     const { cache } = final.chain.site;
     if (!(await this.#isCurrent(refinement)) || (await cache.find(final.key, final.naming))) return;
+    // With a shared tier, only the node that claims the key renders the final.
     const isOurs = (await cache.shared?.claim(final.key, deadlineMsOf(final))) ?? true;
     if (!isOurs || isGivenUp()) return;
     const entry = await this.#render(final);
@@ -114,11 +123,14 @@ export class Refiner {
     return entryInSlices(body, mime);
   }
 
-  /** The source is as it was, and has not been purged. A purge is another process, and shows only on the disk. */
+  /**
+   * True if the source is unchanged and has not been purged. A purge runs in another process, so the only sign of it is
+   * that the draft is gone from the disk.
+   */
   async #isCurrent({ final: { chain }, draft }: Refinement): Promise<boolean> {
     const { cache, locator } = chain.site;
     if (await cache.disk.hasLost(draft.key, draft.bytes)) {
-      // Otherwise a draft that was only evicted would stay a draft for as long as it is in memory.
+      // The draft may just have been evicted. If it stayed in memory, it would never get a final.
       cache.memory.forget(draft.key);
       return false;
     }

@@ -1,10 +1,13 @@
-// Labels a cache entry with the content and the names of its source, so that `cache purge` finds it by any of them.
+// Labels a cache entry with its source's content hash and names, so that `cache purge` finds it by any of them.
 import { asOverlay, labelOf, type Naming } from '../cache/labels.js';
 import type { Site } from '../site/site.js';
 import type { Source } from '../site/sources/source.js';
 import { type Chain, overlayFile } from './chain.js';
 
-/** The stream addresses hold in every release, wherever the root is. Neither they nor the places need a file to be there. */
+/**
+ * The names of an address: its stream addresses, which stay valid if a new release moves the root, and its paths in
+ * each volume. The file does not have to exist.
+ */
 export function namesOfAddress(
   { locator: { streams } }: Site,
   { scheme, path }: Pick<Source, 'scheme' | 'path'>,
@@ -15,7 +18,7 @@ export function namesOfAddress(
   ];
 }
 
-/** As it was asked for, and where its files really are. */
+/** The names of a source: those of the requested address, and the real paths of its files. */
 function namesOf(site: Site, source: Source): string[] {
   const reals = source.members.flatMap(({ file }) => (file.remote ? [] : file.path));
   const trees = reals.flatMap((real) => site.locator.privacy.treePath(real) ?? []);
@@ -28,7 +31,7 @@ function labelsOf({ site, source, overlays, still }: Chain, hash: string, url?: 
   return [...new Set([...own.map(labelOf), ...drawn.map(labelOf).map(asOverlay)])];
 }
 
-/** `hash` is that of the file that is rendered, and `url` the path by which a request named it. */
+/** `hash` is the hash of the file that is rendered. `url` is the path by which the request named it. */
 export function namingOf(chain: Chain, hash: string, url?: string): Naming {
   const names = [chain.source, ...chain.overlays.values()].map(({ members }) => members[0].file.path);
   return { name: `${url ?? chain.source.path} ${names}`, labels: () => labelsOf(chain, hash, url) };

@@ -1,4 +1,4 @@
-// Keeps a reduction of each source that is slow to decode in the disk cache, for its later sizes.
+// Stores a reduction of each slow-to-decode source in the disk cache, so that further sizes render faster.
 import { LRUCache } from 'lru-cache';
 import type { DiskTier } from '../cache/disk.js';
 import type { Naming } from '../cache/labels.js';
@@ -10,7 +10,7 @@ import { storedTaskFor } from '../plan/route.js';
 import type { Pool } from './pool/pool.js';
 import type { Input, Job } from './pool/protocol.js';
 
-/** It is made only once the pool has had a quiet moment, and given up if none comes. */
+/** A reduction is rendered only when the pool is idle. That is polled every `ms`, at most `tries` times. */
 const QUIET = { ms: 100, tries: 50 };
 
 export const inputOfBytes = (body: Buffer, hash: string): Input => ({
@@ -28,13 +28,14 @@ interface Keeping {
 
 export class StoredReductions {
   readonly #pool: Pool;
+  /** The keys of the reductions that were scheduled in the last minute, so that none is scheduled twice. */
   readonly #begun = new LRUCache<string, true>({ maxSize: 1000, sizeCalculation: () => 1, ttl: 60_000 });
 
   constructor(pool: Pool) {
     this.#pool = pool;
   }
 
-  /** Runs a job, from the stored reduction if one serves it. One that is lacking is made after the answer. */
+  /** Runs a job, using the stored reduction if it suits the task. A missing reduction is rendered after the job. */
   async run<T>(job: Job, { disk, deadlineMs, naming }: Keeping, run: (job: Job) => Promise<T>): Promise<T> {
     const { source } = job;
     const task = disk.isOn && source.metadata ? storedTaskFor(job.task, source.metadata) : undefined;
@@ -61,7 +62,7 @@ export class StoredReductions {
     setTimeout(() => {
       if (this.#pool.closed || tries === 0) return;
       if (this.#pool.busy > 0 || this.#pool.depth > 0) this.#whenQuiet(work, tries - 1);
-      // No request waits for it, and the next one meets the same fault itself.
+      // Errors are ignored: no request waits for this work, and the next request will hit the same error itself.
       else work().catch(() => undefined);
     }, QUIET.ms).unref();
   }

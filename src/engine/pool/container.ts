@@ -1,11 +1,11 @@
-// The pool's defaults, from the CPU and memory limits of the container that the process runs in.
+// Derives the pool's default size from the CPU and memory limits of the machine or container.
 import { readFileSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { Config } from '../../site/config/schema.js';
 
 const DEFAULT_MEMORY = 1500e6;
-/** The rest is for the server and its memory tier. */
+/** The share of memory that the pool may use. The rest is for the server process and its memory cache. */
 const POOL_SHARE = 0.6;
 
 export interface Machine {
@@ -21,12 +21,15 @@ function read(path: string): string {
   }
 }
 
-/** A group is bound by those above it too. Inside a container, its own group is the top one. */
+/**
+ * Returns a cgroup's path and those of its ancestors, whose limits apply too. Inside a container, the process's own
+ * cgroup is the root.
+ */
 function withParents(path: string): string[] {
   return dirname(path) === path ? [path] : [path, ...withParents(dirname(path))];
 }
 
-/** Node 20 knows nothing of CPU quotas, so the control groups of both versions are read here. */
+/** Reads the limits from cgroups v1 and v2, because Node 20 ignores CPU quotas. */
 export function machineLimits(groups = '/sys/fs/cgroup', own = '/proc/self/cgroup'): Machine {
   const lines = read(own)
     .split('\n')
@@ -47,6 +50,7 @@ export function machineLimits(groups = '/sys/fs/cgroup', own = '/proc/self/cgrou
   return { cores: least([availableParallelism(), ...quotas]), memory: least([totalmem(), ...memories]) };
 }
 
+/** The number of workers and their total memory budget: as configured, or else what fits the machine. */
 export function poolSize(
   config: Config['pool'],
   machine: Machine = machineLimits(),

@@ -1,4 +1,4 @@
-// Queues jobs, and gives them to the workers' slots.
+// Queues jobs, and dispatches them to the worker slots.
 import PQueue from 'p-queue';
 import { GravureError, shuttingDown } from '../../errors.js';
 import type { Logger } from '../../log.js';
@@ -11,11 +11,14 @@ import { memoryInUse, schedule } from './schedule.js';
 import { type Outcome, type RestartCause, Slot, type SlotParts, type Ticket, unwanted } from './slot.js';
 import { TemporaryFolders } from './temporary-folders.js';
 
+/** While jobs are queued, how often to check for a running render that no client waits for. */
 const RECLAIM_EVERY_MS = 250;
+/** How long after the first worker the other workers start. */
 const OTHERS_AFTER_MS = 200;
+/** The most threads that one batch may use. */
 const MAX_THREADS = 4;
 
-/** Worker processes behind a bounded queue. None is started until there is a job, or `start` is called. */
+/** Worker processes behind a bounded queue. No worker starts until there is a job, or `start` is called. */
 export class Pool {
   readonly restarts: Record<RestartCause, number> = { died: 0, deadline: 0, memory: 0, limit: 0, abandoned: 0 };
   readonly temporaryFolders: TemporaryFolders;
@@ -59,6 +62,7 @@ export class Pool {
     return this.#slots.filter(({ busyWith }) => busyWith !== undefined).length;
   }
 
+  /** The number of queued jobs. Reading it also drops the jobs that no client waits for. */
   get depth(): number {
     this.#dropUnwanted();
     return this.#waiting.length;
@@ -68,18 +72,20 @@ export class Pool {
     return this.#closed;
   }
 
-  /** The first worker starts at once. The others would slow it down, so they follow a moment later, or when needed. */
+  /** Starts the first worker. The others would slow its start down, so they follow after a delay, or when needed. */
   start(): void {
     this.#slots[0]?.start();
     this.#starting = setTimeout(() => this.finishStart(), OTHERS_AFTER_MS).unref();
   }
 
+  /** Starts the remaining workers now, if `start` has scheduled them. */
   finishStart(): void {
     if (this.#starting && !this.#closed) for (const slot of this.#slots) slot.start();
     clearTimeout(this.#starting);
     this.#starting = undefined;
   }
 
+  /** Queues a job. It is dropped if `wanted` returns false while it waits. */
   run(job: Job, deadlineMs: number, wanted: () => boolean): Promise<Outcome> {
     return new Promise((resolve, reject) => {
       if (this.#closed) throw shuttingDown();
@@ -103,14 +109,14 @@ export class Pool {
         resolve,
         reject,
       });
-      // Not at once: the other sizes of the same image arrive in the same turn of the event loop.
+      // Dispatch later, so that other sizes of the image that arrive in this turn of the event loop can join the batch.
       setImmediate(() => this.#feed());
     });
   }
 
   /**
-   * Lends memory to one piece of background work, if the pool is mostly idle and can spare it. `recall` is called when a
-   * job needs it. The result gives it back.
+   * Reserves memory for one background render, and returns a function that releases it. Returns undefined unless the
+   * pool is mostly idle and has the memory to spare. `preempt` is called if a job needs the memory.
    */
   lend(bytes: number, recall: () => void): (() => void) | undefined {
     const isIdle = this.depth === 0 && this.busy < this.size / 2;
@@ -122,19 +128,19 @@ export class Pool {
     };
   }
 
-  /** Refuses all jobs, also those that run, and ends the workers. */
+  /** Rejects all jobs, including running ones, and stops the workers. */
   async abort(): Promise<void> {
     this.refuseQueue();
     await Promise.all(this.#slots.map((slot) => slot.abort()));
   }
 
-  /** Refuses the jobs that wait, and all later ones. Those that run go on. */
+  /** Rejects the queued jobs and all later ones. Running jobs continue. */
   refuseQueue(): void {
     this.#closed = true;
     for (const ticket of this.#waiting.splice(0)) ticket.reject(shuttingDown());
   }
 
-  /** Lets the jobs that were taken and are still wanted finish, then ends the workers. */
+  /** Waits for the accepted jobs that a client still wants, then stops the workers. */
   async close(): Promise<void> {
     this.#closed = true;
     while (this.depth > 0 || this.busy > 0) {
@@ -145,7 +151,9 @@ export class Pool {
     await Promise.all(this.#slots.map((slot) => slot.dismiss()));
   }
 
-  /** The queue grants a turn on a worker. What runs in it is chosen only then, when most is known. */
+  /**
+   * Requests a turn on a worker from `#queue`. The jobs are chosen only when the turn starts, with the latest state.
+   */
   #feed(): void {
     if (this.#waiting.length === 0) return;
     if (this.#queue.size === 0) void this.#queue.add(() => this.#takeTurn());
@@ -156,7 +164,7 @@ export class Pool {
     }, RECLAIM_EVERY_MS).unref();
   }
 
-  /** Ends one long render that no client waits for. */
+  /** Aborts one long-running render that no client waits for, if there is one. */
   #reclaim(): void {
     this.#slots.find(({ isAbandoned }) => isAbandoned)?.abandon();
   }
@@ -173,7 +181,7 @@ export class Pool {
     const { slot, jobs, ms } = decision;
     if (this.#waiting[0]) this.#waiting[0].overtaken += ms;
     this.#waiting = this.#waiting.filter((ticket) => !jobs.includes(ticket));
-    // With nothing left to wait, the other cores are idle or soon will be.
+    // If the queue is empty, the other cores are idle or soon will be, so this batch may use them.
     const threads = this.#waiting.length > 0 ? 1 : Math.min(MAX_THREADS, this.size);
     await new Promise<void>((end) => {
       slot.run(jobs, threads, (undone) => {
@@ -194,7 +202,7 @@ export class Pool {
     });
   }
 
-  /** What a slot has left undone goes first. A job that has been barred meanwhile is refused. */
+  /** Puts a slot's unfinished jobs at the front of the queue, and rejects every queued job that is now quarantined. */
   #requeue(undone: Ticket[]): void {
     this.#waiting = [...undone, ...this.#waiting].filter((ticket) => {
       const refusal = this.#quarantine.refusal(ticket.job);

@@ -4,41 +4,41 @@ import type { ImageMetadata } from '../../formats/format.js';
 import type { RouteName } from '../../plan/route.js';
 import type { Task } from '../../plan/types.js';
 
-/** A file as the server saw it. The worker refuses to use it if it has changed since. */
+/** A file as the server saw it. The worker rejects the job if the file has changed since. */
 export interface Input {
-  /** A path, or the bytes of a still that was taken from a video or a PDF. */
+  /** A file path, or the bytes themselves, such as a still that was extracted from a video or a PDF. */
   from: string | Buffer;
   hash: string;
   size: number;
-  /** Absent for the copy of a remote file, whose times mean nothing. */
+  /** A fingerprint of the file's `stat`. Undefined for the local copy of a remote file, whose times mean nothing. */
   stamp?: string;
-  /** Any later write changes the stamp. */
+  /** True if the file was old enough when it was stamped that any later write changes the stamp. */
   settled?: boolean;
-  /** Absent for a video or a PDF. */
+  /** Undefined for a video or a PDF. */
   metadata?: ImageMetadata;
 }
 
 export interface Job {
   source: Input;
   task: Task;
-  /** The source's reduction from the disk cache, where that serves the task. */
+  /** The source's reduction from the disk cache, if it suits the task. */
   stored?: Input;
-  /** The file that the goal `score` judges. */
+  /** The encoded file to score, if the task's goal is `score`. */
   judged?: Input;
   overlays: Input[];
-  /** The module with the pixel code of each plugin action in the task. */
+  /** For each plugin action in the task, the module that has its pixel function. */
   modules: Record<string, string>;
-  /** Folders for temporary files, the best first. */
+  /** Folders for temporary files, in order of preference. */
   tmp: string[];
   /** The source's stream address, for the log. */
   address: string;
 }
 
-/** Jobs of one source. */
+/** Jobs that share a source, so that the worker decodes it only once. */
 export interface Batch {
   jobs: Job[];
   threads: number;
-  /** What the paths of this worker's temporary folders start with, so that they can be found when it is killed. */
+  /** The path prefixes of this worker's temporary folders, so that they can be removed if the worker is killed. */
   scratchPrefixes: string[];
 }
 
@@ -49,26 +49,29 @@ export interface Rendered {
 }
 
 export interface Reply {
-  /** The job's place in its batch. */
+  /** The job's index in its batch. */
   index: number;
   result?: Rendered;
   error?: { code: ErrorCode; message: string; details: ErrorDetails };
-  /** The code of the system's error, if a temporary folder could not be used. */
+  /** The system error code, if a temporary folder could not be used. */
   scratchFault?: string;
-  /** The hashes of the sources of which the worker keeps a reduction. */
+  /** The hashes of the sources for which the worker has a reduction in memory. */
   holds: string[];
-  /** Resident bytes, in the last reply of a batch. */
+  /** The worker's resident memory in bytes. Set only in the last reply of a batch. */
   memory?: number;
 }
 
 export interface WorkerSettings {
-  /** Bytes of decoded reductions to keep. */
+  /** How many bytes of decoded reductions the worker may keep. */
   reductions: number;
-  /** Resident bytes past which it is ended, also in the middle of a job. */
+  /** The limit on resident memory, in bytes. A worker that exceeds it exits, even in the middle of a job. */
   memory: number;
   /** The server's process id. */
   server: number;
 }
 
-/** The pipe on which a worker says that it ends for lack of memory. Its main thread may be too busy to send a message. */
+/**
+ * The file descriptor of the pipe on which a worker reports that it is exiting because it is out of memory. An IPC
+ * message would need the worker's main thread, which may be busy.
+ */
 export const REPORT_DESCRIPTOR = 4;

@@ -1,4 +1,4 @@
-// Sets aside the jobs that end workers.
+// Temporarily blocks the jobs that crash workers, time out or run out of memory.
 import { LRUCache } from 'lru-cache';
 import { GravureError } from '../../errors.js';
 import { digest } from '../../plan/key.js';
@@ -9,7 +9,7 @@ const REMEMBER_MS = 5 * 60_000;
 export const killsWorkers = (): GravureError =>
   new GravureError('bad_source', 'The source crashes the decoder, and is set aside for a few minutes');
 
-/** The system, or someone, ended every worker that took the job. That says nothing about the source. */
+/** Every worker that took the job was killed from outside, so the source is not blamed. */
 export const keepsBeingKilled = (): GravureError =>
   new GravureError('unavailable', 'Each worker that took this render was killed; the machine may be short of memory');
 
@@ -21,25 +21,27 @@ const keepsTimingOut = ({ message }: GravureError): GravureError =>
 
 const keyOf = ({ source, task }: Job): string => digest([source.hash, task]);
 
-/** Remembers what ends workers, so that it cannot keep the pool restarting. */
+/** Remembers the sources and jobs that kill workers, so that they cannot keep the pool restarting. */
 export class Quarantine {
+  /** The error to return, by source hash or by job key. */
   readonly #barred = new LRUCache<string, GravureError>({ max: 1000, ttl: REMEMBER_MS });
+  /** The hashes of the sources that have rendered successfully. */
   readonly #proven = new LRUCache<string, true>({ max: 5000 });
   readonly #timedOut = new LRUCache<string, true>({ max: 1000, ttl: REMEMBER_MS });
 
-  /** Why the job is refused, if it is. */
+  /** Returns the error to reject the job with, if the job is quarantined. */
   refusal(job: Job): GravureError | undefined {
     return this.#barred.size > 0 ? (this.#barred.get(job.source.hash) ?? this.#barred.get(keyOf(job))) : undefined;
   }
 
-  /** Where the actions may be to blame, only this job is barred: one URL must not lock a sound image for all. */
+  /** Blocks the source, or only this job if its actions may be the cause. One URL must not block a valid image. */
   add(job: Job, error: GravureError): void {
     const { source, overlays, modules } = job;
     const doubt = this.#proven.has(source.hash) || overlays.length > 0 || Object.keys(modules).length > 0;
     this.#barred.set(doubt || error.code !== 'bad_source' ? keyOf(job) : source.hash, error);
   }
 
-  /** One timeout may be the fault of a busy machine. A second one bars the job. */
+  /** Records a timeout. The first may be due to a busy machine, so only the second blocks the job. */
   timedOut(job: Job, error: GravureError): void {
     if (this.#timedOut.has(keyOf(job))) this.add(job, keepsTimingOut(error));
     this.#timedOut.set(keyOf(job), true);

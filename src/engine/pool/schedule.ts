@@ -1,33 +1,37 @@
 // Decides which waiting jobs go to which idle worker. Pure, so that it can be tested without processes.
 import type { Cost } from '../../plan/cost.js';
 
-/** A batch holds its worker for about this long at most, apart from the one decode. */
+/** The most estimated work in a batch of several jobs, not counting their shared decode. */
 const BATCH_MS = 150;
-/** Jobs this small are let past one that waits for memory. */
+/** A job that needs less memory than this may overtake a job that is waiting for memory. */
 const SMALL_BYTES = 64e6;
 
 export interface Waiting {
+  /** The source's hash. */
   source: string;
   cost: Cost;
+  /** When the job was queued, from `performance.now()`. */
   since: number;
-  /** The estimated milliseconds of the jobs that went before it while it was the oldest. */
+  /** The estimated milliseconds of the jobs that overtook this one while it was the oldest in the queue. */
   overtaken: number;
-  /** It was running when a worker died, so it must not take others down with it again. */
+  /** True if the job was running when a worker died. It is then never batched, so that it cannot fail other jobs. */
   alone: boolean;
 }
 
 export interface WorkerState {
+  /** The hashes of the sources for which the worker has a reduction in memory. */
   holds: ReadonlySet<string>;
   worker?: { ready: boolean };
-  /** The source that the worker is busy with. */
+  /** The hash of the source that the worker is rendering. Undefined if the worker is idle. */
   busyWith?: string;
-  /** The estimated memory of what it is running. */
+  /** The estimated memory of the running batch, in bytes. */
   memory: number;
 }
 
+/** A batch to run on a slot, a delay after which to schedule again, or undefined if no job can run. */
 export type Decision<J, S> = { slot: S; jobs: J[]; ms: number } | { waitMs: number } | undefined;
 
-/** A job on the worker that would run it, with the milliseconds that it would take there. */
+/** A job, the slot that would run it, and the estimated milliseconds that it would take there. */
 interface Offer<J, S> {
   job: J;
   slot: S;
@@ -37,7 +41,10 @@ interface Offer<J, S> {
 export const memoryInUse = (slots: readonly WorkerState[]): number =>
   slots.reduce((sum, { memory }) => sum + memory, 0);
 
-/** Waiting for the worker that has the pixels pays only while it takes less than decoding them again. */
+/**
+ * How much longer a job should wait for a busy worker that has its source decoded. Waiting is worthwhile only while it
+ * takes less time than decoding the source again.
+ */
 function patienceOf(job: Waiting, slots: readonly WorkerState[], now: number): number {
   const hasPixels = ({ holds, busyWith }: WorkerState): boolean => busyWith === job.source || holds.has(job.source);
   const holders = slots.filter(hasPixels);
@@ -50,7 +57,7 @@ function offerFor<J extends Waiting, S extends WorkerState>(job: J, idle: readon
   return { job, slot: holder ?? idle[0], ms: job.cost.work + (holder ? 0 : job.cost.decode) };
 }
 
-/** The first job, and those of its source that can share its decode without holding the worker for long. */
+/** Returns `first`, plus the jobs with the same source that fit within `BATCH_MS`. */
 function batchAround<J extends Waiting>(first: J, others: readonly J[]): J[] {
   const jobs = [first];
   let budget = BATCH_MS - first.cost.work;
@@ -64,8 +71,9 @@ function batchAround<J extends Waiting>(first: J, others: readonly J[]): J[] {
 }
 
 /**
- * The shortest job goes first, so that no backlog of slow ones holds it up. The oldest, `waiting[0]`, has its turn
- * once it has been overtaken for as long as it will take itself, so it gets half of the time and never starves.
+ * Picks the next batch. The shortest job goes first, so that a backlog of slow jobs does not delay it. The oldest job,
+ * `waiting[0]`, runs once it has been overtaken for as long as its own duration. That gives it half of the time, and
+ * it never starves.
  */
 export function schedule<J extends Waiting, S extends WorkerState>(
   waiting: readonly J[],

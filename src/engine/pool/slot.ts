@@ -1,4 +1,4 @@
-// One place in the pool. It runs a batch on its worker, and replaces a worker that dies, hangs or grows.
+// One slot of the pool. It runs batches on its worker, and replaces a worker that dies, hangs or uses too much memory.
 import { GravureError } from '../../errors.js';
 import type { Logger } from '../../log.js';
 import type { Config } from '../../site/config/schema.js';
@@ -9,11 +9,17 @@ import type { Waiting, WorkerState } from './schedule.js';
 import type { TemporaryFolders } from './temporary-folders.js';
 import { WorkerProcess } from './worker-process.js';
 
-/** A job is given up after two crashes. A kill from outside says less about it, and least while the worker starts. */
+/**
+ * The strikes that a job gets when its worker dies. At `limit` the job is quarantined, so two crashes are enough. An
+ * external kill is weaker evidence against the job, and weakest while the worker is still starting.
+ */
 const STRIKES = { limit: 4, crash: 2, kill: 1, killAtStart: 0.25 };
-/** A worker that dies sooner is replaced only when a job needs it. */
+/** A worker that dies younger than this is replaced only when a job needs it, which avoids a restart loop. */
 const HEALTHY_AFTER_MS = 2000;
-/** A render that nobody waits for may go on for so long while it is in the way. Most end sooner than a new worker starts. */
+/**
+ * A render that no client waits for may run this long, even if other jobs are queued. Most renders finish sooner than a
+ * new worker would start.
+ */
 const UNWANTED_MS = 1000;
 
 export type RestartCause = 'died' | 'deadline' | 'memory' | 'limit' | 'abandoned';
@@ -22,11 +28,12 @@ export interface Outcome extends Rendered {
   stages: Stage[];
 }
 
-/** A job in the pool, with the promise of its outcome. */
+/** A queued or running job, with the functions that settle its promise. */
 export interface Ticket extends Waiting {
   job: Job;
   deadlineMs: number;
   strikes: number;
+  /** True if the job ran out of memory, and must be retried in a fresh worker. */
   needsNewWorker?: boolean;
   wanted(): boolean;
   resolve(outcome: Outcome): void;
@@ -47,7 +54,7 @@ export interface SlotParts {
 }
 
 interface Run {
-  /** Those that have no reply yet, by their place in the batch. */
+  /** The tickets that have no reply yet, by their index in the batch. */
   tickets: Map<number, Ticket>;
   address?: string;
   started: number;
@@ -67,14 +74,14 @@ export class Slot implements WorkerState {
     this.#parts = parts;
   }
 
-  /** It has run for long, and no client waits for any of its jobs. */
+  /** True if the batch has run past its grace period, and no client waits for any of its jobs. */
   get isAbandoned(): boolean {
     const run = this.#run;
     if (!run || run.tickets.size === 0 || performance.now() - run.started <= UNWANTED_MS) return false;
     return ![...run.tickets.values()].some(({ wanted }) => wanted());
   }
 
-  /** Starts a worker, unless it has one. */
+  /** Returns the slot's worker, and starts one if there is none. */
   start(): WorkerProcess {
     if (this.worker) return this.worker;
     const born = performance.now();
@@ -94,7 +101,7 @@ export class Slot implements WorkerState {
     return worker;
   }
 
-  /** `end` is called when the slot is free again, with the tickets that it has left undone. */
+  /** Runs a batch. When the slot is free again, `end` is called with the tickets that were not finished. */
   run(tickets: Ticket[], threads: number, end: Run['end']): void {
     const [first] = tickets;
     this.#run = { tickets: new Map(tickets.entries()), address: first?.job.address, started: performance.now(), end };
@@ -106,21 +113,21 @@ export class Slot implements WorkerState {
     this.start().send(jobs, threads);
   }
 
-  /** Refuses the jobs that it is running, and ends their worker. */
+  /** Rejects the running jobs, and replaces their worker. */
   abandon(): void {
     this.#refuseJobs();
     this.#replace('abandoned');
     this.#release();
   }
 
-  /** The same, but no other worker starts. */
+  /** Rejects the running jobs, and stops their worker without replacing it. */
   async abort(): Promise<void> {
     this.#refuseJobs();
     this.#release();
     await this.dismiss();
   }
 
-  /** Ends the worker, and starts no other. */
+  /** Kills the worker without replacing it. */
   async dismiss(): Promise<void> {
     const { worker } = this;
     [this.worker, this.holds] = [undefined, new Set()];
@@ -128,7 +135,7 @@ export class Slot implements WorkerState {
     await worker?.exited;
   }
 
-  /** An idle worker may be as large as `worker_memory`, so a lower limit would end every job. */
+  /** A worker's hard limit. An idle worker may already use `worker_memory`, so a lower limit would fail every job. */
   get #memoryLimit(): number {
     return Math.max(this.#parts.config.memory, this.#parts.config.worker_memory);
   }
@@ -138,6 +145,7 @@ export class Slot implements WorkerState {
     this.#run?.tickets.clear();
   }
 
+  /** Restarts the timeout, for the first job of the batch that has no reply yet. */
   #armDeadline(): void {
     const run = this.#run;
     const [first] = run?.tickets ?? [];
@@ -175,7 +183,7 @@ export class Slot implements WorkerState {
     else this.#release();
   }
 
-  /** The grown worker is gone before its successor starts, so that the two never take memory together. */
+  /** Replaces a worker that has outgrown `worker_memory`. It exits first, so that both never use memory at once. */
   async #recycle(): Promise<void> {
     const exited = this.worker?.exited;
     this.#replace('memory', false);
@@ -184,7 +192,9 @@ export class Slot implements WorkerState {
     this.#release();
   }
 
-  /** A job is to blame only if nothing else had taken memory in its worker. Any other is tried again by itself, in a new one. */
+  /**
+   * Quarantines a job only if it was the only one that its worker ever ran. Others are retried alone in a new worker.
+   */
   #onOutOfMemory(): void {
     const tickets = [...(this.#run?.tickets.values() ?? [])];
     for (const ticket of tickets) {

@@ -1,4 +1,4 @@
-// Where workers may put temporary files, and whether that works.
+// Chooses the folders for the workers' temporary files, and checks that they are writable.
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -7,11 +7,14 @@ import { Scratch } from '../../formats/scratch.js';
 import type { Logger } from '../../log.js';
 import type { Site } from '../../site/site.js';
 
-/** A nearly full disk takes a check's small file, so a worker's fault shows for this long. */
+/**
+ * How long the health check reports a worker's write error. The check's own small probe file would still fit on a
+ * nearly full disk.
+ */
 const FAULT_SHOWS_MS = 60_000;
 const PROBE = Buffer.alloc(4096);
 
-/** The best first: the configured folder, the system's, and one in the disk cache. */
+/** In order of preference: the configured folder, the system's, and a folder in the disk cache. */
 export function temporaryFoldersOf({ config, folders, cache: { disk } }: Site): string[] {
   const { tmp_path: configured } = config.cache;
   return [
@@ -29,13 +32,16 @@ export class TemporaryFolders {
     this.#log = log;
   }
 
-  /** Hears of a worker that could not use a folder. */
+  /** Records that a worker could not use a temporary folder. */
   note(fault: string): void {
     if (!this.#recentFault) this.#log.warn({ cause: fault }, 'the temporary folder cannot be written');
     this.#last = { fault, until: performance.now() + FAULT_SHOWS_MS };
   }
 
-  /** What is wrong at the moment, in words fit for anyone to see. Without the programs, no folder is needed. */
+  /**
+   * The current problems, in words that are safe to show publicly. The folders are probed only if ffmpeg or
+   * heif-convert is installed, since nothing else needs them.
+   */
   async problems(sites: readonly Site[]): Promise<string[]> {
     const isNeeded = isInstalled('ffmpeg') || isInstalled('heif-convert');
     const faults = [this.#recentFault];

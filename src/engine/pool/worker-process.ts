@@ -1,4 +1,4 @@
-// Starts, feeds and kills one worker process.
+// Starts one worker process, sends it batches, and kills it.
 import { type ChildProcess, fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
@@ -13,19 +13,19 @@ import { REPORT_DESCRIPTOR } from './protocol.js';
 
 const WORKER = packageFile('dist/engine/worker/main.js');
 
-/** For glibc; other allocators ignore these. */
+/** Tuning for glibc's malloc. Other allocators ignore these variables. */
 const ALLOCATOR = {
-  // One arena does not fragment.
+  // A single arena avoids fragmentation.
   MALLOC_ARENA_MAX: '1',
-  // A decoder's large buffers are reused, which saves their page faults.
+  // Reuse a decoder's large buffers, which avoids their page faults.
   MALLOC_MMAP_THRESHOLD_: '16777216',
   MALLOC_TRIM_THRESHOLD_: '41943040',
 };
 
-/** libvips would decode a large WebP into a temporary file. That saves no memory, and fails where the folder is full. */
+/** Stops libvips from decoding a large WebP into a temporary file, which saves no memory and fails on a full disk. */
 const IN_MEMORY = { VIPS_DISC_THRESHOLD: '1000g' };
 
-/** A decoder that has been taken over must find no secret in its environment. */
+/** These variables are withheld from workers, so that a compromised decoder finds no secrets in its environment. */
 const SECRET_VARIABLE = /^(GRAVURE_|AWS_)/i;
 
 function forkWorker(): ChildProcess {
@@ -35,25 +35,25 @@ function forkWorker(): ChildProcess {
     stdio: ['ignore', 2, 2, 'ipc', 'pipe'],
     execArgv: ['--max-semi-space-size=2', '--expose-gc', '--no-liftoff'],
     env: { ...ALLOCATOR, ...IN_MEMORY, ...Object.fromEntries(inherited) },
-    // Its own process group: Ctrl-C reaches only the server, and a kill takes a running ffmpeg along.
+    // In its own process group, the worker does not get Ctrl-C, and killing the group also kills a running ffmpeg.
     detached: process.platform !== 'win32',
   });
 }
 
-/** Called before the process has started its threads, which then inherit the priority. */
+/** Call this right after the fork, so that the threads that the child starts inherit the priority. */
 function withLowestPriority(child: ChildProcess): ChildProcess {
   const { PRIORITY_LOW } = constants.priority;
   try {
     if (child.pid !== undefined) setPriority(child.pid, PRIORITY_LOW);
-    // Linux shares the processor out by session first, and a worker is a session of its own.
+    // Linux divides CPU time between sessions (autogroups) first, and each worker is a session of its own.
     writeFileSync(`/proc/${child.pid}/autogroup`, String(PRIORITY_LOW), { flag: 'r+' });
   } catch {
-    // The system has no such groups, or the process has ended.
+    // The system has no autogroups, or the process has already exited.
   }
   return child;
 }
 
-/** Whether this process stays alive for the child. In Bun the channel has no say of its own, and lacks the methods. */
+/** Sets whether the child keeps this process alive. In Bun, the IPC channel has no `ref` or `unref`, and needs none. */
 function keepAliveFor(child: ChildProcess, keep: boolean): void {
   const method = keep ? 'ref' : 'unref';
   child[method]();
@@ -62,7 +62,7 @@ function keepAliveFor(child: ChildProcess, keep: boolean): void {
 
 let ahead: ChildProcess | undefined;
 
-/** Lets the first worker load while this process does. It ends with this process if no pool takes it. */
+/** Forks the first worker early, so that it loads in parallel. If no pool adopts it, it exits with this process. */
 export function startWorkerAhead(): void {
   const child = forkWorker();
   const forget = (): void => {
@@ -78,17 +78,17 @@ export interface WorkerEvents {
   exit(signal: NodeJS.Signals | null, outOfMemory: boolean): void;
 }
 
-/** One child process. It keeps the parent alive only while it has work. */
+/** One worker process. It keeps the parent alive only while it has work. */
 export class WorkerProcess {
   readonly exited: Promise<void>;
-  /** It has loaded its code. */
+  /** True once the worker has loaded its code. */
   ready = false;
-  /** How many it has been given. */
+  /** The number of batches sent to this worker. */
   batches = 0;
   readonly #child: ChildProcess;
-  /** Not its process id, which a process of another container may have too. */
+  /** The name is random, because a process in another container could have the same process id. */
   readonly #scratchName = `gravure-${randomBytes(6).toString('hex')}-`;
-  /** Those of the batch that it is running. */
+  /** The temporary path prefixes of the running batch. Their folders are removed if the worker exits. */
   #scratchPrefixes: string[] = [];
 
   constructor(settings: WorkerSettings, events: WorkerEvents, background = false) {
@@ -130,6 +130,7 @@ export class WorkerProcess {
     this.#child.send(batch, (error) => error && this.kill());
   }
 
+  /** Lets the parent process exit while this worker is idle. */
   rest(): void {
     keepAliveFor(this.#child, false);
   }
@@ -143,7 +144,7 @@ export class WorkerProcess {
     try {
       if (this.pid !== undefined && process.platform !== 'win32') process.kill(-this.pid, 'SIGKILL');
     } catch {
-      // The worker had no child.
+      // The worker left no child process behind.
     }
   }
 }
