@@ -1,4 +1,4 @@
-// Cross-origin headers.
+// Builds the CORS headers.
 import type { Exchange } from './exchange.js';
 
 const EXPOSED = 'ETag, Content-Range, X-Gravure-Cache, X-Request-Id, Server-Timing';
@@ -7,7 +7,7 @@ export function isPreflight({ request, site }: Exchange): boolean {
   return request.method === 'OPTIONS' && site.config.http.cors.length > 0;
 }
 
-/** The headers that let scripts of the configured origins read an answer. */
+/** The headers that let scripts from the configured origins read a response. */
 export function corsHeaders(exchange: Exchange): Record<string, string> {
   const { cors } = exchange.site.config.http;
   const anyone = cors.includes('*');

@@ -1,4 +1,4 @@
-// Reads a request in the dialect that it is written in, and checks that it is allowed.
+// Parses a request's actions, in Gravure's syntax or in a dialect (imgix, IPX), and checks that they are allowed.
 import type { Action } from '../actions/definition.js';
 import type { Original, Translation } from '../actions/dialects/dialect.js';
 import { readImgix } from '../actions/dialects/imgix.js';
@@ -14,20 +14,21 @@ import type { Source } from '../site/sources/source.js';
 import type { Exchange } from './exchange.js';
 import { acceptedFormats } from './negotiate.js';
 
-/** Stands in where there is no image to measure. It is so large that no size is cut down to it. */
+/** The size to assume if there is no image to measure. It is so large that no requested size is clamped to it. */
 const ANY_IMAGE_SIZE: Size = { width: 100_000, height: 100_000 };
 
 export interface Asked {
   query: Query;
   signed: boolean;
-  /** Our own actions. */
+  /** The actions in Gravure's own syntax. */
   actions: Action[];
-  /** Those of a dialect, which go before them. */
+  /** Translates the dialect's parameters into actions, which run before `actions`. */
   translated?(original: Original): Written[];
 }
 
 const told = new WeakSet<Site>();
 
+/** Warns, once per site, if a request looks like imgix or IPX but no dialect is enabled. */
 function tellOfDialects({ site, path, query }: Exchange, log: Logger): void {
   const name = path.startsWith('/_ipx/') ? 'ipx' : /(^|&)[wh]=\d/.test(query) ? 'imgix' : undefined;
   if (!name || site.config.dialects.length > 0 || told.has(site)) return;
@@ -36,7 +37,7 @@ function tellOfDialects({ site, path, query }: Exchange, log: Logger): void {
   log.warn({}, `a request has ${what}, which is ignored; the setting "dialects: [${name}]" would read it`);
 }
 
-/** imgix's signature covers the path and the query as they were sent, and stands last. */
+/** imgix's signature is the last parameter. It covers the path and the query exactly as they were sent. */
 function isSignedForImgix({ site, request, query }: Exchange, { expires }: Query): boolean {
   const [, signed = '', signature] = /^(?:(.*)&)?s=([^&]*)$/s.exec(query) ?? [];
   if (signature === undefined || !site.credentials.hasSecret) return false;
@@ -55,7 +56,10 @@ function writtenBy(translation: Translation, original: Original, { site, request
   });
 }
 
-/** Throws unless the request is signed, or may do without. For a dialect, that may show only in `chainOfAsked`. */
+/**
+ * Parses the query, and throws if it needs a signature that is missing or invalid. For a dialect, the check may need
+ * the image's size, and then happens in `chainOfRequest`.
+ */
 export function readAsked(exchange: Exchange, log: Logger): Asked {
   const { site, ipx } = exchange;
   const { credentials, catalogue, config } = site;
@@ -65,7 +69,7 @@ export function readAsked(exchange: Exchange, log: Logger): Asked {
   checkCount(query.written.length, site.settings.limits);
   const signed = imgix ? isSignedForImgix(exchange, query) : credentials.check(exchange.path, query);
   const translation = imgix?.translation ?? ipx;
-  // Only a list of sizes needs the image. Any other lock refuses before a file is looked for.
+  // Only `security.unsigned: sizes` needs the image's size. Other settings can reject before any file lookup.
   if (translation && !signed && credentials.locked && config.security.unsigned !== 'sizes')
     credentials.requireOpen(writtenBy(translation, { size: ANY_IMAGE_SIZE, isPdf: false }, exchange));
   return {
@@ -76,6 +80,9 @@ export function readAsked(exchange: Exchange, log: Logger): Asked {
   };
 }
 
+/**
+ * Builds the request's chain. Throws if an unsigned request in a dialect translates to actions that are not allowed.
+ */
 export function chainOfAsked(
   { site }: Exchange,
   source: Source,
@@ -87,7 +94,7 @@ export function chainOfAsked(
   const size = isSized ? planChain(chainOf(site, source, [], caller)).size : ANY_IMAGE_SIZE;
   const written = translated({ size, isPdf: isPdf(source) });
   const chain = (): Chain => chainOf(site, source, [...written.map(parseAction), ...actions], caller);
-  // A dialect adds `enlarge` to reach the size that was asked for.
+  // A dialect adds `enlarge` only to reach the requested size, so it does not count as a requested action.
   const asked = [...written.filter(({ definition }) => definition.name !== 'enlarge'), ...query.written];
   const planned = isSized ? { source: size, result: () => planChain(chain()).size } : undefined;
   if (!signed) site.credentials.requireOpen(asked, planned);

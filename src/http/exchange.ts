@@ -1,4 +1,4 @@
-// One request while it is answered, and the way from it to its medium.
+// The state of one request, and the lookup of the medium that it names.
 import type { Action } from '../actions/definition.js';
 import type { Translation } from '../actions/dialects/dialect.js';
 import { chosenOverlays } from '../engine/chain.js';
@@ -12,33 +12,33 @@ import type { Site } from '../site/site.js';
 import type { Address, Source } from '../site/sources/source.js';
 import { endingOf } from '../site/storage/volume.js';
 
-/** One request, with its site and what is learnt while it is answered. */
+/** One request, with its site and the state that is collected while it is handled. */
 export interface Exchange extends GuardedRequest {
   site: Site;
-  /** Decoded, from its leading slash, without the mount and the site's prefix. */
+  /** The percent-decoded path with a leading slash, without the mount path and the site's prefix. */
   path: string;
-  /** As it came, without the question mark. */
+  /** The raw query string, without the question mark. */
   query: string;
-  /** What the modifiers in its path ask for, where that is one of IPX's. */
+  /** The translation of the path's modifiers, if it is an IPX path. */
   ipx?: Translation;
-  /** Whether the client still waits for an answer. */
+  /** True while the client still waits for the response. */
   wanted(): boolean;
 
   stages: Stage[];
-  /** Why the request failed, where its answer is not that error's. */
+  /** The failure to log, if the handler returned its own response and did not throw. */
   failure?: Failure;
-  /** How the source was decoded, if that was done for this request. */
+  /** How the source was decoded. Set only if this request caused the render. */
   decodeRoute?: string;
-  /** The request headers that the answer depends on. */
+  /** The request headers that the response depends on, for `Vary`. */
   vary: Set<string>;
-  /** The body of an answer from memory that may be repeated for a moment, without asking again. */
+  /** The response's body, if it came from the memory cache and `Hits` may repeat it for a short time. */
   repeatable?: Buffer;
 }
 
-/** A reading of a path: its language, and the rest. */
+/** One interpretation of a URL path: a language, and the remaining path. */
 export interface Route {
   language: string;
-  /** Without its leading slash. */
+  /** The path without its language prefix and leading slash. */
   path: string;
 }
 
@@ -46,20 +46,25 @@ export function* addressesOf({ site }: Exchange, routes: readonly Route[]): Gene
   for (const { path, language } of routes) yield* site.locator.addressesAt(path, language);
 }
 
-/** The holder of the API token is an author. Without it, a caller learns nothing that a request could not get. */
+/**
+ * The caller of an API route: an author if the request has the API token. Otherwise the caller can see only what an
+ * ordinary media request could.
+ */
 export function apiCaller({ site, request, passed }: Exchange): Caller {
   return site.credentials.checkToken(request.headers.get('authorization') ?? undefined)
     ? AUTHOR
     : { ...ANYONE, passed };
 }
 
-/** It follows from the name alone, so it tells nothing of the file. */
+/**
+ * The error for a known but unsupported format. It depends only on the extension, so it reveals nothing about the file.
+ */
 function refusalFor({ site, path }: Exchange): Error | undefined {
   const format = FORMATS.find(({ extensions }) => extensions.includes(endingOf(path)));
   return site.types.has(endingOf(path)) ? undefined : format?.refusal?.error();
 }
 
-/** The medium that a request names, if the caller may see it. */
+/** Returns the source that a request names. Throws if it is missing or the caller may not see it. */
 export function sourceAt(
   exchange: Exchange,
   routes: readonly Route[],
@@ -71,7 +76,7 @@ export function sourceAt(
   return source;
 }
 
-/** Runs `answer` once the request is past the guards of its medium and of the watermarks that it chooses. */
+/** Runs `respond` after the request has passed the guards of its medium and of the watermarks that it chooses. */
 export function enter(
   exchange: Exchange,
   routes: readonly Route[],

@@ -1,4 +1,4 @@
-// The image that stands in for one that is absent or private.
+// Serves `images.fallback` in place of a missing or private image.
 
 import type { Chain } from '../engine/chain.js';
 import { actionsOf, planChain } from '../engine/chain.js';
@@ -14,7 +14,10 @@ import { acceptedFormats } from './negotiate.js';
 import { NO_SCRIPTS } from './original.js';
 import { bodyOf } from './send.js';
 
-/** Only the request decides what is sent, so it tells nothing of why the image is not. Any other error is thrown on. */
+/**
+ * Responds with the fallback image and status 404, or rethrows `error` if it is not about a missing image. The response
+ * depends only on the request, so it does not reveal whether the image is missing or private.
+ */
 export async function serveFallback(
   { deriver, log }: Service,
   exchange: Exchange,
@@ -36,6 +39,7 @@ export async function serveFallback(
     );
     if (!source) throw new GravureError('bad_config', 'images.fallback names no image');
     const chain = chainOfAsked(exchange, source, asked, ANYONE);
+    // If originals are withheld, add an action that forces a render.
     const isWithheld = !config.security.originals && !planChain(chain).task;
     return isWithheld ? { ...chain, actions: [...chain.actions, ...actionsOf('fixOrientation')] } : chain;
   };
@@ -49,7 +53,7 @@ export async function serveFallback(
     const headers = {
       'Content-Type': mime,
       'Content-Length': String(body.length),
-      // The image may be there in a moment.
+      // The real image may be uploaded at any moment.
       'Cache-Control': 'no-store',
       'Content-Security-Policy': NO_SCRIPTS,
     };

@@ -1,25 +1,28 @@
-// Repeats the answers of the last moment without parsing anything.
+// A short-lived response cache that serves hot URLs without parsing the request.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Logger, withFields } from '../log.js';
 
-/** A changed file must show within 2 s. An answer is repeated for this long, on top of the time for which its file's look-up is cached. */
+/**
+ * How long a response is repeated. This time plus the lifetime of a cached file lookup must stay within the 2 s in
+ * which a changed file has to show.
+ */
 const LIFETIME_MS = 500;
-/** While one request renews an answer, the others get the old one for this much longer. */
+/** While one request refreshes an expired response, other requests get the stale one for this much longer. */
 const GRACE_MS = 200;
 const MAX_URLS = 10_000;
 const MAX_VARIANTS = 16;
 
 export interface Hit {
-  /** Names and values in turn, as `writeHead` takes them. The last value is the request's id. */
+  /** Alternating names and values, as `writeHead` takes them. The last value is the request id. */
   headers: string[];
 
   body: Buffer;
   etag: string;
-  /** The request headers that it depends on, with the values that it was made for. */
+  /** The request headers that the response varies on, with the values that it was made for. */
   conditions: [name: string, value: string | string[] | undefined][];
-  /** Logs the usual answer to it: a 200 to a GET. */
+  /** A logger with the fields of the common case already bound: a GET with status 200. */
   log: Pick<Logger, 'info'>;
-  /** For the log. */
+  /** The URL as it is logged. */
   url: string;
   until: number;
   renewing: boolean;
@@ -28,7 +31,7 @@ export interface Hit {
 const suits = ({ conditions }: Hit, { headers }: IncomingMessage): boolean =>
   conditions.every(([name, value]) => headers[name] === value);
 
-/** The answers of the last moment by URL. Repeating one takes no parsing, hashing or file-system call. */
+/** Recent responses by URL. Repeating one needs no parsing, hashing or file system call. */
 export class Hits {
   readonly #byHost: boolean;
   readonly #log: Logger;
@@ -40,6 +43,7 @@ export class Hits {
     this.#byHost = byHost;
   }
 
+  /** Returns the response to repeat, or undefined if the request must be handled in full. */
   find(request: IncomingMessage): Hit | undefined {
     const { method, headers } = request;
     const plain = (headers.range ?? headers['if-match'] ?? headers['if-unmodified-since']) === undefined;
@@ -84,7 +88,7 @@ export class Hits {
 
   #keyOf({ url = '', headers, socket }: IncomingMessage): string {
     if (!this.#byHost) return url;
-    // Whether a forwarded host counts depends on who sends it.
+    // `X-Forwarded-Host` is trusted only from some peers, so the peer's address is part of the key.
     const forwarded = headers['x-forwarded-host'];
     return forwarded === undefined
       ? `${headers.host}\n${url}`

@@ -1,10 +1,10 @@
-// The requests that have no answer yet, so that a shutdown can give each of them one.
+// Tracks the requests that have no response yet, so that a shutdown can fail each with a 503.
 import { shuttingDown } from '../errors.js';
 
 export class InFlight {
   readonly #refusals = new Set<(error: Error) => void>();
 
-  /** Settles as `work` does, unless `refuseAll` comes first. */
+  /** Settles as `work` does, unless `rejectAll` is called first. */
   track<T>(work: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       this.#refusals.add(reject);

@@ -1,4 +1,4 @@
-// The info route, for programs in other languages.
+// The info route, which returns a medium's URL, markup and metadata as JSON, for programs in other languages.
 import { parseActions } from '../actions/parse.js';
 import { GravureError, messageOf, notFound } from '../errors.js';
 import type { Medium } from '../markup/medium.js';
@@ -16,6 +16,7 @@ import { apiCaller, type Exchange, enter, sourceAt } from './exchange.js';
 import { jsonResponse } from './json.js';
 import { routesOf } from './negotiate.js';
 
+/** Swallows a `GravureError`, so that the rest of the response is still sent. Rethrows a 503 and any other error. */
 const orNull = (error: unknown): undefined => {
   if (error instanceof GravureError && error.status !== 503) return undefined;
   throw error;
@@ -29,7 +30,7 @@ function describe({ site }: Exchange, medium: Medium, source: Source): object {
   return { url: medium.url(), srcset: medium.srcset(), html: medium.html(), type, mime, width, height, size, meta };
 }
 
-/** Names that cannot be guessed would be given away, so this needs the token even on an open site. */
+/** Lists a page's media. This needs the API token even on an open site, because it reveals unguessable file names. */
 async function listPage(
   service: Service,
   exchange: Exchange,

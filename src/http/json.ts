@@ -1,4 +1,4 @@
-// JSON answers, and errors as such answers.
+// Builds JSON responses, including those for errors.
 import { GravureError, notFound } from '../errors.js';
 import type { Logger } from '../log.js';
 
@@ -13,12 +13,12 @@ export function jsonResponse(body: unknown, status = 200, headers: Record<string
 
 export function errorResponse(error: unknown, log: Logger, id: string): Response {
   if (!(error instanceof GravureError) || error.status === 500) {
-    // What a plugin or the system says may hold a path or a secret, so it goes to the log alone.
+    // A plugin's or the system's message may contain a path or a secret, so it goes only to the log.
     log.error({ id, err: error }, 'a request failed');
     const code = error instanceof GravureError ? error.code : 'internal';
     return jsonResponse({ error: code, message: 'The request failed; the log has the cause' }, 500);
   }
-  // One body for all that is absent or private.
+  // Missing and private files get the same body, so that a client cannot tell them apart.
   const { code, message, details, status } = error.code === 'not_found' ? notFound() : error;
   const headers: Record<string, string> =
     status === 503

@@ -20,16 +20,20 @@ import { NO_SCRIPTS, originalOf } from './original.js';
 import { bodyOf, type Representation, send } from './send.js';
 
 const YEAR = 31_536_000;
-/** How long caches keep a draft that a final is to replace. */
+/** The `max-age` of a draft. It is short, so that caches soon pick up the final. */
 const DRAFT_SECONDS = 10;
 
+/** True if the URL's `v` matches the source's current version. */
 async function isCurrent(chain: Chain, { v }: Query): Promise<boolean> {
   if (!v) return false;
   await Promise.all(chain.source.members.map(({ file }) => isHashed(file) && file.prepare()));
   return v === versionOf(chain);
 }
 
-/** Without a secret, the current version is the proof that a URL for a private file came from the site's own page. */
+/**
+ * The kind of caller for an unsigned request. On a site without a secret, a current `v` proves that a URL for a private
+ * file came from one of the site's own pages.
+ */
 async function callerOf(
   { storage }: Service,
   exchange: Exchange,
@@ -39,12 +43,12 @@ async function callerOf(
   const { credentials, locator, login } = exchange.site;
   const hasPrivateStreams = locator.streams.declared.some((scheme) => !locator.streams.isPublic(scheme));
   if (!v || credentials.hasSecret || !(hasPrivateStreams || login.protectsMedia)) return 'anyone';
-  // Any fault on the way is no proof, and must not show.
+  // An error counts as no proof. It is swallowed, because it could reveal a private file.
   const version = await storage.pending.serve(() => versionOf(chainFor(AUTHOR))).catch(() => undefined);
   return v === version ? 'versioned' : 'anyone';
 }
 
-/** What the URL says about how long its answer holds. */
+/** What the URL says about how long its response may be cached. */
 interface Validity {
   current: boolean;
   expires?: string;
@@ -58,7 +62,10 @@ function cacheControl({ site }: Exchange, { current, expires }: Validity, isDraf
   return `public, max-age=${lifetime}${current && !isDraft ? ', immutable' : ''}`;
 }
 
-/** Where nginx finds the bytes itself, if it asked to. The place is relative, so it tells a client nothing. */
+/**
+ * The `X-Accel-Redirect` path from which nginx can send the file itself, if nginx requested that. The path is relative
+ * to the root or the cache, so it reveals nothing if it reaches a client.
+ */
 function accelPath({ root, sites }: Service, { site, request }: Exchange, delivery: Delivery): string | undefined {
   if (!site.config.http.accel_redirect || !request.headers.has('x-gravure-accel')) return undefined;
   if ('file' in delivery) {
@@ -70,6 +77,7 @@ function accelPath({ root, sites }: Service, { site, request }: Exchange, delive
   return `/_gravure_files/cache/v1/${relativeTo(disk.folder, disk.pathOf(delivery.key))}`;
 }
 
+/** Calls the `sourceLocated` hook of each plugin. */
 async function announce({ site, source }: Chain): Promise<void> {
   for (const { plugin, settings } of site.plugins.filter((active) => active.plugin.on?.sourceLocated)) {
     const event = {
@@ -86,7 +94,10 @@ async function announce({ site, source }: Chain): Promise<void> {
   }
 }
 
-/** The name is the asker's, but its extension is the result's, so that no image is saved as a program. */
+/**
+ * The `Content-Disposition` of a download. The client may choose the name but not the extension, so that an image
+ * cannot be saved as an executable.
+ */
 function attachment({ source, options }: Chain, mime = ''): string {
   const format = FORMATS.find((each) => each.mime === mime);
   const extension =
@@ -127,7 +138,7 @@ async function answer(
     };
     representation = {
       size: body.length,
-      // A final may have its draft's bytes. After a 304, nginx would go on sending the draft's headers.
+      // A final may have the same bytes as its draft. With one ETag, a 304 would make nginx keep the draft's headers.
       etag: `"${sum.slice(0, 32)}${render === 'draft' ? '-draft' : ''}"`,
       headers,
       slice: async (start, end) => bodyOf(body.subarray(start, end)),
@@ -146,7 +157,7 @@ async function answer(
     : send(request, representation);
 }
 
-/** Answers a request for a medium, or for a derivative of it. */
+/** Handles a request for a medium, or for a derivative of it. */
 export async function serveMedium(
   service: Service,
   exchange: Exchange,
@@ -170,6 +181,7 @@ export async function serveMedium(
         const expires = signed ? query.expires : undefined;
         const response = await answer(service, exchange, chain, `/${routes[0].path}`, { current, expires });
         const watched = site.plugins.some(({ plugin }) => plugin.on?.sourceLocated);
+        // A repeated response would skip the plugins' hook, or could outlive the signature.
         if (watched || (expires && Number(expires) < Date.now() / 1000 + 2)) exchange.repeatable = undefined;
         return response;
       },

@@ -1,4 +1,4 @@
-// Prometheus metrics.
+// Collects the Prometheus metrics.
 import type { Counter, Histogram, Registry } from 'prom-client';
 import { lazy } from '../runtime/lazy.js';
 import type { Service } from '../service.js';
@@ -6,13 +6,13 @@ import type { Service } from '../service.js';
 const BUCKETS = [0.001, 0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
 
 const promClient = lazy<typeof import('prom-client')>('prom-client');
-/** So many requests are noted in a list, so that the first ones need not wait for prom-client to load. */
+/** Up to this many requests are buffered, so that the first requests do not wait for prom-client to load. */
 const EARLY_REQUESTS = 1000;
 
 type Request = [status: number, cache: string, timings: Record<string, number>];
 
 export class Metrics {
-  /** Answers from the table of hits, by status. Plain numbers, because a labelled counter would slow a hit down. */
+  /** Responses that `Hits` repeated, by status. Plain numbers, because a labelled counter would slow each hit down. */
   readonly repeated = { 200: 0, 304: 0 };
   readonly #service: Service;
   readonly #early: Request[] = [];

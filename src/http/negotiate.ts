@@ -6,10 +6,10 @@ import type { Exchange, Route } from './exchange.js';
 
 const negotiator = lazy<typeof import('negotiator')>('negotiator');
 
-/** Only a format that the header names counts, because browsers that show neither format send wildcards too. */
+/** Which of AVIF and WebP to use. Wildcards do not count, because browsers that support neither send them too. */
 export function acceptedFormats(header: string | null): PlanInput['accepts'] {
   if (!header || !/image\/(avif|webp)/i.test(header)) return { avif: false, webp: false };
-  // Negotiator sorts by q-value, and then keeps the header's order. AVIF wins a tie, though Safari names WebP first.
+  // Negotiator breaks a tie in q-values by order. Move AVIF to the front so that it wins: Safari lists WebP first.
   const entries = header.toLowerCase().split(',');
   const accept = [...entries.filter((entry) => entry.includes('image/avif')), ...entries].join();
   const ranked = new (negotiator())({ headers: { accept } }).mediaTypes();
@@ -26,7 +26,7 @@ function preferredLanguage({ site, request, vary }: Exchange): string {
   return new (negotiator())({ headers }).language([...languages.supported]) ?? languages.default;
 }
 
-/** The readings of a path, the best first: `/fr/a.jpg` is French, unless only a folder `fr` has that file. */
+/** The interpretations of a path, best first. `/fr/a.jpg` is `a.jpg` in French, or else a file in a folder `fr`. */
 export function routesOf(exchange: Exchange, path: string = exchange.path): [Route, ...Route[]] {
   const { languages } = exchange.site.locator;
   const [, first = '', ...rest] = path.split('/');

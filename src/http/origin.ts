@@ -1,4 +1,4 @@
-// The HTTP application: gives each request its site, its id, its common headers and its log line.
+// The HTTP application. It picks each request's site, adds an id and the common headers, and logs the request.
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { unescape as percentDecode } from 'node:querystring';
@@ -23,26 +23,26 @@ import { traced, tracingApi } from './tracing.js';
 export interface Origin {
   app: Hono;
   handler(request: IncomingMessage, response: ServerResponse): void;
-  /** From now on, readiness says no. */
+  /** Makes the readiness check fail from now on. */
   drain(): void;
-  /** The server no longer listens, so each answer ends its connection, and a 503 sends nginx to another node. */
+  /** Call this when the server stops listening. Each response then closes its connection, and nginx retries a 503. */
   stop(): void;
-  /** Answers every request in flight with a 503. */
+  /** Fails every request in flight with a 503. */
   refuseAll(): void;
 }
 
 export interface OriginOptions {
-  /** The process is ours: Hono may replace the global `Request` and `Response` with its faster ones. */
+  /** True if Gravure owns the process. Hono may then replace the global `Request` and `Response` with faster ones. */
   standalone?: boolean;
 }
 
-/** It loads all of Node's `fetch`, which a program that only writes markup does not need. */
+/** Lazy, because the adapter loads all of Node's `fetch`, which a program that only writes markup does not need. */
 const nodeServer = lazy<typeof import('@hono/node-server')>('@hono/node-server');
 
 const REQUEST_ID = /^[\w.-]{1,64}$/;
 const DOT_SEGMENT = /^[^?]*\/\.\.?(\/|\?|$)/;
 
-/** The path below where the app is mounted, decoded, and the query. */
+/** The percent-decoded path below the app's mount point, and the raw query. */
 interface Target {
   path: string;
   query: string;
@@ -81,6 +81,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
   const metrics = new Metrics(service);
   const hits = new Hits(sites.byHost || service.config.sites.unknown === '404', log);
 
+  // The requests that came through `handler`, which is the only place where responses are repeated.
   const listening = new WeakSet<IncomingMessage>();
   const stem = randomBytes(4).toString('hex');
   const inFlight = new InFlight();
@@ -132,7 +133,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
       if (operation) return { response: await operation() };
       exchange = exchangeOf(context, path, query, () => !isAnswered && !context.req.raw.signal.aborted);
       const response = await inFlight.track(route(service, exchange, standalone));
-      // The headers of a plugin's own answer may be frozen.
+      // Copy the response, because one that a plugin made may have immutable headers.
       return {
         exchange,
         response: exchange.site.plugins.length > 0 ? new Response(response.body, response) : response,
@@ -144,7 +145,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
     }
   }
 
-  /** Middleware must see every request, so an answer that it passed is not repeated behind its back. */
+  /** Adds a response to `hits`, unless the request went through middleware, which must see every request. */
   function keepForRepeats(
     context: Context,
     { repeatable, passed }: Exchange,
@@ -189,7 +190,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
   const listen = () =>
     nodeServer().getRequestListener(app.fetch, {
       overrideGlobalObjects: standalone,
-      // The adapter refuses a path with an escaped dot segment or a backslash. It is absent, like any that escapes.
+      // The adapter rejects an escaped dot segment or a backslash. Return 404, as for any other path traversal.
       errorHandler(error) {
         const isRefusal = error instanceof nodeServer().RequestError;
         const response = errorResponse(isRefusal ? notFound() : error, log, idOf(undefined));
@@ -202,7 +203,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
   function handler(request: IncomingMessage, response: ServerResponse): void {
     const hit = hits.find(request);
     if (!hit) {
-      // nginx and the URL parser resolve dot segments differently, which would lead around a proxy's rules.
+      // nginx and the URL parser resolve dot segments differently, which could bypass a proxy's rules. Force a 404.
       if (DOT_SEGMENT.test(request.url ?? '')) request.url = '/.absent';
       listening.add(request);
       listener ??= listen();

@@ -1,4 +1,4 @@
-// The type, ETag and bytes of a file that is sent as it is.
+// Provides the content type, ETag and bytes of a file that is sent unchanged.
 
 import { contentTag, isHashed } from '../engine/chain.js';
 import { GravureError } from '../errors.js';
@@ -9,13 +9,15 @@ import type { Source } from '../site/sources/source.js';
 import type { SourceFile } from '../site/storage/file.js';
 import { type Representation, sliceOfFile } from './send.js';
 
-/** What file-type needs to tell all the types that it can tell from their start. */
+/** The bytes that the `file-type` package needs to detect every type that can be detected from a file's start. */
 const SNIFF_BYTES = 4100;
-/** Many formats are one of these inside, and the extension says more. */
+/** Many formats are ZIP or XML inside, so for these the file's extension is more specific than the sniffed type. */
 const CONTAINERS = new Set(['zip', 'xml']);
 const TEXT = /^text\/|^application\/(json|xml)$/;
 
-/** Opened by itself, a document gets an origin of its own, runs no script and loads nothing. */
+/**
+ * A Content-Security-Policy. A document that is opened directly gets a unique origin, runs no script and loads nothing.
+ */
 export const NO_SCRIPTS = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:";
 
 async function typeOf(site: Site, { type }: Source, file: SourceFile): Promise<string> {
@@ -25,7 +27,7 @@ async function typeOf(site: Site, { type }: Source, file: SourceFile): Promise<s
   const sniffed = await fileTypeFromBuffer(file.head(SNIFF_BYTES)).catch(() => undefined);
   if (!isImageKind(type.kind))
     return (sniffed && !CONTAINERS.has(sniffed.ext) && site.types.get(sniffed.ext)?.mime) || type.mime;
-  // A kind of image that only browsers know is passed on, unless originals are guarded.
+  // An image format that only browsers can decode is passed through, unless originals are withheld.
   if (!sniffed?.mime.startsWith('image/')) return mimeOf(file.metadata.format);
   if (!site.config.security.originals) throw new GravureError('not_found', 'Originals are withheld');
   return sniffed.mime;

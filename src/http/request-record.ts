@@ -1,12 +1,12 @@
-// What is recorded of a request: in its `Server-Timing` header, its log line, the metrics and its span.
+// Builds the record of a request, for its `Server-Timing` header, log line, metrics and span.
 import type { Failure } from '../errors.js';
 import { withoutSignature } from '../log.js';
 import type { Exchange } from './exchange.js';
 
-/** nginx's status for a client that left before its answer. It is recorded, and never sent. */
+/** nginx's status for a client that disconnected before the response. It is recorded, but never sent. */
 const HUNG_UP = 499;
 
-/** Milliseconds by stage, and in all. */
+/** Milliseconds per stage, and in total. */
 export type Timings = Record<string, number> & { total: number };
 
 export interface Answered {
@@ -29,6 +29,7 @@ export interface RequestRecord extends Partial<Failure> {
   route?: string;
 }
 
+/** A URL as it is logged: truncated, and without its host and signature. */
 export const forLog = (url: string): string => withoutSignature(url.replace(/^[a-z]+:\/\/[^/]*/, '').slice(0, 2000));
 
 export function recordOf(request: Request, id: string, timings: Timings, answered: Answered): RequestRecord {
@@ -47,7 +48,7 @@ export function recordOf(request: Request, id: string, timings: Timings, answere
     route: exchange?.decodeRoute,
   };
   if (request.signal.aborted) return { ...record, status: HUNG_UP };
-  // A message may quote a part of the URL.
+  // An error message may quote part of the URL, including the signature.
   return failure ? { ...record, error: failure.error, message: withoutSignature(failure.message) } : record;
 }
 

@@ -1,4 +1,4 @@
-// The thread's part of the rewrite route. One pass lists the media that a document names, and a second writes it.
+// The part of the rewrite route that runs on a thread. One pass lists a document's media, and a second rewrites it.
 import { type ErrorCode, GravureError } from '../errors.js';
 import type { Warning } from '../markup/context.js';
 import { bodyToHtml, processOf, splitDocument } from '../markup/documents/document.js';
@@ -16,7 +16,7 @@ export interface Posted {
   json: boolean;
 }
 
-/** Asks the main thread for a medium's markup or, without `attributes`, for the URL of a link to it. */
+/** A request to the main thread for a medium's markup or, without `attributes`, for the URL of a link to it. */
 export interface Lookup {
   destination: string;
   use?: Use;
@@ -65,7 +65,10 @@ function render({ body, as, charset }: Posted, resolver: MediaResolver): Rendere
   }
 }
 
-/** Returns the distinct lookups as JSON arrays of `size`, and the part of the front matter that configures plugins. */
+/**
+ * The first pass. Returns the distinct lookups as JSON arrays of up to `size` items, and the part of the front matter
+ * that configures plugins.
+ */
 export function findLookups(posted: Posted, plugins: string[], size: number): { batches: string[]; header?: Data } {
   const found = new Set<string>();
   const record = (lookup: Lookup): Markup => {
@@ -81,6 +84,7 @@ export function findLookups(posted: Posted, plugins: string[], size: number): { 
   };
 }
 
+/** A resolver for the second pass, which reads the results of the first pass's lookups. */
 function resolverOf(lookups: Lookup[], results: LookupResult[]): MediaResolver {
   const known = new Map(lookups.map((lookup, index) => [JSON.stringify(lookup), results[index]]));
   const isMedium = (_: Lookup, index: number): boolean => Object.keys(results[index] ?? {}).length > 0;
@@ -95,7 +99,7 @@ function resolverOf(lookups: Lookup[], results: LookupResult[]): MediaResolver {
   };
 }
 
-/** `encoded` holds the results of the lookups in `batches`, as JSON. */
+/** The second pass. `encoded` holds the results of the lookups in `batches`, as JSON. */
 export function writeDocument(
   posted: Posted,
   batches: string[],
@@ -109,7 +113,7 @@ export function writeDocument(
     const said = { html: html.toWellFormed(), warnings: warnings.map(({ line, message }) => ({ line, message })) };
     return result(Buffer.from(`${JSON.stringify(said)}\n`), 'application/json');
   }
-  // Browsers read no UTF-32, and a program that sends UTF-16 gets the web's usual encoding.
+  // Keep the document's charset, but return UTF-16 and UTF-32 as UTF-8. Browsers cannot read UTF-32 at all.
   return source && !/^utf-(16|32)/.test(source.charset)
     ? result(source.encode(html), `text/html; charset=${source.charset}`)
     : result(Buffer.from(html), 'text/html; charset=utf-8');

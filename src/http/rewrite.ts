@@ -1,4 +1,4 @@
-// The rewrite route. A thread parses the document; only its media are looked up here, a few at a time.
+// The rewrite route. A thread parses the posted document, and this module looks its media up in batches.
 import { MIMEType } from 'node:util';
 import { GravureError, quote } from '../errors.js';
 import type { Page } from '../markup/page.js';
@@ -10,7 +10,7 @@ import { apiCaller, type Exchange } from './exchange.js';
 import { NO_SCRIPTS } from './original.js';
 import type { findLookups, Lookup, LookupResult, Posted, writeDocument } from './rewrite-thread.js';
 
-/** Enough look-ups at once to keep a remote store and the pool busy. */
+/** The number of concurrent lookups: enough to keep a remote store and the pool busy. */
 const BATCH_SIZE = 32;
 const MAX_URL_LENGTH = 8192;
 
@@ -30,12 +30,12 @@ async function readBody({ request, site }: Exchange): Promise<Buffer> {
 }
 
 function resultOf(page: Page, { destination, use, attributes }: Lookup): LookupResult {
-  // Nothing this long is a medium's URL; most are `data:` images.
+  // No medium has a URL this long. Most such URLs are `data:` images.
   const medium = destination.length > MAX_URL_LENGTH ? undefined : page.medium(destination, use);
   return medium ? { value: attributes ? medium.markup(attributes) : medium.href() } : {};
 }
 
-/** The results of each batch of lookups, encoded so that a thread takes them without a copy. */
+/** Returns the results of each batch of lookups as bytes, which can be transferred to a thread without a copy. */
 async function lookUpBatches(
   { storage }: Service,
   { request, site }: Exchange,

@@ -1,4 +1,4 @@
-// Chooses the route of a request.
+// Dispatches a request to its route.
 
 import { readIpx } from '../actions/dialects/ipx.js';
 import { notFound } from '../errors.js';
@@ -30,7 +30,7 @@ function wrongMethod(exchange: Exchange, allowed: string): Response {
 
 export const isLoopback = (host: string): boolean => /^(localhost|127\.\d+\.\d+\.\d+|::1)$/i.test(host);
 
-/** A proxy in front of a loopback address shows in these headers. */
+/** True for a browser on this machine. A proxy in front of a loopback address is recognised by its headers. */
 function isLocalBrowser({ request: { headers } }: Exchange): boolean {
   const host = (headers.get('host') ?? '').replace(/:\d+$|[[\]]/g, '');
   const isProxied = [...headers.keys()].some((name) => /^(x-forwarded-|x-real-ip|forwarded|via|x-gravure-)/.test(name));
@@ -40,7 +40,7 @@ function isLocalBrowser({ request: { headers } }: Exchange): boolean {
 async function ownRoute(service: Service, exchange: Exchange, path: string): Promise<Response> {
   if (path.startsWith('/info/')) return serveInfo(service, exchange, path.slice('/info'.length));
   if (!service.config.server.playground) throw notFound();
-  // Relative, so that it holds under any mount.
+  // The redirect is relative, so that it works under any mount path.
   if (path === '') return redirect('_gravure/');
   if (path === '/playground/actions') return serveActions(exchange);
   if (path === '/playground/media') return serveListing(service, exchange);
@@ -51,7 +51,7 @@ async function ownRoute(service: Service, exchange: Exchange, path: string): Pro
   return servePlaygroundFile(path === '/' ? 'index.html' : path.replace('/playground/', ''));
 }
 
-/** Answers a request whose site is known: first the plugins, then the service's own routes, then the media. */
+/** Handles a request whose site is known. Plugins come first, then the routes under `/_gravure`, then media. */
 export async function route(service: Service, exchange: Exchange, standalone: boolean): Promise<Response> {
   const { path, request } = exchange;
   if (isPreflight(exchange)) return new Response(null, { status: 204 });

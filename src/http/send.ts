@@ -1,4 +1,4 @@
-// Conditional requests, ranges and bodies.
+// Sends a response body, with support for conditional requests and ranges.
 import { type FileHandle, open } from 'node:fs/promises';
 import parseRange from 'range-parser';
 import { SHARED_FROM } from '../cache/memory.js';
@@ -17,11 +17,11 @@ export interface Representation {
 
 const tagsIn = (list: string): string[] => list.split(',').map((tag) => tag.trim());
 
-/** In whole seconds, as HTTP has dates. Only the three forms of RFC 9110 count; `Date.parse` alone takes even "1". */
+/** Parses an HTTP date, or returns NaN. Only the three forms of RFC 9110 count: `Date.parse` alone accepts even "1". */
 const dateIn = (text: string | null): number =>
   /^[a-z]{3,9},? .*\d\d:\d\d:\d\d/i.test(text ?? '') ? Date.parse(`${text?.replace(/ GMT$/, '')} GMT`) : Number.NaN;
 
-/** RFC 9110, 13.2.2: the status that the request's conditions call for, if they do not hold. */
+/** Evaluates the preconditions (RFC 9110, 13.2.2). Returns the status to send if one of them fails. */
 function unmetCondition({ headers }: Request, etag: string, modified = Number.NaN): 304 | 412 | undefined {
   const [match, noneMatch] = [headers.get('if-match'), headers.get('if-none-match')];
   const changed =
@@ -36,20 +36,21 @@ function unmetCondition({ headers }: Request, etag: string, modified = Number.Na
   return fresh ? 304 : undefined;
 }
 
-/** A suffix that is longer than the file means all of it. */
+/** Clamps each suffix range to the file's size, because a longer suffix means the whole file. */
 const withinFile = (ranges: string, size: number): string =>
   ranges.replace(/(?<=[=,]\s*)-(\d+)/g, (_, length) => `-${Math.min(Number(length), size)}`);
 
 export async function send(request: Request, representation: Representation): Promise<Response> {
   const { size, etag } = representation;
-  // A time in the future would let a later change pass for none.
+  // Clamp a modification time in the future, or a later change would look like no change.
   const time = representation.modified === undefined ? undefined : Math.min(representation.modified, Date.now());
   const modified = time === undefined ? undefined : Math.floor(time / 1000) * 1000;
   const date = modified === undefined ? undefined : new Date(modified).toUTCString();
   const headers = new Headers({
     ...representation.headers,
     ETag: etag,
-    // Players look for it. An image's ranges work without it, and each header costs a hit about one percent.
+    // Media players look for `Accept-Ranges`. Rendered images omit it, because their ranges work without it and each
+    // header slows a hit by about 1%.
     ...(!representation.headers['Content-Type']?.startsWith('image/') || date ? { 'Accept-Ranges': 'bytes' } : {}),
     ...(date && { 'Last-Modified': date }),
   });
@@ -67,7 +68,7 @@ export async function send(request: Request, representation: Representation): Pr
       status: 416,
       headers: { 'Content-Range': `bytes */${size}`, 'Cache-Control': 'no-store' },
     });
-  // Several ranges at once may be answered with the whole.
+  // HTTP allows a request for several ranges to get the whole body.
   const range = Array.isArray(ranges) && ranges.length === 1 ? ranges[0] : undefined;
   const [start, end] = range ? [range.start, range.end + 1] : [0, size];
   if (range) headers.set('Content-Range', `bytes ${start}-${end - 1}/${size}`);
@@ -76,7 +77,7 @@ export async function send(request: Request, representation: Representation): Pr
   return new Response(body, { status: range ? 206 : 200, headers });
 }
 
-/** `Response` copies a buffer that it is given, so each reader of a large one gets a stream of views into it. */
+/** `Response` copies a buffer, so a large one is returned as a stream of views that all readers share. */
 export function bodyOf(bytes: Buffer): Uint8Array | ReadableStream {
   if (bytes.length <= SHARED_FROM) return bytes;
   let position = 0;
@@ -88,7 +89,7 @@ export function bodyOf(bytes: Buffer): Uint8Array | ReadableStream {
   return new ReadableStream({ pull }, { highWaterMark: 0 });
 }
 
-/** Reads from the file only while it is the one that the headers describe. */
+/** Reads one chunk. Throws if the file has changed since the response's headers were computed. */
 async function readChunk(file: SourceFile, handle: FileHandle, start: number, end: number): Promise<Buffer> {
   const chunk = Buffer.allocUnsafe(Math.min(CHUNK, end - start));
   const { bytesRead } = await handle.read(chunk, 0, chunk.length, start);
@@ -105,7 +106,10 @@ async function openUnchanged(file: SourceFile): Promise<FileHandle> {
   throw sourceChanged();
 }
 
-/** A stream opens the file only when it is read, so an answer that is never sent holds no descriptor. */
+/**
+ * Returns a byte range of a file, as a stream if it is longer than one chunk. The stream reopens the file only when it
+ * is read, so a response that is never sent holds no file descriptor.
+ */
 export async function sliceOfFile(
   file: SourceFile,
   start: number,

@@ -1,18 +1,18 @@
-// OpenTelemetry spans, for a process in which an SDK is registered.
+// Creates OpenTelemetry spans, if the process has registered an SDK.
 import type { Stage } from '../engine/stages.js';
 import { lazy } from '../runtime/lazy.js';
 import type { RequestRecord } from './request-record.js';
 
 type Api = typeof import('@opentelemetry/api');
 
-/** Where every copy of the API keeps what is registered. Looking there spares other processes from loading it. */
+/** The global under which the OpenTelemetry API registers an SDK. Checking it avoids loading the API needlessly. */
 const REGISTERED = Symbol.for('opentelemetry.js.api.1');
 const TRACEPARENT = /^[\da-f]{2}-([\da-f]{32})-([\da-f]{16})-([\da-f]{2})(-|$)/;
 
 const loadApi = lazy<Api>('@opentelemetry/api');
 let isMissing = false;
 
-/** The API, if spans have somewhere to go. */
+/** Returns the OpenTelemetry API, or undefined if no tracer provider is registered. */
 export function tracingApi(): Api | undefined {
   if (isMissing || !Reflect.get(globalThis, REGISTERED)?.trace) return undefined;
   try {
@@ -24,7 +24,10 @@ export function tracingApi(): Api | undefined {
   }
 }
 
-/** Under an instrumented server, its span. Else the caller's: by the SDK's propagators, or by `traceparent` if it has none. */
+/**
+ * The parent context: the active span, if the server is instrumented. Otherwise the caller's span, as the SDK's
+ * propagators extract it or, failing that, from the `traceparent` header.
+ */
 function parentOf({ context, propagation, trace }: Api, headers: Headers): ReturnType<Api['context']['active']> {
   if (trace.getActiveSpan()) return context.active();
   const extracted = propagation.extract(context.active(), Object.fromEntries(headers));
@@ -33,7 +36,7 @@ function parentOf({ context, propagation, trace }: Api, headers: Headers): Retur
   return trace.setSpanContext(extracted, { traceId, spanId, traceFlags: Number.parseInt(flags, 16), isRemote: true });
 }
 
-/** Runs `answer` inside a span, which gets a child for each stage. Its attributes are those of the log line. */
+/** Runs `respond` inside a span, and adds a child span for each stage. The attributes mirror the log line. */
 export async function traced<T extends { record: RequestRecord; stages: readonly Stage[] }>(
   request: Request,
   answer: () => Promise<T>,
@@ -41,7 +44,7 @@ export async function traced<T extends { record: RequestRecord; stages: readonly
   const api = tracingApi();
   if (!api) return answer();
   const [tracer, parent] = [api.trace.getTracer('gravure'), parentOf(api, request.headers)];
-  // The two clocks drift apart in a process that runs for long.
+  // Computed for each request, because the two clocks drift apart in a long-running process.
   const epoch = Date.now() - performance.now();
   const kind = api.trace.getActiveSpan() ? api.SpanKind.INTERNAL : api.SpanKind.SERVER;
   const span = tracer.startSpan(request.method, { kind, startTime: epoch + performance.now() }, parent);
