@@ -1,8 +1,8 @@
-// `gravure actions`: prints the reference.
+// `gravure actions`: prints the action reference.
 import { usageOf } from '../actions/parse.js';
 import { type CommonOptions, withService } from './options.js';
 
-/** The reference of one site, with the actions of its plugins. */
+/** Prints the actions of the main site, including those of its plugins. */
 export function actions(options: CommonOptions): Promise<void> {
   return withService(options, async ({ sites }) => {
     for (const definition of new Set(sites.main.catalogue.values())) {

@@ -23,7 +23,7 @@ export interface BuildOptions extends CommonOptions {
   plain?: boolean;
 }
 
-/** A Grav site's home page is also at `/`, and the default language at the top. */
+/** A document's output paths. A Grav home page is also written to its language's root, and to `/` for the default. */
 function outputsOf({ sites: { main: site } }: Service, document: SiteDocument): string[] {
   const { folder, language, output } = document;
   if (folder !== site.locator.homeFolder(language) || !output.endsWith('index.html')) return [output];
@@ -68,14 +68,14 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
       noteOnce(warning);
       return;
     }
-    // A module is rendered for its own page, and for the one that shows it.
+    // Print each warning once: a module is rendered both as its own page and inside its parent.
     if (!warnings.has(describeWarning(warning))) printWarning(warning);
     warnings.add(describeWarning(warning));
   };
   const failing = (name: string) => (error: unknown) => {
     if (!(error instanceof GravureError)) throw error;
     const line = `error: ${error.code === 'bad_text' ? '' : `${name}: `}${messageOf(error)}`;
-    // The sizes of one source mostly fail for one reason.
+    // Print each error once: all sizes of a source usually fail for the same reason.
     if (!errors.has(line)) console.error(line);
     errors.add(line);
   };
@@ -121,7 +121,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
   if (endangered) throw holdsSources(out, endangered);
   output.open();
 
-  // The sizes of one source stand together, so that the pool sees them at once and decodes it once.
+  // The sizes of a source are adjacent in the list, so the pool gets them together and decodes the source once.
   await withProgress('Media', [...media], 8 * service.pool.size, async ([path, reference]) => {
     const { source } = reference;
     try {
@@ -134,7 +134,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
       failing(source.path)(error);
     }
   });
-  // After the media, so that a folder that is being served never has a page without its images.
+  // Write the pages after the media, so that a folder that is being served never has a page without its images.
   for (const [path, html] of pages) {
     try {
       output.write(path, html);
@@ -144,7 +144,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
     }
   }
 
-  // After a failure the earlier files stay: the page that failed may still need them.
+  // After an error, keep the files of earlier builds: the page that failed may still need them.
   const removed = errors.size === 0 ? output.tidy() : 0;
   console.log(
     `Built ${count(pages.size, 'page')} and ${count(media.size, 'media file')} in ${elapsed()}: ` +

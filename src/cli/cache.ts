@@ -11,7 +11,7 @@ const describe = ({ entries, bytes }: Usage): string => `${count(entries, 'entry
 export async function cache(task: 'stats' | 'prune' | 'clear', options: CommonOptions): Promise<void> {
   const { main, others } = loadInstallation(serviceOptions(options));
   const limits = new Map<string, number>();
-  // The main site comes last, so that its limit holds for a folder that sites share.
+  // The main site comes last, so that its limit wins if several sites share a folder.
   for (const site of [...others, main]) {
     limits.set(derivativesIn(cacheFolderOf(site)), site.config.cache.disk);
     limits.set(remoteCopiesIn(cacheFolderOf(site)), site.config.remote.disk);

@@ -19,6 +19,7 @@ import { count, elapsed, withProgress } from './terminal.js';
 
 const SIDECAR = /\.meta\.ya?ml$/i;
 
+/** Runs a check, and returns the message of the `GravureError` that it throws, if any. */
 function faultOf(look: () => unknown): string | undefined {
   try {
     look();
@@ -29,7 +30,7 @@ function faultOf(look: () => unknown): string | undefined {
   }
 }
 
-/** The faults of the files in a folder: broken sidecars, orphaned ones, and images that are none. */
+/** Lists the problems in a folder: broken sidecars, orphaned sidecars and invalid images. */
 function checkFolder(site: Site, folder: string, plan: (source: Source) => void): string[] {
   const { locator } = site;
   const names = listAll(locator.streams.places('user', folder)).files;
@@ -45,7 +46,7 @@ function checkFolder(site: Site, folder: string, plan: (source: Source) => void)
         throw new GravureError('not_found', 'the sidecar is not read: its ending must be in lower case');
       for (const source of SIDECAR.test(name) ? [] : sources.filter(isImage)) plan(source);
     });
-    // A sidecar's own fault starts with its name and line.
+    // An error inside a sidecar already starts with the sidecar's name and line.
     return fault === undefined
       ? []
       : /^.*\.meta\.ya?ml:\d+: /.test(fault)
@@ -108,7 +109,7 @@ export function check(options: CommonOptions & { alt: boolean; plain?: boolean }
       const what = `an origin would serve ${count(located.length, 'original')} with a GPS position, such as ${quote(located[0] ?? '')}`;
       console.error(`warning: ${what}. Set "security.originals: false" to withhold originals.`);
     }
-    // It is no problem where an origin elsewhere renders the images.
+    // Only a warning, because an origin on another machine may render the images.
     if (needFaces.size > 0 && !canFindFaces()) {
       const what = `faces cannot be found here for ${count(needFaces.size, 'image')}, such as ${quote([...needFaces][0] ?? '')}`;
       console.error(`warning: ${what}. Run: ${FACE_INSTALL}`);

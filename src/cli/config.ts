@@ -1,4 +1,4 @@
-// `gravure config`: prints each setting with its layer.
+// `gravure config`: prints each setting, and the layer that set it.
 
 import { printWarning } from '../markup/warnings.js';
 import { loadInstallation } from '../site/config/installation.js';

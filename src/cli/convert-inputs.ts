@@ -1,4 +1,4 @@
-// The files that `convert` reads: finds them by name, folder or glob, and opens them as media.
+// Finds the input files of `convert` by name, folder or glob, and opens them as media.
 import { existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
@@ -14,15 +14,15 @@ import { realPath } from '../site/storage/local.js';
 import { endingOf } from '../site/storage/volume.js';
 import { type CommonOptions, withService } from './options.js';
 
-/** A file, and its path in the output folder before the extension is chosen. */
+/** An input file. `name` is its path in the output folder, before the extension is changed. */
 export interface Input {
   file: string;
   name: string;
-  /** The real path of the folder that was searched for it. Absent for a file that was named. */
+  /** The real path of the folder that was searched for the file. Undefined if the file was named directly. */
   searched?: string;
 }
 
-/** A temporary file that holds an image from standard input, until the process ends. */
+/** Writes an image from standard input to a temporary file, which is removed when the process exits. */
 export function fileOfPiped(bytes: Buffer): string {
   const { format } = probe(bytesOfBuffer(bytes));
   const folder = mkdtempSync(join(tmpdir(), 'gravure-'));
@@ -32,7 +32,7 @@ export function fileOfPiped(bytes: Buffer): string {
   return file;
 }
 
-/** The folder at which a glob starts, and the pattern below it. A folder that exists is no pattern, whatever its name. */
+/** Splits a glob into its base folder and the pattern below it. An existing folder's name is never a pattern. */
 export function splitGlob(written: string, platform: string = process.platform): { top: string; pattern: string } {
   const parts = written.split(platform === 'win32' ? /[\\/]/ : '/');
   const folderOf = (count: number): string => (count === 0 ? './' : `${parts.slice(0, count).join('/')}/`);
@@ -41,12 +41,12 @@ export function splitGlob(written: string, platform: string = process.platform):
   return { top: folderOf(fixed), pattern: parts.slice(fixed).join('/') };
 }
 
-/** A named file, whether or not it exists, or the images of a folder or a glob. */
+/** Expands one argument into the images of a folder or a glob, or else into the named file, which may not exist. */
 export async function expand(written: string): Promise<Input[]> {
   const stats = statSync(written, { throwIfNoEntry: false });
   const { top, pattern } = stats?.isDirectory() ? { top: written, pattern: '**' } : splitGlob(written);
   if (stats?.isFile() || !isDynamicPattern(pattern)) return [{ file: written, name: basename(written) }];
-  // `*.jpg` names no folder, and reaches into none.
+  // A pattern such as `*.jpg` neither names a folder nor descends into one, so it counts as a list of files.
   const searched = written === pattern && !/\/|\*\*/.test(pattern) ? undefined : realPath(top);
   const types = mediaTypes({});
   return sortNaturally(await glob(pattern, { cwd: top, ignore: ['**/node_modules'] }))
@@ -54,16 +54,18 @@ export async function expand(written: string): Promise<Input[]> {
     .map((name) => ({ file: join(top, name), name, searched }));
 }
 
-/** A name that is no file on disk is a path or a stream address in the root. */
+/** Opens a file as a medium. A name that is not on disk is read as a path or a stream address in the root. */
 type Open = (file: string) => Promise<Medium | undefined>;
 
-/** Runs `work` with a service that opens these files, wherever they are. Without a root, the first one's folder is it. */
+/**
+ * Runs `work` with a service that can open these files, wherever they are. The default root is the first one's folder.
+ */
 export function withFiles(
   files: readonly string[],
   options: CommonOptions,
   work: (open: Open, service: Service) => Promise<void>,
 ): Promise<void> {
-  // Each folder is a stream, so that one pool serves files from anywhere.
+  // Each input folder becomes a stream, so that one service and its pool can read files from anywhere.
   const givenFolders = [...new Set(files.filter(existsSync).map((file) => dirname(realPath(file))))];
   const schemes = Object.fromEntries(givenFolders.map((path, at) => [`input${at}`, { paths: [path], public: true }]));
   const addressOf = (real: string): string => `input${givenFolders.indexOf(dirname(real))}://${basename(real)}`;

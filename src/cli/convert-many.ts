@@ -15,7 +15,7 @@ import type { CommonOptions } from './options.js';
 import { readInput } from './render.js';
 import { count, elapsed, formatBytes, withProgress } from './terminal.js';
 
-/** Standard input is an image, or else a list of names, one a line. */
+/** The file names from standard input, which holds either an image or a list with one name per line. */
 async function pipedNames(): Promise<string[]> {
   const piped = await readInput('-');
   const isText = evidentEncoding(piped)?.bom || !piped.subarray(0, 512).includes(0);
@@ -24,7 +24,7 @@ async function pipedNames(): Promise<string[]> {
   return lines.map((line) => line.trim()).filter(Boolean);
 }
 
-/** A search leaves out earlier results, and an output folder that lies below its start. */
+/** Expands the arguments. A search skips earlier results, and an output folder that is below the searched folder. */
 async function inputsOf(written: readonly string[], out: string, outputs: Outputs): Promise<Input[]> {
   const isOutput = ({ file, searched }: Input): boolean => {
     if (!searched || relativeTo(out, realPath(file)) === undefined) return false;
@@ -43,6 +43,7 @@ async function inputsOf(written: readonly string[], out: string, outputs: Output
   return [...inputs.values()];
 }
 
+/** Changes a name's extension to match the result's MIME type, unless it already does. */
 function nameInFormat(name: string, mime: string): string {
   const format = FORMATS.find((each) => each.mime === mime);
   if (!format || format.extensions.includes(endingOf(name))) return name;

@@ -9,7 +9,10 @@ import { realPath } from '../site/storage/local.js';
 import type { Input } from './convert-inputs.js';
 import { writeWhole } from './write-whole.js';
 
-/** What `convert` wrote into a folder: a hash and a name on each line. The hash tells a result from a later file of its name. */
+/**
+ * The file that lists what `convert` wrote into a folder, with a hash and a name on each line. The hash distinguishes a
+ * result from a user's file that later took its name.
+ */
 const RECORD = '.gravure-convert-v1';
 
 const lineOf = (path: string, bytes: Buffer): string =>
@@ -19,9 +22,9 @@ const refusal = (cause: string): GravureError => new GravureError('bad_request',
 
 export class Outputs {
   readonly #force: boolean;
-  /** By folder: the lines of its record, by the names in them. */
+  /** The lines of each folder's manifest, by folder and then by file name. */
   readonly #records = new Map<string, Map<string, string[]>>();
-  /** By real path: why it may not be written, even with `--force`. */
+  /** The real paths that must not be written, even with `--force`, and the reason for each. */
   readonly #taken = new Map<string, string>();
   readonly #sourceFolders = new Set<string>();
   readonly #searchedFolders = new Set<string>();
@@ -30,20 +33,20 @@ export class Outputs {
     this.#force = force;
   }
 
-  /** Whether the file is a result that `convert` wrote, and has not changed since. */
+  /** True if `convert` wrote the file, and the file has not changed since. */
   isResult(path: string, bytes?: Buffer): boolean {
     const lines = this.#recordOf(dirname(path)).get(basename(path));
     return lines?.includes(lineOf(path, bytes ?? readFileSync(path))) ?? false;
   }
 
-  /** Call it for every input before the first write. */
+  /** Protects an input from being overwritten. Call this for every input before the first write. */
   protect({ file, searched }: Omit<Input, 'name'>): void {
     this.#taken.set(realPath(file), `the result would overwrite the source ${file}`);
     this.#sourceFolders.add(realPath(dirname(file))).add(dirname(realPath(file)));
     if (searched) this.#searchedFolders.add(searched);
   }
 
-  /** Renders the medium of an input to a file, and gives the size of that. */
+  /** Renders an input's medium to `target`, and returns the file size. */
   async write(file: string, medium: Medium, target: string): Promise<number> {
     for (const member of stateOf(medium).source.members)
       if (!this.#taken.has(member.file.path)) this.protect({ file: member.file.path });
@@ -61,7 +64,10 @@ export class Outputs {
     return this.#sourceFolders.has(folder) || [...this.#searchedFolders].some(isInside);
   }
 
-  /** The line is added before the file is written, so that a run that is cut short loses track of none. */
+  /**
+   * Checks that `target` may be replaced, and adds it to the manifest. This happens before the write, so that an
+   * interrupted run leaves no unlisted result.
+   */
   #claim(target: string, bytes: Buffer): void {
     const old = existsSync(target) ? readFileSync(target) : Buffer.alloc(0);
     const losesNothing = old.length === 0 || old.equals(bytes) || this.isResult(target, old);

@@ -18,7 +18,7 @@ import { elapsed, formatBytes } from './terminal.js';
 
 const WRITTEN = FORMATS.filter(({ write }) => write).map(({ name }) => extensionOf(name));
 
-/** The name of the output says its format. */
+/** Adds the `format` action that the output's extension implies. Throws if the query requests another format. */
 function withFormat(query: string, asked: string | undefined, output: string): string {
   if (output === '-') return query;
   const ending = endingOf(output).replace('jpeg', 'jpg');
@@ -35,7 +35,7 @@ export interface ConvertOptions extends CommonOptions {
   force?: boolean;
 }
 
-/** A handler runs only between two writes, which are synchronous. Without one, a signal could cut a write short. */
+/** Writes are synchronous, so a signal handler runs only between them. The default would exit in mid-write. */
 function exitBetweenWrites(): void {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
     process.once(signal, () => process.exit(128 + constants.signals[signal]));
@@ -67,7 +67,7 @@ function convertOne(
 ): Promise<void> {
   const onDisk = existsSync(input);
   if (onDisk) outputs.protect({ file: input });
-  // A file outside the root is its own little site.
+  // A file outside the root ignores that root's configuration, and uses its own folder as the root.
   const isOutside = onDisk && relativeTo(realPath(root ?? '.'), realPath(input)) === undefined;
 
   return withFiles([input], { ...options, root: isOutside ? undefined : root }, async (open, { sites }) => {

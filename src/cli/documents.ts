@@ -24,14 +24,14 @@ export interface SiteDocument {
   file: SourceFile;
   syntax: Syntax;
   folder: string;
-  /** Its name, without language and extension. */
+  /** The file name without its language and extension. */
   stem: string;
   language: string;
-  /** Where a static site has it. */
+  /** The document's path in a static build. */
   output: string;
 }
 
-/** Every folder under a stream's folder that may be listed, from the top down. The output of a build is left out. */
+/** Yields every browsable folder of a stream, parents first. The output folder of a build is skipped. */
 export function* foldersOf(
   site: Site,
   scheme: string,
@@ -44,7 +44,7 @@ export function* foldersOf(
   const reals = places.map(({ volume, path }) =>
     volume.remote ? `${volume.base}/${path}` : realPath(join(volume.base, path)),
   );
-  // A link may lead back up.
+  // `seen` stops the loop that a symlink to a parent folder would cause.
   if (reals.some((real) => skip.includes(real)) || reals.every((real) => seen.has(real))) return;
   if (reals.some((real) => existsSync(join(real, MANIFEST)))) return;
   for (const real of reals) seen.add(real);
@@ -56,7 +56,7 @@ export function* foldersOf(
   }
 }
 
-/** Each page in each language, falling back as media do. `skip` holds real paths of folders to leave out. */
+/** Lists each page in each language, with the same language fallback as media. `skip` has real paths of folders. */
 export function documentsOf(site: Site, skip: readonly string[] = []): SiteDocument[] {
   const { pages, languages, grav, privacy } = site.locator;
   return [...foldersOf(site, pages.scheme, skip)].flatMap((folder) => {
@@ -86,14 +86,14 @@ export function documentsOf(site: Site, skip: readonly string[] = []): SiteDocum
   });
 }
 
-/** For a command that has found nothing to do. */
+/** The explanation that a command prints if it finds no pages. */
 export function whyNoPages({ locator, folders }: Site): string {
   return locator.grav
     ? `${folders[0]} has no Markdown, Twig or HTML page under pages/. If it is no Grav site, set "layout: plain".`
     : `${folders[0]} has no Markdown, Twig or HTML page. Choose another folder with --root, or use "gravure convert" for images alone.`;
 }
 
-/** One page for each output, and a warning for each page that loses its output to another. */
+/** Keeps one page for each output path, preferring `index`, and returns a warning for each page that is dropped. */
 export function withoutClashes(documents: readonly SiteDocument[]): { kept: SiteDocument[]; clashes: Warning[] } {
   const [owners, clashes] = [new Map<string, SiteDocument>(), [] as Warning[]];
   for (const document of documents.toSorted((a, b) => Number(b.stem === 'index') - Number(a.stem === 'index'))) {

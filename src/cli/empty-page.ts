@@ -1,4 +1,4 @@
-// Tells whether a page of HTML shows nothing.
+// Detects an HTML page that has no visible text and no media.
 
 const UNSEEN = /<!--.*?-->|<(title|style|script|template)\b.*?<\/\1\s*>/gis;
 const MEDIA = /<(img|svg|video|audio|iframe|object|embed|canvas)\b|\burl\(/i;

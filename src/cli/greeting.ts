@@ -1,10 +1,10 @@
-// What `gravure serve` prints at its start.
+// Builds the message that `gravure serve` prints at startup.
 import { dirname } from 'node:path';
 import { isLoopback } from '../http/routes.js';
 import { urlsToTry } from '../http/welcome.js';
 import type { Service } from '../service.js';
 
-/** What a person who starts the server should know. */
+/** The address, layout and cache folder, some URLs to try, and a warning if the server is public without a secret. */
 export function greeting({ sites, config }: Service, address: string): string {
   const { locator, folders, cache } = sites.main;
   const layout = locator.grav ? "Grav's, so only pages/, images/ and themes/ are served" : 'a plain folder';

@@ -9,11 +9,11 @@ import { readText } from '../text/decode.js';
 import { escapeHtml } from '../text/element.js';
 
 export interface LayoutOptions {
-  /** Use no template. */
+  /** Use the plain page, even if there is a template. */
   plain?: boolean;
-  /** Hears why a theme's template was passed over. */
+  /** Called with the reason if a theme's template is skipped because it needs Grav's CMS features. */
   onCms?(cause: string): void;
-  /** Gives the body of a plain page. The default is the page's content alone. */
+  /** Returns the body of a plain page. The default is the page's content alone. */
   plainBody?(content: string, page: FolderPage, reporting: Reporting): string;
 }
 
@@ -24,7 +24,7 @@ function plainPage(content: string, page: FolderPage, stem: string): string {
   return `<!doctype html>\n<html${page.language && ` lang="${page.language}"`}>\n${head}\n${style}\n${content}</html>\n`;
 }
 
-/** Nothing where there is no template, or where that of a Grav site needs more of Grav than its media. */
+/** Renders the page's template. Undefined if there is none, or if a Grav site's template needs Grav's CMS features. */
 function inTemplate(
   content: string,
   page: FolderPage,
@@ -56,7 +56,7 @@ export function laidOut(content: string, page: FolderPage, stem: string, options
   return themed ?? plainPage(options.plainBody?.(content, page, options) ?? content, page, stem);
 }
 
-/** Tells of the first of Grav's features that each file uses. They are no problems of its media. */
+/** Returns a function that notes the first unsupported Grav feature in each file. These do not count as problems. */
 export function cmsNotes(): (warning: Warning) => void {
   const told = new Set<string | undefined>();
   return (warning) => {

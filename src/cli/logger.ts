@@ -18,7 +18,7 @@ function openLog(folder: string): number {
   }
 }
 
-/** Gathers lines into blocks. pino's own buffer measures all that it holds at every line, which slows hits down. */
+/** Writes log lines in batches. pino's own buffer measures its whole content for every line, which slows hits down. */
 function inBlocks(destination: ReturnType<typeof pino.destination>): pino.DestinationStream {
   let lines: string[] = [];
   const flush = (): void => {
@@ -26,16 +26,16 @@ function inBlocks(destination: ReturnType<typeof pino.destination>): pino.Destin
     lines = [];
   };
   setInterval(flush, FLUSH_MS).unref();
-  // Before pino's own listener, which writes out what it holds.
+  // This must run before pino's own exit listener, which flushes pino's buffer.
   process.prependListener('exit', flush);
   return { write: (line) => lines.push(line) >= BLOCK_LINES && flush() };
 }
 
-/** One JSON object a line. Lines are dropped if the reader falls far behind. */
+/** Creates a logger that writes one JSON object per line. Lines are dropped if the reader falls far behind. */
 export function createLogger({ log }: Config, root: string): Logger {
   const fd = log.path ? openLog(resolve(root, log.path)) : 1;
   const destination = pino.destination({ fd, sync: false, maxLength: 8e6 });
-  // A full disk or a closed pipe must not stop the images.
+  // A full disk or a closed pipe must not stop the server.
   destination.on('error', () => undefined);
   const formatters = { level: (level: string) => ({ level }) };
   return pino({ level: log.level, base: undefined, formatters }, inBlocks(destination));

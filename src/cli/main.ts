@@ -3,17 +3,17 @@
 import { startWorkerAhead } from '../engine/pool/worker-process.js';
 import { codeOf, GravureError, messageOf } from '../errors.js';
 
-// Before anything else is loaded, because the worker takes about as long to start as the server.
+// Fork before loading anything else, because a worker takes about as long to start as the server.
 if (process.argv[2] === 'serve') startWorkerAhead();
 const { program } = await import('./program.js');
 
-// `gravure config | head` is no fault.
+// A closed pipe, as in `gravure config | head`, is not an error.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : 1));
 
 try {
   await program.parseAsync();
 } catch (error) {
-  // A stack trace is for faults of our own.
+  // Print a stack trace only for a bug. Expected errors and system errors get one line.
   console.error(error instanceof GravureError || codeOf(error) ? `gravure: ${messageOf(error)}` : error);
   process.exitCode = 1;
 }

@@ -15,7 +15,7 @@ const HINTS = `# focus: [0.5, 0.5]
 #       - [cropResize, 1600, 1600]
 `;
 
-/** A start from what the image says of itself. The position is never copied. */
+/** The text of a starter sidecar, filled in from the image's EXIF and IPTC metadata. GPS data is never copied. */
 async function starterFor(path: string): Promise<string> {
   const file = new LocalFiles().volume(`${path}/..`).file(basename(path));
   const tags = file?.isImage ? await parseExif(file.path) : {};
@@ -37,7 +37,7 @@ export function meta(files: string[], options: CommonOptions): Promise<void> {
       process.exitCode = 1;
     };
     for (const file of files) {
-      // The sidecar of the set's other name counts too: a new one would lie over it.
+      // A sidecar for another density of the image counts too, because a new sidecar would override it.
       const names = ['', '@2x', '@3x', '@4x'].map((density) => file.replace(/(@[2-4]x)?(\.[^.]+)$/, `${density}$2`));
       const existing = names.flatMap((name) => [`${name}.meta.yaml`, `${name}.meta.yml`]).find(existsSync);
       if (!statSync(file, { throwIfNoEntry: false })?.isFile()) fail(file, 'there is no such file');

@@ -1,4 +1,4 @@
-// The flags that all commands share, and the service that they make.
+// Defines the flags that all commands share, and creates the service from them.
 import { Command, InvalidArgumentError } from 'commander';
 import type { Service, ServiceOptions } from '../service.js';
 
@@ -19,6 +19,7 @@ export function subcommand(name: string, description: string): Command {
     .option('--env <name>', 'the site under env/ to use');
 }
 
+/** Returns a parser for a flag whose value is an integer from `min` to `max`. */
 export function wholeNumber(min: number, max: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
@@ -33,7 +34,7 @@ export const serviceOptions = ({ root, cache, config, env }: CommonOptions): Ser
   env,
 });
 
-/** Runs a command's work on the installation, and closes that afterwards. */
+/** Creates the service, runs a command's work with it, and closes it afterwards. */
 export async function withService<T>(
   options: CommonOptions,
   work: (service: Service) => Promise<T>,

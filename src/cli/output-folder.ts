@@ -1,4 +1,4 @@
-// The folder of a static build, and the manifest of what builds wrote there.
+// Manages the output folder of a static build, and the manifest of the files that builds wrote there.
 import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs';
 import { dirname, join, posix, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -6,7 +6,7 @@ import { GravureError } from '../errors.js';
 import { isPlainPath } from '../site/access/privacy.js';
 import { writeWhole } from './write-whole.js';
 
-/** One path a line. A path is added before its file is written, so that a build that is cut short loses track of none. */
+/** Has one path per line. A path is added before its file is written, so an interrupted build leaves none unlisted. */
 export const MANIFEST = '.gravure-build-v1';
 const SOURCE = /\.(md|markdown|twig|ya?ml)$/i;
 const TEMPORARY = /\.(\d+|[\da-f-]{36})\.tmp$/;
@@ -24,7 +24,10 @@ export class OutputFolder {
     this.#earlier = new Set(existsSync(manifest) ? readFileSync(manifest, 'utf8').split('\n').filter(isPlainPath) : []);
   }
 
-  /** A page, template or sidecar in the folder that no build wrote. Beside built pages, HTML of the user's own is none. */
+  /**
+   * Returns a page, template or sidecar in the folder that no build wrote. If the folder already holds a build, the
+   * user's own HTML files do not count.
+   */
   findSource(): string | undefined {
     const names = existsSync(this.#folder) ? readdirSync(this.#folder, { recursive: true, encoding: 'utf8' }) : [];
     const isSource = (name: string): boolean =>
@@ -35,7 +38,7 @@ export class OutputFolder {
     return found && this.pathOf(found);
   }
 
-  /** Makes the folder, and removes the half-written files of a build that was cut short. */
+  /** Creates the folder, and removes the temporary files of an interrupted build. */
   open(): void {
     mkdirSync(this.#folder, { recursive: true });
     for (const folder of new Set([...this.#earlier].map((path) => posix.dirname(path)))) {
@@ -47,7 +50,7 @@ export class OutputFolder {
     }
   }
 
-  /** Takes a path for this build, and tells whether an earlier build left the file there. */
+  /** Adds a path to this build. Returns true if an earlier build left the file there, and throws if it is a user's. */
   claim(path: string): boolean {
     const exists = existsSync(this.pathOf(path));
     if (!this.#earlier.has(path)) {
@@ -64,7 +67,7 @@ export class OutputFolder {
     return join(this.#folder, path);
   }
 
-  /** An unchanged file keeps its time, so that a sync to a host skips it. */
+  /** Writes a file unless it is unchanged. It then keeps its modification time, so that a sync to a host skips it. */
   write(path: string, bytes: Buffer): void {
     const target = this.pathOf(path);
     if (!this.claim(path) || !readFileSync(target).equals(bytes)) writeWhole(target, bytes);
@@ -75,7 +78,7 @@ export class OutputFolder {
     if (COMPRESSIBLE.test(path)) this.write(`${path}.gz`, gzipSync(readFileSync(this.pathOf(path)), { level: 9 }));
   }
 
-  /** Removes what earlier builds wrote and this one did not, and gives the number of those files. */
+  /** Removes the files that earlier builds wrote and this one did not, and returns their number. */
   tidy(): number {
     const stale = [...this.#earlier].filter((path) => !this.#current.has(path));
     for (const path of stale) {

@@ -1,4 +1,4 @@
-// What a Grav page shows without its theme: its title, its text, its images, its modules and links to its children.
+// Builds the body of a Grav page without its theme: its title, text, images, modules and links to its children.
 import { relative } from 'node:path';
 import { childrenOf, collectionOf, slugOf, TRAITS } from '../markup/collection.js';
 import type { Reference } from '../markup/context.js';
@@ -13,7 +13,7 @@ import { element, toHtml } from '../text/element.js';
 import { isData } from '../text/yaml.js';
 import { isEmptyPage } from './empty-page.js';
 
-/** The media that the build has named so far, by the name of their file in it. */
+/** The media that the build has referenced so far, by their file name in the output folder. */
 type Named = ReadonlyMap<string, Reference>;
 
 const BUILT_FILES = new RegExp(STATIC_NAME, 'g');
@@ -21,7 +21,7 @@ const IMAGE_ACTIONS = 'cropResize=1600,1600&loading=lazy';
 
 const filesOf = (source?: Source): string[] => source?.members.map(({ file }) => file.path) ?? [];
 
-/** The images in the page's folder that the HTML does not refer to. */
+/** The markup for each image in the page's folder that the HTML does not already refer to. */
 function otherImages(page: FolderPage, html: string, named: Named, reporting: Reporting): string[] {
   const shown = new Set(html.match(BUILT_FILES)?.flatMap((name) => filesOf(named.get(name)?.source)));
   return Object.entries(page.media.all).flatMap(([name, { type }]) => {
@@ -35,7 +35,7 @@ function otherImages(page: FolderPage, html: string, named: Named, reporting: Re
   });
 }
 
-/** Its children that are not hidden. A folder that is no page, such as a blog's year, stands for the pages in it. */
+/** A page's visible children. A folder that is not a page, such as a blog's year, is replaced by the pages in it. */
 function shownChildren(page: FolderPage, depth = 20): FolderPage[] {
   return childrenOf(page).flatMap((child) => {
     if (TRAITS.module(child)) return child;
@@ -44,7 +44,7 @@ function shownChildren(page: FolderPage, depth = 20): FolderPage[] {
   });
 }
 
-/** Its collection, whole since there are no further pages of it, and then its other children. */
+/** The page's collection, followed by its other children. The collection has no limit, as there is no pagination. */
 function pagesUnder(page: FolderPage): FolderPage[] {
   const { content } = page.stated;
   const collection = (isData(content) && collectionOf(page, { ...content, limit: 0 })) || [];
@@ -61,7 +61,7 @@ function listOf(pages: FolderPage[]): string {
 
 function bodyOf(content: string, page: FolderPage, named: Named, reporting: Reporting): string {
   const pages = pagesUnder(page);
-  // A module shows only modules of its own, so that two cannot show each other.
+  // A module shows only the modules below its own folder, so that two modules cannot include each other.
   const mayShow = ({ folder }: FolderPage): boolean => !TRAITS.module(page) || folder.startsWith(`${page.folder}/`);
   const modules = pages
     .filter((each) => TRAITS.module(each) && mayShow(each))
@@ -71,7 +71,7 @@ function bodyOf(content: string, page: FolderPage, named: Named, reporting: Repo
   return content + images.join('') + modules + listOf(pages.filter(TRAITS.routable));
 }
 
-/** A theme would show the title. A page with nothing else stays empty, so that the build warns of it. */
+/** The body, with the title added as a theme would. An otherwise empty page gets none, so that the build warns. */
 export function plainBody(content: string, page: FolderPage, named: Named, reporting: Reporting): string {
   const [body, { title }] = [bodyOf(content, page, named, reporting), page.stated];
   const needsTitle = title && !/<h1[\s>]/i.test(body) && !isEmptyPage(body);

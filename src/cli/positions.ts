@@ -1,4 +1,4 @@
-// Finds the originals that would tell any visitor where a photo was taken.
+// Finds the public originals whose GPS metadata reveals where a photo was taken.
 import { chainOf, isImage, planChain } from '../engine/chain.js';
 import { GravureError } from '../errors.js';
 import { formatNamed } from '../formats/table.js';
@@ -8,10 +8,10 @@ import type { Site } from '../site/site.js';
 import type { SourceFile } from '../site/storage/file.js';
 import { joinPath, listAll } from '../site/storage/volume.js';
 
-/** A JPEG has its metadata before its pixels, so the rest need not be read. */
+/** How many bytes of a JPEG to read. Its metadata comes before its pixels. */
 const JPEG_HEAD = 512_000;
 
-/** The file that anyone gets for this path without actions, if that is an image as it was uploaded. */
+/** The file that a visitor gets for this path without actions, if it is an image that is served unchanged. */
 function originalAt(site: Site, path: string): SourceFile | undefined {
   try {
     const source = site.policy.find([{ scheme: 'user', path, language: site.locator.languages.default }], ANYONE);
@@ -19,7 +19,7 @@ function originalAt(site: Site, path: string): SourceFile | undefined {
     const { task, question, variant } = planChain(chainOf(site, source, [], ANYONE));
     return task || question ? undefined : source.members[variant]?.file;
   } catch (error) {
-    // It is not served, and `check` lists why.
+    // The file is not served, and `check` reports the reason separately.
     if (error instanceof GravureError) return undefined;
     throw error;
   }
@@ -33,12 +33,12 @@ async function hasPosition(file: SourceFile): Promise<boolean> {
     const tags = await exifr.parse(formatNamed(format).read?.exif?.(bytes) ?? bytes, { xmp: true });
     return tags?.GPSLatitude !== undefined;
   } catch {
-    // It has no metadata that can be read.
+    // The file has no readable metadata.
     return false;
   }
 }
 
-/** The paths of a folder's originals that hold a GPS position, and that an origin would serve. */
+/** The paths of the originals in a folder that have a GPS position and that an origin would serve. */
 export async function positionsIn(site: Site, folder: string, pending: PendingWork): Promise<string[]> {
   if (!site.config.security.originals) return [];
   const { files } = await pending.ready(() => listAll(site.locator.streams.places('user', folder)));

@@ -6,7 +6,7 @@ import { subcommand, wholeNumber } from './options.js';
 
 const { version, description } = packageRequire('./package.json');
 
-// Each command is loaded when it runs, so that `--help` and a typo answer at once.
+// Each command is imported only when it runs, so that `--help` and usage errors are fast.
 const commands = [
   subcommand('serve', 'serve the media, and render derivatives on demand')
     .option('--port <number>', 'the port (default: 3000)', wholeNumber(0, 65_535))

@@ -1,4 +1,4 @@
-// `gravure cache purge`: removes all that the cache folder holds of some sources.
+// `gravure cache purge`: removes everything that the cache folder holds for the given sources.
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
@@ -21,19 +21,19 @@ import { mountOf } from '../site/url.js';
 import { type CommonOptions, withService } from './options.js';
 import { count, formatBytes } from './terminal.js';
 
-/** What is known of a source: its names and content hashes, and the keys of its copies if it is remote. */
+/** What identifies a source in the cache: its names and content hashes, and the keys of its copies if it is remote. */
 interface Trace {
   names: string[];
   remoteKeys: string[];
 }
 
-/** Text in a site: a stream address, or a path without its leading slash. */
+/** One interpretation of an argument: a site, and a stream address or a path without its leading slash. */
 interface Reading {
   site: Site;
   path: string;
 }
 
-/** As it is written, since a file's name may hold `%` or `?`, and as the URL of a request. */
+/** Interprets an argument both literally, since a file name may contain `%` or `?`, and as the URL of a request. */
 function readingsOf(sites: Sites, written: string): Reading[] {
   const { main } = sites;
   const { locator } = main;
@@ -53,7 +53,7 @@ function readingsOf(sites: Sites, written: string): Reading[] {
 const schemeOf = ({ path }: Reading): string =>
   parseAddress(path)?.scheme ?? /^_gravure\/media\/([^/]+)/.exec(path)?.[1] ?? 'user';
 
-/** Each address that one of a medium's files may have: every density and translation. */
+/** Every address that a file of the medium could have, in every density and language. */
 function addressesOf({ site: { locator }, path: written }: Reading): { scheme: string; path: string }[] {
   const { languages } = locator;
   const stated = parseAddress(written);
@@ -71,7 +71,7 @@ function addressesOf({ site: { locator }, path: written }: Reading): { scheme: s
   });
 }
 
-/** It asks no remote store, so it works for a file that has been taken down there. */
+/** This never contacts a remote store, so it also works for a file that has been deleted there. */
 async function traceOfPlace(cache: string, { volume, path }: Place): Promise<Trace> {
   if (!volume.remote) {
     const real = realPath(join(volume.base, path));
@@ -89,7 +89,7 @@ async function traceOf(cache: string, sites: Sites, written: string): Promise<Tr
   if (readings.length === 0)
     throw new GravureError('bad_request', `Expected the path of a medium, but received ${quote(written)}`);
   const traces: Trace[] = [{ names: [realPath(written), ...readings.map(({ path }) => `/${path}`)], remoteKeys: [] }];
-  // Several readings and languages lead to the same file, which is to be hashed once.
+  // Several candidates and languages can lead to the same file. Deduplicate them, so that it is hashed only once.
   const places = new Map<string, Place>();
   for (const reading of readings) {
     for (const address of addressesOf(reading)) {
@@ -107,13 +107,13 @@ export function purgeSources(paths: string[], options: CommonOptions): Promise<v
     if (paths.length === 0) throw new GravureError('bad_request', 'Expected the paths of the sources to purge');
     const cache = join(sites.main.cache.disk.folder, '..');
     const [made, copies] = [await labelledIn(derivativesIn(cache)), await labelledIn(remoteCopiesIn(cache))];
-    // An entry without labels is from a pipeline that is no longer read, and may be of any source.
+    // An entry without labels is from an obsolete pipeline version. It could belong to any source, so remove it.
     const doomed = new Set(made.filter(({ labels }) => labels.length === 0));
     const unknown: string[] = [];
     for (const path of paths) {
       const { names, remoteKeys } = await traceOf(cache, sites, path);
       const own = new Set(names.map(labelOf));
-      // A name leads to each content that it had, and that to what was made of it under any other name.
+      // An entry's first label is its source's content. Use it to find the entries made under the source's other names.
       const contents = made.flatMap(({ labels }) => (labels.some((label) => own.has(label)) ? labels.slice(0, 1) : []));
       const all = new Set([...own, ...contents].flatMap((label) => [label, asOverlay(label)]));
       const found = [...made, ...copies].filter(

@@ -15,7 +15,7 @@ export interface RenderCommand extends CommonOptions {
   strict?: boolean;
 }
 
-/** A file, or standard input for `-`. */
+/** Reads a file, or standard input for `-`. */
 export async function readInput(file: string): Promise<Buffer> {
   return (file === '-' ? buffer(process.stdin) : readFile(file)).catch((error) => {
     const cause = codeOf(error) === 'ENOENT' ? 'there is no such file' : `it cannot be read (${codeOf(error)})`;
@@ -28,7 +28,7 @@ export function render(input: string, options: RenderCommand): Promise<void> {
     const { as = syntaxOf(input) ?? 'markdown', lang, strict } = options;
     const [bytes, file] = [await readInput(input), input === '-' ? 'stdin' : input];
     const { languages } = service.sites.main.locator;
-    // `default.fr.md` is in French without being told.
+    // Without `--lang`, the language comes from the file name, as in `default.fr.md`.
     const view = service.view(service.sites.main, lang ?? languages.ofFile(file));
     const page = options.page ?? (input === '-' ? '/' : undefined);
     if (as !== 'html') {

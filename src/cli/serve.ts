@@ -1,4 +1,4 @@
-// `gravure serve`: listens, and shuts down gracefully.
+// `gravure serve`: runs the HTTP server, and shuts it down gracefully.
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -10,11 +10,11 @@ import { greeting } from './greeting.js';
 import { createLogger } from './logger.js';
 import { type CommonOptions, serviceOptions } from './options.js';
 
-/** A client that neither sends nor reads for this long is let go. nginx closes its idle connections sooner. */
+/** A connection with no traffic for this long is closed. nginx closes its idle connections sooner. */
 const SILENCE_MS = 120_000;
-/** In a shutdown, the queue is worked off for this long. It is half of the time that `docker stop` gives. */
+/** During a shutdown, queued jobs may still start for this long. It is half of the 10 s that `docker stop` allows. */
 const QUEUE_GRACE_MS = 5000;
-/** The time to read the last answers. */
+/** How long clients get to read the last responses before their connections are closed. */
 const READER_GRACE_MS = 5000;
 
 export interface ServeOptions extends CommonOptions {
@@ -33,7 +33,10 @@ async function listen(server: Server, port: number, host: string): Promise<strin
   return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
 }
 
-/** Each request in flight gets its answer or a 503: first those in the queue, and after a render's deadline all. */
+/**
+ * Shuts down so that every request in flight gets its response or a 503. Queued jobs are rejected first, and all
+ * remaining requests once the render timeout has passed.
+ */
 async function shutDown(server: Server, origin: Origin, { config, pool, refiner }: Service): Promise<void> {
   origin.drain();
   await refiner.close();
@@ -61,14 +64,14 @@ export async function serve({ port, host, playground, ...common }: ServeOptions)
     logger: createLogger,
   });
   const origin = createOrigin(service, { standalone: true });
-  // One timer for the whole connection: a separate one for keep-alive is set and cleared at every request.
+  // Use one timeout per connection. A separate keep-alive timer would be set and cleared for every request.
   const server = createServer({ keepAliveTimeout: 0 }, origin.handler).setTimeout(SILENCE_MS);
   const stopped = new Promise<string>((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
 
   const address = await listen(server, service.config.server.port, service.config.server.host);
   service.pool.start();
   void service.storage.open();
-  // Standard output is the log.
+  // Print to standard error, because standard output is the JSON log.
   console.error(greeting(service, address));
   service.log.info({ address, workers: service.pool.size }, 'listening');
 

@@ -16,7 +16,7 @@ function endOf(text: string): Date {
 
 export function sign(url: string, options: CommonOptions & { expires?: string }): Promise<void> {
   return withService(options, async ({ sites, view }) => {
-    // A whole URL names its site, as the request for it will.
+    // Choose the site from the URL's host and path, as the server will.
     const { host, pathname } = new URL(url, 'http://unnamed.invalid');
     const site = sites.choose(pathname, { host })?.site ?? sites.main;
     console.log(view(site).sign(url, { expires: options.expires ? endOf(options.expires) : undefined }));

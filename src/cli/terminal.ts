@@ -1,4 +1,4 @@
-// Counts, sizes and progress bars for the terminal.
+// Formats counts and file sizes, and shows progress bars.
 import { SingleBar } from 'cli-progress';
 
 export const count = (number: number, noun: string, plural = `${noun}s`): string =>
@@ -9,9 +9,10 @@ export function formatBytes(bytes: number): string {
   return `${power === 0 ? bytes : (bytes / 1000 ** power).toFixed(1)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
 }
 
+/** The time since the process started. */
 export const elapsed = (): string => `${(performance.now() / 1000).toFixed(1)} s`;
 
-/** Works through the items, some at a time, with a progress bar on a terminal. */
+/** Calls `each` for every item with limited concurrency, and shows a progress bar on a terminal. */
 export async function withProgress<T>(
   label: string,
   items: readonly T[],

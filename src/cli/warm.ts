@@ -1,4 +1,4 @@
-// `gravure warm`: renders ahead what pages or a list refer to.
+// `gravure warm`: renders the images of pages, or of a list of URLs, in advance.
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GravureError, messageOf, quote } from '../errors.js';
@@ -20,11 +20,15 @@ export interface WarmOptions extends CommonOptions {
   concurrency?: number;
 }
 
+/** How often a request that gets a 503 is retried. */
 const RETRIES = 5;
-/** A URL with `format=auto` has one derivative for each of these. */
+/** A URL with `format=auto` has one derivative for each of these `Accept` headers. */
 const ACCEPTS = ['*/*', 'image/webp', 'image/avif,image/webp'];
 
-/** A server that refines is asked for so many drafts in a round, which keeps it at work and within nginx's rate limit. */
+/**
+ * How to poll a server for finals. One batch per interval keeps the server busy, and stays within nginx's rate limit.
+ * Polling stops after `timeoutMs` without a new final.
+ */
 const FINALS = { atOnce: 50, askEveryMs: 1000, patienceMs: 120_000 };
 
 type Asking = [url: string, accept: string];
@@ -35,7 +39,7 @@ async function urlsOfPages(service: Service, files: string[]): Promise<string[]>
   const site = service.sites.main;
   const urls: string[] = [];
   const locate = ({ url, actions, source }: Reference): string => {
-    // An original needs no warming, and may be a large video.
+    // A file that is not an image and has no actions needs no warming, and may be a large video.
     if (actions.length > 0 || source.type.kind === 'image' || source.type.kind === 'animated') urls.push(url);
     return url;
   };
@@ -60,7 +64,10 @@ async function urlsOfList(file: string): Promise<string[]> {
   return lines.map((line) => line.trim()).filter((line) => line && !line.startsWith('#'));
 }
 
-/** Asks as a browser would, so that the very same keys are filled. A URL's own host is never contacted. */
+/**
+ * Returns a function that requests a URL as a browser would, so that the same cache keys are filled. The request goes
+ * to `through` or to an in-process origin, never to the URL's own host.
+ */
 function asker(service: Service, through: string | undefined): (url: string, accept: string) => Promise<Response> {
   const { app } = createOrigin(service);
   const mount = mountOf(service.sites.main);
@@ -77,7 +84,7 @@ function asker(service: Service, through: string | undefined): (url: string, acc
   };
 }
 
-/** Asks a running server for these drafts again, until all are finals or none has become one for a long time. */
+/** Polls drafts until all have become finals, or progress stalls. Returns the number of drafts that remain. */
 async function awaitFinals(drafts: Asking[], staysDraft: (asking: Asking) => Promise<boolean>): Promise<number> {
   let left = drafts;
   for (let progressed = performance.now(); left.length > 0 && performance.now() - progressed < FINALS.patienceMs; ) {

@@ -1,4 +1,4 @@
-// Writes a file so that it is never seen in part.
+// Writes a file atomically, so that readers never see a partial file.
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 
