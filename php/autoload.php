@@ -1,5 +1,5 @@
 <?php
-// For use without Composer.
+// Autoloads the Gravure classes, for use without Composer.
 
 spl_autoload_register(static function (string $class): void {
     $file = __DIR__ . '/src/' . strtr(substr($class, strlen('Gravure\\')), '\\', '/') . '.php';

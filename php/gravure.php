@@ -14,14 +14,17 @@ use Twig\TwigFunction;
 
 require_once __DIR__ . '/autoload.php';
 
-/** Lets a Gravure origin render the site's images. */
+/** The Grav plugin. It hands the site's image processing over to a Gravure origin. */
 class GravurePlugin extends Plugin
 {
     private bool $sitesByPath = false;
-    /** @var array<int, true> the pages whose content was made in this request, by their object's id */
+    /** @var array<int, true> the pages whose content was rendered in this request, by object id */
     private array $rendered = [];
 
-    /** These listeners also run while the plugin is turned off. Grav may still be loading its configuration here. */
+    /**
+     * These listeners run even if the plugin is disabled. They read the configuration later, because Grav may still be
+     * loading it here.
+     */
     public function __construct($name, $grav, $config = null)
     {
         parent::__construct($name, $grav, $config);
@@ -56,7 +59,7 @@ class GravurePlugin extends Plugin
         ]);
     }
 
-    /** Any page may be reached from a template. This reads no folder, so one that is not used costs next to nothing. */
+    /** Replaces the media of all pages, since a template can reach any. This reads no folder, so it is cheap. */
     public function onPagesInitialized(): void
     {
         if ($this->config->get('system.pages.type') !== 'flex') {
@@ -64,21 +67,21 @@ class GravurePlugin extends Plugin
         }
     }
 
-    /** For the pages that other plugins add. */
+    /** Also covers the pages that other plugins add. */
     public function onPageContentRaw(Event $event): void
     {
         $this->takeOver($event['page']);
         $this->rendered[spl_object_id($event['page'])] = true;
     }
 
-    /** Grav's page cache does not watch images, so cached content that shows a changed one is made again. */
+    /** Renders cached content again if one of its images has changed, because Grav's page cache ignores images. */
     public function onPageContent(Event $event): void
     {
         $page = $event['page'];
         if (!$page instanceof Page || isset($this->rendered[spl_object_id($page)])) {
             return;
         }
-        // A URL that the author has pasted would stay as it is.
+        // Ignore URLs that the author pasted into the Markdown, because rendering again would not update them.
         $isEmitted = static fn (string $version): bool => !str_contains((string) $page->rawMarkdown(), $version);
         if (!array_filter(Origin::oldVersionsIn((string) $page->getRawContent()), $isEmitted)) {
             return;
@@ -87,7 +90,7 @@ class GravurePlugin extends Plugin
         $this->grav['cache']->delete(md5('page' . $page->getCacheKey()));
         (fn () => $this->content = $this->content_meta = null)->call($page);
         $page->content();
-        // That call has sent this event to the other plugins.
+        // `content()` has already sent this event to the other plugins.
         $event->stopPropagation();
     }
 
@@ -100,7 +103,9 @@ class GravurePlugin extends Plugin
         }));
     }
 
-    /** Grav's own setter would write the media to its cache, and so read them. */
+    /**
+     * Gives a page an `OriginMedia`. Grav's own setter is bypassed: it would cache the media, which reads the folder.
+     */
     private function takeOver(mixed $page): void
     {
         if ($page instanceof Page) {

@@ -5,7 +5,7 @@ declare(strict_types=1);
 namespace Gravure;
 
 /**
- * What is known here of the origin's actions. An action is a pair: its name, and the text of its arguments.
+ * Parses, prints and validates the origin's actions. An action is a pair: its name, and its arguments as text.
  *
  * @internal
  */
@@ -13,13 +13,16 @@ final class Actions
 {
     private static ?array $table = null;
 
-    /** Its `name` as signatures spell it, whether it changes `pixels`, and its `params`. */
+    /**
+     * Looks an action up. Returns its canonical `name` for signatures, whether it changes `pixels`, and its `params`.
+     */
     public static function named(string $name): ?array
     {
         self::$table ??= require __DIR__ . '/action-table.php';
         return self::$table[strtolower(trim($name))] ?? null;
     }
 
+    /** Formats PHP values as an action's comma-separated arguments. */
     public static function text(array $arguments): string
     {
         $text = static fn ($value): string => match (true) {
@@ -48,7 +51,7 @@ final class Actions
         return implode('&', array_map($pair, $actions));
     }
 
-    /** Whether the origin takes these arguments, as far as each can be told alone. */
+    /** True if the origin accepts these arguments. Each is checked on its own, and not in combination. */
     public static function accepts(string $name, string $text): bool
     {
         $params = self::named($name)['params'] ?? null;

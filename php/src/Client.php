@@ -8,11 +8,13 @@ namespace Gravure;
 final class Client
 {
     /**
-     * @param string $origin where browsers reach it, with any mount path or site prefix
-     * @param string $token its `security.api_token`
-     * @param string $site the site's name, where the origin has several
-     * @param ?string $api where this server reaches it, if that is another address
-     * @param string[] $actions the names of the actions that its plugins add
+     * @param string $origin the URL at which browsers reach the origin, with any mount path or site prefix
+     * @param string $secret the origin's `GRAVURE_SECRET`, for signing URLs
+     * @param string $token the origin's `security.api_token`, for the methods that make a request
+     * @param string $site the site's name, if the origin serves several
+     * @param float $timeout how many seconds to wait while the origin sends nothing
+     * @param ?string $api the URL at which this server reaches the origin, if it differs from `$origin`
+     * @param string[] $actions the names of the actions that the origin's plugins add
      */
     public function __construct(
         private string $origin,
@@ -27,16 +29,18 @@ final class Client
     ) {
     }
 
+    /** Starts a URL to which you can chain actions: `$client->image('a.jpg')->cropZoom(300, 200)`. */
     public function image(string $path): Image
     {
         return new Image($this, $path);
     }
 
     /**
-     * It makes no request.
+     * Builds a URL, and signs it if there is a secret. This makes no request.
      *
-     * @param string $path not percent-encoded: `blog/a b.jpg`, or a stream address
-     * @param ?int $expires seconds since 1970
+     * @param string $path a path that is not percent-encoded, such as `blog/a b.jpg`, or a stream address
+     * @param string $actions a query string, such as `resize=640&sepia`
+     * @param ?int $expires when the signature expires, as a Unix timestamp
      */
     public function url(string $path, string $actions = '', ?int $expires = null): string
     {
@@ -53,20 +57,24 @@ final class Client
         return rtrim(rtrim($this->origin, '/') . self::encoded($path) . '?' . implode('&', array_filter($query)), '?');
     }
 
-    /** A medium's `url`, `srcset`, `html`, `width`, `height` and more. */
+    /** Requests a medium's `url`, `srcset`, `html`, `width`, `height` and more from the origin. */
     public function info(string $path, string $actions = ''): array
     {
         return $this->request('info' . self::encoded(self::pathOf($path)) . '?' . Actions::query($this->checked($actions)));
     }
 
-    /** The same for each of a page's media, with its `name`. */
+    /** Requests the same data as `info` for each medium of a page, plus its `name`. */
     public function media(string $route, string $actions = ''): array
     {
         $path = rtrim(self::encoded(self::pathOf($route)), '/');
         return $this->request("info$path/?" . Actions::query($this->checked($actions)))['media'];
     }
 
-    /** @param ?array $warnings gets the `line` and `message` of each medium that was left as it is */
+    /**
+     * Sends HTML or Markdown to the origin, and returns HTML with complete image tags.
+     *
+     * @param ?array $warnings receives the `line` and `message` for each medium that could not be rewritten
+     */
     public function rewrite(string $text, string $as = 'html', string $page = '/', string $lang = '', ?array &$warnings = null): string
     {
         $query = http_build_query(array_filter(['as' => $as, 'page' => $page, 'lang' => $lang]), '', '&');
@@ -80,6 +88,7 @@ final class Client
         return ['origin' => $this->origin, 'site' => $this->site];
     }
 
+    /** Parses a query into actions with their canonical names. Throws for an unknown action. */
     private function checked(string $query): array
     {
         return array_map(function (array $action): array {
@@ -110,6 +119,7 @@ final class Client
         return strtr(rawurlencode($path), ['%2F' => '/', '%40' => '@']);
     }
 
+    /** Normalises a path to Unicode NFC, the form that signatures use. */
     private static function composed(string $path): string
     {
         if (class_exists(\Normalizer::class)) {

@@ -4,7 +4,7 @@ declare(strict_types=1);
 
 namespace Gravure;
 
-/** A path with the actions so far. Every action is a method that gives a new one, and it prints as its URL. */
+/** An image's path and actions. Each action is a method that returns a new `Image`. As a string, it is its URL. */
 final class Image implements \Stringable
 {
     /** @internal Use `Client::image`. */
@@ -22,7 +22,7 @@ final class Image implements \Stringable
         return $this->client->url($this->path, Actions::query($this->actions), $expires);
     }
 
-    /** The origin's markup, with true sizes. Unlike `url`, it makes a request. */
+    /** Returns the origin's markup, with the real width and height. Unlike `url`, this makes a request. */
     public function html(): string
     {
         return $this->client->info($this->path, Actions::query($this->actions))['html'];

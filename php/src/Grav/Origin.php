@@ -9,24 +9,25 @@ use Gravure\Actions;
 use Gravure\Client;
 
 /**
- * Finds a local image at the origin, whose root is Grav's `user/` folder. Media are cached, so they hold no client.
+ * Maps local image files to URLs of the origin, whose root is Grav's `user/` folder.
+ * The state is static, because Grav caches media objects, and so they must not hold the client.
  *
  * @internal
  */
 final class Origin
 {
-    /** The folders that the origin serves, as a pattern. */
+    /** A regular expression for the folders that the origin serves. */
     private const SERVED = '(pages|images|themes)';
 
     public static Client $client;
     /** The origin's `security.follow_symlinks`. */
     public static bool $followsLinks = false;
     private static string $address = '';
-    /** The folder of the origin's site, whose files lie over the root's. */
+    /** The folder of the origin's site. Its files override those in the root. */
     private static ?string $siteFolder = null;
-    /** It is part of every version, so that a URL with another secret or site counts as old. */
+    /** The HMAC key for versions, so that a URL that was made with another secret or site counts as outdated. */
     private static string $key = '';
-    /** @var array<string, string> by path */
+    /** @var array<string, string> the computed versions, by path */
     private static array $versions = [];
 
     public static function connect(string $address, #[\SensitiveParameter] string $secret, string $site): void
@@ -38,7 +39,7 @@ final class Origin
         self::$versions = [];
     }
 
-    /** The path of a file's whole set of densities, if the origin serves it. */
+    /** The URL path for a file, without a density suffix such as `@2x`. Null if the origin does not serve the file. */
     public static function pathOf(string $file): ?string
     {
         $locator = Grav::instance()['locator'];
@@ -47,24 +48,25 @@ final class Origin
         $folder = $inSite ? self::$siteFolder : rtrim(USER_DIR, '/');
         $inner = str_starts_with($file, "$folder/") ? substr($file, strlen($folder)) : '';
         $isServed = preg_match('~^/' . self::SERVED . '/[^\x00-\x1f\\\\]*$~u', $inner) && !preg_match('~/\.|^/themes/[^/]+/templates/~', $inner);
-        // The origin would send the site's file of this name, which is not the one that Grav means.
+        // If the site's folder has a file of the same name, the origin would serve that one and not Grav's.
         $isCovered = $isServed && !$inSite && self::$siteFolder && self::filesOf(self::$siteFolder . $inner);
         return $isServed && !$isCovered && (self::$followsLinks || !self::leaves($folder, $file)) ? '/user' . self::plainName($inner) : null;
     }
 
-    /** Whether the origin has the watermark that Grav finds by this name. Each has a default one. */
+    /** True if the origin can use the watermark that Grav finds by this name. Both have a default watermark. */
     public static function hasWatermark(string $name): bool
     {
         $file = $name === 'system://images/watermark.png' ? false : Grav::instance()['locator']->findResource($name);
         return !$file || self::pathOf($file);
     }
 
+    /** Removes a density suffix such as `@2x` from a file name. */
     public static function plainName(string $file): string
     {
         return preg_replace('/@[2-4]x(?=\.\w+$)/', '', $file);
     }
 
-    /** @return array<int, string> the names that the files of a set may have, by rising density */
+    /** @return array<int, string> the possible names of an image's files, by density from 1 to 4 */
     public static function namesOf(string $file): array
     {
         $plain = self::plainName($file);
@@ -72,7 +74,7 @@ final class Origin
         return [1 => $plain, 2 => $denser(2), 3 => $denser(3), 4 => $denser(4)];
     }
 
-    /** @return array<int, string> the files of a set by rising density */
+    /** @return array<int, string> an image's existing files, by density in ascending order */
     public static function filesOf(string $file): array
     {
         return array_filter(self::namesOf($file), 'is_file');
@@ -93,19 +95,19 @@ final class Origin
     public static function url(string $file, array $actions): string
     {
         $path = self::pathOf($file);
-        // The origin may hold a page's media private, and a stream address is signed even without actions.
+        // The origin may treat page media as private. Use a stream address, which is signed even without actions.
         $mayBePrivate = str_starts_with($path, '/user/pages/') && Grav::instance()['config']->get('plugins.login.protect_protected_page_media');
         $url = self::$client->url($mayBePrivate ? "/_gravure/media$path" : $path, Actions::query($actions));
         return $url . (str_contains($url, '?') ? '&' : '?') . 'v=' . self::versionOf($path);
     }
 
-    /** The path in a part of a URL of an image without actions, decoded. Any other text gives null. */
+    /** Returns the decoded path if the text is the end of an image URL without actions, or else null. */
     public static function originalIn(string $text): ?string
     {
         return preg_match('/^([^?]*)\?(?:sig=\w+&(?:amp;)?)?v=[\da-f]{12}(?:#.*)?$/', $text, $match) ? rawurldecode($match[1]) : null;
     }
 
-    /** @return string[] each `v` in the HTML that `url()` would no longer give */
+    /** @return string[] each `v` in the HTML that is outdated */
     public static function oldVersionsIn(string $html): array
     {
         $url = '~' . preg_quote(self::$address, '~') . '(?:/_gravure/media)?(/user/[^\s"\'<>?]+)\?[^\s"\'<>?]*?\bv=([\da-f]{12})\b~';
@@ -113,14 +115,16 @@ final class Origin
         return array_column(array_filter($found, static fn (array $each): bool => $each[2] !== self::versionOf(rawurldecode($each[1]))), 2);
     }
 
-    /** Whether a file of the set is behind a symbolic link that leaves the served folders. */
+    /** True if one of the image's files is behind a symbolic link that points outside the served folders. */
     private static function leaves(string $folder, string $file): bool
     {
         $served = '~^' . preg_quote((string) realpath($folder), '~') . '/' . self::SERVED . '/~';
         return (bool) preg_grep($served, array_map('realpath', self::filesOf($file)), PREG_GREP_INVERT);
     }
 
-    /** It is not the origin's own version, but it changes with each file of the set and with each sidecar. */
+    /**
+     * A URL's `v`. It differs from the origin's own version, but changes with each of the image's files and sidecars.
+     */
     private static function versionOf(string $path): string
     {
         if (isset(self::$versions[$path])) {
@@ -137,13 +141,14 @@ final class Origin
         return self::$versions[$path] = substr(hash_hmac('sha256', implode(',', $stamps), self::$key), 0, 12);
     }
 
+    /** The image's width and height after its EXIF orientation is applied. Null if PHP cannot read the image. */
     private static function uprightSize(string $file): ?array
     {
         $info = @getimagesize($file, $blocks);
         if (!$info) {
             return null;
         }
-        // The orientation's entry, with a value of 5 to 8, in either byte order. PHP's exif extension may be absent.
+        // Look for an EXIF orientation of 5 to 8, in either byte order. PHP's exif extension may not be installed.
         $exif = $blocks['APP1'] ?? '';
         $isLittle = substr($exif, 6, 2) === 'II';
         $first = strlen($exif) >= 14 ? 6 + unpack($isLittle ? 'V' : 'N', $exif, 10)[1] : PHP_INT_MAX - 2;

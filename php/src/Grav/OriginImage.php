@@ -4,7 +4,7 @@ namespace Gravure\Grav;
 
 use Grav\Common\Page\Medium\ImageMedium;
 
-/** @internal */
+/** @internal A Grav image that the origin renders. */
 final class OriginImage extends ImageMedium
 {
     use RendersAtOrigin;

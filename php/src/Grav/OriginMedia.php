@@ -6,7 +6,7 @@ use Grav\Common\Page\Media;
 use Grav\Common\Page\Medium\MediumFactory;
 
 /**
- * A folder's media, with images of the origin. The folder is read only when something asks for them.
+ * A folder's media, whose images the origin renders. The folder is read lazily, on first access.
  *
  * @internal
  */
@@ -20,7 +20,7 @@ final class OriginMedia extends Media
     public function __construct($path, ?array $order = null)
     {
         parent::__construct($path, $order, false);
-        // PHP calls the two methods below at the first use of a property that has been unset.
+        // Once these properties are unset, their first use calls `__get` or `__isset`, which reads the folder.
         unset($this->items, $this->images, $this->videos, $this->audios, $this->files);
     }
 
@@ -45,7 +45,7 @@ final class OriginMedia extends Media
         return true;
     }
 
-    /** Grav would render the densities that a set lacks. The origin makes them on demand, so it is shown one file of each. */
+    /** Stops Grav from rendering an image's missing densities, which the origin renders on demand. */
     public function createFromFile($file, array $params = [])
     {
         $plain = MediumFactory::fromFile($file, $params);
@@ -77,7 +77,10 @@ final class OriginMedia extends Media
         return $this->inStream($name) ?? parent::offsetGet($name);
     }
 
-    /** Plugins cut a medium's name or address out of its URL, which in Grav has no query and is not percent-encoded. */
+    /**
+     * Normalises a key. Plugins extract a medium's name or address from its URL, and assume that the URL has no query
+     * and no percent-encoding, as in plain Grav.
+     */
     private function nameIn(mixed $offset): mixed
     {
         if (!is_string($offset)) {
@@ -92,7 +95,7 @@ final class OriginMedia extends Media
         if (!is_string($address) || !$locator->isStream($address)) {
             return null;
         }
-        // The URL of a set has its plain name, also where there is only an `@2x` file.
+        // An image's URL has no density suffix, even if only an `@2x` file exists.
         foreach ([$address, ...Origin::namesOf($address)] as $each) {
             if ($file = $locator->findResource($each)) {
                 return $this->streams[$address] ??= $this->imageOf($file);

@@ -7,35 +7,38 @@ namespace Gravure\Grav;
 use Gravure\Actions;
 
 /**
- * Actions on an image of known size, and the size that the origin will give. It follows the origin's planner.
+ * Collects the actions on an image, and predicts the size of the result. It mirrors the origin's planner.
  *
  * @internal
  */
 final class Recipe
 {
-    /** Only the origin can tell what these do to the size. */
+    /** The actions whose effect on the size only the origin can determine. */
     private const UNFORESEEN = ['trim', 'preset', 'dpr', 'atWidth', 'enlarge'];
 
     /** @var array<array{string, string}> */
     public array $actions = [];
-    /** Source pixels for each pixel so far. */
+    /** How many source pixels there are for each pixel of the result so far, along one side. */
     private float $detail = 1.0;
     /** @var int[] */
     private array $widths = [];
 
     /**
-     * @param ?array{int, int} $size upright, in 1x pixels; null once it is not known
-     * @param float $densest how much wider than that the densest file is
+     * @param ?array{int, int} $size the size in 1x pixels, after EXIF orientation; null once it is unknown
+     * @param float $densest the width of the highest-density file, as a multiple of that width
      */
     public function __construct(public ?array $size, private float $densest = 1.0)
     {
     }
 
-    /** Tells whether the origin can do it. A default filter, which the origin applies by itself, is not `$written`. */
+    /**
+     * Adds an action, or returns false if the origin cannot run it. `$written` is false for a default filter: the
+     * origin applies those itself, so they stay out of the URL.
+     */
     public function add(string $name, array $arguments, bool $written = true): bool
     {
         $action = Actions::named($name);
-        // Grav's Markdown gives a bare action the argument 1.
+        // In Markdown, Grav passes the argument 1 to an action that has none.
         $text = $action && !$action['params'] ? '' : Actions::text($arguments);
         if (!$action || !$action['pixels'] || !Actions::accepts($name, $text) || !$this->follow($action['name'], explode(',', $text))) {
             return false;
@@ -52,13 +55,13 @@ final class Recipe
         $this->widths = array_map('intval', $widths);
     }
 
-    /** Whether it was made smaller, and asks for no other widths. */
+    /** True if the image was scaled down, and no other widths were requested. */
     public function hasOneSize(): bool
     {
         return $this->detail > 1 && !$this->widths;
     }
 
-    /** @return array<int, array> the actions of each candidate by its width; empty where there is no choice */
+    /** @return array<int, array> the actions of each candidate, by width; empty if there is only one candidate */
     public function srcset(): array
     {
         if (!$this->size) {
@@ -68,7 +71,7 @@ final class Recipe
         $most = (int) floor($own * max(1, $this->detail * $this->densest) + 1e-6);
         $widths = $this->widths;
         for ($times = 2; $times <= $density; $times++) {
-            // An odd `@2x` file is a pixel short of twice its half.
+            // An `@2x` file with an odd width is one pixel narrower than twice its rounded 1x width.
             $widths[] = $own * $times - $most <= $density ? min($own * $times, $most) : $own * $times;
         }
         $candidates = [$own => $this->actions];
@@ -81,6 +84,7 @@ final class Recipe
         return count($candidates) > 1 ? $candidates : [];
     }
 
+    /** Updates the size for one action. Returns false if the arguments are invalid. */
     private function follow(string $name, array $parts): bool
     {
         [$a, $b, $c, $d] = array_map(static fn ($part): ?int => is_numeric($part) ? (int) floor($part + 0.5) : null, $parts + array_fill(0, 4, ''));

@@ -6,16 +6,19 @@ use Grav\Common\Grav;
 use Gravure\Actions;
 
 /**
- * Makes one of Grav's image classes note its actions, and give URLs of the origin.
- * At the first call that the origin cannot answer, the noted calls are replayed, and Grav renders until the next reset.
+ * Makes a Grav image class record its actions, and return URLs of the origin.
+ * At the first call that the origin cannot handle, the recorded calls are replayed. Grav then renders until a reset.
  *
  * @internal
  */
 trait RendersAtOrigin
 {
     private ?Recipe $recipe = null;
+    /** The recorded method calls, to replay if Grav has to render. */
     private array $calls = [];
+    /** True while Grav renders the image itself. */
     private bool $local = false;
+    /** True during `addFrame`. */
     private bool $framing = false;
     private bool $hasOwnSizes = false;
 
@@ -97,7 +100,7 @@ trait RendersAtOrigin
         return parent::height((!$value || $value === 'auto' ? $this->recipe()?->size[1] ?? null : null) ?? $value);
     }
 
-    /** Whoever asks for the file of a result needs Grav to make it. */
+    /** A caller that needs the result as a local file makes Grav render it. */
     public function path($reset = true)
     {
         if ($this->calls) {
@@ -150,10 +153,10 @@ trait RendersAtOrigin
                 $attributes['style'] = ($attributes['style'] ?? '') . "--aspect-ratio: $size[0]/$size[1];";
             }
         }
-        // Grav would state the size of the last file that it has rendered for this medium.
+        // Turn off Grav's `auto_sizes`, which would use the size of the last file that Grav rendered for this medium.
         $this->auto_sizes = $this->auto_sizes && !$this->recipe();
         $element = parent::sourceParsedownElement($attributes, $reset);
-        // With Grav's `100vw`, a thumbnail that has an `@2x` file would be as wide as the window.
+        // With Grav's default `sizes` of `100vw`, a thumbnail with an `@2x` file would be as wide as the window.
         if ($isFixed && isset($element['attributes']['sizes'])) {
             $element['attributes']['sizes'] = "(max-width: $size[0]px) 100vw, $size[0]px";
         }
@@ -163,7 +166,7 @@ trait RendersAtOrigin
     public function addFrame(int $border = 10, string $color = '0x000000')
     {
         $this->leaveToGrav();
-        // Grav resets the medium on the way, and must still be the one that renders.
+        // Grav's `addFrame` resets the medium, and Grav must remain the renderer after that reset.
         $this->framing = true;
         parent::addFrame($border, $color);
         $this->framing = false;
@@ -176,7 +179,7 @@ trait RendersAtOrigin
         return $plain ? new OriginThumbnail(['image' => $thumb === $this->get('filepath') ? $this->get('image') : $plain->get('image')] + $plain->toArray()) : null;
     }
 
-    /** Nothing while Grav renders. */
+    /** The current recipe. Null if Grav renders the image. */
     private function recipe(): ?Recipe
     {
         if ($this->local || $this->recipe || !Origin::pathOf((string) $this->get('filepath'))) {
@@ -192,7 +195,10 @@ trait RendersAtOrigin
         return $this->recipe;
     }
 
-    /** Tells whether the origin will do it. If not, Grav has all that came before, and the caller passes this on too. */
+    /**
+     * Records a call, and returns true if the origin can run it. Otherwise the earlier calls are replayed in Grav, and
+     * the caller must forward this call too.
+     */
     private function noted(string $method, array $given, string $action, array $arguments): bool
     {
         $isPlain = !array_filter($arguments, static fn ($each): bool => is_object($each) || is_array($each));
@@ -204,6 +210,7 @@ trait RendersAtOrigin
         return false;
     }
 
+    /** Switches to rendering in Grav, and replays the recorded calls. */
     private function leaveToGrav(): void
     {
         [$calls, $this->calls, $this->recipe, $wasLocal, $this->local] = [$this->calls, [], null, $this->local, true];

@@ -8,14 +8,14 @@ use Grav\Common\Data\Data;
 use Grav\Common\Grav;
 
 /**
- * Takes the origin's secrets out of what Grav shows to Twig and in the admin.
+ * Hides the origin's secrets from Twig and from Grav's admin panel.
  *
  * @internal
  */
 final class Secrets
 {
     private const VARIABLE = 'GRAVURE_SECRET';
-    /** The secrets in the files under `config/` that the admin writes. */
+    /** The secret keys, for each file under `config/` that the admin panel writes. */
     private const KEYS = [
         'plugins/gravure' => ['secret'],
         'system' => ['security.secret', 'security.api_token', 's3.secret_access_key'],
@@ -30,14 +30,14 @@ final class Secrets
         self::$configured = trim((string) $config->get('plugins.gravure.secret'));
         self::$variable = $_SERVER[self::VARIABLE] ?? $_ENV[self::VARIABLE] ?? (string) getenv(self::VARIABLE);
 
-        // Grav loads every file in `config/`, and so the origin's own.
+        // Grav loads every file in `config/`, including the origin's `gravure.yaml`.
         $config->undef('gravure');
         foreach (self::KEYS as $file => $keys) {
             foreach ($keys as $key) {
                 $config->undef(strtr($file, '/', '.') . ".$key");
             }
         }
-        // Grav's error page prints these two, and Twig has the request's copy, which has no setter.
+        // Grav's error page prints `$_SERVER` and `$_ENV`. Twig can read the request's copy, which has no setter.
         unset($_SERVER[self::VARIABLE], $_ENV[self::VARIABLE]);
         if (self::$variable !== '') {
             $name = self::VARIABLE;
@@ -47,13 +47,16 @@ final class Secrets
         }
     }
 
-    /** A site may have a secret of its own, so the setting wins. Of a list in the variable, the first signs. */
+    /**
+     * The secret to sign with. The setting wins, since a site may have its own. If the environment variable lists
+     * several secrets, the first is used.
+     */
     public static function forSigning(): string
     {
         return self::$configured !== '' ? self::$configured : preg_split('/\s*,\s*/', trim(self::$variable, " \t\r\n,"))[0];
     }
 
-    /** The admin saves what is in the configuration, which would drop the hidden keys from the file. */
+    /** Restores the hidden keys before the admin panel saves a file, which would otherwise lose them. */
     public static function keepInFile(mixed $saved): void
     {
         $file = $saved instanceof Data ? $saved->file() : null;

@@ -5,7 +5,7 @@ declare(strict_types=1);
 namespace Gravure\Grav;
 
 /**
- * Tells which of its sites the origin will choose, since a signature holds for one site.
+ * Predicts which site the origin will choose, because a signature is valid for only one site.
  *
  * @internal
  */
@@ -26,7 +26,7 @@ final class Sites
         return $folders;
     }
 
-    /** The site that answers at this address, or '' for the root site. An address without a host is on the page's. */
+    /** The site that serves this URL, or '' for the root site. A URL without a host uses the current request's. */
     public static function nameAt(string $origin, bool $byPath): string
     {
         $folders = self::folders();
