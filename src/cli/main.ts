@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 // The entry point of the `gravure` command.
-import { startWorkerAhead } from '../engine/pool/worker-process.js';
+import { preforkWorker } from '../engine/pool/worker-process.js';
 import { codeOf, GravureError, messageOf } from '../errors.js';
 
 // Fork before loading anything else, because a worker takes about as long to start as the server.
-if (process.argv[2] === 'serve') startWorkerAhead();
+if (process.argv[2] === 'serve') preforkWorker();
 const { program } = await import('./program.js');
 
 // A closed pipe, as in `gravure config | head`, is not an error.

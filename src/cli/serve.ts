@@ -49,7 +49,7 @@ async function shutDown(server: Server, origin: Origin, { config, pool, refiner 
   const deadlineMs = config.limits.render_seconds * 1000;
   const timers = [
     setInterval(() => server.closeIdleConnections(), 50),
-    setTimeout(() => pool.refuseQueue(), QUEUE_GRACE_MS),
+    setTimeout(() => pool.rejectQueued(), QUEUE_GRACE_MS),
     setTimeout(() => origin.refuseAll(), deadlineMs),
     setTimeout(() => server.closeAllConnections(), deadlineMs + READER_GRACE_MS),
   ];

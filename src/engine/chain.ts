@@ -85,30 +85,30 @@ function overlayReferences({ settings }: Site, actions: readonly Action[], hasPi
 }
 
 /** Builds the chain for a caller's actions. Each watermark is looked up with the permissions of whoever named it. */
-export function chainOf(site: Site, source: Source, own: readonly Action[], caller: Caller): Chain {
-  const forPixels = (actions: readonly Action[]): Action[] =>
+export function chainOf(site: Site, source: Source, callerActions: readonly Action[], caller: Caller): Chain {
+  const pixelActionsOf = (actions: readonly Action[]): Action[] =>
     site.presets.expand(actions).filter(({ definition }) => !definition.present);
-  const asked = forPixels(own);
-  const still = stillOf(source, optionsOf(asked));
+  const requested = pixelActionsOf(callerActions);
+  const still = stillOf(source, optionsOf(requested));
   const hasPixels = still !== undefined || isImage(source);
   const fromSidecar = hasPixels ? source.sidecarFilters : [];
-  checkCount(asked.length, site.settings.limits, forPixels(fromSidecar).length);
+  checkCount(requested.length, site.settings.limits, pixelActionsOf(fromSidecar).length);
   const actions = [
     // A still is extracted as a PNG, but JPEG is a better default for a video frame or a page.
     ...(still && !site.settings.autoFormat ? actionsOf('format=jpg') : []),
-    ...(source.namedDensity && asked.length === 0 ? actionsOf(`dpr=${source.namedDensity}`) : []),
-    ...(hasPixels ? forPixels(source.filters) : []),
-    ...asked,
+    ...(source.namedDensity && requested.length === 0 ? actionsOf(`dpr=${source.namedDensity}`) : []),
+    ...(hasPixels ? pixelActionsOf(source.filters) : []),
+    ...requested,
   ];
   // Remember the file that each reference resolved to. A second lookup with other permissions could find another.
   const granted = new Map<string, Source>();
-  const grant = (who: Caller, reference: string): Source => {
-    const overlay = findOverlay(site, source, reference, who);
+  const grant = (namedBy: Caller, reference: string): Source => {
+    const overlay = findOverlay(site, source, reference, namedBy);
     granted.set(reference, overlay);
     return overlay;
   };
   for (const reference of chosenOverlays(site, fromSidecar)) grant(SIDECAR, reference);
-  const chosen = chosenOverlays(site, own).map((reference) => grant(caller, reference));
+  const chosen = chosenOverlays(site, callerActions).map((reference) => grant(caller, reference));
   const references = overlayReferences(site, actions, hasPixels);
   const overlays = new Map(references.map((each) => [each, granted.get(each) ?? grant(CONFIGURATION, each)]));
   return { site, source, actions, options: optionsOf(actions), overlays, chosen, still };
@@ -119,20 +119,20 @@ export const overlayFile = ({ members }: Source): SourceFile => (members.at(-1) 
 
 /** The `v` of a URL. It changes with everything that can change the response, except the URL's own actions. */
 export function versionOf({ site, source, options, overlays }: Chain): string {
-  const followsFaces = (options.focus ?? source.focus) === 'auto' && canFindFaces();
+  const usesFaces = (options.focus ?? source.focus) === 'auto' && canFindFaces();
   const parts = [
     site.fingerprint,
     ...source.members.map(({ density, file }) => `${density}x${contentTag(file)}`),
     printQuery(source.filters.map(writtenForm)),
     JSON.stringify(source.focus),
     ...[...overlays.values()].map((overlay) => contentTag(overlayFile(overlay))),
-    ...(followsFaces ? ['faces'] : []),
+    ...(usesFaces ? ['faces'] : []),
   ];
   return createHash('sha256').update(parts.join('\n')).digest('hex').slice(0, 12);
 }
 
 /** Returns the file, or throws if it is larger than `limits.source_bytes`. */
-export function checkBytes({ config }: Site, file: SourceFile): SourceFile {
+export function checkFileSize({ config }: Site, file: SourceFile): SourceFile {
   if (file.size <= config.limits.source_bytes) return file;
   const limit = `${config.limits.source_bytes} bytes (limits.source_bytes)`;
   throw new GravureError('bad_source', `The source has ${file.size} bytes, past the limit of ${limit}`);
@@ -151,7 +151,7 @@ export function planChain(
   const overlay = (reference: string): { hash: string; metadata: ImageMetadata } => {
     const found = overlays.get(reference);
     if (!found) throw noSuchOverlay(reference);
-    const { metadata, hash } = checkBytes(site, overlayFile(found));
+    const { metadata, hash } = checkFileSize(site, overlayFile(found));
     return { metadata, hash };
   };
   const withheld = !site.config.security.originals;
@@ -161,6 +161,6 @@ export function planChain(
     site.settings,
   );
   const member = source.members[planned.variant];
-  if (!still && member && (planned.task || planned.question || planned.cache)) checkBytes(site, member.file);
+  if (!still && member && (planned.task || planned.question || planned.cache)) checkFileSize(site, member.file);
   return planned;
 }

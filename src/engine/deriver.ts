@@ -21,9 +21,9 @@ import type { Answer, Plan, PlanInput, Preview, Task } from '../plan/types.js';
 import { lookUpAll } from '../runtime/pending-work.js';
 import { type SourceFile, sourceChanged, unreadable } from '../site/storage/file.js';
 import type { Storage } from '../site/storage/storage.js';
-import { actionsOf, type Chain, checkBytes, isImage, overlayFile, planChain } from './chain.js';
+import { actionsOf, type Chain, checkFileSize, isImage, overlayFile, planChain } from './chain.js';
 import { requireFacePackages } from './face-packages.js';
-import { announceSaved, deadlineMsOf, inputOf, jobOf, type Order, orderOf } from './order.js';
+import { deadlineMsOf, emitDerivativeSaved, inputOf, jobOf, type Order, orderOf } from './order.js';
 import type { Pool } from './pool/pool.js';
 import type { Input, Job } from './pool/protocol.js';
 import type { Outcome } from './pool/slot.js';
@@ -59,7 +59,7 @@ interface Derivative extends Found {
 }
 
 /** A plan whose questions about the source's pixels have all been answered. */
-interface Settled {
+interface ResolvedPlan {
   planned: Plan;
   input(variant: number): Promise<Input>;
   /** Plans the final with the draft's answers, so that both show the same crop. */
@@ -74,17 +74,22 @@ const filesOf = ({ source, overlays }: Chain): SourceFile[] => [
   ...[...overlays.values()].map(overlayFile),
 ];
 
-const asksForSize = ({ atWidth, dpr }: Options): boolean => Boolean(atWidth || dpr);
+const requestsSize = ({ atWidth, dpr }: Options): boolean => Boolean(atWidth || dpr);
 
 /** True if the file is sent without planning, because it is not an image or only browsers can decode it. */
-function isSentUnread({ site, source, actions, options, still }: Chain): boolean {
-  if (still || changesPixels(actions, options) || asksForSize(options)) return false;
+function isPassthrough({ site, source, actions, options, still }: Chain): boolean {
+  if (still || changesPixels(actions, options) || requestsSize(options)) return false;
   const [{ file, density }] = source.members;
   return !isImage(source) || (!file.isImage && density === 1 && !site.settings.watermark.always);
 }
 
 /** Delivers an original by way of a copy in the cache. A gzipped SVG is cached decompressed. */
-async function throughCache(chain: Chain, file: SourceFile, mime: string, { url }: DeliveryOptions): Promise<Delivery> {
+async function deliverCachedOriginal(
+  chain: Chain,
+  file: SourceFile,
+  mime: string,
+  { url }: DeliveryOptions,
+): Promise<Delivery> {
   await file.prepare();
   const key = cacheKey(file.hash, undefined);
   const copy = async (): Promise<Entry> => {
@@ -106,9 +111,9 @@ async function throughCache(chain: Chain, file: SourceFile, mime: string, { url 
 }
 
 /** Loads the image headers and watermark hashes that planning needs, while the reads can still be deferred. */
-function withHeaders(chain: Chain): Chain {
+function preloadHeaders(chain: Chain): Chain {
   const images = isImage(chain.source) ? chain.source.members.map(({ file }) => file) : [];
-  const overlays = [...chain.overlays.values()].map((overlay) => checkBytes(chain.site, overlayFile(overlay)));
+  const overlays = [...chain.overlays.values()].map((overlay) => checkFileSize(chain.site, overlayFile(overlay)));
   lookUpAll([...images, ...overlays], (file) => file.isImage);
   lookUpAll(overlays, (file) => file.hash);
   return chain;
@@ -118,17 +123,17 @@ function withHeaders(chain: Chain): Chain {
 export class Deriver {
   readonly #pool: Pool;
   readonly #storage: Storage;
-  readonly #stored: StoredReductions;
+  readonly #reductions: StoredReductions;
   /** Properties that are added to every draft's task. */
-  readonly #draft: Partial<Task>;
+  readonly #draftFlags: Partial<Task>;
   readonly #refiner: Refiner | undefined;
 
   /** Without a `refiner`, a caller that sets `refine` waits for the final. */
   constructor(pool: Pool, storage: Storage, jpegReader: boolean, refiner?: Refiner) {
     this.#refiner = refiner;
-    this.#draft = jpegReader ? {} : { noJpegReader: true };
+    this.#draftFlags = jpegReader ? {} : { noJpegReader: true };
     this.#pool = pool;
-    this.#stored = new StoredReductions(pool);
+    this.#reductions = new StoredReductions(pool);
     this.#storage = storage;
   }
 
@@ -137,7 +142,7 @@ export class Deriver {
     for (let attempt = 1; ; attempt++) {
       let chain: Chain | undefined;
       try {
-        chain = await this.#storage.pending.serve(() => withHeaders(lookUp()));
+        chain = await this.#storage.pending.serve(() => preloadHeaders(lookUp()));
         return await work(chain);
       } catch (error) {
         if (!(error instanceof GravureError && error.code === 'source_changed') || attempt === MAX_ATTEMPTS)
@@ -149,13 +154,13 @@ export class Deriver {
   }
 
   async deliver(chain: Chain, options: DeliveryOptions = {}): Promise<Delivery> {
-    if (isSentUnread(chain)) return { file: chain.source.members[0].file };
-    const { planned, input, finalTask } = await this.#settle(chain, options);
+    if (isPassthrough(chain)) return { file: chain.source.members[0].file };
+    const { planned, input, finalTask } = await this.#resolvePlan(chain, options);
     const { task, negotiated, format } = planned;
     if (!task) return this.#deliverOriginal(chain, planned, options);
     const draft = this.#order(chain, await input(planned.variant), task, options);
-    if (!options.refine) return { ...(await this.#fulfil(draft, options)), negotiated };
-    if (!canBeRefined(format)) return { ...(await this.#fulfil(draft, options)), negotiated, render: 'final' };
+    if (!options.refine) return { ...(await this.#getOrRender(draft, options)), negotiated };
+    if (!canBeRefined(format)) return { ...(await this.#getOrRender(draft, options)), negotiated, render: 'final' };
     const final = this.#order(chain, draft.source, { ...task, ...finalTask(), final: true }, options);
     return { ...(await this.#finalOrDraft(final, draft, options)), negotiated };
   }
@@ -167,22 +172,22 @@ export class Deriver {
     const rendered = (): Promise<Delivery> =>
       this.deliver({ ...chain, actions: [...actions, ...actionsOf('fixOrientation')] }, options);
     const withheld = isRaster && !site.config.security.originals;
-    if (withheld && !asksForSize(chain.options)) throw new GravureError('not_found', 'Originals are withheld');
+    if (withheld && !requestsSize(chain.options)) throw new GravureError('not_found', 'Originals are withheld');
     if (withheld) return rendered();
     const { file } = source.members[planned.variant] ?? source.members[0];
     if (isRaster && options.withoutMetadata && chain.options.download === undefined) {
-      await checkBytes(site, file).prepare();
+      await checkFileSize(site, file).prepare();
       const task: Task = { steps: [], frames: 1, goal: { kind: 'strip', keepCopyright: site.settings.keepCopyright } };
       const stripped = await this.#render(chain, inputOf(file, file.metadata), task, options);
       // An empty body means that the metadata could not be stripped without encoding the image again.
       return stripped.entry.body.length > 0 ? { ...stripped, negotiated: false } : rendered();
     }
-    return planned.cache ? throughCache(chain, file, mimeOf(planned.format), options) : { file };
+    return planned.cache ? deliverCachedOriginal(chain, file, mimeOf(planned.format), options) : { file };
   }
 
   /** Returns the exact plan. This first runs any measurements that the plan needs, such as for `trim`. */
   async exactPlan(chain: Chain, options: DeliveryOptions = {}): Promise<Plan> {
-    return (await this.#settle(chain, options)).planned;
+    return (await this.#resolvePlan(chain, options)).planned;
   }
 
   /** Computes the placeholder data of a result, such as its colour and ThumbHash. */
@@ -190,7 +195,7 @@ export class Deriver {
     const { size } = await this.exactPlan(chain, options);
     const small = scaled(size, Math.min(1, PREVIEW_SIDE / Math.max(size.width, size.height)));
     const actions = [...chain.actions, ...actionsOf(`format=png&atWidth=${small.width}`)];
-    const { planned, input } = await this.#settle({ ...chain, actions }, options);
+    const { planned, input } = await this.#resolvePlan({ ...chain, actions }, options);
     const source = await input(planned.variant);
     const steps = fuse(source.metadata ?? size, [...(planned.task?.steps ?? []), { op: 'resize', ...small }]);
     const { entry } = await this.#render(
@@ -204,8 +209,8 @@ export class Deriver {
 
   /** Returns the result's pixels before lossy encoding, as a PNG. Undefined for an original or an animation. */
   async exactImage(chain: Chain, options: DeliveryOptions): Promise<Entry | undefined> {
-    if (isSentUnread(chain)) return undefined;
-    const { planned, input } = await this.#settle(chain, options);
+    if (isPassthrough(chain)) return undefined;
+    const { planned, input } = await this.#resolvePlan(chain, options);
     const { task } = planned;
     if (task?.goal.kind !== 'encode' || task.frames > 1) return undefined;
     const { format, keepProfile } = task.goal;
@@ -218,12 +223,12 @@ export class Deriver {
   async score(chain: Chain, exact: Entry, { body, sum }: Entry, options: DeliveryOptions): Promise<number> {
     const task: Task = { steps: [], frames: 1, goal: { kind: 'score', of: sum } };
     const order = orderOf(chain, inputOfBytes(exact.body, exact.sum), task, options.url);
-    const { entry } = await this.#fulfil({ ...order, judged: inputOfBytes(body, sum) }, options);
+    const { entry } = await this.#getOrRender({ ...order, judged: inputOfBytes(body, sum) }, options);
     return JSON.parse(entry.body.toString());
   }
 
   /** Plans repeatedly, and has a worker answer each question that the plan returns. Answers are cached like images. */
-  async #settle(chain: Chain, options: DeliveryOptions): Promise<Settled> {
+  async #resolvePlan(chain: Chain, options: DeliveryOptions): Promise<ResolvedPlan> {
     const { members } = chain.source;
     let still: Input | undefined;
     if (chain.still) {
@@ -258,16 +263,16 @@ export class Deriver {
 
   /** Returns the final if it is cached, or else the draft. A draft that was not a miss is queued for the refiner. */
   async #finalOrDraft(final: Order, draft: Order, options: DeliveryOptions): Promise<Derivative> {
-    if (!this.#refiner) return { ...(await this.#fulfil(final, options)), render: 'final' };
+    if (!this.#refiner) return { ...(await this.#getOrRender(final, options)), render: 'final' };
     const { cache } = final.chain.site;
-    const isFinalNear = cache.isNear(final.key);
+    const isFinalLocal = cache.isNear(final.key);
     // A locally cached draft never waits for the shared tier. If neither is local, both are looked up in parallel.
-    const looking = isFinalNear || !cache.isNear(draft.key) ? cache.find(final.key, final.naming) : undefined;
-    const drafting = isFinalNear ? undefined : this.#fulfil(draft, options);
-    drafting?.catch(() => undefined);
-    const found = await looking;
+    const finalLookup = isFinalLocal || !cache.isNear(draft.key) ? cache.find(final.key, final.naming) : undefined;
+    const draftLookup = isFinalLocal ? undefined : this.#getOrRender(draft, options);
+    draftLookup?.catch(() => undefined);
+    const found = await finalLookup;
     if (found) return { ...found, key: final.key, render: 'final' };
-    const drafted = await (drafting ?? this.#fulfil(draft, options));
+    const drafted = await (draftLookup ?? this.#getOrRender(draft, options));
     if (drafted.state !== 'miss')
       this.#refiner.add({ final, draft: { key: draft.key, bytes: drafted.entry.body.length } });
     return { ...drafted, render: 'draft' };
@@ -275,28 +280,28 @@ export class Deriver {
 
   #order(chain: Chain, source: Input, task: Task, { url }: DeliveryOptions): Order {
     const isFinal = task.final || chain.site.settings.final;
-    return orderOf(chain, source, { ...task, ...(isFinal ? { final: true } : this.#draft) }, url);
+    return orderOf(chain, source, { ...task, ...(isFinal ? { final: true } : this.#draftFlags) }, url);
   }
 
   #render(chain: Chain, source: Input, task: Task, options: DeliveryOptions): Promise<Derivative> {
-    return this.#fulfil(this.#order(chain, source, task, options), options);
+    return this.#getOrRender(this.#order(chain, source, task, options), options);
   }
 
   /** Returns the order's derivative from the cache, and renders it on a miss. */
-  async #fulfil(order: Order, { wanted = () => true, stages = [] }: DeliveryOptions): Promise<Derivative> {
+  async #getOrRender(order: Order, { wanted = () => true, stages = [] }: DeliveryOptions): Promise<Derivative> {
     const { chain, key, naming, task } = order;
     const { cache } = chain.site;
     let route: RouteName | undefined;
     const render = async (stillWanted: Wanted): Promise<Entry> => {
       const deadlineMs = deadlineMsOf(order);
       const run = (job: Job): Promise<Outcome> => this.#pool.run(job, deadlineMs, stillWanted);
-      const outcome = await this.#stored.run(jobOf(order), { disk: cache.disk, deadlineMs, naming }, run);
+      const outcome = await this.#reductions.run(jobOf(order), { disk: cache.disk, deadlineMs, naming }, run);
       route = outcome.route;
       stages.push(...outcome.stages);
       return entryInSlices(outcome.body, outcome.mime);
     };
     const found = await cache.get(key, render, wanted, naming);
-    if (found.state === 'miss' && task.goal.kind === 'encode') await announceSaved(order, found.entry);
+    if (found.state === 'miss' && task.goal.kind === 'encode') await emitDerivativeSaved(order, found.entry);
     return { ...found, key, route };
   }
 }

@@ -12,7 +12,7 @@ import { temporaryFoldersOf } from './pool/temporary-folders.js';
 import { namingOf } from './source-labels.js';
 
 /** A final gets this multiple of `limits.render_seconds`, because it is encoded several times at a high effort. */
-const FINAL_PATIENCE = 20;
+const FINAL_TIMEOUT_FACTOR = 20;
 
 /** Everything that is needed to render one derivative and to store it in the cache. */
 export interface Order {
@@ -52,10 +52,13 @@ export function jobOf({ chain, source, task, judged }: Order): Job {
 }
 
 export const deadlineMsOf = ({ chain, task }: Order): number =>
-  chain.site.config.limits.render_seconds * 1000 * (task.final ? FINAL_PATIENCE : 1);
+  chain.site.config.limits.render_seconds * 1000 * (task.final ? FINAL_TIMEOUT_FACTOR : 1);
 
 /** Calls the `derivativeSaved` hook of each plugin. */
-export async function announceSaved({ chain: { site, source }, key }: Order, { mime, body }: Entry): Promise<void> {
+export async function emitDerivativeSaved(
+  { chain: { site, source }, key }: Order,
+  { mime, body }: Entry,
+): Promise<void> {
   for (const { plugin, settings } of site.plugins) {
     try {
       const event = { site: site.name, path: `/${site.locator.pathOf(source)}`, key, mime, bytes: body.length };

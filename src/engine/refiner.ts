@@ -7,20 +7,20 @@ import type { Logger } from '../log.js';
 import { costOf } from '../plan/cost.js';
 import type { PendingWork } from '../runtime/pending-work.js';
 import type { Config } from '../site/config/schema.js';
-import { addressOf, announceSaved, deadlineMsOf, jobOf, type Order } from './order.js';
+import { addressOf, deadlineMsOf, emitDerivativeSaved, jobOf, type Order } from './order.js';
 import { Pool } from './pool/pool.js';
 
 /**
  * The queue's limits, in entries and in bytes of the stills (video frames, PDF pages) that entries hold. The least
  * recently requested entry is evicted first.
  */
-const LIST = { max: 1000, maxSize: 64e6 };
+const QUEUE_LIMITS = { max: 1000, maxSize: 64e6 };
 /** A final that has failed this many times is not queued again. */
 const MAX_FAILURES = 2;
 /** How often to check whether the pool has become idle. */
-const LOOK_EVERY_MS = 100;
+const POLL_INTERVAL_MS = 100;
 /** The background worker is stopped after the queue has been empty for this long. */
-const LINGER_MS = 5000;
+const IDLE_TIMEOUT_MS = 5000;
 
 export interface Refinement {
   final: Order;
@@ -33,8 +33,8 @@ export class Refiner {
   readonly #config: Config['pool'];
   readonly #pending: PendingWork;
   readonly #log: Logger;
-  readonly #list = new LRUCache<string, Refinement>({
-    ...LIST,
+  readonly #queue = new LRUCache<string, Refinement>({
+    ...QUEUE_LIMITS,
     sizeCalculation: ({ final: { source } }) => (typeof source.from === 'string' ? 1 : source.size),
   });
   readonly #failures = new LRUCache<string, number>({ maxSize: 10_000, sizeCalculation: () => 1 });
@@ -43,7 +43,7 @@ export class Refiner {
    * quarantine a source in the main pool.
    */
   #background?: Pool;
-  #lingering?: NodeJS.Timeout;
+  #idleTimer?: NodeJS.Timeout;
   #working = false;
   #closed = false;
 
@@ -53,68 +53,72 @@ export class Refiner {
 
   /** The number of queued finals, including the one that is being rendered. */
   get waiting(): number {
-    return this.#list.size;
+    return this.#queue.size;
   }
 
   add(refinement: Refinement): void {
     const { key } = refinement.final;
     if (this.#closed || (this.#failures.get(key) ?? 0) >= MAX_FAILURES) return;
-    this.#list.set(key, refinement);
-    if (!this.#working) void this.#work();
+    this.#queue.set(key, refinement);
+    if (!this.#working) void this.#processQueue();
   }
 
   /** Cancels the running render and clears the queue. */
   async close(): Promise<void> {
     this.#closed = true;
-    this.#list.clear();
-    await this.#endWorker();
+    this.#queue.clear();
+    await this.#stopWorker();
   }
 
-  async #work(): Promise<void> {
+  async #processQueue(): Promise<void> {
     this.#working = true;
-    clearTimeout(this.#lingering);
-    while (this.#list.size > 0) {
-      await sleep(LOOK_EVERY_MS, undefined, { ref: false });
-      for (let next = this.#next(); next && (await this.#takeTurn(next)); next = this.#next());
+    clearTimeout(this.#idleTimer);
+    while (this.#queue.size > 0) {
+      await sleep(POLL_INTERVAL_MS, undefined, { ref: false });
+      for (let next = this.#next(); next && (await this.#tryRefine(next)); next = this.#next());
     }
-    this.#lingering = setTimeout(() => void this.#endWorker(), LINGER_MS).unref();
+    this.#idleTimer = setTimeout(() => void this.#stopWorker(), IDLE_TIMEOUT_MS).unref();
     this.#working = false;
   }
 
   /** The most recently requested entry, which is the most likely to be requested again. */
   #next(): Refinement | undefined {
-    return this.#list.values().next().value ?? undefined;
+    return this.#queue.values().next().value ?? undefined;
   }
 
   /** Processes one entry. Returns false, and keeps the entry, if the pool is busy or needs the memory. */
-  async #takeTurn(refinement: Refinement): Promise<boolean> {
+  async #tryRefine(refinement: Refinement): Promise<boolean> {
     const { source, task, key } = refinement.final;
-    let isRecalled = false;
-    const giveBack = this.#pool.lend(costOf(source.metadata, source.size, task).memory, () => {
-      isRecalled = true;
-      void this.#endWorker();
+    let isPreempted = false;
+    const releaseMemory = this.#pool.reserveMemory(costOf(source.metadata, source.size, task).memory, () => {
+      isPreempted = true;
+      void this.#stopWorker();
     });
-    if (!giveBack) return false;
-    const isGivenUp = (): boolean => isRecalled || this.#closed;
-    await this.#refine(refinement, isGivenUp).catch((error) => isGivenUp() || this.#noteFailure(refinement, error));
-    giveBack();
-    if (!isRecalled) this.#list.delete(key);
-    return !isRecalled;
+    if (!releaseMemory) return false;
+    const isCancelled = (): boolean => isPreempted || this.#closed;
+    await this.#refine(refinement, isCancelled).catch(
+      (error) => isCancelled() || this.#recordFailure(refinement, error),
+    );
+    releaseMemory();
+    if (!isPreempted) this.#queue.delete(key);
+    return !isPreempted;
   }
 
-  async #refine(refinement: Refinement, isGivenUp: () => boolean): Promise<void> {
+  async #refine(refinement: Refinement, isCancelled: () => boolean): Promise<void> {
     const { final, draft } = refinement;
     const { cache } = final.chain.site;
     if (!(await this.#isCurrent(refinement)) || (await cache.find(final.key, final.naming))) return;
     // With a shared tier, only the node that claims the key renders the final.
-    const isOurs = (await cache.shared?.claim(final.key, deadlineMsOf(final))) ?? true;
-    if (!isOurs || isGivenUp()) return;
+    const isClaimed = (await cache.shared?.claim(final.key, deadlineMsOf(final))) ?? true;
+    if (!isClaimed || isCancelled()) return;
     const entry = await this.#render(final);
     if (!(await this.#isCurrent(refinement)) || this.#closed) return;
     this.totals.made++;
     this.totals.savedBytes += Math.max(0, draft.bytes - entry.body.length);
     await cache.put(final.key, entry, final.naming);
-    await announceSaved(final, entry).catch((error) => this.#log.warn({ cause: messageOf(error) }, 'a plugin failed'));
+    await emitDerivativeSaved(final, entry).catch((error) =>
+      this.#log.warn({ cause: messageOf(error) }, 'a plugin failed'),
+    );
   }
 
   async #render(final: Order): Promise<Entry> {
@@ -138,14 +142,14 @@ export class Refiner {
     return chain.source.members.every(({ file }) => now?.members.some((member) => member.file.id === file.id));
   }
 
-  #noteFailure({ final: { key, chain } }: Refinement, error: unknown): void {
+  #recordFailure({ final: { key, chain } }: Refinement, error: unknown): void {
     if (error instanceof GravureError && error.code === 'source_changed') return;
     this.#failures.set(key, (this.#failures.get(key) ?? 0) + 1);
     this.totals.failed++;
     this.#log.warn({ source: addressOf(chain), cause: messageOf(error) }, 'a final failed, and its draft stays');
   }
 
-  async #endWorker(): Promise<void> {
+  async #stopWorker(): Promise<void> {
     const background = this.#background;
     this.#background = undefined;
     await background?.abort();

@@ -20,15 +20,18 @@ export function namesOfAddress(
 
 /** The names of a source: those of the requested address, and the real paths of its files. */
 function namesOf(site: Site, source: Source): string[] {
-  const reals = source.members.flatMap(({ file }) => (file.remote ? [] : file.path));
-  const trees = reals.flatMap((real) => site.locator.privacy.treePath(real) ?? []);
-  return [...namesOfAddress(site, source), ...reals, ...trees.map((tree) => `user://${tree}`)];
+  const realPaths = source.members.flatMap(({ file }) => (file.remote ? [] : file.path));
+  const treePaths = realPaths.flatMap((real) => site.locator.privacy.treePath(real) ?? []);
+  return [...namesOfAddress(site, source), ...realPaths, ...treePaths.map((tree) => `user://${tree}`)];
 }
 
 function labelsOf({ site, source, overlays, still }: Chain, hash: string, url?: string): string[] {
-  const own = [still ? source.members[0].file.hash : hash, ...namesOf(site, source), ...(url ? [url] : [])];
-  const drawn = [...overlays.values()].flatMap((overlay) => [overlayFile(overlay).hash, ...namesOf(site, overlay)]);
-  return [...new Set([...own.map(labelOf), ...drawn.map(labelOf).map(asOverlay)])];
+  const sourceNames = [still ? source.members[0].file.hash : hash, ...namesOf(site, source), ...(url ? [url] : [])];
+  const overlayNames = [...overlays.values()].flatMap((overlay) => [
+    overlayFile(overlay).hash,
+    ...namesOf(site, overlay),
+  ]);
+  return [...new Set([...sourceNames.map(labelOf), ...overlayNames.map(labelOf).map(asOverlay)])];
 }
 
 /** `hash` is the hash of the file that is rendered. `url` is the path by which the request named it. */

@@ -11,7 +11,7 @@ import type { Pool } from './pool/pool.js';
 import type { Input, Job } from './pool/protocol.js';
 
 /** A reduction is rendered only when the pool is idle. That is polled every `ms`, at most `tries` times. */
-const QUIET = { ms: 100, tries: 50 };
+const IDLE_POLL = { ms: 100, tries: 50 };
 
 export const inputOfBytes = (body: Buffer, hash: string): Input => ({
   from: body,
@@ -20,7 +20,7 @@ export const inputOfBytes = (body: Buffer, hash: string): Input => ({
   metadata: probe(bytesOfBuffer(body)),
 });
 
-interface Keeping {
+interface StoreOptions {
   disk: DiskTier;
   deadlineMs: number;
   naming: Naming;
@@ -29,14 +29,14 @@ interface Keeping {
 export class StoredReductions {
   readonly #pool: Pool;
   /** The keys of the reductions that were scheduled in the last minute, so that none is scheduled twice. */
-  readonly #begun = new LRUCache<string, true>({ maxSize: 1000, sizeCalculation: () => 1, ttl: 60_000 });
+  readonly #scheduled = new LRUCache<string, true>({ maxSize: 1000, sizeCalculation: () => 1, ttl: 60_000 });
 
   constructor(pool: Pool) {
     this.#pool = pool;
   }
 
   /** Runs a job, using the stored reduction if it suits the task. A missing reduction is rendered after the job. */
-  async run<T>(job: Job, { disk, deadlineMs, naming }: Keeping, run: (job: Job) => Promise<T>): Promise<T> {
+  async run<T>(job: Job, { disk, deadlineMs, naming }: StoreOptions, run: (job: Job) => Promise<T>): Promise<T> {
     const { source } = job;
     const task = disk.isOn && source.metadata ? storedTaskFor(job.task, source.metadata) : undefined;
     if (!task) return run(job);
@@ -44,9 +44,9 @@ export class StoredReductions {
     const entry = await disk.get(key);
     if (entry) return run({ ...job, stored: inputOfBytes(entry.body, entry.sum) });
     const result = await run(job);
-    if (!this.#begun.has(key)) {
-      this.#begun.set(key, true);
-      this.#whenQuiet(async () => {
+    if (!this.#scheduled.has(key)) {
+      this.#scheduled.set(key, true);
+      this.#whenIdle(async () => {
         const { body, mime } = await this.#pool.run(
           { ...job, task, overlays: [], modules: {} },
           deadlineMs,
@@ -58,12 +58,12 @@ export class StoredReductions {
     return result;
   }
 
-  #whenQuiet(work: () => Promise<void>, tries = QUIET.tries): void {
+  #whenIdle(work: () => Promise<void>, tries = IDLE_POLL.tries): void {
     setTimeout(() => {
       if (this.#pool.closed || tries === 0) return;
-      if (this.#pool.busy > 0 || this.#pool.depth > 0) this.#whenQuiet(work, tries - 1);
+      if (this.#pool.busy > 0 || this.#pool.depth > 0) this.#whenIdle(work, tries - 1);
       // Errors are ignored: no request waits for this work, and the next request will hit the same error itself.
       else work().catch(() => undefined);
-    }, QUIET.ms).unref();
+    }, IDLE_POLL.ms).unref();
   }
 }

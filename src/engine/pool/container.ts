@@ -30,8 +30,8 @@ function withParents(path: string): string[] {
 }
 
 /** Reads the limits from cgroups v1 and v2, because Node 20 ignores CPU quotas. */
-export function machineLimits(groups = '/sys/fs/cgroup', own = '/proc/self/cgroup'): Machine {
-  const lines = read(own)
+export function machineLimits(groups = '/sys/fs/cgroup', membership = '/proc/self/cgroup'): Machine {
+  const lines = read(membership)
     .split('\n')
     .map((line) => line.split(':'));
   const folders = (controller: string): string[] => {
@@ -46,8 +46,8 @@ export function machineLimits(groups = '/sys/fs/cgroup', own = '/proc/self/cgrou
     ...folders('').map((folder) => read(join(folder, 'memory.max'))),
     ...folders('memory').map((folder) => read(join(folder, 'memory.limit_in_bytes'))),
   ].map(Number);
-  const least = (limits: number[]): number => Math.min(...limits.filter((limit) => limit > 0));
-  return { cores: least([availableParallelism(), ...quotas]), memory: least([totalmem(), ...memories]) };
+  const lowest = (limits: number[]): number => Math.min(...limits.filter((limit) => limit > 0));
+  return { cores: lowest([availableParallelism(), ...quotas]), memory: lowest([totalmem(), ...memories]) };
 }
 
 /** The number of workers and their total memory budget: as configured, or else what fits the machine. */

@@ -8,13 +8,13 @@ import { poolSize } from './container.js';
 import type { Job } from './protocol.js';
 import { Quarantine } from './quarantine.js';
 import { memoryInUse, schedule } from './schedule.js';
-import { type Outcome, type RestartCause, Slot, type SlotParts, type Ticket, unwanted } from './slot.js';
+import { type Outcome, type RestartCause, Slot, type SlotContext, type Ticket, unwantedError } from './slot.js';
 import { TemporaryFolders } from './temporary-folders.js';
 
 /** While jobs are queued, how often to check for a running render that no client waits for. */
-const RECLAIM_EVERY_MS = 250;
+const ABANDON_CHECK_MS = 250;
 /** How long after the first worker the other workers start. */
-const OTHERS_AFTER_MS = 200;
+const START_DELAY_MS = 200;
 /** The most threads that one batch may use. */
 const MAX_THREADS = 4;
 
@@ -22,22 +22,22 @@ const MAX_THREADS = 4;
 export class Pool {
   readonly restarts: Record<RestartCause, number> = { died: 0, deadline: 0, memory: 0, limit: 0, abandoned: 0 };
   readonly temporaryFolders: TemporaryFolders;
-  readonly #config: SlotParts['config'];
+  readonly #config: SlotContext['config'];
   readonly #slots: Slot[];
   readonly #queue: PQueue;
   readonly #quarantine = new Quarantine();
   #waiting: Ticket[] = [];
-  #wake?: NodeJS.Timeout;
-  #starting?: NodeJS.Timeout;
-  #reclaiming?: NodeJS.Timeout;
+  #wakeTimer?: NodeJS.Timeout;
+  #startTimer?: NodeJS.Timeout;
+  #abandonTimer?: NodeJS.Timeout;
   #closed = false;
-  #loan?: { bytes: number; recall(): void };
+  #reservation?: { bytes: number; preempt(): void };
 
   /** The workers of a `background` pool run at the lowest priority. */
   constructor(config: Config['pool'], log: Logger, { background = false } = {}) {
     this.#config = { ...config, ...poolSize(config) };
     this.temporaryFolders = new TemporaryFolders(log);
-    const parts: SlotParts = {
+    const context: SlotContext = {
       config: this.#config,
       background,
       log,
@@ -46,7 +46,7 @@ export class Pool {
       restarts: this.restarts,
       isClosed: () => this.#closed,
     };
-    this.#slots = Array.from({ length: this.#config.workers }, () => new Slot(parts));
+    this.#slots = Array.from({ length: this.#config.workers }, () => new Slot(context));
     this.#queue = new PQueue({ concurrency: this.#slots.length });
   }
 
@@ -75,24 +75,24 @@ export class Pool {
   /** Starts the first worker. The others would slow its start down, so they follow after a delay, or when needed. */
   start(): void {
     this.#slots[0]?.start();
-    this.#starting = setTimeout(() => this.finishStart(), OTHERS_AFTER_MS).unref();
+    this.#startTimer = setTimeout(() => this.finishStart(), START_DELAY_MS).unref();
   }
 
   /** Starts the remaining workers now, if `start` has scheduled them. */
   finishStart(): void {
-    if (this.#starting && !this.#closed) for (const slot of this.#slots) slot.start();
-    clearTimeout(this.#starting);
-    this.#starting = undefined;
+    if (this.#startTimer && !this.#closed) for (const slot of this.#slots) slot.start();
+    clearTimeout(this.#startTimer);
+    this.#startTimer = undefined;
   }
 
   /** Queues a job. It is dropped if `wanted` returns false while it waits. */
   run(job: Job, deadlineMs: number, wanted: () => boolean): Promise<Outcome> {
     return new Promise((resolve, reject) => {
       if (this.#closed) throw shuttingDown();
-      const refusal = this.#quarantine.refusal(job);
-      if (refusal) throw refusal;
-      const room = this.#config.queue + this.size - this.busy;
-      if (this.#waiting.length >= room && this.depth >= room)
+      const rejection = this.#quarantine.rejection(job);
+      if (rejection) throw rejection;
+      const capacity = this.#config.queue + this.size - this.busy;
+      if (this.#waiting.length >= capacity && this.depth >= capacity)
         throw new GravureError('busy', 'The render queue is full');
       const cost = costOf((job.stored ?? job.source).metadata, (job.stored ?? job.source).size, job.task);
       const since = performance.now();
@@ -110,7 +110,7 @@ export class Pool {
         reject,
       });
       // Dispatch later, so that other sizes of the image that arrive in this turn of the event loop can join the batch.
-      setImmediate(() => this.#feed());
+      setImmediate(() => this.#dispatch());
     });
   }
 
@@ -118,24 +118,24 @@ export class Pool {
    * Reserves memory for one background render, and returns a function that releases it. Returns undefined unless the
    * pool is mostly idle and has the memory to spare. `preempt` is called if a job needs the memory.
    */
-  lend(bytes: number, recall: () => void): (() => void) | undefined {
+  reserveMemory(bytes: number, preempt: () => void): (() => void) | undefined {
     const isIdle = this.depth === 0 && this.busy < this.size / 2;
     const fits = this.busy === 0 || memoryInUse(this.#slots) + bytes <= this.#config.memory;
     if (this.#closed || !isIdle || !fits) return undefined;
-    this.#loan = { bytes, recall };
+    this.#reservation = { bytes, preempt };
     return () => {
-      this.#loan = undefined;
+      this.#reservation = undefined;
     };
   }
 
   /** Rejects all jobs, including running ones, and stops the workers. */
   async abort(): Promise<void> {
-    this.refuseQueue();
+    this.rejectQueued();
     await Promise.all(this.#slots.map((slot) => slot.abort()));
   }
 
   /** Rejects the queued jobs and all later ones. Running jobs continue. */
-  refuseQueue(): void {
+  rejectQueued(): void {
     this.#closed = true;
     for (const ticket of this.#waiting.splice(0)) ticket.reject(shuttingDown());
   }
@@ -144,38 +144,38 @@ export class Pool {
   async close(): Promise<void> {
     this.#closed = true;
     while (this.depth > 0 || this.busy > 0) {
-      this.#reclaim();
+      this.#abortAbandoned();
       await new Promise((resolve) => setTimeout(resolve, 5));
     }
-    clearTimeout(this.#wake);
-    await Promise.all(this.#slots.map((slot) => slot.dismiss()));
+    clearTimeout(this.#wakeTimer);
+    await Promise.all(this.#slots.map((slot) => slot.stopWorker()));
   }
 
   /**
    * Requests a turn on a worker from `#queue`. The jobs are chosen only when the turn starts, with the latest state.
    */
-  #feed(): void {
+  #dispatch(): void {
     if (this.#waiting.length === 0) return;
-    if (this.#queue.size === 0) void this.#queue.add(() => this.#takeTurn());
-    this.#reclaiming ??= setTimeout(() => {
-      this.#reclaiming = undefined;
-      if (this.depth > 0) this.#reclaim();
-      this.#feed();
-    }, RECLAIM_EVERY_MS).unref();
+    if (this.#queue.size === 0) void this.#queue.add(() => this.#runNextBatch());
+    this.#abandonTimer ??= setTimeout(() => {
+      this.#abandonTimer = undefined;
+      if (this.depth > 0) this.#abortAbandoned();
+      this.#dispatch();
+    }, ABANDON_CHECK_MS).unref();
   }
 
   /** Aborts one long-running render that no client waits for, if there is one. */
-  #reclaim(): void {
+  #abortAbandoned(): void {
     this.#slots.find(({ isAbandoned }) => isAbandoned)?.abandon();
   }
 
-  async #takeTurn(): Promise<void> {
+  async #runNextBatch(): Promise<void> {
     this.#dropUnwanted();
     const decision = schedule(this.#waiting, this.#slots, this.#config.memory, performance.now());
     if (!decision) return;
     if ('waitMs' in decision) {
-      clearTimeout(this.#wake);
-      this.#wake = setTimeout(() => this.#feed(), decision.waitMs + 1);
+      clearTimeout(this.#wakeTimer);
+      this.#wakeTimer = setTimeout(() => this.#dispatch(), decision.waitMs + 1);
       return;
     }
     const { slot, jobs, ms } = decision;
@@ -184,30 +184,31 @@ export class Pool {
     // If the queue is empty, the other cores are idle or soon will be, so this batch may use them.
     const threads = this.#waiting.length > 0 ? 1 : Math.min(MAX_THREADS, this.size);
     await new Promise<void>((end) => {
-      slot.run(jobs, threads, (undone) => {
-        this.#requeue(undone);
+      slot.run(jobs, threads, (unfinished) => {
+        this.#requeue(unfinished);
         end();
       });
-      if (this.#loan && memoryInUse(this.#slots) + this.#loan.bytes > this.#config.memory) this.#loan.recall();
-      queueMicrotask(() => this.#feed());
+      if (this.#reservation && memoryInUse(this.#slots) + this.#reservation.bytes > this.#config.memory)
+        this.#reservation.preempt();
+      queueMicrotask(() => this.#dispatch());
     });
-    this.#feed();
+    this.#dispatch();
   }
 
   #dropUnwanted(): void {
     this.#waiting = this.#waiting.filter((ticket) => {
       if (ticket.wanted()) return true;
-      ticket.reject(unwanted());
+      ticket.reject(unwantedError());
       return false;
     });
   }
 
   /** Puts a slot's unfinished jobs at the front of the queue, and rejects every queued job that is now quarantined. */
-  #requeue(undone: Ticket[]): void {
-    this.#waiting = [...undone, ...this.#waiting].filter((ticket) => {
-      const refusal = this.#quarantine.refusal(ticket.job);
-      if (refusal) ticket.reject(refusal);
-      return !refusal;
+  #requeue(unfinished: Ticket[]): void {
+    this.#waiting = [...unfinished, ...this.#waiting].filter((ticket) => {
+      const rejection = this.#quarantine.rejection(ticket.job);
+      if (rejection) ticket.reject(rejection);
+      return !rejection;
     });
   }
 }

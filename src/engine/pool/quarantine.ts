@@ -4,50 +4,52 @@ import { GravureError } from '../../errors.js';
 import { digest } from '../../plan/key.js';
 import type { Job } from './protocol.js';
 
-const REMEMBER_MS = 5 * 60_000;
+const QUARANTINE_MS = 5 * 60_000;
 
-export const killsWorkers = (): GravureError =>
+export const decoderCrashError = (): GravureError =>
   new GravureError('bad_source', 'The source crashes the decoder, and is set aside for a few minutes');
 
 /** Every worker that took the job was killed from outside, so the source is not blamed. */
-export const keepsBeingKilled = (): GravureError =>
+export const repeatedKillError = (): GravureError =>
   new GravureError('unavailable', 'Each worker that took this render was killed; the machine may be short of memory');
 
-export const outOfMemory = (bytes: number): GravureError =>
+export const outOfMemoryError = (bytes: number): GravureError =>
   new GravureError('out_of_memory', `The render took more than ${Math.round(bytes / 1e6)} MB of memory (pool.memory)`);
 
-const keepsTimingOut = ({ message }: GravureError): GravureError =>
-  new GravureError('timeout', `${message} again, and is refused for a few minutes`, { retryAfter: REMEMBER_MS / 1000 });
+const repeatedTimeoutError = ({ message }: GravureError): GravureError =>
+  new GravureError('timeout', `${message} again, and is refused for a few minutes`, {
+    retryAfter: QUARANTINE_MS / 1000,
+  });
 
 const keyOf = ({ source, task }: Job): string => digest([source.hash, task]);
 
 /** Remembers the sources and jobs that kill workers, so that they cannot keep the pool restarting. */
 export class Quarantine {
   /** The error to return, by source hash or by job key. */
-  readonly #barred = new LRUCache<string, GravureError>({ max: 1000, ttl: REMEMBER_MS });
+  readonly #blocked = new LRUCache<string, GravureError>({ max: 1000, ttl: QUARANTINE_MS });
   /** The hashes of the sources that have rendered successfully. */
-  readonly #proven = new LRUCache<string, true>({ max: 5000 });
-  readonly #timedOut = new LRUCache<string, true>({ max: 1000, ttl: REMEMBER_MS });
+  readonly #knownGood = new LRUCache<string, true>({ max: 5000 });
+  readonly #timedOut = new LRUCache<string, true>({ max: 1000, ttl: QUARANTINE_MS });
 
   /** Returns the error to reject the job with, if the job is quarantined. */
-  refusal(job: Job): GravureError | undefined {
-    return this.#barred.size > 0 ? (this.#barred.get(job.source.hash) ?? this.#barred.get(keyOf(job))) : undefined;
+  rejection(job: Job): GravureError | undefined {
+    return this.#blocked.size > 0 ? (this.#blocked.get(job.source.hash) ?? this.#blocked.get(keyOf(job))) : undefined;
   }
 
   /** Blocks the source, or only this job if its actions may be the cause. One URL must not block a valid image. */
   add(job: Job, error: GravureError): void {
     const { source, overlays, modules } = job;
-    const doubt = this.#proven.has(source.hash) || overlays.length > 0 || Object.keys(modules).length > 0;
-    this.#barred.set(doubt || error.code !== 'bad_source' ? keyOf(job) : source.hash, error);
+    const mayBeActions = this.#knownGood.has(source.hash) || overlays.length > 0 || Object.keys(modules).length > 0;
+    this.#blocked.set(mayBeActions || error.code !== 'bad_source' ? keyOf(job) : source.hash, error);
   }
 
   /** Records a timeout. The first may be due to a busy machine, so only the second blocks the job. */
   timedOut(job: Job, error: GravureError): void {
-    if (this.#timedOut.has(keyOf(job))) this.add(job, keepsTimingOut(error));
+    if (this.#timedOut.has(keyOf(job))) this.add(job, repeatedTimeoutError(error));
     this.#timedOut.set(keyOf(job), true);
   }
 
   succeeded(job: Job): void {
-    this.#proven.set(job.source.hash, true);
+    this.#knownGood.set(job.source.hash, true);
   }
 }

@@ -32,7 +32,7 @@ export interface WorkerState {
 export type Decision<J, S> = { slot: S; jobs: J[]; ms: number } | { waitMs: number } | undefined;
 
 /** A job, the slot that would run it, and the estimated milliseconds that it would take there. */
-interface Offer<J, S> {
+interface Candidate<J, S> {
   job: J;
   slot: S;
   ms: number;
@@ -45,14 +45,14 @@ export const memoryInUse = (slots: readonly WorkerState[]): number =>
  * How much longer a job should wait for a busy worker that has its source decoded. Waiting is worthwhile only while it
  * takes less time than decoding the source again.
  */
-function patienceOf(job: Waiting, slots: readonly WorkerState[], now: number): number {
+function affinityWaitMs(job: Waiting, slots: readonly WorkerState[], now: number): number {
   const hasPixels = ({ holds, busyWith }: WorkerState): boolean => busyWith === job.source || holds.has(job.source);
   const holders = slots.filter(hasPixels);
   const allBusy = holders.length > 0 && holders.every(({ busyWith }) => busyWith !== undefined);
   return allBusy && job.cost.work < job.cost.decode ? job.since + job.cost.decode - now : 0;
 }
 
-function offerFor<J extends Waiting, S extends WorkerState>(job: J, idle: readonly [S, ...S[]]): Offer<J, S> {
+function candidateFor<J extends Waiting, S extends WorkerState>(job: J, idle: readonly [S, ...S[]]): Candidate<J, S> {
   const holder = idle.find(({ holds }) => holds.has(job.source));
   return { job, slot: holder ?? idle[0], ms: job.cost.work + (holder ? 0 : job.cost.decode) };
 }
@@ -87,18 +87,18 @@ export function schedule<J extends Waiting, S extends WorkerState>(
   if (!emptiest) return undefined;
   const inUse = memoryInUse(slots);
   const fits = ({ cost }: J): boolean => inUse === 0 || inUse + cost.memory <= memoryBudget;
-  const rank = ({ job, ms }: Offer<J, S>): number => (job === waiting[0] && job.overtaken >= ms ? 0 : ms);
+  const rank = ({ job, ms }: Candidate<J, S>): number => (job === waiting[0] && job.overtaken >= ms ? 0 : ms);
 
-  const patience = waiting.map((job) => patienceOf(job, slots, now));
-  const offers = waiting
-    .filter((_, index) => (patience[index] ?? 0) <= 0)
-    .map((job) => offerFor(job, [emptiest, ...idle]))
+  const waits = waiting.map((job) => affinityWaitMs(job, slots, now));
+  const candidates = waiting
+    .filter((_, index) => (waits[index] ?? 0) <= 0)
+    .map((job) => candidateFor(job, [emptiest, ...idle]))
     .sort((a, b) => rank(a) - rank(b));
-  const best = offers.find(({ job }, place) => fits(job) && (place === 0 || job.cost.memory < SMALL_BYTES));
+  const best = candidates.find(({ job }, index) => fits(job) && (index === 0 || job.cost.memory < SMALL_BYTES));
   if (!best) {
-    const waitMs = patience.reduce((least, ms) => (ms > 0 ? Math.min(least, ms) : least), Infinity);
+    const waitMs = waits.reduce((least, ms) => (ms > 0 ? Math.min(least, ms) : least), Infinity);
     return waitMs < Infinity ? { waitMs } : undefined;
   }
-  const jobs = batchAround(best.job, offers.map(({ job }) => job).filter(fits));
+  const jobs = batchAround(best.job, candidates.map(({ job }) => job).filter(fits));
   return { slot: best.slot, jobs, ms: jobs.slice(1).reduce((sum, { cost }) => sum + cost.work, best.ms) };
 }

@@ -4,7 +4,7 @@ import type { Logger } from '../../log.js';
 import type { Config } from '../../site/config/schema.js';
 import type { Stage } from '../stages.js';
 import type { Job, Rendered, Reply } from './protocol.js';
-import { keepsBeingKilled, killsWorkers, outOfMemory, type Quarantine } from './quarantine.js';
+import { decoderCrashError, outOfMemoryError, type Quarantine, repeatedKillError } from './quarantine.js';
 import type { Waiting, WorkerState } from './schedule.js';
 import type { TemporaryFolders } from './temporary-folders.js';
 import { WorkerProcess } from './worker-process.js';
@@ -20,7 +20,7 @@ const HEALTHY_AFTER_MS = 2000;
  * A render that no client waits for may run this long, even if other jobs are queued. Most renders finish sooner than a
  * new worker would start.
  */
-const UNWANTED_MS = 1000;
+const ABANDON_GRACE_MS = 1000;
 
 export type RestartCause = 'died' | 'deadline' | 'memory' | 'limit' | 'abandoned';
 
@@ -40,10 +40,10 @@ export interface Ticket extends Waiting {
   reject(error: Error): void;
 }
 
-export const unwanted = (): GravureError => new GravureError('busy', 'No client waits for this render any longer');
+export const unwantedError = (): GravureError => new GravureError('busy', 'No client waits for this render any longer');
 
 /** What the slots of a pool share. */
-export interface SlotParts {
+export interface SlotContext {
   config: Config['pool'] & { memory: number };
   background: boolean;
   log: Logger;
@@ -59,7 +59,7 @@ interface Run {
   address?: string;
   started: number;
   timer?: NodeJS.Timeout;
-  end(undone: Ticket[]): void;
+  end(unfinished: Ticket[]): void;
 }
 
 export class Slot implements WorkerState {
@@ -67,35 +67,35 @@ export class Slot implements WorkerState {
   memory = 0;
   busyWith?: string;
   worker?: WorkerProcess;
-  readonly #parts: SlotParts;
+  readonly #context: SlotContext;
   #run?: Run;
 
-  constructor(parts: SlotParts) {
-    this.#parts = parts;
+  constructor(context: SlotContext) {
+    this.#context = context;
   }
 
   /** True if the batch has run past its grace period, and no client waits for any of its jobs. */
   get isAbandoned(): boolean {
     const run = this.#run;
-    if (!run || run.tickets.size === 0 || performance.now() - run.started <= UNWANTED_MS) return false;
+    if (!run || run.tickets.size === 0 || performance.now() - run.started <= ABANDON_GRACE_MS) return false;
     return ![...run.tickets.values()].some(({ wanted }) => wanted());
   }
 
   /** Returns the slot's worker, and starts one if there is none. */
   start(): WorkerProcess {
     if (this.worker) return this.worker;
-    const born = performance.now();
+    const startedAt = performance.now();
     const worker: WorkerProcess = new WorkerProcess(
-      { reductions: this.#parts.config.reductions, memory: this.#memoryLimit, server: process.pid },
+      { reductions: this.#context.config.reductions, memory: this.#memoryLimit, server: process.pid },
       {
         reply: (reply) => this.worker === worker && this.#onReply(reply),
         exit: (signal, overLimit) => {
           if (this.worker !== worker) return;
           if (overLimit) this.#onOutOfMemory();
-          else this.#onDeath(signal, performance.now() - born);
+          else this.#onDeath(signal, performance.now() - startedAt);
         },
       },
-      this.#parts.background,
+      this.#context.background,
     );
     this.worker = worker;
     return worker;
@@ -115,20 +115,20 @@ export class Slot implements WorkerState {
 
   /** Rejects the running jobs, and replaces their worker. */
   abandon(): void {
-    this.#refuseJobs();
+    this.#rejectJobs();
     this.#replace('abandoned');
     this.#release();
   }
 
   /** Rejects the running jobs, and stops their worker without replacing it. */
   async abort(): Promise<void> {
-    this.#refuseJobs();
+    this.#rejectJobs();
     this.#release();
-    await this.dismiss();
+    await this.stopWorker();
   }
 
   /** Kills the worker without replacing it. */
-  async dismiss(): Promise<void> {
+  async stopWorker(): Promise<void> {
     const { worker } = this;
     [this.worker, this.holds] = [undefined, new Set()];
     worker?.kill();
@@ -137,11 +137,11 @@ export class Slot implements WorkerState {
 
   /** A worker's hard limit. An idle worker may already use `worker_memory`, so a lower limit would fail every job. */
   get #memoryLimit(): number {
-    return Math.max(this.#parts.config.memory, this.#parts.config.worker_memory);
+    return Math.max(this.#context.config.memory, this.#context.config.worker_memory);
   }
 
-  #refuseJobs(): void {
-    for (const ticket of this.#run?.tickets.values() ?? []) ticket.reject(unwanted());
+  #rejectJobs(): void {
+    for (const ticket of this.#run?.tickets.values() ?? []) ticket.reject(unwantedError());
     this.#run?.tickets.clear();
   }
 
@@ -156,7 +156,7 @@ export class Slot implements WorkerState {
       run.tickets.delete(index);
       const limit = `${ticket.deadlineMs / 1000} s (limits.render_seconds)`;
       const error = new GravureError('timeout', `The render took longer than ${limit}`);
-      this.#parts.quarantine.timedOut(ticket.job, error);
+      this.#context.quarantine.timedOut(ticket.job, error);
       ticket.reject(error);
       this.#replace('deadline');
       this.#release();
@@ -164,13 +164,13 @@ export class Slot implements WorkerState {
   }
 
   #onReply({ index, result, error, holds, scratchFault, memory = 0 }: Reply): void {
-    const { config, quarantine, temporaryFolders } = this.#parts;
+    const { config, quarantine, temporaryFolders } = this.#context;
     const run = this.#run;
     const ticket = run?.tickets.get(index);
     if (!run || !ticket) return;
     run.tickets.delete(index);
     this.holds = new Set(holds);
-    if (scratchFault) temporaryFolders.note(scratchFault);
+    if (scratchFault) temporaryFolders.recordError(scratchFault);
     if (result) {
       quarantine.succeeded(ticket.job);
       const queue: Stage = { name: 'queue', start: ticket.since, end: run.started };
@@ -188,7 +188,7 @@ export class Slot implements WorkerState {
     const exited = this.worker?.exited;
     this.#replace('memory', false);
     await exited;
-    if (!this.#parts.isClosed()) this.start();
+    if (!this.#context.isClosed()) this.start();
     this.#release();
   }
 
@@ -199,7 +199,7 @@ export class Slot implements WorkerState {
     const tickets = [...(this.#run?.tickets.values() ?? [])];
     for (const ticket of tickets) {
       if (tickets.length === 1 && this.worker?.batches === 1)
-        this.#parts.quarantine.add(ticket.job, outOfMemory(this.#memoryLimit));
+        this.#context.quarantine.add(ticket.job, outOfMemoryError(this.#memoryLimit));
       ticket.alone = true;
       ticket.needsNewWorker = true;
     }
@@ -214,21 +214,21 @@ export class Slot implements WorkerState {
       ticket.strikes += killed ? kill : STRIKES.crash;
       ticket.alone = true;
       if (ticket.strikes >= STRIKES.limit)
-        this.#parts.quarantine.add(ticket.job, killed ? keepsBeingKilled() : killsWorkers());
+        this.#context.quarantine.add(ticket.job, killed ? repeatedKillError() : decoderCrashError());
     }
     this.#replace('died', ageMs > HEALTHY_AFTER_MS, signal);
     this.#release();
   }
 
-  #replace(cause: RestartCause, atOnce = true, signal?: string | null): void {
-    const { restarts, log, isClosed } = this.#parts;
+  #replace(cause: RestartCause, restartNow = true, signal?: string | null): void {
+    const { restarts, log, isClosed } = this.#context;
     restarts[cause]++;
     log[cause === 'memory' || cause === 'abandoned' ? 'info' : 'warn'](
       { worker: this.worker?.pid, cause, signal, source: this.#run?.address },
       'a worker is replaced',
     );
-    void this.dismiss();
-    if (atOnce && !isClosed()) this.start();
+    void this.stopWorker();
+    if (restartNow && !isClosed()) this.start();
   }
 
   #release(): void {
@@ -236,7 +236,7 @@ export class Slot implements WorkerState {
     if (!run) return;
     clearTimeout(run.timer);
     [this.#run, this.busyWith, this.memory] = [undefined, undefined, 0];
-    this.worker?.rest();
+    this.worker?.unref();
     run.end([...run.tickets.values()]);
   }
 }

@@ -11,7 +11,7 @@ import type { Site } from '../../site/site.js';
  * How long the health check reports a worker's write error. The check's own small probe file would still fit on a
  * nearly full disk.
  */
-const FAULT_SHOWS_MS = 60_000;
+const ERROR_TTL_MS = 60_000;
 const PROBE = Buffer.alloc(4096);
 
 /** In order of preference: the configured folder, the system's, and a folder in the disk cache. */
@@ -26,16 +26,16 @@ export function temporaryFoldersOf({ config, folders, cache: { disk } }: Site): 
 
 export class TemporaryFolders {
   readonly #log: Logger;
-  #last?: { fault: string; until: number };
+  #last?: { code: string; until: number };
 
   constructor(log: Logger) {
     this.#log = log;
   }
 
   /** Records that a worker could not use a temporary folder. */
-  note(fault: string): void {
-    if (!this.#recentFault) this.#log.warn({ cause: fault }, 'the temporary folder cannot be written');
-    this.#last = { fault, until: performance.now() + FAULT_SHOWS_MS };
+  recordError(code: string): void {
+    if (!this.#recentError) this.#log.warn({ cause: code }, 'the temporary folder cannot be written');
+    this.#last = { code, until: performance.now() + ERROR_TTL_MS };
   }
 
   /**
@@ -44,16 +44,16 @@ export class TemporaryFolders {
    */
   async problems(sites: readonly Site[]): Promise<string[]> {
     const isNeeded = isInstalled('ffmpeg') || isInstalled('heif-convert');
-    const faults = [this.#recentFault];
-    for (const best of new Set(isNeeded ? sites.flatMap((site) => temporaryFoldersOf(site).slice(0, 1)) : [])) {
-      const scratch = new Scratch([join(best, 'gravure-check-')]);
+    const errors = [this.#recentError];
+    for (const preferred of new Set(isNeeded ? sites.flatMap((site) => temporaryFoldersOf(site).slice(0, 1)) : [])) {
+      const scratch = new Scratch([join(preferred, 'gravure-check-')]);
       await scratch.use((folder) => writeFile(join(folder, 'probe'), PROBE)).catch(() => undefined);
-      faults.push(scratch.fault);
+      errors.push(scratch.fault);
     }
-    return [...new Set(faults)].flatMap((fault) => (fault ? `The temporary folder cannot be written (${fault})` : []));
+    return [...new Set(errors)].flatMap((code) => (code ? `The temporary folder cannot be written (${code})` : []));
   }
 
-  get #recentFault(): string | undefined {
-    return this.#last && performance.now() < this.#last.until ? this.#last.fault : undefined;
+  get #recentError(): string | undefined {
+    return this.#last && performance.now() < this.#last.until ? this.#last.code : undefined;
   }
 }

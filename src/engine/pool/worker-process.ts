@@ -60,15 +60,15 @@ function keepAliveFor(child: ChildProcess, keep: boolean): void {
   child.channel?.[method]?.();
 }
 
-let ahead: ChildProcess | undefined;
+let preforked: ChildProcess | undefined;
 
 /** Forks the first worker early, so that it loads in parallel. If no pool adopts it, it exits with this process. */
-export function startWorkerAhead(): void {
+export function preforkWorker(): void {
   const child = forkWorker();
   const forget = (): void => {
-    if (ahead === child) ahead = undefined;
+    if (preforked === child) preforked = undefined;
   };
-  ahead = child.once('error', forget).once('exit', forget);
+  preforked = child.once('error', forget).once('exit', forget);
   keepAliveFor(child, false);
   (child.stdio?.[REPORT_DESCRIPTOR] as Socket | undefined)?.unref();
 }
@@ -93,7 +93,7 @@ export class WorkerProcess {
 
   constructor(settings: WorkerSettings, events: WorkerEvents, background = false) {
     if (background) this.#child = withLowestPriority(forkWorker());
-    else [this.#child, ahead] = [ahead ?? forkWorker(), undefined];
+    else [this.#child, preforked] = [preforked ?? forkWorker(), undefined];
     this.#child.send?.(settings, () => undefined);
     this.#child.on('message', (message: Reply | 'ready') => {
       if (message === 'ready') this.ready = true;
@@ -112,10 +112,10 @@ export class WorkerProcess {
       this.#killGroup();
       removeScratch(this.#scratchPrefixes);
       report?.ref();
-      const said = this.pid === undefined ? '' : await reported;
-      events.exit(signal, Boolean(said));
+      const reportText = this.pid === undefined ? '' : await reported;
+      events.exit(signal, Boolean(reportText));
     });
-    this.rest();
+    this.unref();
   }
 
   get pid(): number | undefined {
@@ -131,7 +131,7 @@ export class WorkerProcess {
   }
 
   /** Lets the parent process exit while this worker is idle. */
-  rest(): void {
+  unref(): void {
     keepAliveFor(this.#child, false);
   }
 

@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { machineLimits, poolSize } from '../../../src/engine/pool/container.js';
-import { killsWorkers, Quarantine } from '../../../src/engine/pool/quarantine.js';
+import { decoderCrashError, Quarantine } from '../../../src/engine/pool/quarantine.js';
 import { BLUE, jpeg, quadrants, RED, solid, textured } from '../../support/pictures.js';
 import { serve } from '../../support/processes.js';
 import { eventually, folder } from '../../support/site.js';
@@ -200,11 +200,11 @@ test('a worker has no loader that reads a file by its path', async () => {
 test('what crashes workers is set aside for five minutes', async () => {
   const [quarantine, job] = [new Quarantine(), { source: { hash: 'a' }, task: {}, overlays: [], modules: {} }];
   const start = performance.now();
-  quarantine.add(job, killsWorkers());
+  quarantine.add(job, decoderCrashError());
   const refusedAfter = async (seconds) => {
     const clock = vi.spyOn(performance, 'now').mockReturnValue(start + seconds * 1000);
     await sleep(5);
-    const refused = quarantine.refusal(job) !== undefined;
+    const refused = quarantine.rejection(job) !== undefined;
     clock.mockRestore();
     return refused;
   };
