@@ -50,7 +50,7 @@ async function shutDown(server: Server, origin: Origin, { config, pool, refiner 
   const timers = [
     setInterval(() => server.closeIdleConnections(), 50),
     setTimeout(() => pool.rejectQueued(), QUEUE_GRACE_MS),
-    setTimeout(() => origin.refuseAll(), deadlineMs),
+    setTimeout(() => origin.rejectAll(), deadlineMs),
     setTimeout(() => server.closeAllConnections(), deadlineMs + READER_GRACE_MS),
   ];
   await closed;

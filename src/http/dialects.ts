@@ -17,7 +17,7 @@ import { acceptedFormats } from './negotiate.js';
 /** The size to assume if there is no image to measure. It is so large that no requested size is clamped to it. */
 const ANY_IMAGE_SIZE: Size = { width: 100_000, height: 100_000 };
 
-export interface Asked {
+export interface ParsedRequest {
   query: Query;
   signed: boolean;
   /** The actions in Gravure's own syntax. */
@@ -26,13 +26,13 @@ export interface Asked {
   translated?(original: Original): Written[];
 }
 
-const told = new WeakSet<Site>();
+const warnedSites = new WeakSet<Site>();
 
 /** Warns, once per site, if a request looks like imgix or IPX but no dialect is enabled. */
-function tellOfDialects({ site, path, query }: Exchange, log: Logger): void {
+function warnOfDisabledDialect({ site, path, query }: Exchange, log: Logger): void {
   const name = path.startsWith('/_ipx/') ? 'ipx' : /(^|&)[wh]=\d/.test(query) ? 'imgix' : undefined;
-  if (!name || site.config.dialects.length > 0 || told.has(site)) return;
-  told.add(site);
+  if (!name || site.config.dialects.length > 0 || warnedSites.has(site)) return;
+  warnedSites.add(site);
   const what = name === 'ipx' ? 'a path under /_ipx/' : 'w= or h=';
   log.warn({}, `a request has ${what}, which is ignored; the setting "dialects: [${name}]" would read it`);
 }
@@ -45,7 +45,7 @@ function isSignedForImgix({ site, request, query }: Exchange, { expires }: Query
   return site.credentials.checkImgix(text, signature, expires);
 }
 
-function writtenBy(translation: Translation, original: Original, { site, request, vary }: Exchange): Written[] {
+function translateActions(translation: Translation, original: Original, { site, request, vary }: Exchange): Written[] {
   const negotiates = (): boolean => {
     vary.add('Accept');
     return Object.values(acceptedFormats(request.headers.get('accept')) ?? {}).includes(true);
@@ -60,10 +60,10 @@ function writtenBy(translation: Translation, original: Original, { site, request
  * Parses the query, and throws if it needs a signature that is missing or invalid. For a dialect, the check may need
  * the image's size, and then happens in `chainOfRequest`.
  */
-export function readAsked(exchange: Exchange, log: Logger): Asked {
+export function parseRequest(exchange: Exchange, log: Logger): ParsedRequest {
   const { site, ipx } = exchange;
   const { credentials, catalogue, config } = site;
-  tellOfDialects(exchange, log);
+  warnOfDisabledDialect(exchange, log);
   const imgix = config.dialects.includes('imgix') && !ipx ? readImgix(exchange.query, catalogue) : undefined;
   const query = readQuery(imgix?.rest ?? exchange.query, catalogue);
   checkCount(query.written.length, site.settings.limits);
@@ -71,22 +71,22 @@ export function readAsked(exchange: Exchange, log: Logger): Asked {
   const translation = imgix?.translation ?? ipx;
   // Only `security.unsigned: sizes` needs the image's size. Other settings can reject before any file lookup.
   if (translation && !signed && credentials.locked && config.security.unsigned !== 'sizes')
-    credentials.requireOpen(writtenBy(translation, { size: ANY_IMAGE_SIZE, isPdf: false }, exchange));
+    credentials.requireOpen(translateActions(translation, { size: ANY_IMAGE_SIZE, isPdf: false }, exchange));
   return {
     query,
     signed,
     actions: query.written.filter(({ definition }) => !definition.present).map(parseAction),
-    translated: translation && ((original) => writtenBy(translation, original, exchange)),
+    translated: translation && ((original) => translateActions(translation, original, exchange)),
   };
 }
 
 /**
  * Builds the request's chain. Throws if an unsigned request in a dialect translates to actions that are not allowed.
  */
-export function chainOfAsked(
+export function chainOfRequest(
   { site }: Exchange,
   source: Source,
-  { query, signed, actions, translated }: Asked,
+  { query, signed, actions, translated }: ParsedRequest,
   caller: Caller,
 ): Chain {
   if (!translated) return chainOf(site, source, actions, caller);
@@ -95,8 +95,8 @@ export function chainOfAsked(
   const written = translated({ size, isPdf: isPdf(source) });
   const chain = (): Chain => chainOf(site, source, [...written.map(parseAction), ...actions], caller);
   // A dialect adds `enlarge` only to reach the requested size, so it does not count as a requested action.
-  const asked = [...written.filter(({ definition }) => definition.name !== 'enlarge'), ...query.written];
+  const requested = [...written.filter(({ definition }) => definition.name !== 'enlarge'), ...query.written];
   const planned = isSized ? { source: size, result: () => planChain(chain()).size } : undefined;
-  if (!signed) site.credentials.requireOpen(asked, planned);
+  if (!signed) site.credentials.requireOpen(requested, planned);
   return chain();
 }

@@ -59,7 +59,7 @@ export function apiCaller({ site, request, passed }: Exchange): Caller {
 /**
  * The error for a known but unsupported format. It depends only on the extension, so it reveals nothing about the file.
  */
-function refusalFor({ site, path }: Exchange): Error | undefined {
+function unsupportedFormatError({ site, path }: Exchange): Error | undefined {
   const format = FORMATS.find(({ extensions }) => extensions.includes(endingOf(path)));
   return site.types.has(endingOf(path)) ? undefined : format?.refusal?.error();
 }
@@ -72,7 +72,7 @@ export function sourceAt(
   caller: Caller,
 ): Source {
   const source = exchange.site.policy.find(addressesOf(exchange, routes), caller);
-  if (!source) throw (actions.length > 0 && refusalFor(exchange)) || notFound();
+  if (!source) throw (actions.length > 0 && unsupportedFormatError(exchange)) || notFound();
   return source;
 }
 
@@ -82,10 +82,10 @@ export function enter(
   routes: readonly Route[],
   actions: readonly Action[],
   caller: Caller,
-  answer: () => Promise<Response>,
+  respond: () => Promise<Response>,
 ): Promise<Response> {
   const { site } = exchange;
-  if (caller.kind === 'author') return answer();
+  if (caller.kind === 'author') return respond();
   const named = { addresses: () => addressesOf(exchange, routes), overlays: chosenOverlays(site, actions) };
-  return site.policy.enter(exchange, caller, named, answer);
+  return site.policy.enter(exchange, caller, named, respond);
 }

@@ -8,7 +8,7 @@ import type { Service } from '../service.js';
 import { ANYONE, CONFIGURATION } from '../site/access/policy.js';
 import { isImageKind } from '../site/sources/media-types.js';
 import { endingOf } from '../site/storage/volume.js';
-import { type Asked, chainOfAsked } from './dialects.js';
+import { chainOfRequest, type ParsedRequest } from './dialects.js';
 import type { Exchange } from './exchange.js';
 import { acceptedFormats } from './negotiate.js';
 import { NO_SCRIPTS } from './original.js';
@@ -21,7 +21,7 @@ import { bodyOf } from './send.js';
 export async function serveFallback(
   { deriver, log }: Service,
   exchange: Exchange,
-  asked: Asked,
+  parsed: ParsedRequest,
   error: unknown,
 ): Promise<Response> {
   const { site, request, path } = exchange;
@@ -29,7 +29,7 @@ export async function serveFallback(
   const kind = site.types.get(endingOf(path))?.kind;
   const isImage = kind
     ? isImageKind(kind)
-    : !endingOf(path) && (asked.actions.length > 0 || asked.translated !== undefined);
+    : !endingOf(path) && (parsed.actions.length > 0 || parsed.translated !== undefined);
   if (!isImage || !(error instanceof GravureError && error.code === 'not_found')) throw error;
 
   const lookUp = (): Chain => {
@@ -38,7 +38,7 @@ export async function serveFallback(
       CONFIGURATION,
     );
     if (!source) throw new GravureError('bad_config', 'images.fallback names no image');
-    const chain = chainOfAsked(exchange, source, asked, ANYONE);
+    const chain = chainOfRequest(exchange, source, parsed, ANYONE);
     // If originals are withheld, add an action that forces a render.
     const isWithheld = !config.security.originals && !planChain(chain).task;
     return isWithheld ? { ...chain, actions: [...chain.actions, ...actionsOf('fixOrientation')] } : chain;
@@ -59,10 +59,10 @@ export async function serveFallback(
     };
     exchange.failure = failureOf(error);
     return new Response(request.method === 'HEAD' ? null : bodyOf(body), { status: 404, headers });
-  } catch (fault) {
-    if (!(fault instanceof GravureError)) throw fault;
-    if (fault.code !== 'bad_action' && fault.code !== 'forbidden')
-      log.warn({ cause: fault.message }, 'the fallback image cannot be sent');
+  } catch (fallbackError) {
+    if (!(fallbackError instanceof GravureError)) throw fallbackError;
+    if (fallbackError.code !== 'bad_action' && fallbackError.code !== 'forbidden')
+      log.warn({ cause: fallbackError.message }, 'the fallback image cannot be sent');
     throw error;
   }
 }

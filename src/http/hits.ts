@@ -8,7 +8,7 @@ import { type Logger, withFields } from '../log.js';
  */
 const LIFETIME_MS = 500;
 /** While one request refreshes an expired response, other requests get the stale one for this much longer. */
-const GRACE_MS = 200;
+const STALE_MS = 200;
 const MAX_URLS = 10_000;
 const MAX_VARIANTS = 16;
 
@@ -19,24 +19,24 @@ export interface Hit {
   body: Buffer;
   etag: string;
   /** The request headers that the response varies on, with the values that it was made for. */
-  conditions: [name: string, value: string | string[] | undefined][];
+  vary: [name: string, value: string | string[] | undefined][];
   /** A logger with the fields of the common case already bound: a GET with status 200. */
   log: Pick<Logger, 'info'>;
   /** The URL as it is logged. */
   url: string;
-  until: number;
-  renewing: boolean;
+  expiresAt: number;
+  refreshing: boolean;
 }
 
-const suits = ({ conditions }: Hit, { headers }: IncomingMessage): boolean =>
-  conditions.every(([name, value]) => headers[name] === value);
+const matchesVary = ({ vary }: Hit, { headers }: IncomingMessage): boolean =>
+  vary.every(([name, value]) => headers[name] === value);
 
 /** Recent responses by URL. Repeating one needs no parsing, hashing or file system call. */
 export class Hits {
   readonly #byHost: boolean;
   readonly #log: Logger;
   readonly #hits = new Map<string, Hit[]>();
-  #tidied = 0;
+  #lastCleanup = 0;
 
   constructor(byHost: boolean, log: Logger) {
     this.#log = log;
@@ -48,19 +48,19 @@ export class Hits {
     const { method, headers } = request;
     const plain = (headers.range ?? headers['if-match'] ?? headers['if-unmodified-since']) === undefined;
     if ((method !== 'GET' && method !== 'HEAD') || !plain) return undefined;
-    const hit = this.#hits.get(this.#keyOf(request))?.find((each) => suits(each, request));
+    const hit = this.#hits.get(this.#keyOf(request))?.find((each) => matchesVary(each, request));
     const tag = headers['if-none-match'];
     if (!hit || (tag !== undefined && tag !== hit.etag)) return undefined;
-    if (performance.now() < hit.until + (hit.renewing ? GRACE_MS : 0)) return hit;
-    hit.renewing = true;
+    if (performance.now() < hit.expiresAt + (hit.refreshing ? STALE_MS : 0)) return hit;
+    hit.refreshing = true;
     return undefined;
   }
 
   add(request: IncomingMessage, response: Response, body: Buffer, url: string, varying: string[]): void {
     const now = performance.now();
-    if (now > this.#tidied + LIFETIME_MS) this.#tidy(now);
+    if (now > this.#lastCleanup + LIFETIME_MS) this.#removeExpired(now);
     const key = this.#keyOf(request);
-    const variants = this.#hits.get(key)?.filter((each) => !suits(each, request) && now < each.until) ?? [];
+    const variants = this.#hits.get(key)?.filter((each) => !matchesVary(each, request) && now < each.expiresAt) ?? [];
     if ((this.#hits.size >= MAX_URLS && !this.#hits.has(key)) || variants.length >= MAX_VARIANTS) return;
 
     const headers = [...response.headers, ['server-timing', 'cache;desc=memory'], ['x-request-id', '']];
@@ -70,19 +70,19 @@ export class Hits {
 
       body,
       etag: response.headers.get('etag') ?? '',
-      conditions: varying.map((name) => [name, request.headers[name]]),
+      vary: varying.map((name) => [name, request.headers[name]]),
       log: withFields(this.#log, { method: 'GET', url, status: 200, cache: 'memory' }),
       url,
-      until: now + LIFETIME_MS,
-      renewing: false,
+      expiresAt: now + LIFETIME_MS,
+      refreshing: false,
     });
     this.#hits.set(key, variants);
   }
 
-  #tidy(now: number): void {
-    this.#tidied = now;
+  #removeExpired(now: number): void {
+    this.#lastCleanup = now;
     for (const [key, variants] of this.#hits) {
-      if (variants.every(({ until }) => now > until + GRACE_MS)) this.#hits.delete(key);
+      if (variants.every(({ expiresAt }) => now > expiresAt + STALE_MS)) this.#hits.delete(key);
     }
   }
 

@@ -2,17 +2,17 @@
 import { shuttingDown } from '../errors.js';
 
 export class InFlight {
-  readonly #refusals = new Set<(error: Error) => void>();
+  readonly #rejecters = new Set<(error: Error) => void>();
 
   /** Settles as `work` does, unless `rejectAll` is called first. */
   track<T>(work: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      this.#refusals.add(reject);
-      work.then(resolve, reject).finally(() => this.#refusals.delete(reject));
+      this.#rejecters.add(reject);
+      work.then(resolve, reject).finally(() => this.#rejecters.delete(reject));
     });
   }
 
-  refuseAll(): void {
-    for (const refuse of this.#refusals) refuse(shuttingDown());
+  rejectAll(): void {
+    for (const reject of this.#rejecters) reject(shuttingDown());
   }
 }

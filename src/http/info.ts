@@ -17,16 +17,16 @@ import { jsonResponse } from './json.js';
 import { routesOf } from './negotiate.js';
 
 /** Swallows a `GravureError`, so that the rest of the response is still sent. Rethrows a 503 and any other error. */
-const orNull = (error: unknown): undefined => {
+const ignoreMediaError = (error: unknown): undefined => {
   if (error instanceof GravureError && error.status !== 503) return undefined;
   throw error;
 };
 
 function describe({ site }: Exchange, medium: Medium, source: Source): object {
-  const { public_fields: open } = site.config.media;
+  const { public_fields: publicFields } = site.config.media;
   const { type, mime, width = null, height = null, size } = medium;
-  const fields = Object.entries(open.includes('exif') ? medium.meta : source.fields);
-  const meta = Object.fromEntries(fields.filter(([key]) => open.includes(key)));
+  const fields = Object.entries(publicFields.includes('exif') ? medium.meta : source.fields);
+  const meta = Object.fromEntries(fields.filter(([key]) => publicFields.includes(key)));
   return { url: medium.url(), srcset: medium.srcset(), html: medium.html(), type, mime, width, height, size, meta };
 }
 
@@ -55,7 +55,7 @@ async function listPage(
       const shown = medium && (isImageKind(medium.type) ? medium.with(exchange.query) : medium);
       return shown && { name, ...describe(exchange, shown, stateOf(shown).source) };
     } catch (error) {
-      return orNull(error) ?? { name, error: messageOf(error) };
+      return ignoreMediaError(error) ?? { name, error: messageOf(error) };
     }
   };
   const media: (object | undefined)[] = [];
@@ -79,7 +79,7 @@ export async function serveInfo(service: Service, exchange: Exchange, path: stri
       const medium = mediumOf({ context, source, actions, fragment: '' });
       return { medium, info: describe(exchange, medium, source), hasPreview: medium.mime.startsWith('image/') };
     }, inSlice);
-    const preview = hasPreview ? await medium.preview().catch(orNull) : undefined;
+    const preview = hasPreview ? await medium.preview().catch(ignoreMediaError) : undefined;
     return jsonResponse({ ...info, color: preview?.color ?? null, thumbhash: preview?.thumbhash ?? null });
   });
 }

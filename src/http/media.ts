@@ -11,7 +11,7 @@ import { relativeTo } from '../site/access/privacy.js';
 import { pluginFailed } from '../site/plugins/load.js';
 import { endingOf } from '../site/storage/volume.js';
 import { encodePath } from '../site/url.js';
-import { chainOfAsked, readAsked } from './dialects.js';
+import { chainOfRequest, parseRequest } from './dialects.js';
 import type { Exchange, Route } from './exchange.js';
 import { enter, sourceAt } from './exchange.js';
 import { serveFallback } from './fallback.js';
@@ -55,8 +55,8 @@ interface Validity {
 }
 
 function cacheControl({ site }: Exchange, { current, expires }: Validity, isDraft: boolean): string {
-  const { max_age: usual } = site.config.http;
-  const lifetime = isDraft ? Math.min(usual, DRAFT_SECONDS) : current ? YEAR : usual;
+  const { max_age: maxAge } = site.config.http;
+  const lifetime = isDraft ? Math.min(maxAge, DRAFT_SECONDS) : current ? YEAR : maxAge;
   if (expires)
     return `public, max-age=${Math.max(0, Math.min(lifetime, Math.floor(Number(expires) - Date.now() / 1000)))}`;
   return `public, max-age=${lifetime}${current && !isDraft ? ', immutable' : ''}`;
@@ -78,7 +78,7 @@ function accelPath({ root, sites }: Service, { site, request }: Exchange, delive
 }
 
 /** Calls the `sourceLocated` hook of each plugin. */
-async function announce({ site, source }: Chain): Promise<void> {
+async function emitSourceLocated({ site, source }: Chain): Promise<void> {
   for (const { plugin, settings } of site.plugins.filter((active) => active.plugin.on?.sourceLocated)) {
     const event = {
       site: site.name,
@@ -98,7 +98,7 @@ async function announce({ site, source }: Chain): Promise<void> {
  * The `Content-Disposition` of a download. The client may choose the name but not the extension, so that an image
  * cannot be saved as an executable.
  */
-function attachment({ source, options }: Chain, mime = ''): string {
+function contentDisposition({ source, options }: Chain, mime = ''): string {
   const format = FORMATS.find((each) => each.mime === mime);
   const extension =
     format && !format.extensions.includes(endingOf(source.name)) ? extensionOf(format.name) : endingOf(source.name);
@@ -110,7 +110,7 @@ function attachment({ source, options }: Chain, mime = ''): string {
   return `attachment; filename="${ascii}"${ascii === name ? '' : `; filename*=UTF-8''${encodeComponent(name)}`}`;
 }
 
-async function answer(
+async function respond(
   service: Service,
   exchange: Exchange,
   chain: Chain,
@@ -149,7 +149,8 @@ async function answer(
   }
   const { headers } = representation;
   headers['Cache-Control'] = cacheControl(exchange, validity, render === 'draft');
-  if (chain.options.download !== undefined) headers['Content-Disposition'] = attachment(chain, headers['Content-Type']);
+  if (chain.options.download !== undefined)
+    headers['Content-Disposition'] = contentDisposition(chain, headers['Content-Type']);
   if (/html|xml|xsl/.test(headers['Content-Type'] ?? '')) headers['Content-Security-Policy'] = NO_SCRIPTS;
   const accel = accelPath(service, exchange, delivery);
   return accel
@@ -165,29 +166,29 @@ export async function serveMedium(
 ): Promise<Response> {
   const { site, passed } = exchange;
   const start = performance.now();
-  const asked = readAsked(exchange, service.log);
-  const { query, signed, actions } = asked;
+  const parsed = parseRequest(exchange, service.log);
+  const { query, signed, actions } = parsed;
   const chainFor = (caller: Caller): Chain =>
-    chainOfAsked(exchange, sourceAt(exchange, routes, actions, caller), asked, caller);
+    chainOfRequest(exchange, sourceAt(exchange, routes, actions, caller), parsed, caller);
   const caller: Caller = { kind: signed ? 'signed' : await callerOf(service, exchange, query, chainFor), passed };
 
-  const answered = enter(exchange, routes, actions, caller, () => {
+  const responding = enter(exchange, routes, actions, caller, () => {
     return service.deriver.withFresh(
       () => chainFor(caller),
       async (chain) => {
         const current = await isCurrent(chain, query);
         exchange.stages.push({ name: 'source', start, end: performance.now() });
-        await announce(chain);
+        await emitSourceLocated(chain);
         const expires = signed ? query.expires : undefined;
-        const response = await answer(service, exchange, chain, `/${routes[0].path}`, { current, expires });
-        const watched = site.plugins.some(({ plugin }) => plugin.on?.sourceLocated);
+        const response = await respond(service, exchange, chain, `/${routes[0].path}`, { current, expires });
+        const hasHook = site.plugins.some(({ plugin }) => plugin.on?.sourceLocated);
         // A repeated response would skip the plugins' hook, or could outlive the signature.
-        if (watched || (expires && Number(expires) < Date.now() / 1000 + 2)) exchange.repeatable = undefined;
+        if (hasHook || (expires && Number(expires) < Date.now() / 1000 + 2)) exchange.repeatable = undefined;
         return response;
       },
     );
   });
   return site.config.images.fallback
-    ? answered.catch((error) => serveFallback(service, exchange, asked, error))
-    : answered;
+    ? responding.catch((error) => serveFallback(service, exchange, parsed, error))
+    : responding;
 }

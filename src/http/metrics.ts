@@ -7,7 +7,7 @@ const BUCKETS = [0.001, 0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
 
 const promClient = lazy<typeof import('prom-client')>('prom-client');
 /** Up to this many requests are buffered, so that the first requests do not wait for prom-client to load. */
-const EARLY_REQUESTS = 1000;
+const MAX_BUFFERED = 1000;
 
 type Request = [status: number, cache: string, timings: Record<string, number>];
 
@@ -15,15 +15,15 @@ export class Metrics {
   /** Responses that `Hits` repeated, by status. Plain numbers, because a labelled counter would slow each hit down. */
   readonly repeated = { 200: 0, 304: 0 };
   readonly #service: Service;
-  readonly #early: Request[] = [];
-  #series?: Series;
+  readonly #buffered: Request[] = [];
+  #metrics?: PrometheusMetrics;
 
   constructor(service: Service) {
     this.#service = service;
   }
 
   record(...request: Request): void {
-    if (!this.#series && this.#early.length < EARLY_REQUESTS) this.#early.push(request);
+    if (!this.#metrics && this.#buffered.length < MAX_BUFFERED) this.#buffered.push(request);
     else this.#loaded().record(...request);
   }
 
@@ -31,14 +31,14 @@ export class Metrics {
     return this.#loaded().response();
   }
 
-  #loaded(): Series {
-    this.#series ??= new Series(this.#service, this.repeated);
-    for (const request of this.#early.splice(0)) this.#series.record(...request);
-    return this.#series;
+  #loaded(): PrometheusMetrics {
+    this.#metrics ??= new PrometheusMetrics(this.#service, this.repeated);
+    for (const request of this.#buffered.splice(0)) this.#metrics.record(...request);
+    return this.#metrics;
   }
 }
 
-class Series {
+class PrometheusMetrics {
   readonly #registry: Registry;
   readonly #requests: Counter<'status' | 'cache'>;
   readonly #stages: Histogram<'stage'>;
@@ -47,32 +47,36 @@ class Series {
   constructor({ pool, storage, refiner }: Service, repeated: Metrics['repeated']) {
     const { Counter, Gauge, Histogram, Registry } = promClient();
     this.#registry = new Registry();
-    const about = (name: string, help: string) => ({ name: `gravure_${name}`, help, registers: [this.#registry] });
+    const metricOptions = (name: string, help: string) => ({
+      name: `gravure_${name}`,
+      help,
+      registers: [this.#registry],
+    });
     this.#requests = new Counter({
-      ...about('requests_total', 'Requests by status and cache tier.'),
+      ...metricOptions('requests_total', 'Requests by status and cache tier.'),
       labelNames: ['status', 'cache'],
     });
     this.#stages = new Histogram({
-      ...about('stage_seconds', 'Time by stage of a request.'),
+      ...metricOptions('stage_seconds', 'Time by stage of a request.'),
       labelNames: ['stage'],
       buckets: BUCKETS,
     });
     const restarts = new Counter({
-      ...about('worker_restarts_total', 'Workers replaced, by cause.'),
+      ...metricOptions('worker_restarts_total', 'Workers replaced, by cause.'),
       labelNames: ['cause'],
     });
-    const bytes = new Gauge({ ...about('cache_bytes', 'Bytes in the cache, by tier.'), labelNames: ['tier'] });
-    const depth = new Gauge(about('queue_depth', 'Jobs that wait for a worker.'));
-    const busy = new Gauge(about('workers_busy', 'Workers that are rendering.'));
-    const resident = new Gauge(about('resident_bytes', 'Resident memory of the server process.'));
+    const bytes = new Gauge({ ...metricOptions('cache_bytes', 'Bytes in the cache, by tier.'), labelNames: ['tier'] });
+    const depth = new Gauge(metricOptions('queue_depth', 'Jobs that wait for a worker.'));
+    const busy = new Gauge(metricOptions('workers_busy', 'Workers that are rendering.'));
+    const resident = new Gauge(metricOptions('resident_bytes', 'Resident memory of the server process.'));
     const finals = {
-      made: new Counter(about('finals_total', 'Finals made in idle time.')),
-      failed: new Counter(about('final_failures_total', 'Tries at a final that failed.')),
+      made: new Counter(metricOptions('finals_total', 'Finals made in idle time.')),
+      failed: new Counter(metricOptions('final_failures_total', 'Tries at a final that failed.')),
       savedBytes: new Counter(
-        about('final_saved_bytes_total', 'Bytes by which those finals are smaller than their drafts.'),
+        metricOptions('final_saved_bytes_total', 'Bytes by which those finals are smaller than their drafts.'),
       ),
     };
-    const waiting = new Gauge(about('finals_waiting', 'Finals that wait for idle time, or are being made.'));
+    const waiting = new Gauge(metricOptions('finals_waiting', 'Finals that wait for idle time, or are being made.'));
     this.#refresh = () => {
       for (const name of ['made', 'failed', 'savedBytes'] as const) {
         finals[name].reset();

@@ -15,8 +15,15 @@ import { Hits, sendHit } from './hits.js';
 import { InFlight } from './in-flight.js';
 import { errorResponse, jsonResponse } from './json.js';
 import { Metrics } from './metrics.js';
-import { adaptToNginx, askToRetry } from './nginx.js';
-import { type Answered, forLog, type RequestRecord, recordOf, serverTiming, type Timings } from './request-record.js';
+import { adaptToNginx, requestNginxRetry } from './nginx.js';
+import {
+  forLog,
+  type RequestRecord,
+  type RequestResult,
+  recordOf,
+  serverTiming,
+  type Timings,
+} from './request-record.js';
 import { route } from './routes.js';
 import { traced, tracingApi } from './tracing.js';
 
@@ -28,7 +35,7 @@ export interface Origin {
   /** Call this when the server stops listening. Each response then closes its connection, and nginx retries a 503. */
   stop(): void;
   /** Fails every request in flight with a 503. */
-  refuseAll(): void;
+  rejectAll(): void;
 }
 
 export interface OriginOptions {
@@ -82,14 +89,14 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
   const hits = new Hits(sites.byHost || service.config.sites.unknown === '404', log);
 
   // The requests that came through `handler`, which is the only place where responses are repeated.
-  const listening = new WeakSet<IncomingMessage>();
-  const stem = randomBytes(4).toString('hex');
+  const viaHandler = new WeakSet<IncomingMessage>();
+  const idPrefix = randomBytes(4).toString('hex');
   const inFlight = new InFlight();
   let [count, draining, stopped] = [0, false, false];
   const idOf = (given: unknown): string =>
-    typeof given === 'string' && REQUEST_ID.test(given) ? given : `${stem}-${++count}`;
+    typeof given === 'string' && REQUEST_ID.test(given) ? given : `${idPrefix}-${++count}`;
 
-  const operations = new Map<string, () => Response | Promise<Response>>(
+  const monitoringRoutes = new Map<string, () => Response | Promise<Response>>(
     Object.entries({
       '/_gravure/metrics': () => metrics.response(),
       '/_gravure/ready': () =>
@@ -126,12 +133,12 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
     };
   }
 
-  async function answer(context: Context, id: string, { path, query }: Target): Promise<Answered> {
-    let [exchange, isAnswered] = [undefined as Exchange | undefined, false];
+  async function dispatch(context: Context, id: string, { path, query }: Target): Promise<RequestResult> {
+    let [exchange, hasResponded] = [undefined as Exchange | undefined, false];
     try {
-      const operation = operations.get(path);
-      if (operation) return { response: await operation() };
-      exchange = exchangeOf(context, path, query, () => !isAnswered && !context.req.raw.signal.aborted);
+      const monitoringRoute = monitoringRoutes.get(path);
+      if (monitoringRoute) return { response: await monitoringRoute() };
+      exchange = exchangeOf(context, path, query, () => !hasResponded && !context.req.raw.signal.aborted);
       const response = await inFlight.track(route(service, exchange, standalone));
       // Copy the response, because one that a plugin made may have immutable headers.
       return {
@@ -141,37 +148,32 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
     } catch (error) {
       return { exchange, response: errorResponse(error, log, id), failure: failureOf(error) };
     } finally {
-      isAnswered = true;
+      hasResponded = true;
     }
   }
 
   /** Adds a response to `hits`, unless the request went through middleware, which must see every request. */
-  function keepForRepeats(
-    context: Context,
-    { repeatable, passed }: Exchange,
-    response: Response,
-    varying: string[],
-  ): void {
+  function addToHits(context: Context, { repeatable, passed }: Exchange, response: Response, varying: string[]): void {
     const incoming = context.env?.incoming;
-    if (!repeatable || passed.size > 0 || response.status !== 200 || !listening.has(incoming)) return;
+    if (!repeatable || passed.size > 0 || response.status !== 200 || !viaHandler.has(incoming)) return;
     // A repeated hit would have no span.
     if (!tracingApi()) hits.add(incoming, response, repeatable, forLog(context.req.url), varying);
   }
 
   async function complete(context: Context, target: Target): Promise<Completed> {
     const [request, started, id] = [context.req.raw, performance.now(), idOf(context.req.header('x-request-id'))];
-    const answered = await answer(context, id, target);
-    const { response, exchange } = answered;
+    const result = await dispatch(context, id, target);
+    const { response, exchange } = result;
     addCommonHeaders(response.headers, exchange);
     const varying = adaptToNginx(request, response, context.env?.outgoing);
-    if (exchange) keepForRepeats(context, exchange, response, varying);
+    if (exchange) addToHits(context, exchange, response, varying);
     if (stopped) {
       response.headers.set('Connection', 'close');
-      askToRetry(request, response);
+      requestNginxRetry(request, response);
     }
     const stages = exchange?.stages ?? [];
     const timings = { ...timingsOf(stages), total: performance.now() - started };
-    const record = recordOf(request, id, timings, answered);
+    const record = recordOf(request, id, timings, result);
     response.headers.set('Server-Timing', serverTiming(record, timings));
     response.headers.set('X-Request-Id', id);
     return { response, record, stages, timings };
@@ -179,7 +181,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
 
   async function respond(context: Context): Promise<Response> {
     const target = targetOf(context);
-    if (operations.has(target.path)) return (await complete(context, target)).response;
+    if (monitoringRoutes.has(target.path)) return (await complete(context, target)).response;
     const { response, record, timings } = await traced(context.req.raw, () => complete(context, target));
     metrics.record(record.status, record.cache, timings);
     log.info(record, 'request');
@@ -192,8 +194,8 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
       overrideGlobalObjects: standalone,
       // The adapter rejects an escaped dot segment or a backslash. Return 404, as for any other path traversal.
       errorHandler(error) {
-        const isRefusal = error instanceof nodeServer().RequestError;
-        const response = errorResponse(isRefusal ? notFound() : error, log, idOf(undefined));
+        const isRejected = error instanceof nodeServer().RequestError;
+        const response = errorResponse(isRejected ? notFound() : error, log, idOf(undefined));
         response.headers.set('X-Content-Type-Options', 'nosniff');
         return response;
       },
@@ -205,7 +207,7 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
     if (!hit) {
       // nginx and the URL parser resolve dot segments differently, which could bypass a proxy's rules. Force a 404.
       if (DOT_SEGMENT.test(request.url ?? '')) request.url = '/.absent';
-      listening.add(request);
+      viaHandler.add(request);
       listener ??= listen();
       void listener(request, response);
       return;
@@ -227,6 +229,6 @@ export function createOrigin(service: Service, { standalone = false }: OriginOpt
     stop() {
       stopped = true;
     },
-    refuseAll: () => inFlight.refuseAll(),
+    rejectAll: () => inFlight.rejectAll(),
   };
 }

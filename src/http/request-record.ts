@@ -4,12 +4,12 @@ import { withoutSignature } from '../log.js';
 import type { Exchange } from './exchange.js';
 
 /** nginx's status for a client that disconnected before the response. It is recorded, but never sent. */
-const HUNG_UP = 499;
+const CLIENT_CLOSED_REQUEST = 499;
 
 /** Milliseconds per stage, and in total. */
 export type Timings = Record<string, number> & { total: number };
 
-export interface Answered {
+export interface RequestResult {
   response: Response;
   exchange?: Exchange;
   failure?: Failure;
@@ -32,8 +32,8 @@ export interface RequestRecord extends Partial<Failure> {
 /** A URL as it is logged: truncated, and without its host and signature. */
 export const forLog = (url: string): string => withoutSignature(url.replace(/^[a-z]+:\/\/[^/]*/, '').slice(0, 2000));
 
-export function recordOf(request: Request, id: string, timings: Timings, answered: Answered): RequestRecord {
-  const { response, exchange, failure = exchange?.failure } = answered;
+export function recordOf(request: Request, id: string, timings: Timings, result: RequestResult): RequestRecord {
+  const { response, exchange, failure = exchange?.failure } = result;
   const { total, queue, render } = timings;
   const record = {
     id,
@@ -47,7 +47,7 @@ export function recordOf(request: Request, id: string, timings: Timings, answere
     render_ms: render && Math.round(render),
     route: exchange?.decodeRoute,
   };
-  if (request.signal.aborted) return { ...record, status: HUNG_UP };
+  if (request.signal.aborted) return { ...record, status: CLIENT_CLOSED_REQUEST };
   // An error message may quote part of the URL, including the signature.
   return failure ? { ...record, error: failure.error, message: withoutSignature(failure.message) } : record;
 }

@@ -9,7 +9,7 @@ import { type Markup, toHtml } from '../text/element.js';
 import { decodeHtml, type HtmlText } from '../text/html-encoding.js';
 import type { Data } from '../text/yaml.js';
 
-export interface Posted {
+export interface PostedDocument {
   body: Uint8Array;
   as: 'html' | 'markdown';
   charset?: string;
@@ -37,7 +37,7 @@ interface Rendered {
 }
 
 /** A medium whose URL and markup come from `lookUp`, since a thread has no access to the site. */
-function mediumThrough(lookUp: (lookup: Lookup) => Markup, destination: string, use?: Use): ResolvedMedium {
+function proxyMedium(lookUp: (lookup: Lookup) => Markup, destination: string, use?: Use): ResolvedMedium {
   const markup = (attributes: Record<string, string> = {}): Markup => lookUp({ destination, use, attributes });
   return {
     href: () => String(lookUp({ destination })),
@@ -46,7 +46,7 @@ function mediumThrough(lookUp: (lookup: Lookup) => Markup, destination: string, 
   };
 }
 
-function render({ body, as, charset }: Posted, resolver: MediaResolver): Rendered {
+function render({ body, as, charset }: PostedDocument, resolver: MediaResolver): Rendered {
   const warnings = new Map<string, Warning>();
   const onWarning = (warning: Warning): void => void warnings.set(`${warning.line} ${warning.message}`, warning);
   const options = { file: 'body', onWarning };
@@ -69,13 +69,17 @@ function render({ body, as, charset }: Posted, resolver: MediaResolver): Rendere
  * The first pass. Returns the distinct lookups as JSON arrays of up to `size` items, and the part of the front matter
  * that configures plugins.
  */
-export function findLookups(posted: Posted, plugins: string[], size: number): { batches: string[]; header?: Data } {
+export function findLookups(
+  posted: PostedDocument,
+  plugins: string[],
+  size: number,
+): { batches: string[]; header?: Data } {
   const found = new Set<string>();
   const record = (lookup: Lookup): Markup => {
     found.add(JSON.stringify(lookup));
     return '';
   };
-  const { header } = render(posted, { medium: (destination, use) => mediumThrough(record, destination, use) });
+  const { header } = render(posted, { medium: (destination, use) => proxyMedium(record, destination, use) });
   const all = [...found];
   const batchAt = (index: number): string => `[${all.slice(index * size, (index + 1) * size).join()}]`;
   return {
@@ -95,13 +99,13 @@ function resolverOf(lookups: Lookup[], results: LookupResult[]): MediaResolver {
     throw new GravureError(error?.code ?? 'source_changed', error?.message ?? 'The medium changed during the rewrite');
   };
   return {
-    medium: (destination, use) => (media.has(destination) ? mediumThrough(lookUp, destination, use) : undefined),
+    medium: (destination, use) => (media.has(destination) ? proxyMedium(lookUp, destination, use) : undefined),
   };
 }
 
 /** The second pass. `encoded` holds the results of the lookups in `batches`, as JSON. */
 export function writeDocument(
-  posted: Posted,
+  posted: PostedDocument,
   batches: string[],
   encoded: Uint8Array[],
 ): { body: Uint8Array<ArrayBuffer>; type: string; warnings: number } {
@@ -110,8 +114,8 @@ export function writeDocument(
   const { html, source, warnings } = render(posted, resolverOf(lookups, results));
   const result = (bytes: Buffer, type: string) => ({ body: new Uint8Array(bytes), type, warnings: warnings.length });
   if (posted.json) {
-    const said = { html: html.toWellFormed(), warnings: warnings.map(({ line, message }) => ({ line, message })) };
-    return result(Buffer.from(`${JSON.stringify(said)}\n`), 'application/json');
+    const payload = { html: html.toWellFormed(), warnings: warnings.map(({ line, message }) => ({ line, message })) };
+    return result(Buffer.from(`${JSON.stringify(payload)}\n`), 'application/json');
   }
   // Keep the document's charset, but return UTF-16 and UTF-32 as UTF-8. Browsers cannot read UTF-32 at all.
   return source && !/^utf-(16|32)/.test(source.charset)

@@ -8,7 +8,7 @@ import type { Service } from '../service.js';
 import { MAX_GROWTH } from '../site/config/schema.js';
 import { apiCaller, type Exchange } from './exchange.js';
 import { NO_SCRIPTS } from './original.js';
-import type { findLookups, Lookup, LookupResult, Posted, writeDocument } from './rewrite-thread.js';
+import type { findLookups, Lookup, LookupResult, PostedDocument, writeDocument } from './rewrite-thread.js';
 
 /** The number of concurrent lookups: enough to keep a remote store and the pool busy. */
 const BATCH_SIZE = 32;
@@ -51,13 +51,13 @@ async function lookUpBatches(
     if (performance.now() > deadline) {
       throw new GravureError('timeout', `The rewrite took longer than ${seconds} s (limits.render_seconds)`);
     }
-    const given = await storage.pending
+    const result = await storage.pending
       .serve(() => resultOf(page, lookup), inSlice)
       .catch((error): LookupResult => {
         if (error instanceof GravureError) return { error: { code: error.code, message: error.message } };
         throw error;
       });
-    const text = JSON.stringify(given);
+    const text = JSON.stringify(result);
     bytes += text.length;
     if (bytes <= MAX_GROWTH * bodyBytes) return text;
     throw new GravureError('too_large', `The markup would be more than ${MAX_GROWTH} times limits.body_bytes`);
@@ -87,7 +87,7 @@ export async function serveRewrite(service: Service, exchange: Exchange): Promis
     throw new GravureError('bad_request', `Expected html or markdown for as, but received ${quote(as)}`);
   const view = service.view(site, query.get('lang') ?? undefined, { caller });
   const json = request.headers.get('accept')?.includes('application/json') === true;
-  const posted: Posted = { body: await readBody(exchange), as, charset: charsetOf(contentType), json };
+  const posted: PostedDocument = { body: await readBody(exchange), as, charset: charsetOf(contentType), json };
   const options = { queue: 'documents', seconds: site.config.limits.render_seconds } as const;
 
   const plugins = site.plugins.map(({ plugin }) => plugin.name);

@@ -17,7 +17,7 @@ import { serveActions, serveListing, servePlaygroundFile } from './playground/ro
 import { serveRewrite } from './rewrite.js';
 import { serveWelcome } from './welcome.js';
 
-const OWN = '/_gravure';
+const INTERNAL_PREFIX = '/_gravure';
 
 const redirect = (location: string): Response =>
   new Response(null, { status: 302, headers: { Location: location, 'Cache-Control': 'no-store' } });
@@ -37,7 +37,7 @@ function isLocalBrowser({ request: { headers } }: Exchange): boolean {
   return isLoopback(host) && !isProxied && /\btext\/html\b/.test(headers.get('accept') ?? '');
 }
 
-async function ownRoute(service: Service, exchange: Exchange, path: string): Promise<Response> {
+async function serveInternalRoute(service: Service, exchange: Exchange, path: string): Promise<Response> {
   if (path.startsWith('/info/')) return serveInfo(service, exchange, path.slice('/info'.length));
   if (!service.config.server.playground) throw notFound();
   // The redirect is relative, so that it works under any mount path.
@@ -55,16 +55,19 @@ async function ownRoute(service: Service, exchange: Exchange, path: string): Pro
 export async function route(service: Service, exchange: Exchange, standalone: boolean): Promise<Response> {
   const { path, request } = exchange;
   if (isPreflight(exchange)) return new Response(null, { status: 204 });
-  const own = (path === OWN || path.startsWith(`${OWN}/`)) && !path.startsWith(`/${STREAM_ROUTE}/`);
+  const isInternal =
+    (path === INTERNAL_PREFIX || path.startsWith(`${INTERNAL_PREFIX}/`)) && !path.startsWith(`/${STREAM_ROUTE}/`);
   const ipx = exchange.site.config.dialects.includes('ipx') ? readIpx(path) : undefined;
   exchange.ipx = ipx?.translation;
-  const routes = own ? undefined : routesOf(exchange, resolveFullUrl(exchange.site.locator.streams, ipx?.path ?? path));
+  const routes = isInternal
+    ? undefined
+    : routesOf(exchange, resolveFullUrl(exchange.site.locator.streams, ipx?.path ?? path));
 
   return exchange.site.guards.pass(exchange, [routes ? `/${routes[0].path}` : path], async () => {
-    if (path === `${OWN}/rewrite`)
+    if (path === `${INTERNAL_PREFIX}/rewrite`)
       return request.method === 'POST' ? serveRewrite(service, exchange) : wrongMethod(exchange, 'POST');
     if (request.method !== 'GET' && request.method !== 'HEAD') return wrongMethod(exchange, 'GET, HEAD');
-    if (!routes) return ownRoute(service, exchange, path.slice(OWN.length));
+    if (!routes) return serveInternalRoute(service, exchange, path.slice(INTERNAL_PREFIX.length));
     const { playground, host } = service.config.server;
     if (path === '/' && standalone && isLoopback(host) && isLocalBrowser(exchange))
       return serveWelcome(service, exchange);

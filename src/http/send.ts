@@ -4,7 +4,7 @@ import parseRange from 'range-parser';
 import { SHARED_FROM } from '../cache/memory.js';
 import { type SourceFile, sourceChanged, stampOf, unreadable } from '../site/storage/file.js';
 
-const CHUNK = 256 * 1024;
+const CHUNK_BYTES = 256 * 1024;
 
 export interface Representation {
   size: number;
@@ -15,10 +15,10 @@ export interface Representation {
   slice(start: number, end: number): Promise<Uint8Array | ReadableStream>;
 }
 
-const tagsIn = (list: string): string[] => list.split(',').map((tag) => tag.trim());
+const parseEtags = (list: string): string[] => list.split(',').map((tag) => tag.trim());
 
 /** Parses an HTTP date, or returns NaN. Only the three forms of RFC 9110 count: `Date.parse` alone accepts even "1". */
-const dateIn = (text: string | null): number =>
+const parseHttpDate = (text: string | null): number =>
   /^[a-z]{3,9},? .*\d\d:\d\d:\d\d/i.test(text ?? '') ? Date.parse(`${text?.replace(/ GMT$/, '')} GMT`) : Number.NaN;
 
 /** Evaluates the preconditions (RFC 9110, 13.2.2). Returns the status to send if one of them fails. */
@@ -26,18 +26,18 @@ function unmetCondition({ headers }: Request, etag: string, modified = Number.Na
   const [match, noneMatch] = [headers.get('if-match'), headers.get('if-none-match')];
   const changed =
     match === null
-      ? modified > dateIn(headers.get('if-unmodified-since'))
-      : !tagsIn(match).some((tag) => tag === '*' || tag === etag);
+      ? modified > parseHttpDate(headers.get('if-unmodified-since'))
+      : !parseEtags(match).some((tag) => tag === '*' || tag === etag);
   if (changed) return 412;
   const fresh =
     noneMatch === null
-      ? modified <= dateIn(headers.get('if-modified-since'))
-      : tagsIn(noneMatch).some((tag) => tag === '*' || tag.replace(/^W\//, '') === etag);
+      ? modified <= parseHttpDate(headers.get('if-modified-since'))
+      : parseEtags(noneMatch).some((tag) => tag === '*' || tag.replace(/^W\//, '') === etag);
   return fresh ? 304 : undefined;
 }
 
 /** Clamps each suffix range to the file's size, because a longer suffix means the whole file. */
-const withinFile = (ranges: string, size: number): string =>
+const clampSuffixRanges = (ranges: string, size: number): string =>
   ranges.replace(/(?<=[=,]\s*)-(\d+)/g, (_, length) => `-${Math.min(Number(length), size)}`);
 
 export async function send(request: Request, representation: Representation): Promise<Response> {
@@ -58,10 +58,10 @@ export async function send(request: Request, representation: Representation): Pr
   if (unmet)
     return new Response(null, { status: unmet, headers: unmet === 304 ? headers : { 'Cache-Control': 'no-store' } });
 
-  const [asked, condition] = [request.headers.get('range'), request.headers.get('if-range') ?? etag];
+  const [rangeHeader, condition] = [request.headers.get('range'), request.headers.get('if-range') ?? etag];
   const ranges =
-    asked && /^bytes=/i.test(asked) && size > 0 && (condition === etag || condition === date)
-      ? parseRange(size, withinFile(asked, size), { combine: true })
+    rangeHeader && /^bytes=/i.test(rangeHeader) && size > 0 && (condition === etag || condition === date)
+      ? parseRange(size, clampSuffixRanges(rangeHeader, size), { combine: true })
       : undefined;
   if (ranges === -1)
     return new Response(null, {
@@ -82,8 +82,8 @@ export function bodyOf(bytes: Buffer): Uint8Array | ReadableStream {
   if (bytes.length <= SHARED_FROM) return bytes;
   let position = 0;
   const pull = (controller: ReadableStreamDefaultController): void => {
-    controller.enqueue(bytes.subarray(position, position + CHUNK));
-    position += CHUNK;
+    controller.enqueue(bytes.subarray(position, position + CHUNK_BYTES));
+    position += CHUNK_BYTES;
     if (position >= bytes.length) controller.close();
   };
   return new ReadableStream({ pull }, { highWaterMark: 0 });
@@ -91,7 +91,7 @@ export function bodyOf(bytes: Buffer): Uint8Array | ReadableStream {
 
 /** Reads one chunk. Throws if the file has changed since the response's headers were computed. */
 async function readChunk(file: SourceFile, handle: FileHandle, start: number, end: number): Promise<Buffer> {
-  const chunk = Buffer.allocUnsafe(Math.min(CHUNK, end - start));
+  const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, end - start));
   const { bytesRead } = await handle.read(chunk, 0, chunk.length, start);
   const { size, mtimeMs } = await handle.stat();
   if (bytesRead < chunk.length || size !== file.size || (!file.remote && mtimeMs !== file.modified))

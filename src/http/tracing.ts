@@ -39,19 +39,19 @@ function parentOf({ context, propagation, trace }: Api, headers: Headers): Retur
 /** Runs `respond` inside a span, and adds a child span for each stage. The attributes mirror the log line. */
 export async function traced<T extends { record: RequestRecord; stages: readonly Stage[] }>(
   request: Request,
-  answer: () => Promise<T>,
+  respond: () => Promise<T>,
 ): Promise<T> {
   const api = tracingApi();
-  if (!api) return answer();
+  if (!api) return respond();
   const [tracer, parent] = [api.trace.getTracer('gravure'), parentOf(api, request.headers)];
   // Computed for each request, because the two clocks drift apart in a long-running process.
   const epoch = Date.now() - performance.now();
   const kind = api.trace.getActiveSpan() ? api.SpanKind.INTERNAL : api.SpanKind.SERVER;
   const span = tracer.startSpan(request.method, { kind, startTime: epoch + performance.now() }, parent);
-  const inside = api.trace.setSpan(parent, span);
+  const spanContext = api.trace.setSpan(parent, span);
   try {
-    const answered = await api.context.with(inside, answer);
-    const { id, method, url, status, cache, site, route, error, message } = answered.record;
+    const result = await api.context.with(spanContext, respond);
+    const { id, method, url, status, cache, site, route, error, message } = result.record;
     const [path, query] = url.split(/\?(.*)/s);
     span.setAttributes({
       'http.request.method': method,
@@ -66,9 +66,9 @@ export async function traced<T extends { record: RequestRecord; stages: readonly
       'gravure.message': message,
     });
     if (status >= 500) span.setStatus({ code: api.SpanStatusCode.ERROR, message });
-    for (const { name, start, end } of answered.stages)
-      tracer.startSpan(name, { startTime: epoch + start }, inside).end(epoch + end);
-    return answered;
+    for (const { name, start, end } of result.stages)
+      tracer.startSpan(name, { startTime: epoch + start }, spanContext).end(epoch + end);
+    return result;
   } finally {
     span.end(epoch + performance.now());
   }
