@@ -9,7 +9,7 @@ import { relativeTo } from '../site/access/privacy.js';
 import { realPath } from '../site/storage/local.js';
 import { joinPath } from '../site/storage/volume.js';
 import { baseOf, languagePrefix } from '../site/url.js';
-import { documentsOf, nameOf, renderWhole, type SiteDocument, whyNoPages, withoutClashes } from './documents.js';
+import { documentsOf, nameOf, renderFullPage, type SiteDocument, whyNoPages, withoutClashes } from './documents.js';
 import { isEmptyPage } from './empty-page.js';
 import { cmsNotes } from './layout.js';
 import { type CommonOptions, withService } from './options.js';
@@ -27,11 +27,11 @@ export interface BuildOptions extends CommonOptions {
 function outputsOf({ sites: { main: site } }: Service, document: SiteDocument): string[] {
   const { folder, language, output } = document;
   if (folder !== site.locator.homeFolder(language) || !output.endsWith('index.html')) return [output];
-  const tops = [languagePrefix(site, language).slice(1), ...(language === site.locator.languages.default ? [''] : [])];
-  return [...new Set([output, ...tops.map((top) => joinPath(top, 'index.html'))])];
+  const roots = [languagePrefix(site, language).slice(1), ...(language === site.locator.languages.default ? [''] : [])];
+  return [...new Set([output, ...roots.map((root) => joinPath(root, 'index.html'))])];
 }
 
-const holdsSources = (out: string, source: string): GravureError =>
+const sourceInOutputError = (out: string, source: string): GravureError =>
   new GravureError(
     'bad_request',
     `Expected a folder that holds no source for --out, but ${quote(out)} holds ${relative('.', source)}`,
@@ -48,16 +48,17 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
   }
   const output = new OutputFolder(target);
   const inSite = site.folders.some((folder) => relativeTo(folder, target) !== undefined);
-  const stranger = inSite ? output.findSource() : undefined;
-  if (stranger) throw holdsSources(out, stranger);
+  const existingSource = inSite ? output.findSource() : undefined;
+  if (existingSource) throw sourceInOutputError(out, existingSource);
   const { grav, pages: tree } = site.locator;
   const isPublished = ({ folder, language }: SiteDocument): boolean =>
     !grav || tree.headerOf(folder, language).published !== false;
   const published = documentsOf(site, [target]).filter(isPublished);
   const needsLogin = ({ folder, language }: SiteDocument): boolean => site.login.needsLogin(folder, language);
   const { kept: documents, clashes } = withoutClashes(published.filter((each) => !needsLogin(each)));
-  const closed = new Set(published.filter(needsLogin).map(({ folder }) => folder));
-  if (closed.size > 0) console.error(`note: left out ${count(closed.size, 'page')} that Grav asks a login for`);
+  const behindLogin = new Set(published.filter(needsLogin).map(({ folder }) => folder));
+  if (behindLogin.size > 0)
+    console.error(`note: left out ${count(behindLogin.size, 'page')} that Grav asks a login for`);
   else if (documents.length === 0) console.error(`Nothing to build: ${whyNoPages(site)}`);
   const media = new Map<string, Reference>();
   const [warnings, errors] = [new Set<string>(), new Set<string>()];
@@ -72,7 +73,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
     if (!warnings.has(describeWarning(warning))) printWarning(warning);
     warnings.add(describeWarning(warning));
   };
-  const failing = (name: string) => (error: unknown) => {
+  const errorReporter = (name: string) => (error: unknown) => {
     if (!(error instanceof GravureError)) throw error;
     const line = `error: ${error.code === 'bad_text' ? '' : `${name}: `}${messageOf(error)}`;
     // Print each error once: all sizes of a source usually fail for the same reason.
@@ -80,7 +81,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
     errors.add(line);
   };
   for (const clash of clashes) {
-    if (strict) failing('')(new GravureError('bad_text', describeWarning(clash)));
+    if (strict) errorReporter('')(new GravureError('bad_text', describeWarning(clash)));
     else onWarning(clash);
   }
   const locate = (reference: Reference): string => {
@@ -90,13 +91,13 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
     return `${baseOf(site)}/${fileNameOf(reference)}`;
   };
 
-  const [pages, lacks] = [new Map<string, Buffer>(), new Map<SiteDocument, string>()];
+  const [pages, skippedTemplates] = [new Map<string, Buffer>(), new Map<SiteDocument, string>()];
   await withProgress('Pages', documents, 4, (document) =>
-    renderWhole(service.view(site, document.language, { locate, forGuests: true }), document, {
+    renderFullPage(service.view(site, document.language, { locate, forGuests: true }), document, {
       strict,
       onWarning,
       plain,
-      onCms: (cause) => lacks.set(document, cause),
+      onTemplateSkipped: (cause) => skippedTemplates.set(document, cause),
       plainBody: grav ? (content, page, reporting) => plainBody(content, page, media, reporting) : undefined,
     }).then(
       (html) => {
@@ -104,21 +105,21 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
           onWarning({ file: nameOf(document), message: 'the page comes out empty: it has no text and no media' });
         for (const path of outputsOf(service, document)) pages.set(path, html);
       },
-      failing(nameOf(document)),
+      errorReporter(nameOf(document)),
     ),
   );
 
-  const [cause] = lacks.values();
+  const [cause] = skippedTemplates.values();
   if (cause)
     console.error(
       describeWarning({
-        message: `note: the theme needs more of Grav than its media, so the plain page is used for ${count(lacks.size, 'page')} (${cause}). Choose that outright with --plain.`,
+        message: `note: the theme needs more of Grav than its media, so the plain page is used for ${count(skippedTemplates.size, 'page')} (${cause}). Choose that outright with --plain.`,
       }),
     );
 
   const files = [...media.values()].flatMap(({ source }) => source.members.map(({ file }) => file.path));
-  const endangered = files.find((path) => relativeTo(target, path) !== undefined);
-  if (endangered) throw holdsSources(out, endangered);
+  const sourceInOutput = files.find((path) => relativeTo(target, path) !== undefined);
+  if (sourceInOutput) throw sourceInOutputError(out, sourceInOutput);
   output.open();
 
   // The sizes of a source are adjacent in the list, so the pool gets them together and decodes the source once.
@@ -131,7 +132,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
       }
       output.compress(path);
     } catch (error) {
-      failing(source.path)(error);
+      errorReporter(source.path)(error);
     }
   });
   // Write the pages after the media, so that a folder that is being served never has a page without its images.
@@ -140,12 +141,12 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
       output.write(path, html);
       output.compress(path);
     } catch (error) {
-      failing(path)(error);
+      errorReporter(path)(error);
     }
   }
 
   // After an error, keep the files of earlier builds: the page that failed may still need them.
-  const removed = errors.size === 0 ? output.tidy() : 0;
+  const removed = errors.size === 0 ? output.removeStale() : 0;
   console.log(
     `Built ${count(pages.size, 'page')} and ${count(media.size, 'media file')} in ${elapsed()}: ` +
       `${written} rendered, ${removed} removed, ${count(warnings.size, 'warning')}, ${count(errors.size, 'error')}`,

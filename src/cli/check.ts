@@ -11,18 +11,18 @@ import type { Site } from '../site/site.js';
 import type { Source } from '../site/sources/source.js';
 import { joinPath, listAll } from '../site/storage/volume.js';
 import type { Markup } from '../text/element.js';
-import { documentsOf, foldersOf, nameOf, renderWhole, withoutClashes } from './documents.js';
+import { documentsOf, foldersOf, nameOf, renderFullPage, withoutClashes } from './documents.js';
 import { cmsNotes } from './layout.js';
 import { type CommonOptions, withService } from './options.js';
-import { positionsIn } from './positions.js';
+import { originalsWithGps } from './positions.js';
 import { count, elapsed, withProgress } from './terminal.js';
 
 const SIDECAR = /\.meta\.ya?ml$/i;
 
 /** Runs a check, and returns the message of the `GravureError` that it throws, if any. */
-function faultOf(look: () => unknown): string | undefined {
+function errorOf(run: () => unknown): string | undefined {
   try {
-    look();
+    run();
     return undefined;
   } catch (error) {
     if (error instanceof GravureError) return error.message;
@@ -36,7 +36,7 @@ function checkFolder(site: Site, folder: string, plan: (source: Source) => void)
   const names = listAll(locator.streams.places('user', folder)).files;
   return names.sort().flatMap((name) => {
     const path = joinPath(folder, name);
-    const fault = faultOf(() => {
+    const message = errorOf(() => {
       const sources = locator.languages.all.flatMap(
         (language) => site.policy.find([{ scheme: 'user', path: path.replace(SIDECAR, ''), language }], AUTHOR) ?? [],
       );
@@ -47,17 +47,18 @@ function checkFolder(site: Site, folder: string, plan: (source: Source) => void)
       for (const source of SIDECAR.test(name) ? [] : sources.filter(isImage)) plan(source);
     });
     // An error inside a sidecar already starts with the sidecar's name and line.
-    return fault === undefined
+    return message === undefined
       ? []
-      : /^.*\.meta\.ya?ml:\d+: /.test(fault)
-        ? joinPath(folder, fault)
-        : `${path}: ${fault}`;
+      : /^.*\.meta\.ya?ml:\d+: /.test(message)
+        ? joinPath(folder, message)
+        : `${path}: ${message}`;
   });
 }
 
-function lacksAlt(markup: Markup): boolean {
+function isMissingAlt(markup: Markup): boolean {
   return (
-    typeof markup !== 'string' && ((markup.tag === 'img' && !markup.attributes.alt) || markup.children.some(lacksAlt))
+    typeof markup !== 'string' &&
+    ((markup.tag === 'img' && !markup.attributes.alt) || markup.children.some(isMissingAlt))
   );
 }
 
@@ -84,7 +85,7 @@ export function check(options: CommonOptions & { alt: boolean; plain?: boolean }
         );
       },
       inspect(markup, source) {
-        if (options.alt && lacksAlt(markup) && source.fields.decorative !== true)
+        if (options.alt && isMissingAlt(markup) && source.fields.decorative !== true)
           throw new GravureError('bad_text', `${source.name} has no alt text`);
       },
     };
@@ -93,20 +94,20 @@ export function check(options: CommonOptions & { alt: boolean; plain?: boolean }
         warning.cms
           ? noteOnce(warning)
           : problems.add(describeWarning({ ...warning, file: warning.file ?? nameOf(document) }));
-      await renderWhole(view(site, document.language, rules), document, { onWarning, plain: options.plain }).catch(
+      await renderFullPage(view(site, document.language, rules), document, { onWarning, plain: options.plain }).catch(
         (error) => {
           if (!(error instanceof GravureError)) throw error;
           problems.add(error.message);
         },
       );
     });
-    const located: string[] = [];
+    const withGps: string[] = [];
     await withProgress('Folders', folders, 1, async (folder) => {
       for (const problem of await storage.pending.ready(() => checkFolder(site, folder, plan))) problems.add(problem);
-      located.push(...(await positionsIn(site, folder, storage.pending)));
+      withGps.push(...(await originalsWithGps(site, folder, storage.pending)));
     });
-    if (located.length > 0) {
-      const what = `an origin would serve ${count(located.length, 'original')} with a GPS position, such as ${quote(located[0] ?? '')}`;
+    if (withGps.length > 0) {
+      const what = `an origin would serve ${count(withGps.length, 'original')} with a GPS position, such as ${quote(withGps[0] ?? '')}`;
       console.error(`warning: ${what}. Set "security.originals: false" to withhold originals.`);
     }
     // Only a warning, because an origin on another machine may render the images.

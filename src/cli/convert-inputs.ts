@@ -23,7 +23,7 @@ export interface Input {
 }
 
 /** Writes an image from standard input to a temporary file, which is removed when the process exits. */
-export function fileOfPiped(bytes: Buffer): string {
+export function saveToTemporaryFile(bytes: Buffer): string {
   const { format } = probe(bytesOfBuffer(bytes));
   const folder = mkdtempSync(join(tmpdir(), 'gravure-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -33,8 +33,8 @@ export function fileOfPiped(bytes: Buffer): string {
 }
 
 /** Splits a glob into its base folder and the pattern below it. An existing folder's name is never a pattern. */
-export function splitGlob(written: string, platform: string = process.platform): { top: string; pattern: string } {
-  const parts = written.split(platform === 'win32' ? /[\\/]/ : '/');
+export function splitGlob(argument: string, platform: string = process.platform): { top: string; pattern: string } {
+  const parts = argument.split(platform === 'win32' ? /[\\/]/ : '/');
   const folderOf = (count: number): string => (count === 0 ? './' : `${parts.slice(0, count).join('/')}/`);
   const first = parts.findIndex((part, at) => part !== '' && isDynamicPattern(part) && !existsSync(folderOf(at + 1)));
   const fixed = first < 0 ? parts.length - 1 : first;
@@ -42,12 +42,12 @@ export function splitGlob(written: string, platform: string = process.platform):
 }
 
 /** Expands one argument into the images of a folder or a glob, or else into the named file, which may not exist. */
-export async function expand(written: string): Promise<Input[]> {
-  const stats = statSync(written, { throwIfNoEntry: false });
-  const { top, pattern } = stats?.isDirectory() ? { top: written, pattern: '**' } : splitGlob(written);
-  if (stats?.isFile() || !isDynamicPattern(pattern)) return [{ file: written, name: basename(written) }];
+export async function expand(argument: string): Promise<Input[]> {
+  const stats = statSync(argument, { throwIfNoEntry: false });
+  const { top, pattern } = stats?.isDirectory() ? { top: argument, pattern: '**' } : splitGlob(argument);
+  if (stats?.isFile() || !isDynamicPattern(pattern)) return [{ file: argument, name: basename(argument) }];
   // A pattern such as `*.jpg` neither names a folder nor descends into one, so it counts as a list of files.
-  const searched = written === pattern && !/\/|\*\*/.test(pattern) ? undefined : realPath(top);
+  const searched = argument === pattern && !/\/|\*\*/.test(pattern) ? undefined : realPath(top);
   const types = mediaTypes({});
   return sortNaturally(await glob(pattern, { cwd: top, ignore: ['**/node_modules'] }))
     .filter((name) => isImageKind(types.get(endingOf(name))?.kind ?? 'file'))
@@ -69,8 +69,12 @@ export function withFiles(
   const givenFolders = [...new Set(files.filter(existsSync).map((file) => dirname(realPath(file))))];
   const schemes = Object.fromEntries(givenFolders.map((path, at) => [`input${at}`, { paths: [path], public: true }]));
   const addressOf = (real: string): string => `input${givenFolders.indexOf(dirname(real))}://${basename(real)}`;
-  const remembers = options.cache || process.env.GRAVURE_CACHE_PATH;
-  const config = { streams: { schemes }, security: { unsigned: 'default' }, ...(!remembers && { cache: { disk: 0 } }) };
+  const usesDiskCache = options.cache || process.env.GRAVURE_CACHE_PATH;
+  const config = {
+    streams: { schemes },
+    security: { unsigned: 'default' },
+    ...(!usesDiskCache && { cache: { disk: 0 } }),
+  };
   const run = (service: Service): Promise<void> => {
     const site = service.view(service.sites.main);
     return work((file) => site.ready(() => site.media[existsSync(file) ? addressOf(realPath(file)) : file]), service);

@@ -9,7 +9,7 @@ import { relativeTo } from '../site/access/privacy.js';
 import { realPath } from '../site/storage/local.js';
 import { endingOf } from '../site/storage/volume.js';
 import { evidentEncoding, readText } from '../text/decode.js';
-import { expand, fileOfPiped, type Input, withFiles } from './convert-inputs.js';
+import { expand, type Input, saveToTemporaryFile, withFiles } from './convert-inputs.js';
 import type { Outputs } from './convert-outputs.js';
 import type { CommonOptions } from './options.js';
 import { readInput } from './render.js';
@@ -19,7 +19,7 @@ import { count, elapsed, formatBytes, withProgress } from './terminal.js';
 async function pipedNames(): Promise<string[]> {
   const piped = await readInput('-');
   const isText = evidentEncoding(piped)?.bom || !piped.subarray(0, 512).includes(0);
-  if (!isText || /^\s*</.test(piped.toString('utf8', 0, 64))) return [fileOfPiped(piped)];
+  if (!isText || /^\s*</.test(piped.toString('utf8', 0, 64))) return [saveToTemporaryFile(piped)];
   const lines = readText(piped, 'stdin').split('\n');
   return lines.map((line) => line.trim()).filter(Boolean);
 }
@@ -58,7 +58,7 @@ export async function convertMany(
 ): Promise<void> {
   const inputs = await inputsOf(written, realPath(outDir), outputs);
   for (const input of inputs) outputs.protect(input);
-  const [files, tally] = [inputs.map(({ file }) => file), { written: 0, bytes: 0, failed: 0 }];
+  const [files, totals] = [inputs.map(({ file }) => file), { written: 0, bytes: 0, failed: 0 }];
 
   await withFiles(files, options, async (open, { sites, pool }) => {
     parseOnlyActions(query, sites.main.catalogue);
@@ -68,18 +68,18 @@ export async function convertMany(
         if (!medium)
           throw new GravureError('not_found', existsSync(file) ? 'it is not a media file' : 'there is no such file');
         const bytes = await outputs.write(file, medium, join(outDir, nameInFormat(name, medium.mime)));
-        tally.written++;
-        tally.bytes += bytes;
+        totals.written++;
+        totals.bytes += bytes;
       } catch (error) {
         if (!(error instanceof GravureError || codeOf(error))) throw error;
-        tally.failed++;
+        totals.failed++;
         console.error(`error: ${describeWarning({ file, message: messageOf(error) })}`);
       }
     });
   });
   const where = relative('.', resolve(outDir)) || '.';
   console.log(
-    `Wrote ${count(tally.written, 'file')} to ${where}: ${formatBytes(tally.bytes)}, in ${elapsed()}; ${tally.failed} failed`,
+    `Wrote ${count(totals.written, 'file')} to ${where}: ${formatBytes(totals.bytes)}, in ${elapsed()}; ${totals.failed} failed`,
   );
-  if (tally.failed > 0) process.exitCode = 1;
+  if (totals.failed > 0) process.exitCode = 1;
 }

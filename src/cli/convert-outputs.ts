@@ -7,25 +7,25 @@ import { type Medium, stateOf } from '../markup/medium.js';
 import { relativeTo } from '../site/access/privacy.js';
 import { realPath } from '../site/storage/local.js';
 import type { Input } from './convert-inputs.js';
-import { writeWhole } from './write-whole.js';
+import { writeAtomically } from './write-whole.js';
 
 /**
  * The file that lists what `convert` wrote into a folder, with a hash and a name on each line. The hash distinguishes a
  * result from a user's file that later took its name.
  */
-const RECORD = '.gravure-convert-v1';
+const MANIFEST = '.gravure-convert-v1';
 
 const lineOf = (path: string, bytes: Buffer): string =>
   `${createHash('sha256').update(bytes).digest('hex')}  ${basename(path)}`;
 
-const refusal = (cause: string): GravureError => new GravureError('bad_request', cause);
+const badRequest = (cause: string): GravureError => new GravureError('bad_request', cause);
 
 export class Outputs {
   readonly #force: boolean;
   /** The lines of each folder's manifest, by folder and then by file name. */
-  readonly #records = new Map<string, Map<string, string[]>>();
+  readonly #manifests = new Map<string, Map<string, string[]>>();
   /** The real paths that must not be written, even with `--force`, and the reason for each. */
-  readonly #taken = new Map<string, string>();
+  readonly #protected = new Map<string, string>();
   readonly #sourceFolders = new Set<string>();
   readonly #searchedFolders = new Set<string>();
 
@@ -35,13 +35,13 @@ export class Outputs {
 
   /** True if `convert` wrote the file, and the file has not changed since. */
   isResult(path: string, bytes?: Buffer): boolean {
-    const lines = this.#recordOf(dirname(path)).get(basename(path));
+    const lines = this.#manifestOf(dirname(path)).get(basename(path));
     return lines?.includes(lineOf(path, bytes ?? readFileSync(path))) ?? false;
   }
 
   /** Protects an input from being overwritten. Call this for every input before the first write. */
   protect({ file, searched }: Omit<Input, 'name'>): void {
-    this.#taken.set(realPath(file), `the result would overwrite the source ${file}`);
+    this.#protected.set(realPath(file), `the result would overwrite the source ${file}`);
     this.#sourceFolders.add(realPath(dirname(file))).add(dirname(realPath(file)));
     if (searched) this.#searchedFolders.add(searched);
   }
@@ -49,13 +49,13 @@ export class Outputs {
   /** Renders an input's medium to `target`, and returns the file size. */
   async write(file: string, medium: Medium, target: string): Promise<number> {
     for (const member of stateOf(medium).source.members)
-      if (!this.#taken.has(member.file.path)) this.protect({ file: member.file.path });
-    const clash = this.#taken.get(realPath(target));
-    if (clash) throw refusal(clash);
-    this.#taken.set(realPath(target), `${file} is also written to ${target}`);
+      if (!this.#protected.has(member.file.path)) this.protect({ file: member.file.path });
+    const clash = this.#protected.get(realPath(target));
+    if (clash) throw badRequest(clash);
+    this.#protected.set(realPath(target), `${file} is also written to ${target}`);
     const bytes = await medium.toBuffer();
     if (this.#isAmongSources(realPath(dirname(target)))) this.#claim(target, bytes);
-    writeWhole(target, bytes);
+    writeAtomically(target, bytes);
     return bytes.length;
   }
 
@@ -70,23 +70,23 @@ export class Outputs {
    */
   #claim(target: string, bytes: Buffer): void {
     const old = existsSync(target) ? readFileSync(target) : Buffer.alloc(0);
-    const losesNothing = old.length === 0 || old.equals(bytes) || this.isResult(target, old);
-    if (!losesNothing && !this.#force)
-      throw refusal(`${target} was not written by convert, and is left as it is; --force replaces it`);
+    const isSafeToReplace = old.length === 0 || old.equals(bytes) || this.isResult(target, old);
+    if (!isSafeToReplace && !this.#force)
+      throw badRequest(`${target} was not written by convert, and is left as it is; --force replaces it`);
     const line = lineOf(target, bytes);
-    if (this.#recordOf(dirname(target)).get(basename(target))?.includes(line)) return;
+    if (this.#manifestOf(dirname(target)).get(basename(target))?.includes(line)) return;
     mkdirSync(dirname(target), { recursive: true });
-    appendFileSync(join(dirname(target), RECORD), `${line}\n`);
+    appendFileSync(join(dirname(target), MANIFEST), `${line}\n`);
   }
 
-  #recordOf(folder: string): Map<string, string[]> {
-    const known = this.#records.get(folder);
+  #manifestOf(folder: string): Map<string, string[]> {
+    const known = this.#manifests.get(folder);
     if (known) return known;
-    const [path, record] = [join(folder, RECORD), new Map<string, string[]>()];
+    const [path, manifest] = [join(folder, MANIFEST), new Map<string, string[]>()];
     const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
     for (const [line, name = ''] of text.matchAll(/^[\da-f]{64} {2}(.+)$/gm))
-      record.set(name, [...(record.get(name) ?? []), line]);
-    this.#records.set(folder, record);
-    return record;
+      manifest.set(name, [...(manifest.get(name) ?? []), line]);
+    this.#manifests.set(folder, manifest);
+    return manifest;
   }
 }

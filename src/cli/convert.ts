@@ -9,23 +9,29 @@ import { optionsOf } from '../plan/plan.js';
 import { relativeTo } from '../site/access/privacy.js';
 import { realPath } from '../site/storage/local.js';
 import { endingOf } from '../site/storage/volume.js';
-import { fileOfPiped, withFiles } from './convert-inputs.js';
+import { saveToTemporaryFile, withFiles } from './convert-inputs.js';
 import { convertMany } from './convert-many.js';
 import { Outputs } from './convert-outputs.js';
 import type { CommonOptions } from './options.js';
 import { readInput } from './render.js';
 import { elapsed, formatBytes } from './terminal.js';
 
-const WRITTEN = FORMATS.filter(({ write }) => write).map(({ name }) => extensionOf(name));
+const OUTPUT_EXTENSIONS = FORMATS.filter(({ write }) => write).map(({ name }) => extensionOf(name));
 
 /** Adds the `format` action that the output's extension implies. Throws if the query requests another format. */
-function withFormat(query: string, asked: string | undefined, output: string): string {
+function withFormat(query: string, requested: string | undefined, output: string): string {
   if (output === '-') return query;
-  const ending = endingOf(output).replace('jpeg', 'jpg');
-  if (!WRITTEN.includes(ending))
-    throw badArgument('convert', '--output', `a name that ends in one of ${WRITTEN.join(', ')}`, quote(output));
-  if (asked && asked !== ending) throw badArgument('format', 'format', `${ending}, like the output's name,`, asked);
-  return `${query}&format=${ending}`;
+  const extension = endingOf(output).replace('jpeg', 'jpg');
+  if (!OUTPUT_EXTENSIONS.includes(extension))
+    throw badArgument(
+      'convert',
+      '--output',
+      `a name that ends in one of ${OUTPUT_EXTENSIONS.join(', ')}`,
+      quote(output),
+    );
+  if (requested && requested !== extension)
+    throw badArgument('format', 'format', `${extension}, like the output's name,`, requested);
+  return `${query}&format=${extension}`;
 }
 
 export interface ConvertOptions extends CommonOptions {
@@ -42,20 +48,20 @@ function exitBetweenWrites(): void {
 }
 
 export async function convert(
-  written: string[],
+  args: string[],
   { output, outDir, actions, force, ...flags }: ConvertOptions,
 ): Promise<void> {
   exitBetweenWrites();
   const [outputs, common] = [new Outputs(force), { ...flags, root: flags.root ?? process.env.GRAVURE_USER_PATH }];
   const bare = (query = ''): string => query.replace(/^\?/, '');
   if (outDir !== undefined && output === undefined)
-    return convertMany(written, bare(actions), outputs, { ...common, outDir });
-  const [input = '', query = actions, ...others] = written;
+    return convertMany(args, bare(actions), outputs, { ...common, outDir });
+  const [input = '', query = actions, ...others] = args;
   if (output === undefined || outDir !== undefined)
     throw new GravureError('bad_request', 'Expected either --output for one file, or --out-dir for many');
-  if (others.length > 0 || (actions !== undefined && written.length > 1))
+  if (others.length > 0 || (actions !== undefined && args.length > 1))
     throw new GravureError('bad_request', 'Expected one file for --output; use --out-dir for many');
-  const file = input === '-' ? fileOfPiped(await readInput('-')) : input;
+  const file = input === '-' ? saveToTemporaryFile(await readInput('-')) : input;
   return convertOne(file, bare(query), outputs, { ...common, output });
 }
 

@@ -15,7 +15,7 @@ import { readText } from '../text/decode.js';
 import { splitFrontMatter } from '../text/front-matter.js';
 import { decodeHtml } from '../text/html-encoding.js';
 import type { LayoutOptions } from './layout.js';
-import { laidOut } from './layout.js';
+import { applyLayout } from './layout.js';
 import { MANIFEST } from './output-folder.js';
 
 const EXTENSION = /\.(md|markdown|html?|(html\.)?twig)$/i;
@@ -41,18 +41,19 @@ export function* foldersOf(
 ): Generator<string> {
   const { locator } = site;
   const places = locator.streams.places(scheme, folder);
-  const reals = places.map(({ volume, path }) =>
+  const realPaths = places.map(({ volume, path }) =>
     volume.remote ? `${volume.base}/${path}` : realPath(join(volume.base, path)),
   );
   // `seen` stops the loop that a symlink to a parent folder would cause.
-  if (reals.some((real) => skip.includes(real)) || reals.every((real) => seen.has(real))) return;
-  if (reals.some((real) => existsSync(join(real, MANIFEST)))) return;
-  for (const real of reals) seen.add(real);
+  if (realPaths.some((real) => skip.includes(real)) || realPaths.every((real) => seen.has(real))) return;
+  if (realPaths.some((real) => existsSync(join(real, MANIFEST)))) return;
+  for (const real of realPaths) seen.add(real);
   yield folder;
   for (const name of locator.foldersIn({ scheme, path: folder })) {
     const inner = joinPath(folder, name);
-    const open = name !== 'node_modules' && locator.privacy.isBrowsable(scheme === 'page' ? `pages/${inner}` : inner);
-    if (open) yield* foldersOf(site, scheme, skip, inner, seen);
+    const isBrowsable =
+      name !== 'node_modules' && locator.privacy.isBrowsable(scheme === 'page' ? `pages/${inner}` : inner);
+    if (isBrowsable) yield* foldersOf(site, scheme, skip, inner, seen);
   }
 }
 
@@ -68,8 +69,8 @@ export function documentsOf(site: Site, skip: readonly string[] = []): SiteDocum
     return languages.all.flatMap((language) =>
       [...stems].flatMap((stem) => {
         const wanted = languages.suffixes(language).map((suffix) => stem + suffix);
-        const spelled = wanted.map((each) => names.filter((name) => name.replace(EXTENSION, '') === each));
-        return (spelled.find((found) => found.length > 0) ?? []).flatMap((name) => {
+        const matches = wanted.map((each) => names.filter((name) => name.replace(EXTENSION, '') === each));
+        return (matches.find((found) => found.length > 0) ?? []).flatMap((name) => {
           const file = firstFile(places, name);
           if (!file || !places.some(({ volume }) => privacy.contains(file, volume))) return [];
           const syntax = syntaxOf(name) ?? 'markdown';
@@ -109,7 +110,11 @@ export function withoutClashes(documents: readonly SiteDocument[]): { kept: Site
 
 export const nameOf = ({ file }: Pick<SiteDocument, 'file'>): string => relative('.', file.path);
 
-export function renderWhole(view: View, document: SiteDocument, options: Reporting & LayoutOptions): Promise<Buffer> {
+export function renderFullPage(
+  view: View,
+  document: SiteDocument,
+  options: Reporting & LayoutOptions,
+): Promise<Buffer> {
   const { syntax, folder, stem } = document;
   const file = nameOf(document);
   return view.reporting(options, (reporting) => {
@@ -123,7 +128,7 @@ export function renderWhole(view: View, document: SiteDocument, options: Reporti
     return Buffer.from(
       syntax === 'twig'
         ? html
-        : laidOut(html, page.withHeader(splitFrontMatter(text).header, html), stem, { ...options, ...reporting }),
+        : applyLayout(html, page.withHeader(splitFrontMatter(text).header, html), stem, { ...options, ...reporting }),
     );
   });
 }

@@ -8,19 +8,19 @@ import type { Service } from '../service.js';
 export function greeting({ sites, config }: Service, address: string): string {
   const { locator, folders, cache } = sites.main;
   const layout = locator.grav ? "Grav's, so only pages/, images/ and themes/ are served" : 'a plain folder';
-  const why =
+  const hint =
     locator.grav && config.layout === 'auto' ? '. It has pages/; if it is no Grav site, set "layout: plain"' : '';
   const urls = isLoopback(config.server.host) ? urlsToTry(sites.main) : [];
   const lines = [
     `Gravure serves ${folders[0]} at ${address}`,
-    `  Layout: ${layout}${why}`,
+    `  Layout: ${layout}${hint}`,
     `  Cache:  ${cache.disk.isOn ? dirname(cache.disk.folder) : 'in memory only'}`,
     '',
     ...(config.server.playground ? [`  ${address}/_gravure/  (the playground)`] : []),
     ...urls.map((url) => `  ${address}${url}`),
   ];
-  const open = sites.all.filter(({ credentials }) => !credentials.locked);
-  if (!isLoopback(config.server.host) && open.length > 0) {
+  const unlocked = sites.all.filter(({ credentials }) => !credentials.locked);
+  if (!isLoopback(config.server.host) && unlocked.length > 0) {
     lines.push(
       `warning: listening on ${config.server.host} without a secret, so anyone can ask for any render; set GRAVURE_SECRET`,
     );

@@ -12,7 +12,7 @@ export interface LayoutOptions {
   /** Use the plain page, even if there is a template. */
   plain?: boolean;
   /** Called with the reason if a theme's template is skipped because it needs Grav's CMS features. */
-  onCms?(cause: string): void;
+  onTemplateSkipped?(cause: string): void;
   /** Returns the body of a plain page. The default is the page's content alone. */
   plainBody?(content: string, page: FolderPage, reporting: Reporting): string;
 }
@@ -25,7 +25,7 @@ function plainPage(content: string, page: FolderPage, stem: string): string {
 }
 
 /** Renders the page's template. Undefined if there is none, or if a Grav site's template needs Grav's CMS features. */
-function inTemplate(
+function renderTemplate(
   content: string,
   page: FolderPage,
   stem: string,
@@ -46,21 +46,26 @@ function inTemplate(
     return html;
   } catch (error) {
     if (!(grav && error instanceof GravureError && error.details.lacked)) throw error;
-    options.onCms?.(error.message);
+    options.onTemplateSkipped?.(error.message);
     return undefined;
   }
 }
 
-export function laidOut(content: string, page: FolderPage, stem: string, options: LayoutOptions & Reporting): string {
-  const themed = options.plain ? undefined : inTemplate(content, page, stem, options);
+export function applyLayout(
+  content: string,
+  page: FolderPage,
+  stem: string,
+  options: LayoutOptions & Reporting,
+): string {
+  const themed = options.plain ? undefined : renderTemplate(content, page, stem, options);
   return themed ?? plainPage(options.plainBody?.(content, page, options) ?? content, page, stem);
 }
 
 /** Returns a function that notes the first unsupported Grav feature in each file. These do not count as problems. */
 export function cmsNotes(): (warning: Warning) => void {
-  const told = new Set<string | undefined>();
+  const notedFiles = new Set<string | undefined>();
   return (warning) => {
-    if (!told.has(warning.file)) console.error(`note: ${describeWarning(warning)}`);
-    told.add(warning.file);
+    if (!notedFiles.has(warning.file)) console.error(`note: ${describeWarning(warning)}`);
+    notedFiles.add(warning.file);
   };
 }

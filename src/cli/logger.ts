@@ -7,7 +7,7 @@ import type { Logger } from '../log.js';
 import type { Config } from '../site/config/schema.js';
 
 const FLUSH_MS = 100;
-const BLOCK_LINES = 500;
+const BATCH_LINES = 500;
 
 function openLog(folder: string): number {
   try {
@@ -19,7 +19,7 @@ function openLog(folder: string): number {
 }
 
 /** Writes log lines in batches. pino's own buffer measures its whole content for every line, which slows hits down. */
-function inBlocks(destination: ReturnType<typeof pino.destination>): pino.DestinationStream {
+function batchWrites(destination: ReturnType<typeof pino.destination>): pino.DestinationStream {
   let lines: string[] = [];
   const flush = (): void => {
     if (lines.length > 0) destination.write(lines.join(''));
@@ -28,7 +28,7 @@ function inBlocks(destination: ReturnType<typeof pino.destination>): pino.Destin
   setInterval(flush, FLUSH_MS).unref();
   // This must run before pino's own exit listener, which flushes pino's buffer.
   process.prependListener('exit', flush);
-  return { write: (line) => lines.push(line) >= BLOCK_LINES && flush() };
+  return { write: (line) => lines.push(line) >= BATCH_LINES && flush() };
 }
 
 /** Creates a logger that writes one JSON object per line. Lines are dropped if the reader falls far behind. */
@@ -38,5 +38,5 @@ export function createLogger({ log }: Config, root: string): Logger {
   // A full disk or a closed pipe must not stop the server.
   destination.on('error', () => undefined);
   const formatters = { level: (level: string) => ({ level }) };
-  return pino({ level: log.level, base: undefined, formatters }, inBlocks(destination));
+  return pino({ level: log.level, base: undefined, formatters }, batchWrites(destination));
 }

@@ -4,7 +4,7 @@ import { dirname, join, posix, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { GravureError } from '../errors.js';
 import { isPlainPath } from '../site/access/privacy.js';
-import { writeWhole } from './write-whole.js';
+import { writeAtomically } from './write-whole.js';
 
 /** Has one path per line. A path is added before its file is written, so an interrupted build leaves none unlisted. */
 export const MANIFEST = '.gravure-build-v1';
@@ -70,7 +70,7 @@ export class OutputFolder {
   /** Writes a file unless it is unchanged. It then keeps its modification time, so that a sync to a host skips it. */
   write(path: string, bytes: Buffer): void {
     const target = this.pathOf(path);
-    if (!this.claim(path) || !readFileSync(target).equals(bytes)) writeWhole(target, bytes);
+    if (!this.claim(path) || !readFileSync(target).equals(bytes)) writeAtomically(target, bytes);
   }
 
   /** Puts a `.gz` beside a text file, for nginx's `gzip_static`. */
@@ -79,7 +79,7 @@ export class OutputFolder {
   }
 
   /** Removes the files that earlier builds wrote and this one did not, and returns their number. */
-  tidy(): number {
+  removeStale(): number {
     const stale = [...this.#earlier].filter((path) => !this.#current.has(path));
     for (const path of stale) {
       rmSync(this.pathOf(path), { force: true });
@@ -89,7 +89,7 @@ export class OutputFolder {
         // The folder holds other files.
       }
     }
-    writeWhole(
+    writeAtomically(
       join(this.#folder, MANIFEST),
       [...this.#current]
         .sort()

@@ -14,7 +14,7 @@ import { isData } from '../text/yaml.js';
 import { isEmptyPage } from './empty-page.js';
 
 /** The media that the build has referenced so far, by their file name in the output folder. */
-type Named = ReadonlyMap<string, Reference>;
+type Referenced = ReadonlyMap<string, Reference>;
 
 const BUILT_FILES = new RegExp(STATIC_NAME, 'g');
 const IMAGE_ACTIONS = 'cropResize=1600,1600&loading=lazy';
@@ -22,8 +22,8 @@ const IMAGE_ACTIONS = 'cropResize=1600,1600&loading=lazy';
 const filesOf = (source?: Source): string[] => source?.members.map(({ file }) => file.path) ?? [];
 
 /** The markup for each image in the page's folder that the HTML does not already refer to. */
-function otherImages(page: FolderPage, html: string, named: Named, reporting: Reporting): string[] {
-  const shown = new Set(html.match(BUILT_FILES)?.flatMap((name) => filesOf(named.get(name)?.source)));
+function otherImages(page: FolderPage, html: string, referenced: Referenced, reporting: Reporting): string[] {
+  const shown = new Set(html.match(BUILT_FILES)?.flatMap((name) => filesOf(referenced.get(name)?.source)));
   return Object.entries(page.media.all).flatMap(([name, { type }]) => {
     if (!isImageKind(type) || filesOf(findSource(page.context, name)).some((file) => shown.has(file))) return [];
     try {
@@ -59,21 +59,21 @@ function listOf(pages: FolderPage[]): string {
   return pages.length > 0 ? `${toHtml(element('ul', {}, ...pages.map(item)))}\n` : '';
 }
 
-function bodyOf(content: string, page: FolderPage, named: Named, reporting: Reporting): string {
+function bodyOf(content: string, page: FolderPage, referenced: Referenced, reporting: Reporting): string {
   const pages = pagesUnder(page);
   // A module shows only the modules below its own folder, so that two modules cannot include each other.
   const mayShow = ({ folder }: FolderPage): boolean => !TRAITS.module(page) || folder.startsWith(`${page.folder}/`);
   const modules = pages
     .filter((each) => TRAITS.module(each) && mayShow(each))
-    .map((each) => `<section>\n${bodyOf(each.content, each, named, reporting)}</section>\n`)
+    .map((each) => `<section>\n${bodyOf(each.content, each, referenced, reporting)}</section>\n`)
     .join('');
-  const images = otherImages(page, content + modules, named, reporting).map((image) => `<p>${image}</p>\n`);
+  const images = otherImages(page, content + modules, referenced, reporting).map((image) => `<p>${image}</p>\n`);
   return content + images.join('') + modules + listOf(pages.filter(TRAITS.routable));
 }
 
 /** The body, with the title added as a theme would. An otherwise empty page gets none, so that the build warns. */
-export function plainBody(content: string, page: FolderPage, named: Named, reporting: Reporting): string {
-  const [body, { title }] = [bodyOf(content, page, named, reporting), page.stated];
+export function plainBody(content: string, page: FolderPage, referenced: Referenced, reporting: Reporting): string {
+  const [body, { title }] = [bodyOf(content, page, referenced, reporting), page.stated];
   const needsTitle = title && !/<h1[\s>]/i.test(body) && !isEmptyPage(body);
   return needsTitle ? `${toHtml(element('h1', {}, String(title)))}\n${body}` : body;
 }

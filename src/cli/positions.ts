@@ -25,7 +25,7 @@ function originalAt(site: Site, path: string): SourceFile | undefined {
   }
 }
 
-async function hasPosition(file: SourceFile): Promise<boolean> {
+async function hasGps(file: SourceFile): Promise<boolean> {
   const { default: exifr } = await import('exifr');
   const { format } = file.metadata;
   const bytes = format === 'jpeg' ? file.head(JPEG_HEAD) : file.read();
@@ -39,13 +39,13 @@ async function hasPosition(file: SourceFile): Promise<boolean> {
 }
 
 /** The paths of the originals in a folder that have a GPS position and that an origin would serve. */
-export async function positionsIn(site: Site, folder: string, pending: PendingWork): Promise<string[]> {
+export async function originalsWithGps(site: Site, folder: string, pending: PendingWork): Promise<string[]> {
   if (!site.config.security.originals) return [];
   const { files } = await pending.ready(() => listAll(site.locator.streams.places('user', folder)));
   const found: string[] = [];
   for (const path of files.toSorted().map((name) => joinPath(folder, name))) {
     const file = await pending.ready(() => originalAt(site, path));
-    if (file && (await hasPosition(file))) found.push(path);
+    if (file && (await hasGps(file))) found.push(path);
   }
   return found;
 }

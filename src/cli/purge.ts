@@ -22,23 +22,23 @@ import { type CommonOptions, withService } from './options.js';
 import { count, formatBytes } from './terminal.js';
 
 /** What identifies a source in the cache: its names and content hashes, and the keys of its copies if it is remote. */
-interface Trace {
+interface SourceIds {
   names: string[];
   remoteKeys: string[];
 }
 
 /** One interpretation of an argument: a site, and a stream address or a path without its leading slash. */
-interface Reading {
+interface Candidate {
   site: Site;
   path: string;
 }
 
 /** Interprets an argument both literally, since a file name may contain `%` or `?`, and as the URL of a request. */
-function readingsOf(sites: Sites, written: string): Reading[] {
+function candidatesOf(sites: Sites, argument: string): Candidate[] {
   const { main } = sites;
   const { locator } = main;
-  const asFile = locator.privacy.treePath(realPath(written)) ?? locator.streams.addressOfUrl(written) ?? written;
-  const [, host, target = ''] = /^(?:https?:\/\/([^/]*))?([^?#]*)/is.exec(written) ?? [];
+  const asFile = locator.privacy.treePath(realPath(argument)) ?? locator.streams.addressOfUrl(argument) ?? argument;
+  const [, host, target = ''] = /^(?:https?:\/\/([^/]*))?([^?#]*)/is.exec(argument) ?? [];
   const [url, mount] = [percentDecode(target).replace(/^\/?/, '/'), percentDecode(mountOf(main))];
   const unmounted = url.startsWith(`${mount}/`) ? url.slice(mount.length) : url;
   const { site, path } = sites.choose(unmounted, { host }) ?? { site: main, path: unmounted };
@@ -50,16 +50,16 @@ function readingsOf(sites: Sites, written: string): Reading[] {
   ].filter((each) => each.site.locator.isMediaName(each.path, schemeOf(each)));
 }
 
-const schemeOf = ({ path }: Reading): string =>
+const schemeOf = ({ path }: Candidate): string =>
   parseAddress(path)?.scheme ?? /^_gravure\/media\/([^/]+)/.exec(path)?.[1] ?? 'user';
 
 /** Every address that a file of the medium could have, in every density and language. */
-function addressesOf({ site: { locator }, path: written }: Reading): { scheme: string; path: string }[] {
+function addressesOf({ site: { locator }, path: argument }: Candidate): { scheme: string; path: string }[] {
   const { languages } = locator;
-  const stated = parseAddress(written);
-  const addresses = stated
-    ? [stated]
-    : [{ scheme: 'user', path: written }, ...languages.all.flatMap((tag) => [...locator.addressesAt(written, tag)])];
+  const explicit = parseAddress(argument);
+  const addresses = explicit
+    ? [explicit]
+    : [{ scheme: 'user', path: argument }, ...languages.all.flatMap((tag) => [...locator.addressesAt(argument, tag)])];
   const suffixes = [...new Set(languages.all.flatMap((tag) => languages.suffixes(tag)))];
   return addresses.flatMap(({ scheme, path }) => {
     const [folder, name] = splitPath(path);
@@ -72,7 +72,7 @@ function addressesOf({ site: { locator }, path: written }: Reading): { scheme: s
 }
 
 /** This never contacts a remote store, so it also works for a file that has been deleted there. */
-async function traceOfPlace(cache: string, { volume, path }: Place): Promise<Trace> {
+async function idsOfPlace(cache: string, { volume, path }: Place): Promise<SourceIds> {
   if (!volume.remote) {
     const real = realPath(join(volume.base, path));
     const stats = existsSync(real) ? statSync(real) : undefined;
@@ -84,45 +84,49 @@ async function traceOfPlace(cache: string, { volume, path }: Place): Promise<Tra
   return { names: hashes, remoteKeys: [...records, ...hashes] };
 }
 
-async function traceOf(cache: string, sites: Sites, written: string): Promise<Trace> {
-  const readings = readingsOf(sites, written);
-  if (readings.length === 0)
-    throw new GravureError('bad_request', `Expected the path of a medium, but received ${quote(written)}`);
-  const traces: Trace[] = [{ names: [realPath(written), ...readings.map(({ path }) => `/${path}`)], remoteKeys: [] }];
+async function idsOf(cache: string, sites: Sites, argument: string): Promise<SourceIds> {
+  const candidates = candidatesOf(sites, argument);
+  if (candidates.length === 0)
+    throw new GravureError('bad_request', `Expected the path of a medium, but received ${quote(argument)}`);
+  const ids: SourceIds[] = [
+    { names: [realPath(argument), ...candidates.map(({ path }) => `/${path}`)], remoteKeys: [] },
+  ];
   // Several candidates and languages can lead to the same file. Deduplicate them, so that it is hashed only once.
   const places = new Map<string, Place>();
-  for (const reading of readings) {
-    for (const address of addressesOf(reading)) {
-      traces.push({ names: namesOfAddress(reading.site, address), remoteKeys: [] });
-      for (const place of reading.site.locator.streams.places(address.scheme, address.path))
+  for (const candidate of candidates) {
+    for (const address of addressesOf(candidate)) {
+      ids.push({ names: namesOfAddress(candidate.site, address), remoteKeys: [] });
+      for (const place of candidate.site.locator.streams.places(address.scheme, address.path))
         places.set(`${place.volume.base}/${place.path}`, place);
     }
   }
-  for (const place of places.values()) traces.push(await traceOfPlace(cache, place));
-  return { names: traces.flatMap(({ names }) => names), remoteKeys: traces.flatMap(({ remoteKeys }) => remoteKeys) };
+  for (const place of places.values()) ids.push(await idsOfPlace(cache, place));
+  return { names: ids.flatMap(({ names }) => names), remoteKeys: ids.flatMap(({ remoteKeys }) => remoteKeys) };
 }
 
 export function purgeSources(paths: string[], options: CommonOptions): Promise<void> {
   return withService(options, async ({ sites }) => {
     if (paths.length === 0) throw new GravureError('bad_request', 'Expected the paths of the sources to purge');
     const cache = join(sites.main.cache.disk.folder, '..');
-    const [made, copies] = [await labelledIn(derivativesIn(cache)), await labelledIn(remoteCopiesIn(cache))];
+    const [derivatives, copies] = [await labelledIn(derivativesIn(cache)), await labelledIn(remoteCopiesIn(cache))];
     // An entry without labels is from an obsolete pipeline version. It could belong to any source, so remove it.
-    const doomed = new Set(made.filter(({ labels }) => labels.length === 0));
+    const toRemove = new Set(derivatives.filter(({ labels }) => labels.length === 0));
     const unknown: string[] = [];
     for (const path of paths) {
-      const { names, remoteKeys } = await traceOf(cache, sites, path);
-      const own = new Set(names.map(labelOf));
+      const { names, remoteKeys } = await idsOf(cache, sites, path);
+      const ownLabels = new Set(names.map(labelOf));
       // An entry's first label is its source's content. Use it to find the entries made under the source's other names.
-      const contents = made.flatMap(({ labels }) => (labels.some((label) => own.has(label)) ? labels.slice(0, 1) : []));
-      const all = new Set([...own, ...contents].flatMap((label) => [label, asOverlay(label)]));
-      const found = [...made, ...copies].filter(
+      const contents = derivatives.flatMap(({ labels }) =>
+        labels.some((label) => ownLabels.has(label)) ? labels.slice(0, 1) : [],
+      );
+      const all = new Set([...ownLabels, ...contents].flatMap((label) => [label, asOverlay(label)]));
+      const found = [...derivatives, ...copies].filter(
         ({ key, labels }) => remoteKeys.includes(key) || labels.some((label) => all.has(label)),
       );
-      for (const entry of found) doomed.add(entry);
+      for (const entry of found) toRemove.add(entry);
       if (found.length === 0) unknown.push(path);
     }
-    const { entries, bytes } = await purge([...doomed]);
+    const { entries, bytes } = await purge([...toRemove]);
     console.log(`${cache}: removed ${count(entries, 'entry', 'entries')}, ${formatBytes(bytes)}`);
     for (const path of unknown)
       console.log(`Found nothing of ${quote(path)}. Check the path, and that --root and --cache are the server's.`);

@@ -8,7 +8,7 @@ import { readText } from '../text/decode.js';
 import { decodeHtml } from '../text/html-encoding.js';
 import { type CommonOptions, withService } from './options.js';
 
-export interface RenderCommand extends CommonOptions {
+export interface RenderCommandOptions extends CommonOptions {
   as?: Syntax;
   page?: string;
   lang?: string;
@@ -23,7 +23,7 @@ export async function readInput(file: string): Promise<Buffer> {
   });
 }
 
-export function render(input: string, options: RenderCommand): Promise<void> {
+export function render(input: string, options: RenderCommandOptions): Promise<void> {
   return withService(options, async (service) => {
     const { as = syntaxOf(input) ?? 'markdown', lang, strict } = options;
     const [bytes, file] = [await readInput(input), input === '-' ? 'stdin' : input];

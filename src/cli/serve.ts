@@ -11,7 +11,7 @@ import { createLogger } from './logger.js';
 import { type CommonOptions, serviceOptions } from './options.js';
 
 /** A connection with no traffic for this long is closed. nginx closes its idle connections sooner. */
-const SILENCE_MS = 120_000;
+const IDLE_TIMEOUT_MS = 120_000;
 /** During a shutdown, queued jobs may still start for this long. It is half of the 10 s that `docker stop` allows. */
 const QUEUE_GRACE_MS = 5000;
 /** How long clients get to read the last responses before their connections are closed. */
@@ -65,7 +65,7 @@ export async function serve({ port, host, playground, ...common }: ServeOptions)
   });
   const origin = createOrigin(service, { standalone: true });
   // Use one timeout per connection. A separate keep-alive timer would be set and cleared for every request.
-  const server = createServer({ keepAliveTimeout: 0 }, origin.handler).setTimeout(SILENCE_MS);
+  const server = createServer({ keepAliveTimeout: 0 }, origin.handler).setTimeout(IDLE_TIMEOUT_MS);
   const stopped = new Promise<string>((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
 
   const address = await listen(server, service.config.server.port, service.config.server.host);

@@ -4,7 +4,7 @@ import { type CommonOptions, withService } from './options.js';
 
 const SECONDS = { s: 1, m: 60, h: 3600, d: 86_400 };
 
-function endOf(text: string): Date {
+function parseExpiry(text: string): Date {
   const [, amount, unit] = /^(\d+)([smhd])$/.exec(text) ?? [];
   const now = Date.now();
   if (unit) return new Date(now + Number(amount) * SECONDS[unit as keyof typeof SECONDS] * 1000);
@@ -19,6 +19,6 @@ export function sign(url: string, options: CommonOptions & { expires?: string })
     // Choose the site from the URL's host and path, as the server will.
     const { host, pathname } = new URL(url, 'http://unnamed.invalid');
     const site = sites.choose(pathname, { host })?.site ?? sites.main;
-    console.log(view(site).sign(url, { expires: options.expires ? endOf(options.expires) : undefined }));
+    console.log(view(site).sign(url, { expires: options.expires ? parseExpiry(options.expires) : undefined }));
   });
 }

@@ -16,7 +16,7 @@ export const elapsed = (): string => `${(performance.now() / 1000).toFixed(1)} s
 export async function withProgress<T>(
   label: string,
   items: readonly T[],
-  atOnce: number,
+  concurrency: number,
   each: (item: T) => Promise<void>,
 ): Promise<void> {
   const bar =
@@ -25,11 +25,11 @@ export async function withProgress<T>(
       : undefined;
   bar?.start(items.length, 0);
   const pending = items.values();
-  const lane = async (): Promise<void> => {
+  const consume = async (): Promise<void> => {
     for (const item of pending) {
       await each(item);
       bar?.increment();
     }
   };
-  await Promise.all(Array.from({ length: atOnce }, lane)).finally(() => bar?.stop());
+  await Promise.all(Array.from({ length: concurrency }, consume)).finally(() => bar?.stop());
 }

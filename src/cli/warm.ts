@@ -9,7 +9,7 @@ import { syntaxOf } from '../markup/documents/document.js';
 import type { Service } from '../service.js';
 import { mountOf } from '../site/url.js';
 import { readText } from '../text/decode.js';
-import { documentsOf, renderWhole, whyNoPages } from './documents.js';
+import { documentsOf, renderFullPage, whyNoPages } from './documents.js';
 import { type CommonOptions, withService } from './options.js';
 import { readInput } from './render.js';
 import { count, elapsed, withProgress } from './terminal.js';
@@ -29,9 +29,9 @@ const ACCEPTS = ['*/*', 'image/webp', 'image/avif,image/webp'];
  * How to poll a server for finals. One batch per interval keeps the server busy, and stays within nginx's rate limit.
  * Polling stops after `timeoutMs` without a new final.
  */
-const FINALS = { atOnce: 50, askEveryMs: 1000, patienceMs: 120_000 };
+const FINAL_POLL = { batchSize: 50, intervalMs: 1000, timeoutMs: 120_000 };
 
-type Asking = [url: string, accept: string];
+type WarmRequest = [url: string, accept: string];
 
 const isDraft = (headers: Headers): boolean => headers.get('x-gravure-render') === 'draft';
 
@@ -45,7 +45,7 @@ async function urlsOfPages(service: Service, files: string[]): Promise<string[]>
   };
   if (files.length === 0) {
     for (const document of documentsOf(site))
-      await renderWhole(service.view(site, document.language, { locate }), document, {});
+      await renderFullPage(service.view(site, document.language, { locate }), document, {});
   }
   for (const file of files) {
     if (!syntaxOf(file))
@@ -68,7 +68,10 @@ async function urlsOfList(file: string): Promise<string[]> {
  * Returns a function that requests a URL as a browser would, so that the same cache keys are filled. The request goes
  * to `through` or to an in-process origin, never to the URL's own host.
  */
-function asker(service: Service, through: string | undefined): (url: string, accept: string) => Promise<Response> {
+function createFetcher(
+  service: Service,
+  through: string | undefined,
+): (url: string, accept: string) => Promise<Response> {
   const { app } = createOrigin(service);
   const mount = mountOf(service.sites.main);
   return async (url, accept) => {
@@ -85,14 +88,20 @@ function asker(service: Service, through: string | undefined): (url: string, acc
 }
 
 /** Polls drafts until all have become finals, or progress stalls. Returns the number of drafts that remain. */
-async function awaitFinals(drafts: Asking[], staysDraft: (asking: Asking) => Promise<boolean>): Promise<number> {
+async function awaitFinals(
+  drafts: WarmRequest[],
+  staysDraft: (warmRequest: WarmRequest) => Promise<boolean>,
+): Promise<number> {
   let left = drafts;
-  for (let progressed = performance.now(); left.length > 0 && performance.now() - progressed < FINALS.patienceMs; ) {
-    const turn = left.slice(0, FINALS.atOnce);
-    const still = await Promise.all(turn.map(staysDraft));
-    left = [...turn.filter((_, at) => still[at]), ...left.slice(FINALS.atOnce)];
-    if (still.includes(false)) progressed = performance.now();
-    if (still.includes(true)) await sleep(FINALS.askEveryMs);
+  for (
+    let lastProgress = performance.now();
+    left.length > 0 && performance.now() - lastProgress < FINAL_POLL.timeoutMs;
+  ) {
+    const batch = left.slice(0, FINAL_POLL.batchSize);
+    const isStillDraft = await Promise.all(batch.map(staysDraft));
+    left = [...batch.filter((_, at) => isStillDraft[at]), ...left.slice(FINAL_POLL.batchSize)];
+    if (isStillDraft.includes(false)) lastProgress = performance.now();
+    if (isStillDraft.includes(true)) await sleep(FINAL_POLL.intervalMs);
   }
   return left.length;
 }
@@ -107,19 +116,19 @@ async function warmWith(service: Service, files: string[], options: WarmOptions)
       : whyNoPages(service.sites.main);
     console.error(`Nothing to warm: ${options.urls ? `${options.urls} lists no URL.` : why}`);
   }
-  const ask = asker(service, options.through);
-  const tally = { rendered: 0, cached: 0, originals: 0, failed: 0 };
-  const drafts: Asking[] = [];
+  const fetchUrl = createFetcher(service, options.through);
+  const totals = { rendered: 0, cached: 0, originals: 0, failed: 0 };
+  const drafts: WarmRequest[] = [];
 
-  const headersOf = async (asking: Asking, retries = RETRIES): Promise<Headers> => {
-    const response = await ask(...asking);
+  const headersOf = async (warmRequest: WarmRequest, retries = RETRIES): Promise<Headers> => {
+    const response = await fetchUrl(...warmRequest);
     const body = await response.text();
-    if (response.status === 503 && retries > 0) return sleep(1000).then(() => headersOf(asking, retries - 1));
+    if (response.status === 503 && retries > 0) return sleep(1000).then(() => headersOf(warmRequest, retries - 1));
     if (response.ok) return response.headers;
     throw new Error(`${response.status} ${/"message":"((?:[^"\\]|\\.)*)"/.exec(body)?.[1] ?? response.statusText}`);
   };
   const fail = (url: string, error: unknown): false => {
-    tally.failed++;
+    totals.failed++;
     const cause = messageOf(error instanceof Error ? (error.cause ?? error) : error);
     console.error(`error: ${quote(withoutSignature(url))}: ${cause}`);
     return false;
@@ -128,7 +137,7 @@ async function warmWith(service: Service, files: string[], options: WarmOptions)
     for (const accept of ACCEPTS) {
       const headers = await headersOf([url, accept]);
       const state = headers.get('x-cache-status') === 'HIT' ? 'proxy' : headers.get('x-gravure-cache');
-      tally[state === 'miss' ? 'rendered' : state ? 'cached' : 'originals']++;
+      totals[state === 'miss' ? 'rendered' : state ? 'cached' : 'originals']++;
       if (isDraft(headers)) drafts.push([url, accept]);
       if (!/(^|,\s*)accept\s*(,|$)/i.test(headers.get('vary') ?? '')) return;
     }
@@ -137,12 +146,12 @@ async function warmWith(service: Service, files: string[], options: WarmOptions)
     warmOne(url).catch((error) => void fail(url, error)),
   );
   if (drafts.length > 0) console.error(`Waiting for the server to make ${count(drafts.length, 'final')}`);
-  const left = await awaitFinals(drafts, (asking) =>
-    headersOf(asking).then(isDraft, (error) => fail(asking[0], error)),
+  const left = await awaitFinals(drafts, (warmRequest) =>
+    headersOf(warmRequest).then(isDraft, (error) => fail(warmRequest[0], error)),
   );
   if (left > 0)
     console.error(`warning: ${count(left, 'draft')} got no final. The server is busy, or its log says why.`);
-  const { rendered, cached, originals, failed } = tally;
+  const { rendered, cached, originals, failed } = totals;
   console.log(
     `Warmed ${count(urls.size, 'URL')} in ${elapsed()}: ${rendered} rendered, ${cached} already cached, ${count(originals, 'original')}, ${failed} failed`,
   );
