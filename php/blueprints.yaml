@@ -2,7 +2,7 @@ name: Gravure
 slug: gravure
 type: plugin
 version: 0.2.0
-description: Lets a Gravure origin render the site's images.
+description: Moves the site's image processing from PHP to a Gravure server.
 icon: image
 author:
   name: The Gravure authors
@@ -25,12 +25,12 @@ form:
       type: text
       label: Origin
       placeholder: /img
-      help: The path on this host, or the full address, at which browsers reach Gravure
+      help: The URL at which browsers reach Gravure. Use a path on this host, or a full URL.
     site:
       type: text
       label: Site
-      help: Only where the origin does not choose its site by the host name
+      help: Which of the origin's sites to sign URLs for. Set it only if the host name does not select the site.
     about_secret:
       type: display
       label: Secret
-      content: It is not shown here. Give PHP the variable GRAVURE_SECRET, or write "secret" in user/config/plugins/gravure.yaml.
+      content: The secret is not shown here. Set the environment variable GRAVURE_SECRET for PHP, or set "secret" in user/config/plugins/gravure.yaml.

@@ -9,14 +9,20 @@ export interface CommonOptions {
   env?: string;
 }
 
-/** A subcommand with the options that all of them take. */
-export function subcommand(name: string, description: string): Command {
+/** The defaults that `--help` states for the shared flags. */
+const DEFAULTS = {
+  root: '$GRAVURE_USER_PATH, or the working folder',
+  cache: 'the setting cache.path, or ./cache',
+};
+
+/** Creates a subcommand with the flags that all commands share. */
+export function subcommand(name: string, description: string, defaults = DEFAULTS): Command {
   return new Command(name)
     .description(description)
-    .option('--root <dir>', 'a folder of media, or a Grav user/ folder (default: the working folder)')
-    .option('--cache <dir>', 'the cache folder (default: ./cache)')
-    .option('--config <file>', "a YAML file that lies over the root's configuration")
-    .option('--env <name>', 'the site under env/ to use');
+    .option('--root <dir>', `the folder with your media, or a Grav user/ folder (default: ${defaults.root})`)
+    .option('--cache <dir>', `the folder for the disk cache (default: ${defaults.cache})`)
+    .option('--config <file>', "a YAML file that overrides the root's configuration")
+    .option('--env <name>', 'the site to use, if the root has several under env/ or sites/');
 }
 
 /** Returns a parser for a flag whose value is an integer from `min` to `max`. */
