@@ -34,7 +34,7 @@ function outputsOf({ sites: { main: site } }: Service, document: SiteDocument): 
 const sourceInOutputError = (out: string, source: string): GravureError =>
   new GravureError(
     'bad_request',
-    `Expected a folder that holds no source for --out, but ${quote(out)} holds ${relative('.', source)}`,
+    `Expected a folder without source files for --out, but ${quote(out)} contains ${relative('.', source)}`,
   );
 
 async function buildSite(service: Service, { out, strict, plain }: BuildOptions): Promise<void> {
@@ -43,7 +43,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
   if (site.folders.some((folder) => relativeTo(target, join(folder, 'x')) !== undefined)) {
     throw new GravureError(
       'bad_request',
-      `Expected a folder that does not hold the root for --out, but received ${quote(out)}`,
+      `Expected a folder that does not contain the root for --out, but received ${quote(out)}`,
     );
   }
   const output = new OutputFolder(target);
@@ -102,7 +102,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
     }).then(
       (html) => {
         if (document.syntax !== 'html' && isEmptyPage(html.toString()))
-          onWarning({ file: nameOf(document), message: 'the page comes out empty: it has no text and no media' });
+          onWarning({ file: nameOf(document), message: 'the rendered page is empty: it has no text and no media' });
         for (const path of outputsOf(service, document)) pages.set(path, html);
       },
       errorReporter(nameOf(document)),
@@ -113,7 +113,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
   if (cause)
     console.error(
       describeWarning({
-        message: `note: the theme needs more of Grav than its media, so the plain page is used for ${count(skippedTemplates.size, 'page')} (${cause}). Choose that outright with --plain.`,
+        message: `note: the theme needs Grav features that Gravure does not have, so the plain page is used for ${count(skippedTemplates.size, 'page')} (${cause}). Pass --plain to use it for all pages.`,
       }),
     );
 

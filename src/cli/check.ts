@@ -43,7 +43,7 @@ function checkFolder(site: Site, folder: string, plan: (source: Source) => void)
       if (SIDECAR.test(name) && sources.length === 0)
         throw new GravureError('not_found', 'the sidecar has no media file');
       if (SIDECAR.test(name) && !/\.meta\.ya?ml$/.test(name))
-        throw new GravureError('not_found', 'the sidecar is not read: its ending must be in lower case');
+        throw new GravureError('not_found', 'the sidecar is ignored: its extension must be in lower case');
       for (const source of SIDECAR.test(name) ? [] : sources.filter(isImage)) plan(source);
     });
     // An error inside a sidecar already starts with the sidecar's name and line.
@@ -81,7 +81,7 @@ export function check(options: CommonOptions & { alt: boolean; plain?: boolean }
         if (features.length === 0) return url;
         throw new GravureError(
           'bad_source',
-          `${source.name} uses ${features.join(' and ')}, which a ${extension} made from it will lack`,
+          `${source.name} uses ${features.join(' and ')}, which will be missing if it is rendered as ${extension}`,
         );
       },
       inspect(markup, source) {
@@ -112,7 +112,7 @@ export function check(options: CommonOptions & { alt: boolean; plain?: boolean }
     }
     // Only a warning, because an origin on another machine may render the images.
     if (needFaces.size > 0 && !canFindFaces()) {
-      const what = `faces cannot be found here for ${count(needFaces.size, 'image')}, such as ${quote([...needFaces][0] ?? '')}`;
+      const what = `face detection is not installed, but is needed for ${count(needFaces.size, 'image')}, such as ${quote([...needFaces][0] ?? '')}`;
       console.error(`warning: ${what}. Run: ${FACE_INSTALL}`);
     }
     for (const problem of problems) console.log(problem);

@@ -72,7 +72,7 @@ export class Outputs {
     const old = existsSync(target) ? readFileSync(target) : Buffer.alloc(0);
     const isSafeToReplace = old.length === 0 || old.equals(bytes) || this.isResult(target, old);
     if (!isSafeToReplace && !this.#force)
-      throw badRequest(`${target} was not written by convert, and is left as it is; --force replaces it`);
+      throw badRequest(`${target} was not written by convert, so it is not overwritten; pass --force to overwrite it`);
     const line = lineOf(target, bytes);
     if (this.#manifestOf(dirname(target)).get(basename(target))?.includes(line)) return;
     mkdirSync(dirname(target), { recursive: true });

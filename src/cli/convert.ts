@@ -30,7 +30,7 @@ function withFormat(query: string, requested: string | undefined, output: string
       quote(output),
     );
   if (requested && requested !== extension)
-    throw badArgument('format', 'format', `${extension}, like the output's name,`, requested);
+    throw badArgument('format', 'format', `${extension}, to match the output's extension,`, requested);
   return `${query}&format=${extension}`;
 }
 

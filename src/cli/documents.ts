@@ -90,8 +90,8 @@ export function documentsOf(site: Site, skip: readonly string[] = []): SiteDocum
 /** The explanation that a command prints if it finds no pages. */
 export function whyNoPages({ locator, folders }: Site): string {
   return locator.grav
-    ? `${folders[0]} has no Markdown, Twig or HTML page under pages/. If it is no Grav site, set "layout: plain".`
-    : `${folders[0]} has no Markdown, Twig or HTML page. Choose another folder with --root, or use "gravure convert" for images alone.`;
+    ? `${folders[0]} has no Markdown, Twig or HTML page under pages/. If it is not a Grav site, set "layout: plain".`
+    : `${folders[0]} has no Markdown, Twig or HTML page. Choose another folder with --root, or use "gravure convert" to process images without pages.`;
 }
 
 /** Keeps one page for each output path, preferring `index`, and returns a warning for each page that is dropped. */
@@ -101,7 +101,7 @@ export function withoutClashes(documents: readonly SiteDocument[]): { kept: Site
     const owner = owners.get(document.output);
     if (!owner) owners.set(document.output, document);
     else {
-      const message = `it is left out, because ${nameOf(owner)} is also written to ${document.output}`;
+      const message = `the page is skipped, because ${nameOf(owner)} is also written to ${document.output}`;
       clashes.push({ file: nameOf(document), message });
     }
   }

@@ -9,7 +9,9 @@ export function greeting({ sites, config }: Service, address: string): string {
   const { locator, folders, cache } = sites.main;
   const layout = locator.grav ? "Grav's, so only pages/, images/ and themes/ are served" : 'a plain folder';
   const hint =
-    locator.grav && config.layout === 'auto' ? '. It has pages/; if it is no Grav site, set "layout: plain"' : '';
+    locator.grav && config.layout === 'auto'
+      ? '. The root has a pages/ folder; if it is not a Grav site, set "layout: plain"'
+      : '';
   const urls = isLoopback(config.server.host) ? urlsToTry(sites.main) : [];
   const lines = [
     `Gravure serves ${folders[0]} at ${address}`,
@@ -22,7 +24,7 @@ export function greeting({ sites, config }: Service, address: string): string {
   const unlocked = sites.all.filter(({ credentials }) => !credentials.locked);
   if (!isLoopback(config.server.host) && unlocked.length > 0) {
     lines.push(
-      `warning: listening on ${config.server.host} without a secret, so anyone can ask for any render; set GRAVURE_SECRET`,
+      `warning: listening on ${config.server.host} without a secret, so anyone can request any image operation; set GRAVURE_SECRET`,
     );
   }
   return lines.join('\n');

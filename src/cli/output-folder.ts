@@ -55,7 +55,10 @@ export class OutputFolder {
     const exists = existsSync(this.pathOf(path));
     if (!this.#earlier.has(path)) {
       if (exists)
-        throw new GravureError('bad_request', `${this.pathOf(path)} was not written by a build, and is left as it is`);
+        throw new GravureError(
+          'bad_request',
+          `${this.pathOf(path)} was not written by a build, so it is not overwritten`,
+        );
       appendFileSync(join(this.#folder, MANIFEST), `${path}\n`);
       this.#earlier.add(path);
     }

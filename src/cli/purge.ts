@@ -87,7 +87,7 @@ async function idsOfPlace(cache: string, { volume, path }: Place): Promise<Sourc
 async function idsOf(cache: string, sites: Sites, argument: string): Promise<SourceIds> {
   const candidates = candidatesOf(sites, argument);
   if (candidates.length === 0)
-    throw new GravureError('bad_request', `Expected the path of a medium, but received ${quote(argument)}`);
+    throw new GravureError('bad_request', `Expected the path of a media file, but received ${quote(argument)}`);
   const ids: SourceIds[] = [
     { names: [realPath(argument), ...candidates.map(({ path }) => `/${path}`)], remoteKeys: [] },
   ];
@@ -129,7 +129,11 @@ export function purgeSources(paths: string[], options: CommonOptions): Promise<v
     const { entries, bytes } = await purge([...toRemove]);
     console.log(`${cache}: removed ${count(entries, 'entry', 'entries')}, ${formatBytes(bytes)}`);
     for (const path of unknown)
-      console.log(`Found nothing of ${quote(path)}. Check the path, and that --root and --cache are the server's.`);
-    console.log("A running server's memory, a shared tier, nginx and a CDN keep copies of their own.");
+      console.log(
+        `Found no cache entries for ${quote(path)}. Check the path, and that --root and --cache match the server's.`,
+      );
+    console.log(
+      "Only the cache folder was purged. A running server's memory, a shared cache, nginx and a CDN keep their own copies.",
+    );
   });
 }

@@ -10,7 +10,7 @@ function parseExpiry(text: string): Date {
   if (unit) return new Date(now + Number(amount) * SECONDS[unit as keyof typeof SECONDS] * 1000);
   if (/^\d{10}$/.test(text)) return new Date(Number(text) * 1000);
   if (/^\d{4}-\d\d-\d\d/.test(text) && Date.parse(text)) return new Date(text);
-  const accepted = 'a span such as 90s, 15m, 12h or 7d, a date, or seconds since 1970';
+  const accepted = 'a duration such as 90s, 15m, 12h or 7d, a date, or a Unix timestamp';
   throw new GravureError('bad_request', `Expected ${accepted} for --expires, but received ${quote(text)}`);
 }
 

@@ -51,7 +51,7 @@ async function urlsOfPages(service: Service, files: string[]): Promise<string[]>
     if (!syntaxOf(file))
       throw new GravureError(
         'bad_request',
-        `Expected a Markdown, Twig or HTML page, but received ${quote(file)}; give a URL list with --urls`,
+        `Expected a Markdown, Twig or HTML page, but received ${quote(file)}; pass a list of URLs with --urls`,
       );
     const view = service.view(site, site.locator.languages.ofFile(file), { locate });
     await view.render(readText(await readInput(file), file), { file: resolve(file) });
@@ -112,7 +112,7 @@ async function warmWith(service: Service, files: string[], options: WarmOptions)
   if (urls.size === 0) {
     const hasPages = files.length > 0 || documentsOf(service.sites.main).length > 0;
     const why = hasPages
-      ? 'The pages refer to no image of this site. Give a list of URLs with --urls.'
+      ? 'The pages do not refer to any image of this site. Pass a list of URLs with --urls.'
       : whyNoPages(service.sites.main);
     console.error(`Nothing to warm: ${options.urls ? `${options.urls} lists no URL.` : why}`);
   }
@@ -145,12 +145,14 @@ async function warmWith(service: Service, files: string[], options: WarmOptions)
   await withProgress('Warming', [...urls], options.concurrency ?? 8 * service.pool.size, (url) =>
     warmOne(url).catch((error) => void fail(url, error)),
   );
-  if (drafts.length > 0) console.error(`Waiting for the server to make ${count(drafts.length, 'final')}`);
+  if (drafts.length > 0) console.error(`Waiting for the server to render ${count(drafts.length, 'final')}`);
   const left = await awaitFinals(drafts, (warmRequest) =>
     headersOf(warmRequest).then(isDraft, (error) => fail(warmRequest[0], error)),
   );
   if (left > 0)
-    console.error(`warning: ${count(left, 'draft')} got no final. The server is busy, or its log says why.`);
+    console.error(
+      `warning: timed out waiting for ${count(left, 'final')}. The server may be busy; check its log for errors.`,
+    );
   const { rendered, cached, originals, failed } = totals;
   console.log(
     `Warmed ${count(urls.size, 'URL')} in ${elapsed()}: ${rendered} rendered, ${cached} already cached, ${count(originals, 'original')}, ${failed} failed`,

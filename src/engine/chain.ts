@@ -135,7 +135,7 @@ export function versionOf({ site, source, options, overlays }: Chain): string {
 export function checkFileSize({ config }: Site, file: SourceFile): SourceFile {
   if (file.size <= config.limits.source_bytes) return file;
   const limit = `${config.limits.source_bytes} bytes (limits.source_bytes)`;
-  throw new GravureError('bad_source', `The source has ${file.size} bytes, past the limit of ${limit}`);
+  throw new GravureError('bad_source', `The source has ${file.size} bytes, which exceeds the limit of ${limit}`);
 }
 
 /** Plans a chain. If the chain starts from a video frame or a PDF page, `still` is the metadata of that image. */

@@ -35,6 +35,6 @@ export function requireFacePackages(): FacePackages {
   if (packages) return packages;
   throw new GravureError(
     'missing_program',
-    `Finding faces needs two optional packages. Install them, and start Gravure again: ${FACE_INSTALL}`,
+    `Face detection needs two optional packages. Install them, and restart Gravure: ${FACE_INSTALL}`,
   );
 }

@@ -34,7 +34,7 @@ function warnOfDisabledDialect({ site, path, query }: Exchange, log: Logger): vo
   if (!name || site.config.dialects.length > 0 || warnedSites.has(site)) return;
   warnedSites.add(site);
   const what = name === 'ipx' ? 'a path under /_ipx/' : 'w= or h=';
-  log.warn({}, `a request has ${what}, which is ignored; the setting "dialects: [${name}]" would read it`);
+  log.warn({}, `a request has ${what}, which is ignored; set "dialects: [${name}]" to support it`);
 }
 
 /** imgix's signature is the last parameter. It covers the path and the query exactly as they were sent. */

@@ -37,7 +37,7 @@ export async function serveFallback(
       locator.addressesOf(config.images.fallback ?? '', { scheme: 'user', path: '' }, locator.languages.default),
       CONFIGURATION,
     );
-    if (!source) throw new GravureError('bad_config', 'images.fallback names no image');
+    if (!source) throw new GravureError('bad_config', 'The image in images.fallback was not found');
     const chain = chainOfRequest(exchange, source, parsed, ANYONE);
     // If originals are withheld, add an action that forces a render.
     const isWithheld = !config.security.originals && !planChain(chain).task;

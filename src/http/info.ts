@@ -40,7 +40,7 @@ async function listPage(
   if (caller.kind !== 'author')
     throw new GravureError(
       'unauthorized',
-      "A list of a page's media needs the bearer token that is set in security.api_token",
+      "Listing a page's media needs the bearer token that is set in security.api_token",
     );
   const { pending } = service.storage;
   const { page, names } = await pending.serve(() => {

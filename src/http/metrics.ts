@@ -57,7 +57,7 @@ class PrometheusMetrics {
       labelNames: ['status', 'cache'],
     });
     this.#stages = new Histogram({
-      ...metricOptions('stage_seconds', 'Time by stage of a request.'),
+      ...metricOptions('stage_seconds', 'Time spent in each stage of a request.'),
       labelNames: ['stage'],
       buckets: BUCKETS,
     });
@@ -66,17 +66,17 @@ class PrometheusMetrics {
       labelNames: ['cause'],
     });
     const bytes = new Gauge({ ...metricOptions('cache_bytes', 'Bytes in the cache, by tier.'), labelNames: ['tier'] });
-    const depth = new Gauge(metricOptions('queue_depth', 'Jobs that wait for a worker.'));
+    const depth = new Gauge(metricOptions('queue_depth', 'Jobs waiting for a worker.'));
     const busy = new Gauge(metricOptions('workers_busy', 'Workers that are rendering.'));
     const resident = new Gauge(metricOptions('resident_bytes', 'Resident memory of the server process.'));
     const finals = {
-      made: new Counter(metricOptions('finals_total', 'Finals made in idle time.')),
-      failed: new Counter(metricOptions('final_failures_total', 'Tries at a final that failed.')),
+      made: new Counter(metricOptions('finals_total', 'Finals rendered in idle time.')),
+      failed: new Counter(metricOptions('final_failures_total', 'Failed attempts to render a final.')),
       savedBytes: new Counter(
-        metricOptions('final_saved_bytes_total', 'Bytes by which those finals are smaller than their drafts.'),
+        metricOptions('final_saved_bytes_total', 'Bytes saved by finals, compared with their drafts.'),
       ),
     };
-    const waiting = new Gauge(metricOptions('finals_waiting', 'Finals that wait for idle time, or are being made.'));
+    const waiting = new Gauge(metricOptions('finals_waiting', 'Finals that are queued or being rendered.'));
     this.#refresh = () => {
       for (const name of ['made', 'failed', 'savedBytes'] as const) {
         finals[name].reset();

@@ -47,7 +47,8 @@ async function lookUpBatches(
   const results: Uint8Array<ArrayBuffer>[] = [];
   let bytes = 0;
   const lookUp = async (lookup: Lookup): Promise<string> => {
-    if (request.signal.aborted) throw new GravureError('busy', 'No client waits for this document any longer');
+    if (request.signal.aborted)
+      throw new GravureError('busy', 'The rewrite was cancelled, because no client is waiting for it');
     if (performance.now() > deadline) {
       throw new GravureError('timeout', `The rewrite took longer than ${seconds} s (limits.render_seconds)`);
     }
@@ -60,7 +61,7 @@ async function lookUpBatches(
     const text = JSON.stringify(result);
     bytes += text.length;
     if (bytes <= MAX_GROWTH * bodyBytes) return text;
-    throw new GravureError('too_large', `The markup would be more than ${MAX_GROWTH} times limits.body_bytes`);
+    throw new GravureError('too_large', `The markup would be larger than ${MAX_GROWTH} times limits.body_bytes`);
   };
   for (const batch of batches) {
     const texts = await Promise.all((JSON.parse(batch) as Lookup[]).map(lookUp));

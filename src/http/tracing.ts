@@ -19,7 +19,9 @@ export function tracingApi(): Api | undefined {
     return loadApi();
   } catch {
     isMissing = true;
-    console.warn('gravure: requests are not traced, because the package @opentelemetry/api is not installed beside it');
+    console.warn(
+      'gravure: requests are not traced, because the package @opentelemetry/api cannot be loaded; install it in this project',
+    );
     return undefined;
   }
 }

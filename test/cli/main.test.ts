@@ -102,7 +102,7 @@ describe('convert', () => {
     [['a.jpg', 'sepia', '-o', 'a.jpg'], /would overwrite the source a.jpg/],
     [['a.jpg', 'cropzom=1,1', '-o', 'b.jpg'], /Did you mean cropZoom/],
     [['a.jpg', 'vignette', '-o', 'b.jpg'], /"vignette" is not an action/],
-    [['a.jpg', 'format=png', '-o', 'b.jpg'], /like the output's name/],
+    [['a.jpg', 'format=png', '-o', 'b.jpg'], /to match the output's extension/],
     [['none.jpg', '-o', 'b.jpg'], /no medium "none.jpg"/],
   ])('refuses %j', async (args, message) => {
     expect(await run(['convert', ...args], { cwd })).toMatchObject({ code: 1, err: expect.stringMatching(message) });
@@ -260,7 +260,7 @@ describe('build protects pages', () => {
     const { code, err } = await build(root, join(root, name));
     expect([code, err, readdirSync(join(root, name)).length]).toEqual([
       1,
-      expect.stringContaining('holds no source'),
+      expect.stringContaining('without source files'),
       1,
     ]);
   });

@@ -67,8 +67,8 @@ test("each empty page gets a warning, and a module's fault gets one", () => {
   expect(built.code).toBe(0);
   expect(built.err.match(/^warning: .*/gm).sort()).toEqual([
     'warning: pages/01.home/_a/text.md:4: There is no medium "gone.png"',
-    'warning: pages/04.empty/default.md: the page comes out empty: it has no text and no media',
-    'warning: pages/05.bare/bare.md: the page comes out empty: it has no text and no media',
+    'warning: pages/04.empty/default.md: the rendered page is empty: it has no text and no media',
+    'warning: pages/05.bare/bare.md: the rendered page is empty: it has no text and no media',
   ]);
 });
 

@@ -80,7 +80,7 @@ test.each([
 test('purge names each path of which it found nothing', async () => {
   const [root, cache] = [folder({ 'a.png': picture }), folder()];
   await render(root, cache, '/a.png?resize=9');
-  expect((await purge(root, cache, 'a.png', 'b.png')).match(/Found nothing of "[^"]*"/g)).toEqual([
-    'Found nothing of "b.png"',
+  expect((await purge(root, cache, 'a.png', 'b.png')).match(/Found no cache entries for "[^"]*"/g)).toEqual([
+    'Found no cache entries for "b.png"',
   ]);
 });

@@ -7,14 +7,14 @@ import type { Job } from './protocol.js';
 const QUARANTINE_MS = 5 * 60_000;
 
 export const decoderCrashError = (): GravureError =>
-  new GravureError('bad_source', 'The source crashes the decoder, and is set aside for a few minutes');
+  new GravureError('bad_source', 'The source crashes the decoder, and is refused for a few minutes');
 
 /** Every worker that took the job was killed from outside, so the source is not blamed. */
 export const repeatedKillError = (): GravureError =>
-  new GravureError('unavailable', 'Each worker that took this render was killed; the machine may be short of memory');
+  new GravureError('unavailable', 'Every worker that ran this render was killed; the machine may be low on memory');
 
 export const outOfMemoryError = (bytes: number): GravureError =>
-  new GravureError('out_of_memory', `The render took more than ${Math.round(bytes / 1e6)} MB of memory (pool.memory)`);
+  new GravureError('out_of_memory', `The render used more than ${Math.round(bytes / 1e6)} MB of memory (pool.memory)`);
 
 const repeatedTimeoutError = ({ message }: GravureError): GravureError =>
   new GravureError('timeout', `${message} again, and is refused for a few minutes`, {

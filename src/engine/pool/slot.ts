@@ -40,7 +40,8 @@ export interface Ticket extends Waiting {
   reject(error: Error): void;
 }
 
-export const unwantedError = (): GravureError => new GravureError('busy', 'No client waits for this render any longer');
+export const unwantedError = (): GravureError =>
+  new GravureError('busy', 'The render was cancelled, because no client is waiting for it');
 
 /** What the slots of a pool share. */
 export interface SlotContext {
