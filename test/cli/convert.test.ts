@@ -6,16 +6,16 @@ import { BLUE, decode, expectColour, jpeg, png, quadrants, RED, solid } from '..
 import { COMMAND, exec, run } from '../support/processes.js';
 import { filesIn, folder, write } from '../support/site.js';
 
-const [picture, photo, red] = [await png(quadrants()), await jpeg(quadrants()), await jpeg(solid(RED))];
+const [image, photo, red] = [await png(quadrants()), await jpeg(quadrants()), await jpeg(solid(RED))];
 const sizeOf = async (...path) => (await decode(readFileSync(join(...path)))).size;
 
-test('convert takes folders, globs and lists, and goes on after a fault', async () => {
+test('convert takes folders, globs and lists, and continues after an error', async () => {
   const cwd = folder({
-    'in/a.png': picture,
+    'in/a.png': image,
     'in/my trip/b.jpg': photo,
     'in/notes.txt': 'x',
     'in/bad.jpg': 'x',
-    'other/c.png': picture,
+    'other/c.png': image,
   });
   const convert = (args, input) => run(['convert', ...args], { cwd, input });
   const { code, out, err } = await convert([
@@ -39,7 +39,7 @@ test('convert takes folders, globs and lists, and goes on after a fault', async 
 });
 
 test('even with --force, convert overwrites no source, and no result of the same run', async () => {
-  const cwd = folder({ 'a.png': picture, 'a.jpg': photo });
+  const cwd = folder({ 'a.png': image, 'a.jpg': photo });
   const convert = (format, out) =>
     run(['convert', 'a.png', 'a.jpg', '--actions', `resize=9&format=${format}`, '--out-dir', out, '--force'], { cwd });
   expect((await convert('jpg', '.')).err.match(/would overwrite the source/g)).toHaveLength(2);
@@ -56,8 +56,8 @@ describe.each([
   const convert = (cwd, width, ...more) =>
     run(['convert', ...args, '--actions', `resize=${width}&format=jpg`, ...more], { cwd });
 
-  test("a user's file is named and kept, until --force", async () => {
-    const cwd = folder({ 'in/a.png': picture, [target]: red });
+  test("a user's file is reported and kept, unless --force is passed", async () => {
+    const cwd = folder({ 'in/a.png': image, [target]: red });
     expect(await convert(cwd, 30)).toMatchObject({
       code: 1,
       err: expect.stringContaining(`${target} was not written`),
@@ -68,7 +68,7 @@ describe.each([
   });
 
   test('an earlier result is replaced, but not a file that has taken its name', async () => {
-    const cwd = folder({ 'in/a.png': picture });
+    const cwd = folder({ 'in/a.png': image });
     expect([(await convert(cwd, 30)).code, (await convert(cwd, 60)).code]).toEqual([0, 0]);
     expect(await sizeOf(cwd, target)).toEqual([60, 40]);
     write(cwd, { [target]: red });
@@ -76,8 +76,8 @@ describe.each([
   });
 });
 
-test('results beside their sources are no sources of the next run', async () => {
-  const cwd = folder({ 'a.png': picture, 'more/b.jpg': photo });
+test('results beside their sources are not inputs of the next run', async () => {
+  const cwd = folder({ 'a.png': image, 'more/b.jpg': photo });
   for (const width of [30, 60]) {
     const { out } = await run(['convert', '.', '--actions', `resize=${width}&format=webp`, '--out-dir', '.'], { cwd });
     expect(out).toMatch(/Wrote 2 files.*0 failed/);
@@ -93,15 +93,15 @@ test('in a separate folder any file is replaced, and nothing else is written', a
   }
 });
 
-test('a write that fails leaves the earlier file whole, and no part of the new one', async () => {
-  const cwd = folder({ 'in/a.png': picture, 'out/a.jpg': red });
+test('a write that fails leaves the earlier file intact, and no partial file', async () => {
+  const cwd = folder({ 'in/a.png': image, 'out/a.jpg': red });
   const command = [COMMAND, 'convert', 'in', '--actions', 'forceResize=3000,3000&format=jpg', '--out-dir', 'out'];
   const { err } = await exec('sh', ['-c', 'ulimit -f 8; exec "$0" "$@"', process.execPath, ...command], { cwd });
   expect(err).toContain('EFBIG');
   expect([readdirSync(join(cwd, 'out')), readFileSync(join(cwd, 'out/a.jpg'))]).toEqual([['a.jpg'], red]);
 });
 
-test('subfolders may have the names that mean something in a site', async () => {
+test('subfolders may have names that are special in a site', async () => {
   const names = ['0', 'pages/1', 'config/2', 'templates/3', 'env/x/4', 'sites/y/5', 'cache/6', 'old (1)/[x]/7'];
   const cwd = folder({
     ...Object.fromEntries(names.map((name) => [`${name}.jpg`, photo])),

@@ -10,7 +10,7 @@ import { SAVED_AS } from '../support/text.js';
 
 const photo = await jpeg(quadrants(600, 400));
 
-describe('a fault at the start ends the command with one line', async () => {
+describe('an error at startup ends the command with one line', async () => {
   const { port } = await listen();
   test.each([
     [['--port', String(port)], /port is in use/],
@@ -24,7 +24,7 @@ describe('a fault at the start ends the command with one line', async () => {
   });
 });
 
-test('serve logs JSON lines, to a folder if told', async () => {
+test('serve logs JSON lines, to a folder if one is configured', async () => {
   const [server, logs] = [await serve(folder({ 'a.jpg': photo })), folder()];
   await server.status('/a.jpg?resize=9');
   await eventually(() => expect(server.logs().at(-1)).toMatchObject({ msg: 'request', status: 200, cache: 'miss' }));
@@ -33,7 +33,7 @@ test('serve logs JSON lines, to a folder if told', async () => {
   await eventually(() => expect(readFileSync(join(logs, 'gravure.log'), 'utf8')).toContain('"listening"'));
 });
 
-test('serve frames repeated hits rightly on one connection, whatever is asked in between', async () => {
+test('serve frames repeated hits correctly on one connection, whatever is requested in between', async () => {
   const server = await serve(folder({ 'a.jpg': photo }));
   const body = await server.bytes('/a.jpg?resize=9');
   const etag = await server.header('/a.jpg?resize=9', 'etag');
@@ -43,14 +43,17 @@ test('serve frames repeated hits rightly on one connection, whatever is asked in
     await server.tier('/a.jpg?resize=9');
     const socket = connect(server.port, '127.0.0.1');
     socket.write(ask('GET') + ask('HEAD') + ask('GET', `If-None-Match: ${etag}\r\n`) + ask('GET') + last);
-    const answers = Buffer.concat(await socket.toArray())
+    const responses = Buffer.concat(await socket.toArray())
       .toString('latin1')
       .split('HTTP/1.1 ')
       .slice(1);
-    const seen = answers.map((answer) => [answer.slice(0, 3), answer.slice(answer.indexOf('\r\n\r\n') + 4).length]);
+    const seen = responses.map((response) => [
+      response.slice(0, 3),
+      response.slice(response.indexOf('\r\n\r\n') + 4).length,
+    ]);
     expect(seen.join(' ')).toBe(`200,${body.length} 200,0 304,0 200,${body.length} 200,${body.length}`);
-    expect(answers[0]).toMatch(/^date: .* GMT\r$/im);
-    expect(answers[0]).toMatch(/^x-request-id: [\w-]+\r$/ims);
+    expect(responses[0]).toMatch(/^date: .* GMT\r$/im);
+    expect(responses[0]).toMatch(/^x-request-id: [\w-]+\r$/ims);
   }
 });
 
@@ -80,7 +83,7 @@ describe('render', () => {
     expect(find((await run(['render', 'a.md'], { cwd: own })).out).alt).toBe('é€');
   });
 
-  test('gives HTML back in the encoding that it came in', async () => {
+  test('returns HTML in its original encoding', async () => {
     const input = Buffer.from('caf\xe9\r\n<img src="a.jpg">', 'latin1');
     const { bytes } = await run(['render', '-', '--as', 'html', '--page', '/blog'], { cwd, input });
     expect(bytes.toString('latin1')).toMatch(/^caf\xe9\r\n<img src="\/blog\/a.jpg\?v=/);
@@ -110,7 +113,7 @@ describe('convert', () => {
   });
 });
 
-test('sign prints a URL that the origin takes', async () => {
+test('sign prints a URL that the origin accepts', async () => {
   const { root, status } = site({ 'a b.jpg': photo }, { config: { security: { secret: 's' } } });
   const { out } = await run(['sign', '/a%20b.jpg?resize=9', '--expires', '1h', '--root', root], {
     env: { GRAVURE_SECRET: 's' },
@@ -122,11 +125,11 @@ test('sign prints a URL that the origin takes', async () => {
   });
 });
 
-test('check lists each kind of problem, and passes a sound site', async () => {
-  const sound = { 'a.jpg': photo, 'index.md': '![A](a.jpg)' };
-  expect((await run(['check'], { cwd: folder(sound) })).code).toBe(0);
+test('check lists each kind of problem, and passes a valid site', async () => {
+  const valid = { 'a.jpg': photo, 'index.md': '![A](a.jpg)' };
+  expect((await run(['check'], { cwd: folder(valid) })).code).toBe(0);
   const cwd = folder({
-    ...sound,
+    ...valid,
     'b.md': '![A](none.jpg)\n![A](a.jpg?resize=x)\n![](a.jpg)',
     'c.jpg': photo,
     'c.jpg.meta.yaml': 'a: 1\na: 2',
@@ -158,7 +161,7 @@ describe('warm', () => {
     expect(await site({}, { root, cache }).tier('/a.jpg?resize=50&format=avif')).toBe('disk');
   });
 
-  test('takes a list through a running server, and reports what fails', async () => {
+  test('requests a list of URLs from a running server, and reports what fails', async () => {
     const server = await serve(folder(files));
     const input = '# list\r\nhttps://cdn.example/a.jpg?resize=9\r\n/none.jpg\r\n';
     const result = await run(['warm', '--urls', '-', '--through', server.address], { input });
@@ -208,12 +211,12 @@ describe('build', () => {
     const html = ['index.html', 'blog/post.html', 'blog/plain.html'].map((page) =>
       readFileSync(join(out, page), 'utf8'),
     );
-    const pictures = elements(html.join('')).flatMap(({ src, width, srcset }) => [
+    const images = elements(html.join('')).flatMap(({ src, width, srcset }) => [
       ...(src ? [{ url: src, width: Number(width) }] : []),
       ...candidates(srcset),
     ]);
-    expect(pictures).toHaveLength(10);
-    for (const { url, width } of pictures) expect((await decode(readFileSync(join(out, url)))).width).toBe(width);
+    expect(images).toHaveLength(10);
+    for (const { url, width } of images) expect((await decode(readFileSync(join(out, url)))).width).toBe(width);
     expect([html[0], String(gunzipSync(readFileSync(join(out, 'index.html.gz'))))]).toEqual([
       expect.stringMatching(/^<title>Home/),
       html[0],
@@ -241,7 +244,7 @@ describe('build', () => {
 describe('build protects pages', () => {
   const build = (root, out, ...more) => run(['build', '--root', root, '--out', out, ...more]);
 
-  test('by naming two that claim one output', async () => {
+  test('by naming two that have the same output path', async () => {
     const root = folder({ 'index.md': 'chosen', 'default.md': 'other', 'faq.md': 'a', 'faq.twig': 'b' });
     const out = folder();
     const { code, err } = await build(root, out);

@@ -1,4 +1,4 @@
-// What `gravure build` makes of a Grav page without its theme.
+// How `gravure build` renders a Grav page without its theme.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -63,7 +63,7 @@ test('it adds the images that the text does not show, with the default actions a
   for (const each of images) expect(each.at(0, 0).slice(0, 3)).toEqual([35, 225, 225]);
 });
 
-test("each empty page gets a warning, and a module's fault gets one", () => {
+test('each empty page gets a warning, and an error in a module gets only one', () => {
   expect(built.code).toBe(0);
   expect(built.err.match(/^warning: .*/gm).sort()).toEqual([
     'warning: pages/01.home/_a/text.md:4: There is no medium "gone.png"',
@@ -72,7 +72,7 @@ test("each empty page gets a warning, and a module's fault gets one", () => {
   ]);
 });
 
-test('a folder that is no Grav site publishes only what its pages refer to, and --strict takes an empty page', async () => {
+test('a folder that is not a Grav site publishes only what its pages refer to, and --strict accepts an empty page', async () => {
   const [plain, target] = [folder({ 'index.md': '', 'private.png': image }), folder()];
   const result = await run(['build', '--root', plain, '--out', target, '--cache', folder(), '--strict']);
   expect([result.code, result.out]).toEqual([0, expect.stringMatching(/0 media files.*1 warning/)]);

@@ -4,10 +4,10 @@ import { png, quadrants } from '../support/pictures.js';
 import { run } from '../support/processes.js';
 import { folder } from '../support/site.js';
 
-const picture = await png(quadrants());
+const image = await png(quadrants());
 
 test('build and warm say why there is nothing to do', async () => {
-  const common = ['--root', folder({ 'a.png': picture }), '--cache', folder()];
+  const common = ['--root', folder({ 'a.png': image }), '--cache', folder()];
   expect((await run(['build', '--out', folder(), ...common])).err).toMatch(/Nothing to build: .* has no Markdown/);
   expect((await run(['warm', ...common])).err).toMatch(/Nothing to warm: .* has no Markdown/);
 });

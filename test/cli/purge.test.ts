@@ -5,7 +5,7 @@ import { BLUE, jpeg, png, quadrants, RED, solid } from '../support/pictures.js';
 import { listen, run } from '../support/processes.js';
 import { filesIn, folder, site, write } from '../support/site.js';
 
-const [picture, photo] = [await png(quadrants()), await jpeg(quadrants())];
+const [image, photo] = [await png(quadrants()), await jpeg(quadrants())];
 
 async function render(root, cache, ...urls) {
   const { gravure, bytes } = site({}, { root, cache });
@@ -16,13 +16,13 @@ const purge = async (root, cache, ...paths) =>
   (await run(['cache', 'purge', ...paths, '--root', root, '--cache', cache])).out;
 const entriesIn = (cache) => filesIn(join(cache, 'v1')).length / 2;
 
-test('purge removes what was made of a source, also when that has changed or gone, and nothing else', async () => {
+test('purge removes only the derivatives of a source, even if it was changed or deleted', async () => {
   const red = await png(solid(RED));
   const { port, close } = await listen(({ url }, response) =>
     response.writeHead(url === '/r.png' ? 200 : 404).end(url === '/r.png' ? red : ''),
   );
   const config = `streams:\n  schemes:\n    far: { public: true, paths: ['http://127.0.0.1:${port}/'] }`;
-  const { gravure, root, cache, bytes } = site({ 'a.png': picture, 'keep.jpg': photo, 'config/gravure.yaml': config });
+  const { gravure, root, cache, bytes } = site({ 'a.png': image, 'keep.jpg': photo, 'config/gravure.yaml': config });
   for (const url of [
     '/a.png?resize=9',
     '/keep.jpg?watermark=a.png',
@@ -42,9 +42,9 @@ test('purge removes what was made of a source, also when that has changed or gon
 });
 
 test.each(['/blog/a.png', 'pages/01.blog/a.png', 'page://01.blog/a.png'])(
-  '%s is found after its release has gone, with its page',
+  '%s is found after its release and its page were deleted',
   async (name) => {
-    const top = folder({ 'r1/pages/01.blog/a.png': picture, 'r1/pages/k.jpg': photo, 'r2/pages/k.jpg': photo });
+    const top = folder({ 'r1/pages/01.blog/a.png': image, 'r1/pages/k.jpg': photo, 'r2/pages/k.jpg': photo });
     const [root, cache] = [join(top, 'current'), folder()];
     symlinkSync('r1', root);
     await render(root, cache, '/blog/a.png?resize=9', '/k.jpg?resize=9');
@@ -55,7 +55,7 @@ test.each(['/blog/a.png', 'pages/01.blog/a.png', 'page://01.blog/a.png'])(
 );
 
 test.each(['old.png', 'new.png'])('all sizes of a file that was renamed and deleted are found as %s', async (name) => {
-  const [root, cache] = [folder({ 'old.png': picture, 'k.jpg': photo }), folder()];
+  const [root, cache] = [folder({ 'old.png': image, 'k.jpg': photo }), folder()];
   await render(root, cache, '/old.png?resize=8', '/old.png?resize=9', '/k.jpg?resize=9');
   renameSync(join(root, 'old.png'), join(root, 'new.png'));
   await render(root, cache, '/new.png?resize=9');
@@ -70,15 +70,15 @@ test.each([
   ['100%25.png', '100%25.png'],
 ])('%s names %s', async (written, name) => {
   const config = 'base_url: /media\nsites: { by: path }\nlanguages: { supported: [en, fr] }';
-  const [root, cache] = [folder({ [`env/shop/${name}`]: picture, 'config/gravure.yaml': config }), folder()];
+  const [root, cache] = [folder({ [`env/shop/${name}`]: image, 'config/gravure.yaml': config }), folder()];
   await render(root, cache, `/shop/${encodeURIComponent(name)}?resize=9`);
   rmSync(join(root, 'env/shop', name));
   await purge(root, cache, written);
   expect(entriesIn(cache)).toBe(0);
 });
 
-test('purge names each path of which it found nothing', async () => {
-  const [root, cache] = [folder({ 'a.png': picture }), folder()];
+test('purge names each path for which it found nothing', async () => {
+  const [root, cache] = [folder({ 'a.png': image }), folder()];
   await render(root, cache, '/a.png?resize=9');
   expect((await purge(root, cache, 'a.png', 'b.png')).match(/Found no cache entries for "[^"]*"/g)).toEqual([
     'Found no cache entries for "b.png"',

@@ -6,14 +6,15 @@ import { TROUBLE, trouble } from '../support/trouble.js';
 
 const root = folder({ 'a.jpg': await jpeg(quadrants()) });
 
-test('in a shutdown, the queue gets 503s while the render that runs is finished', async () => {
+test('in a shutdown, queued requests get 503s while the running render finishes', async () => {
   const [server, held] = [await serve(root, { config: { ...TROUBLE, pool: { workers: 1 } } }), trouble('hold')];
   const running = server.picture(`/a.jpg?${held.query}`);
   await held.begun();
   const queued = [10, 11, 12].map((width) => server.json(`/a.jpg?resize=${width}`));
   await eventually(async () => expect((await server.health()).queue).toBe(3));
   const exited = server.stop();
-  for (const answer of await Promise.all(queued)) expect(answer).toMatchObject({ status: 503, error: 'unavailable' });
+  for (const response of await Promise.all(queued))
+    expect(response).toMatchObject({ status: 503, error: 'unavailable' });
   held.release();
   expect([(await running).width, await exited]).toEqual([120, 0]);
 });
@@ -25,10 +26,10 @@ test('in a shutdown, a request that waits for something else gets a 503 too, and
   const server = await serve(root, {
     config: { streams, limits: { render_seconds: 1 }, remote: { timeout_seconds: 600 } },
   });
-  const answer = server.get('/_gravure/media/far/a.jpg');
+  const response = server.get('/_gravure/media/far/a.jpg');
   await eventually(() => expect(isAsked).toBe(true));
   const exited = server.stop();
-  const { status, headers } = await answer;
+  const { status, headers } = await response;
   expect([status, headers.get('retry-after'), await exited]).toEqual([503, '1', 0]);
 });
 

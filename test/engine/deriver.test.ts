@@ -60,11 +60,11 @@ describe('format=auto', () => {
 
 describe('encoding', () => {
   test.each(['webp', 'avif'])('lossless %s loses nothing', async (format) => {
-    const cut = '/busy.png?crop=0,0,80,80';
-    expect(meanError(await picture(`${cut}&format=${format}&lossless`), await picture(cut))).toBe(0);
+    const crop = '/busy.png?crop=0,0,80,80';
+    expect(meanError(await picture(`${crop}&format=${format}&lossless`), await picture(crop))).toBe(0);
   });
 
-  test('JPEG is baseline unless asked, and a palette limits a PNG', async () => {
+  test('JPEG is baseline unless progressive is requested, and a palette limits a PNG', async () => {
     expect((await picture('/a.jpg?resize=90')).meta.isProgressive).toBe(false);
     expect((await picture('/a.jpg?resize=90&enableProgressive')).meta.isProgressive).toBe(true);
     const { data } = await picture('/busy.png?resize=90&palette=16');
@@ -82,13 +82,13 @@ describe('encoding', () => {
   });
 
   test('an AVIF has its colours in 4:4:4, unless chroma says otherwise', async () => {
-    // The third byte of `av1C` has a bit for each direction that is halved.
+    // The third byte of `av1C` has a bit for each axis on which the chroma is subsampled.
     const halved = (file) => file[file.indexOf('av1C') + 6] & 0x0c;
     const made = await Promise.all(['', '&chroma=420'].map((more) => bytes(`/a.jpg?resize=90&format=avif${more}`)));
     expect(made.map(halved)).toEqual([0, 0x0c]);
   });
 
-  test('maxBytes takes the best quality that fits, or says what would', async () => {
+  test('maxBytes picks the best quality that fits, or reports the smallest possible size', async () => {
     const [fitting, above] = [await bytes('/a.jpg?quality=40'), await bytes('/a.jpg?quality=41')];
     expect((await bytes(`/a.jpg?maxBytes=${above.length - 1}`)).equals(fitting)).toBe(true);
     expect(await json('/a.jpg?maxBytes=100')).toMatchObject({
@@ -97,7 +97,7 @@ describe('encoding', () => {
     });
   });
 
-  test('a preset stands for its actions, in pixels and in markup', async () => {
+  test('a preset expands to its actions, in pixels and in markup', async () => {
     expect(await bytes('/a.jpg?preset=dark')).toEqual(await bytes('/a.jpg?cropZoom=60,40&format=webp&negate'));
     expect(find(gravure.media['a.jpg'].preset('card').html())).toMatchObject({
       src: expect.stringContaining('?preset=card&'),
@@ -132,7 +132,7 @@ describe('a focal point', () => {
   });
 });
 
-test('a kept reduction gives an image as faithful as the source does', async () => {
+test('an image from a kept reduction is as accurate as one from the source', async () => {
   const large = { 'big.jpg': await jpeg(textured(2400, 1600)) };
   const exact = await sharp(large['big.jpg'])
     .resize(330, 220, { fastShrinkOnLoad: false })
@@ -151,13 +151,13 @@ describe('a progressive JPEG', async () => {
   const saved = (quality) => textured(2400, 1600).jpeg({ quality, progressive: true }).toBuffer();
   const fine = await saved(92);
 
-  test('is read without its finest scans only where they weigh little and the file is whole', async () => {
+  test('is read without its finest scans only if they hold little detail and the file is complete', async () => {
     expect(coarseJpeg(fine).length).toBeLessThan(0.8 * fine.length);
     for (const other of [await saved(20), fine.subarray(0, -9000), files['a.jpg']])
       expect(coarseJpeg(other)).toBeUndefined();
   });
 
-  test('gives a thumbnail as faithful as from all scans, and a lossless result from all of them', async () => {
+  test('makes a thumbnail as accurate as from all scans, and uses all scans for a lossless result', async () => {
     const [quick, direct] = [{ workers: 1 }, { reductions: 0 }].map((pool) =>
       site({ 'p.jpg': fine }, { config: { pool } }),
     );

@@ -1,4 +1,4 @@
-// Crops of drawn people, through the real detector. A head is told by the colour of its hair.
+// Crops of drawn people, through the real detector. A head is recognised by the colour of its hair.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
@@ -45,7 +45,7 @@ const { gravure, cache, picture, bytes, json, header } = site(
   { root, config: { dialects: ['imgix'], pool: { workers: 1 }, server: { playground: true } } },
 );
 
-/** The number of pixels that have the hair of each look. */
+/** The number of pixels in the hair colour of each look. */
 function hairIn({ data, width, height }, tolerance = 1) {
   return HAIRS.map((hex) => {
     const hair = [...Buffer.from(hex.slice(1), 'hex')];
@@ -82,7 +82,7 @@ describe('focus=faces', () => {
     expect(headsIn(await picture(`/group.png?${query}&focus=faces`))).toEqual(heads);
   });
 
-  test('follows a slant', async () => {
+  test('follows an oblique rotation', async () => {
     const [whole, crop] = await Promise.all(
       ['', '&ratio=1:7'].map((query) => picture(`/group.png?focus=faces&rotate=-30${query}`)),
     );
@@ -187,7 +187,7 @@ describe('cropFace', () => {
     );
   });
 
-  test('gives markup its size without a search, and each srcset width shows the same', async () => {
+  test('has a known size in markup without a search, and each srcset width shows the same', async () => {
     const image = find(gravure.media['group.png'].cropFace(120, 120).derivatives([60]).html());
     expect(image).toMatchObject({ width: '120', height: '120' });
     const [small, own] = await Promise.all(candidates(image.srcset).map(({ url }) => picture(url)));
@@ -216,7 +216,7 @@ test('the playground gets the faces and the crop, on the image with its default 
   expect(await json('/_gravure/playground/outlines/group.png?sepia')).toMatchObject({ faces: [], crop: null });
 });
 
-test('a worker loads the detector without a word', async () => {
+test('a worker loads the detector without printing anything', async () => {
   const server = await serve(root);
   await eventually(() => expect(server.err()).toContain('format=png'));
   const welcome = server.err();
@@ -243,7 +243,7 @@ describe('without the packages', async () => {
     },
   );
 
-  test('check warns of the pages and sidecars that ask for faces', async () => {
+  test('check warns of the pages and sidecars that need face detection', async () => {
     const [image, page] = [frames[0], '![a](a.png?cropFace=9,9) ![c](c.png?focus=auto&ratio=1)'];
     const sidecar = 'image: { filters: { default: [[cropFace, 9, 9]] } }';
     const cwd = folder({
@@ -266,7 +266,7 @@ describe('without the packages', async () => {
     expect([code, err.match(/^error: a.png.*npm install @litertjs/gm)?.length]).toEqual([1, 1]);
   });
 
-  test('a sidecar that asks for faces harms no other action', async () => {
+  test('a sidecar with focus: faces breaks no other action', async () => {
     expect((await bare.picture('/aimed.png?resize=90')).size).toEqual([90, 60]);
   });
 
@@ -288,7 +288,7 @@ describe('without the packages', async () => {
     expect(await Promise.all(targets.map(differs))).toEqual([true, true, false, false]);
   });
 
-  test('what it has cached is not taken for a search that found no face', async () => {
+  test('what it has cached is not mistaken for a search that found no face', async () => {
     const target = '/_gravure/playground/outlines/group.png?focus=auto&ratio=1';
     await bare.bytes('/group.png?focus=auto&ratio=1');
     const upgraded = site(

@@ -1,4 +1,4 @@
-// The two kinds of render, as their users see them.
+// Drafts and finals, as users see them.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -28,25 +28,22 @@ test("with the JPEG reader off, the reader's results in the cache are not served
   );
 });
 
-test.each(['jpg', 'avif'])(
-  'convert and build give the same %s, whatever was rendered before or beside it',
-  async (format) => {
-    const [cache, out, query] = [folder(), folder(), `resize=400&format=${format}&effort=1`];
-    const origin = site({}, { root, cache });
-    await origin.bytes(`/a.jpg?resize=500`);
-    const draft = await origin.bytes(`/a.jpg?${query}`);
-    await origin.gravure.close();
+test.each(['jpg', 'avif'])('convert and build write the same %s, whatever else was rendered', async (format) => {
+  const [cache, out, query] = [folder(), folder(), `resize=400&format=${format}&effort=1`];
+  const origin = site({}, { root, cache });
+  await origin.bytes(`/a.jpg?resize=500`);
+  const draft = await origin.bytes(`/a.jpg?${query}`);
+  await origin.gravure.close();
 
-    const gravure = (...args) => must(process.execPath, [COMMAND, ...args]);
-    await gravure('convert', join(root, 'a.jpg'), query, '--cache', cache, '-o', join(out, `one.${format}`));
-    const pages = folder({
-      'a.jpg': readFileSync(join(root, 'a.jpg')),
-      'index.md': `![](a.jpg?${query}) ![](a.jpg?resize=520) ![](a.jpg?resize=200)`,
-      'config/gravure.yaml': 'pool: { workers: 1 }',
-    });
-    await gravure('build', '--root', pages, '--cache', folder(), '--out', join(out, 'site'));
-    const [, built] = /src="\/?([^"]+)"/.exec(readFileSync(join(out, 'site/index.html'), 'utf8'));
-    const converted = readFileSync(join(out, `one.${format}`));
-    expect([converted.equals(readFileSync(join(out, 'site', built))), converted.equals(draft)]).toEqual([true, false]);
-  },
-);
+  const gravure = (...args) => must(process.execPath, [COMMAND, ...args]);
+  await gravure('convert', join(root, 'a.jpg'), query, '--cache', cache, '-o', join(out, `one.${format}`));
+  const pages = folder({
+    'a.jpg': readFileSync(join(root, 'a.jpg')),
+    'index.md': `![](a.jpg?${query}) ![](a.jpg?resize=520) ![](a.jpg?resize=200)`,
+    'config/gravure.yaml': 'pool: { workers: 1 }',
+  });
+  await gravure('build', '--root', pages, '--cache', folder(), '--out', join(out, 'site'));
+  const [, built] = /src="\/?([^"]+)"/.exec(readFileSync(join(out, 'site/index.html'), 'utf8'));
+  const converted = readFileSync(join(out, `one.${format}`));
+  expect([converted.equals(readFileSync(join(out, 'site', built))), converted.equals(draft)]).toEqual([true, false]);
+});

@@ -17,7 +17,7 @@ const metric = async ({ bytes }, name) =>
 const untilIdle = (origin) => eventually(async () => expect(await metric(origin, 'finals_waiting')).toBe(0));
 const renderOf = ({ header }, url) => header(url, 'x-gravure-render');
 
-/** Has the origin begin a final that waits, and gives the id of its worker. */
+/** Makes the origin start a final that blocks until it is released. The result has its worker's process id. */
 async function holdFinal(origin, name = 'a.jpg') {
   const held = trouble('later-hold');
   const url = `/${name}?${held.query}`;
@@ -27,7 +27,7 @@ async function holdFinal(origin, name = 'a.jpg') {
   return { ...held, url, worker: held.runs()[1] };
 }
 
-test('is off by default, and the headers are then as ever', async () => {
+test('is off by default, and the headers are then unchanged', async () => {
   const { gravure, get } = site(files);
   const url = gravure.media['a.jpg'].resize(200).url();
   for (const { headers } of [await get(url), await get(url)])
@@ -37,7 +37,7 @@ test('is off by default, and the headers are then as ever', async () => {
     ]);
 });
 
-test('a draft that is asked for again gives way to its final, for good', async () => {
+test('a draft that is requested again is permanently replaced by its final', async () => {
   const origin = site(files, { config });
   const url = origin.gravure.media['a.jpg'].resize(200).url();
   const draft = await origin.get(url);
@@ -95,7 +95,7 @@ test('a final waits while the pool is busy', async () => {
   await eventually(async () => expect(await metric(origin, 'finals_total')).toBe(1));
 });
 
-test('a final gives its memory to a request, and starts again later', async () => {
+test('a final releases its memory to a request, and starts again later', async () => {
   const origin = site(files, { config: { ...config, pool: { workers: 1, memory: '1MB' } } });
   const { url, worker, release } = await holdFinal(origin);
   await origin.bytes('/b.jpg?resize=50');

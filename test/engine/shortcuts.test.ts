@@ -1,4 +1,4 @@
-// Holds every shortcut, for time or for bytes, against the exact route, by the worst block of the result.
+// Compares every optimisation for speed or file size with the exact route, by the worst block of the result.
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
@@ -25,12 +25,12 @@ describe('decoding', () => {
     progressive: (image, quality) => image.jpeg({ quality: 85 + (quality % 12), progressive: true }),
     png: (image) => image.png({ compressionLevel: 1 }),
   };
-  /** In levels, before encoding. Black on white swings furthest. A JPEG encoder adds more than this to such a block. */
+  /** The allowed error in levels, before encoding. Black on white is worst. JPEG encoding adds more than this. */
   const WORST = { photo: 9, chart: 13, stripes: 11, screenshot: 11, text: 16 };
   const taken = new Set();
 
   test.each(SUBJECT_NAMES)(
-    '%s: every route gives what the source does, whatever was asked before',
+    '%s: every route matches the source route, whatever was requested before',
     async (name) => {
       const request = fc.tuple(between(6, 70), fc.constantFrom(85, 85, 85, undefined), fc.boolean());
       const cases = {
@@ -60,11 +60,11 @@ describe('decoding', () => {
   );
 
   test.each(SUBJECT_NAMES)(
-    '%s: the reduction on disk gives what the source does',
+    '%s: the reduction on disk matches the source route',
     async (name) => {
       for (const { seed, percent } of sample(name.length, { percent: between(6, 43) }, RUNS / 3)) {
         const exact = new SourceImage(inputOfBytes(await png(subject(name, seed, 2700, 300)), 'exact'));
-        // It is said to be a HEIC, which has such a reduction from this width on. That route never reads the source.
+        // Pretend to be a HEIC, which gets a stored reduction at this width. The `stored` route never reads the source.
         const slow = new SourceImage({
           from: Buffer.alloc(0),
           hash: 'slow',
@@ -91,8 +91,8 @@ describe('decoding', () => {
 
 describe('saving bytes', () => {
   const { root, picture } = site({});
-  /** A file that is as small as such files get, and the request that encodes its result with nothing saved. */
-  const THIN = {
+  /** For each format: how to write a well-compressed source, and the action that turns size optimisations off. */
+  const COMPACT = {
     png: [(image) => image.png({ compressionLevel: 9 }), 'lossless'],
     'palette.png': [(image) => image.png({ palette: true, effort: 2, dither: 0 }), 'lossless'],
     jpg: [(image, quality) => image.jpeg({ quality }), 'quality=85'],
@@ -103,13 +103,13 @@ describe('saving bytes', () => {
   let saved = 0;
 
   test.each(SUBJECT_NAMES)(
-    '%s: no block is much worse than with nothing saved',
+    '%s: no block is much worse than without size optimisations',
     async (name) => {
       for (const [run, { seed, width, quality }] of sample(name.length, {
         width: between(280, 399),
         quality: between(35, 80),
       }).entries()) {
-        const [ending, [save, usual]] = Object.entries(THIN)[run % 6];
+        const [ending, [save, usual]] = Object.entries(COMPACT)[run % 6];
         write(root, { [`${name}${run}.${ending}`]: await save(subject(name, seed, 400, 280), quality).toBuffer() });
         const url = `/${name}${run}.${ending}?resize=${width}`;
         const [made, plain, exact] = await Promise.all(
@@ -129,7 +129,7 @@ describe('animations with several palettes', () => {
   const { root, picture } = site({});
   const [WIDTH, HEIGHT] = [240, 160];
 
-  /** Each frame lays a new subject over part of the one before, so the screen holds the colours of them all. */
+  /** Each frame draws a new subject over part of the previous frame, so the canvas has the colours of all of them. */
   async function collage(seed, names) {
     const frames = [await subject(names[0], seed, WIDTH, HEIGHT).raw().toBuffer()];
     const raw = { width: WIDTH, height: HEIGHT, channels: 3 };
@@ -149,7 +149,7 @@ describe('animations with several palettes', () => {
   }
 
   test(
-    'every frame of a GIF shows what the whole screen did',
+    'every frame of a GIF matches the whole canvas of the source',
     async () => {
       const names = fc.array(fc.constantFrom(...SUBJECT_NAMES), { minLength: 4, maxLength: 4 });
       for (const [run, { seed, names: chosen, width }] of sample(

@@ -1,4 +1,4 @@
-// `ratio`, `download`, the fallback, files without an extension, and the first minutes with a server.
+// `ratio`, `download`, the fallback, files without an extension, and the server's startup message.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -6,17 +6,17 @@ import { BLUE, decode, expectCorners, GREEN, jpeg, png, quadrants, RED, solid, Y
 import { listen, serve } from '../support/processes.js';
 import { elements, find, folder, site } from '../support/site.js';
 
-const picture = await png(quadrants(120, 80));
+const image = await png(quadrants(120, 80));
 
-test('ratio cuts the largest part around the focal point', async () => {
-  const { picture: fetched, status } = site({ 'a.png': picture });
+test('ratio crops the largest area around the focal point', async () => {
+  const { picture: fetched, status } = site({ 'a.png': image });
   expect((await fetched('/a.png?ratio=16:9')).size).toEqual([120, 68]);
   expectCorners(await fetched('/a.png?focus=1,0.5&ratio=0.5'), [GREEN, GREEN, YELLOW, YELLOW]);
   for (const shape of ['0:1', '1:0', 'wide', '']) expect(await status(`/a.png?ratio=${shape}`)).toBe(400);
 });
 
-test('download names the result, needs no signature, and keeps its text as text', async () => {
-  const { gravure, header } = site({ 'a.png': picture, 'b.txt': 'x' }, { config: { security: { secret: 's' } } });
+test('download names the result, needs no signature, and escapes the name', async () => {
+  const { gravure, header } = site({ 'a.png': image, 'b.txt': 'x' }, { config: { security: { secret: 's' } } });
   const nameOf = (url) => header(url, 'content-disposition');
   expect(await nameOf('/a.png?download=1')).toBe('attachment; filename="a.png"');
   expect(await nameOf(`${gravure.media['a.png'].format('jpg').url()}&download=run.exe`)).toBe(
@@ -27,8 +27,8 @@ test('download names the result, needs no signature, and keeps its text as text'
   );
 });
 
-test('the fallback gets the actions, and is the same for absent and private', async () => {
-  const files = { 'none.png': await png(solid(BLUE)), 'config/private.png': picture, 'a.png': picture };
+test('the fallback gets the actions, and is the same for missing and private images', async () => {
+  const files = { 'none.png': await png(solid(BLUE)), 'config/private.png': image, 'a.png': image };
   const { get, json, status } = site(files, { config: { images: { fallback: 'none.png' } } });
   const [absent, hidden] = await Promise.all(
     ['/no.png', '/config/private.png'].map((path) => get(`${path}?cropZoom=20,20`)),
@@ -47,14 +47,14 @@ test('the fallback gets the actions, and is the same for absent and private', as
 });
 
 test("a stream's images need no extension, and a full URL under its base is that medium", async () => {
-  const stored = { '/up/3f9a': await jpeg(solid(RED)), '/up/notes': Buffer.from('private'), '/up/b.png': picture };
+  const stored = { '/up/3f9a': await jpeg(solid(RED)), '/up/notes': Buffer.from('private'), '/up/b.png': image };
   const { port } = await listen(({ url }, response) => response.writeHead(url in stored ? 200 : 404).end(stored[url]));
   const base = `http://127.0.0.1:${port}/up`;
   const schemes = {
     uploads: { paths: [base], public: true, extensionless: true },
     plain: { paths: [`${base}/`, 'local'], public: true },
   };
-  const { gravure, picture: fetched, status } = site({ 'local/bare': picture }, { config: { streams: { schemes } } });
+  const { gravure, picture: fetched, status } = site({ 'local/bare': image }, { config: { streams: { schemes } } });
   expect(await fetched('/_gravure/media/uploads/3f9a?resize=30')).toMatchObject({ size: [30, 20], format: 'jpeg' });
   for (const path of ['uploads/notes', 'plain/3f9a', 'plain/bare'])
     expect(await status(`/_gravure/media/${path}`)).toBe(404);
@@ -68,8 +68,8 @@ test("a stream's images need no extension, and a full URL under its base is that
   ).toEqual(['12', '120', undefined]);
 });
 
-test('serve tells its layout and cache, which ignores itself, and greets a local browser', async () => {
-  const [root, cache] = [folder({ 'pages/p.png': picture, 'trip/<b>.png': picture }), join(folder(), 'made')];
+test('serve prints its layout and cache, adds a .gitignore to a new cache, and welcomes a local browser', async () => {
+  const [root, cache] = [folder({ 'pages/p.png': image, 'trip/<b>.png': image }), join(folder(), 'made')];
   const taken = await serve(root, { cache });
   expect([taken.err(), await taken.status('/trip/%3Cb%3E.png')]).toEqual([
     expect.stringMatching(/Layout: Grav's.*layout: plain.*\n.*Cache: .*made/),

@@ -1,4 +1,4 @@
-// Other services' URLs, as their own clients write them, and beside the real IPX.
+// The imgix and IPX dialects, with URLs from those services' own clients, and compared with the real IPX.
 import ImgixClient from '@imgix/js-core';
 import official from 'imgix-url-params/dist/parameters.json';
 import { createIPX, createIPXFetchHandler, ipxFSStorage } from 'ipx';
@@ -57,12 +57,12 @@ describe('imgix', () => {
     expectCorners(result, corners);
   });
 
-  test('a slanted image has no empty corner, and a blur is one', async () => {
+  test('a rotated image has no empty corner, and blur blurs', async () => {
     expectColour((await picture('/q.png?rot=20')).at(0, 0), RED);
     expect((await picture('/q.png?w=300&blur=50')).at(146, 20)[1]).toBeGreaterThan(60);
   });
 
-  test('the order does not matter, and the cache is that of our own actions', async () => {
+  test('the order does not matter, and the cache is shared with our own actions', async () => {
     await tier('/w.png?cropZoom=44,33&format=jpg&quality=60');
     expect([
       await tier('/w.png?q=60&h=33&fm=jpg&fit=crop&w=44'),
@@ -110,8 +110,8 @@ describe('imgix', () => {
     expect(await header('/w.png?w=90&auto=compress', 'vary', accept)).toBeNull();
   });
 
-  test('a value that changes nothing gives the plain image', async () => {
-    // Each of these does something at its default.
+  test('a value that changes nothing returns the plain image', async () => {
+    // These parameters have an effect even at their default value.
     const { bg, q, 'video-thumbnail': thumbnail, ...others } = official.parameters;
     const defaults = Object.entries(others).flatMap(([name, each]) =>
       'default' in each ? `${name}=${each.default}` : [],
@@ -123,7 +123,7 @@ describe('imgix', () => {
       expect(await bytes(`/w.png?w=50&${query}`), query).toEqual(plain);
   });
 
-  test('every alias is answered as its main name is', async () => {
+  test('every alias behaves like its main name', async () => {
     for (const [alias, name] of Object.entries(official.aliases)) {
       const url = `/w.png?w=9&h=9&fit=fill&${encodeURIComponent(alias)}=7.5x`;
       expect(await json(url), alias).toMatchObject({ status: 400, action: name });
@@ -151,7 +151,7 @@ describe('imgix', () => {
     expect((await picture('/q.png?w=60&grayscale')).at(5, 5)[1]).toBeGreaterThan(60);
   });
 
-  test('its signature holds under our secret, and stays out of the log', async () => {
+  test('its signature is valid with our secret, and stays out of the log', async () => {
     const locked = site(
       {},
       { root, config: { dialects, security: { secret: ['new', 'old'], unsigned: 'sizes', sizes: ['64'] } } },
@@ -241,19 +241,19 @@ describe('IPX', () => {
     'negate',
     'median_3',
     'width=70&format=webp',
-  ])('%s gives what IPX gives', (modifiers) => expectAsIpx(`${modifiers}/w.png`));
+  ])('%s matches the real IPX', (modifiers) => expectAsIpx(`${modifiers}/w.png`));
 
   test.each([
     'gamma_2.2,w_50/stripes.png',
     'gamma_2_3,flatten,b_468/glass.png',
     's_90x90,fit_contain,pos_top,b_f00/glass.png',
-  ])('%s gives what IPX gives', expectAsIpx);
+  ])('%s matches the real IPX', expectAsIpx);
 
   test.each(['gamma_0.5', 'gamma_2_4', 'gamma_2_2_2'])('%s is refused, as its range is 1 to 3', async (modifier) => {
     expect(await json(`/_ipx/${modifier}/w.png`)).toMatchObject({ status: 400, action: 'gamma' });
   });
 
-  test('a modifier that we lack is refused by name', async () => {
+  test('an unsupported modifier is refused by name', async () => {
     expect(await json('/_ipx/w_10,clahe_3/w.png')).toMatchObject({
       status: 400,
       action: 'clahe',
@@ -261,7 +261,7 @@ describe('IPX', () => {
     });
   });
 
-  test('no modifier leads around a guard', async () => {
+  test('no modifier bypasses a guard', async () => {
     const guard = {
       name: 'guard',
       version: '1',
@@ -271,7 +271,7 @@ describe('IPX', () => {
   });
 });
 
-test('with no dialect, w= is ignored, and the log says once what would read it', async () => {
+test('with no dialect, w= is ignored, and the log says once which setting enables it', async () => {
   const plain = site({}, { root });
   for (const width of [10, 20]) expect((await plain.picture(`/q.png?w=${width}`)).size).toEqual([300, 200]);
   expect(plain.logs.filter(({ msg }) => msg.includes('dialects: [imgix]'))).toHaveLength(1);
@@ -287,12 +287,12 @@ test.each([
   ['/_ipx/s_60x40,fit_outside/tall.png', 403],
   ['/wide.png?w=64&h=999', [64, 11]],
   ['/wide.png?w=64&h=99&fit=crop', 403],
-  // A listed size stays open on a smaller image, whether it is reached or cut down.
+  // A listed size is allowed for a smaller image too, whether the result is enlarged or clamped.
   ['/tiny.png?w=64', [64, 32]],
   ['/_ipx/s_60x40/tiny.png', [15, 10]],
   ['/_ipx/s_61x20/tiny.png', 403],
   ['/tiny.png?enlarge&resize=64', 403],
-])('a list of sizes judges %s by the real image: %j', async (url, wanted) => {
+])('a list of sizes checks %s against the real image: %j', async (url, wanted) => {
   const sizes = { wide: [600, 100], tall: [100, 600], tiny: [20, 10], even: [120, 80] };
   const name = /\w+(?=\.png)/.exec(url)[0];
   const config = { dialects: ['imgix', 'ipx'], security: { unsigned: 'sizes', sizes: ['64', '60x40'] } };
@@ -301,7 +301,7 @@ test.each([
 });
 
 test.each(['/é b.png?w=41', '/é b.png?w=41&h=41&fit=crop&sepia&s=old', '/é b.png?sig=old&w=0.5&h=999'])(
-  'sign gives the imgix URL %s the signature of imgix',
+  'sign adds an imgix signature to the imgix URL %s',
   async (url) => {
     const config = { dialects: ['imgix'], security: { secret: ['s'] } };
     const { gravure, picture, status } = site({ 'é b.png': await png(quadrants(82, 60)) }, { config });

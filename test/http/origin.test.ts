@@ -11,7 +11,7 @@ import { eventually, folder, site, write } from '../support/site.js';
 const photo = await jpeg(quadrants());
 const film = Buffer.from(Array.from({ length: 700_000 }, (_, at) => at % 251));
 
-/** Through a real socket, where repeated hits take their short cut. */
+/** Serves the files through a real socket, because only there do repeated hits take the fast path. */
 async function served(files, options) {
   const installation = site(files, options);
   return { ...installation, ...(await listen(installation.gravure.handler)) };
@@ -24,7 +24,7 @@ const main = await served({
   'x.svg': '<svg width="2" height="2"/>',
 });
 
-describe('an answer', () => {
+describe('a response', () => {
   test.each(['/a.jpg', '/a.jpg?resize=31', '/film.mp4'])('to %s has its headers, also for HEAD', async (url) => {
     const body = await main.bytes(url);
     for (let repeat = 0; repeat < 3; repeat++) {
@@ -59,7 +59,7 @@ describe('an answer', () => {
     expect(await main.header('/a.jpg?resize=33&v=000000000000', 'cache-control')).toBe('public, max-age=60');
   });
 
-  test('echoes a sound request id, and replaces any other', async () => {
+  test('echoes a valid request id, and replaces any other', async () => {
     expect(await main.header('/a.jpg', 'x-request-id', { 'x-request-id': 'abc-1' })).toBe('abc-1');
     expect(await main.header('/a.jpg', 'x-request-id', { 'x-request-id': '<b>' })).not.toContain('<');
   });
@@ -81,13 +81,13 @@ describe('a range', () => {
     ['300000-', 300_000, 700_000],
     ['-5', 699_995, 700_000],
     ['699990-900000', 699_990, 700_000],
-  ])('bytes=%s is cut from the file', async (range, start, end) => {
+  ])('bytes=%s returns that part of the file', async (range, start, end) => {
     const response = await main.get('/film.mp4', { range: `bytes=${range}` });
     expect([response.status, response.headers.get('content-range')]).toEqual([206, `bytes ${start}-${end - 1}/700000`]);
     expect(Buffer.from(await response.arrayBuffer()).equals(film.subarray(start, end))).toBe(true);
   });
 
-  test('past the end is 416, and one for another version gives the whole', async () => {
+  test('past the end is 416, and one for another version returns the whole file', async () => {
     expect(await main.status('/film.mp4', { range: 'bytes=700000-' })).toBe(416);
     expect(await main.status('/film.mp4', { range: 'bytes=0-9', 'if-range': '"old"' })).toBe(200);
   });
@@ -135,7 +135,7 @@ describe('the key is the content', () => {
   });
 });
 
-describe('absent, private and escaping paths get the one 404', async () => {
+describe('missing, private and escaping paths get the same 404', async () => {
   const outside = folder({ 'secret.jpg': photo });
   const hidden = ['.hidden.jpg', '.git/a.jpg', 'config/a.jpg', 'env/other/a.jpg', 'templates/a.jpg', 'store/a.jpg'];
   const texts = {
@@ -178,14 +178,14 @@ describe('absent, private and escaping paths get the one 404', async () => {
   });
 
   test.each([...paths, 'user://config/a.jpg', `user://../${up}`, join(outside, 'secret.jpg')])(
-    'and %s is no watermark',
+    'and %s cannot be a watermark',
     async (path) => {
       const refusal = async (name) => JSON.stringify(await json(`/a.jpg?watermark=${name}`)).replace(name, '');
       expect(await refusal(path)).toBe(await refusal('absent.jpg'));
     },
   );
 
-  test('a link inside the root is followed, and one that leaves it by setting', async () => {
+  test('a link inside the root is followed, and one that leaves it only with follow_symlinks', async () => {
     expect(await status('/same.jpg')).toBe(200);
     expect(await site({}, { root, config: { security: { follow_symlinks: true } } }).status('/out.jpg')).toBe(200);
   });
@@ -212,7 +212,7 @@ describe('a Grav folder', () => {
     ['/data/d.jpg', 404],
     ['/user/data/d.jpg', 404],
     ['/h.jpg?watermark=user://data/d.jpg', 400],
-  ])('answers %s with %i', async (url, wanted) => expect(await status(url)).toBe(wanted));
+  ])('responds to %s with %i', async (url, wanted) => expect(await status(url)).toBe(wanted));
 });
 
 describe('CORS', () => {
@@ -227,7 +227,7 @@ describe('CORS', () => {
 });
 
 describe('operations', () => {
-  test('metrics count requests by status and tier, and logs tell each request', async () => {
+  test('metrics count requests by status and tier, and each request is logged', async () => {
     const { tier, status, get, logs } = await served({ 'a.png': await png(quadrants()) });
     for (const _ of [1, 2, 3, 4]) await tier('/a.png?resize=20&sig=abc');
     await status('/absent.png');

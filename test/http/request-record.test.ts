@@ -5,7 +5,7 @@ import { eventually, folder } from '../support/site.js';
 import { TROUBLE, trouble } from '../support/trouble.js';
 
 const photo = await jpeg(textured(800, 600));
-const root = folder({ 'a.jpg': photo, 'cut.jpg': photo.subarray(0, 9000) });
+const root = folder({ 'a.jpg': photo, 'truncated.jpg': photo.subarray(0, 9000) });
 const server = await serve(root, { config: { ...TROUBLE, pool: { workers: 1 }, images: { fallback: 'a.jpg' } } });
 const lineOf = (url) =>
   eventually(() => {
@@ -15,7 +15,7 @@ const lineOf = (url) =>
   });
 
 test.each([
-  ['/cut.jpg?resize=50', 'GET', 422, 'bad_source', /JPEG cannot be decoded/],
+  ['/truncated.jpg?resize=50', 'GET', 422, 'bad_source', /JPEG cannot be decoded/],
   ['/a.jpg?quality=101', 'GET', 400, 'bad_action', /quality: expected/],
   ['/gone.jpg', 'GET', 404, 'not_found', /Not found/],
   ['/a.jpg?put', 'PUT', 405, 'bad_method', /GET, HEAD/],
@@ -25,7 +25,7 @@ test.each([
   expect(await lineOf(url)).toMatchObject({ status, error, message: expect.stringMatching(message) });
 });
 
-test('a signature stays out of the log where a message quotes it', async () => {
+test('a signature stays out of the log even if a message quotes it', async () => {
   expect((await server.json('/a.jpg?resize=9;sig=0123abcd')).message).toContain('0123abcd');
   expect(JSON.stringify(await lineOf('/a.jpg?resize=9;sig=-'))).not.toContain('0123abcd');
 });
@@ -44,7 +44,7 @@ test("a replaced worker's line names the source", async () => {
   await eventually(() => expect(server.logs().find(({ cause }) => cause === 'died')?.source).toBe('user://a.jpg'));
 });
 
-test('a client that hangs up is a 499, and no 503', async () => {
+test('a client that disconnects is recorded as a 499, not a 503', async () => {
   const [held, leaving] = [trouble('hold'), new AbortController()];
   const running = server.status(`/a.jpg?${held.query}`);
   await held.begun();

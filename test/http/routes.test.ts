@@ -12,7 +12,7 @@ const post = (server, query, body, headers) =>
   server.get(`/_gravure/rewrite${query}`, headers, { method: 'POST', body });
 
 describe('the info route', () => {
-  test("gives the markup, the image's metadata and only the sidecar's public fields", async () => {
+  test("returns the markup, the image's metadata and only the sidecar's public fields", async () => {
     const info = await open.json('/_gravure/info/blog/a.jpg?cropZoom=300,100&derivatives=[150]');
     expect(info).toMatchObject({ status: 200, type: 'image', mime: 'image/jpeg', width: 300, height: 100 });
     expect(info).toMatchObject({ color: expect.stringMatching(/^#d.1.1.$/), thumbhash: expect.any(String) });
@@ -23,7 +23,7 @@ describe('the info route', () => {
     ]);
   });
 
-  test('has no colour for a sound, and the usual errors', async () => {
+  test('has no colour for an audio file, and the usual errors', async () => {
     expect(await open.json('/_gravure/info/a.mp3')).toMatchObject({ type: 'audio', color: null, width: null });
     expect([
       await open.status('/_gravure/info/no.jpg'),
@@ -66,7 +66,7 @@ test('with a secret, both need the bearer token, and sign', async () => {
   expect((await locked.picture(url)).width).toBe(9);
 });
 
-test('the playground is off unless asked for, and then / leads to it', async () => {
+test('the playground is off unless enabled, and then / redirects to it', async () => {
   const on = site(files, { config: { server: { playground: true } } });
   const urls = ['/', '/_gravure/', '/_gravure/playground/media', '/_gravure/playground/media?folder=config'];
   expect(await Promise.all(urls.map((url) => open.status(url)))).toEqual([404, 404, 404, 404]);

@@ -25,14 +25,14 @@ test.each([
   [{ 'if-unmodified-since': '1' }, 200],
   [{ 'if-modified-since': 'Sun Sep  9 01:46:40 2001' }, 304],
   [{ range: 'bytes=-0' }, 416],
-])('the conditions %j give %i', async (headers, wanted) => expect(await status('/a.txt', headers)).toBe(wanted));
+])('the conditions %j return %i', async (headers, wanted) => expect(await status('/a.txt', headers)).toBe(wanted));
 
-test('a repeated hit heeds If-Match too', async () => {
+test('a repeated hit honours If-Match too', async () => {
   for (const _ of [1, 2, 3]) await tier('/a.png?resize=9');
   expect(await status('/a.png?resize=9', { 'if-match': '"x"' })).toBe(412);
 });
 
-test('a suffix longer than the file gives all of it', async () => {
+test('a suffix longer than the file returns the whole file', async () => {
   const response = await get('/a.txt', { range: 'bytes=-500' });
   expect([response.status, response.headers.get('content-range'), await response.text()]).toEqual([
     206,
@@ -54,11 +54,11 @@ test.each(['?sig=', '?a&amp;sig=', '?%73i%67=', '?+sig%20=', '?SIG=', '%3Fsig%3D
   },
 );
 
-test('a filter whose window has grown with the result is still made', async () => {
+test('a filter whose window has grown with the result is still rendered', async () => {
   expect(await status('/a.png?forceResize=12,12&median=11&atWidth=1300')).toBe(200);
 });
 
-test('the readers of an answer that is too large for the memory tier share its bytes', async () => {
+test('the readers of a response that is too large for the memory tier share its bytes', async () => {
   const svg = `<svg xmlns="http://www.w3.org/2000/svg">${' '.repeat(3e6)}</svg>`;
   const { get, bytes } = site({ 'a.svgz': gzipSync(svg) }, { config: { cache: { memory: '1MB' } } });
   const firstChunk = async () => (await (await get('/a.svgz')).body.getReader().read()).value;

@@ -48,7 +48,7 @@ test.each([
   expect(Math.abs(msOf(request.endTime) - Date.now())).toBeLessThan(60_000);
 });
 
-test('only a failure of ours marks the span as an error', async () => {
+test('only a server error marks the span as an error', async () => {
   const spans = record();
   for (const url of ['/gone.jpg', `/a.jpg?${trouble('throw').query}`, '/_gravure/health']) await origin.status(url);
   const requests = spans().filter(({ name }) => name === 'GET');

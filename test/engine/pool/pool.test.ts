@@ -50,7 +50,7 @@ test('a job that times out twice is refused without a worker, and other sizes ar
   expect([held.runs(), await server.status('/a.jpg?resize=20')]).toEqual([runs, 200]);
 });
 
-test('a render that no client waits for keeps its worker until another job needs that', async () => {
+test('a render that no client waits for keeps its worker until another job needs the worker', async () => {
   const server = await start({ limits: { render_seconds: 600 }, pool: { workers: 1 } });
   const [held, leaving] = [trouble('hold'), new AbortController()];
   server.get(`/a.jpg?${held.query}`, {}, { signal: leaving.signal }).catch(() => undefined);
@@ -62,7 +62,7 @@ test('a render that no client waits for keeps its worker until another job needs
   expect(String(await server.bytes('/_gravure/metrics'))).toContain('restarts_total{cause="abandoned"} 1\n');
 });
 
-test('a render is not given up while one of its clients still waits', async () => {
+test('a render is not aborted while one of its clients still waits', async () => {
   const [server, held, leaving] = [await start({ pool: { workers: 1 } }), trouble('hold'), new AbortController()];
   server.get(`/a.jpg?${held.query}`, {}, { signal: leaving.signal }).catch(() => undefined);
   await held.begun();
@@ -76,15 +76,15 @@ test('a render is not given up while one of its clients still waits', async () =
 
 test('a job whose worker is killed runs again', async () => {
   const [server, held] = [await start(), trouble('hold')];
-  const answer = server.status(`/a.jpg?${held.query}`);
+  const response = server.status(`/a.jpg?${held.query}`);
   await held.begun();
   process.kill(held.runs()[0], 'SIGKILL');
   await held.begun(2);
   held.release();
-  expect(await answer).toBe(200);
+  expect(await response).toBe(200);
 });
 
-test('workers killed under load cost no request', async () => {
+test('no request fails when workers are killed under load', async () => {
   const server = await start({ pool: { workers: 2 } });
   let [width, going] = [500, true];
   const clients = Array.from({ length: 8 }, async () => {
@@ -115,8 +115,8 @@ test('a job that kills its worker is tried once more, then refused without a wor
   expect(crash.runs()).toHaveLength(2);
 });
 
-test('a file on which every worker crashes is set aside, whatever is asked of it', async () => {
-  // Stands in for a fault in a decoder: any process but the server crashes on opening the file.
+test('a file on which every worker crashes is quarantined, whatever the actions', async () => {
+  // Simulates a decoder bug: any process but the server crashes on opening the file.
   const preload = `
     const fs = require('node:fs'), { openSync } = fs;
     fs.openSync = (path, ...rest) => process.send && /b\\.jpg$/.test(path) ? process.kill(process.pid, 'SIGSEGV') : openSync(path, ...rest);`;
@@ -130,7 +130,7 @@ test('a file on which every worker crashes is set aside, whatever is asked of it
   expect(String(await server.bytes('/_gravure/metrics'))).toContain('gravure_worker_restarts_total{cause="died"} 2\n');
 });
 
-test('a full queue gives 503 while hits keep flowing, and drops the jobs of clients that left', async () => {
+test('a full queue returns 503 while hits keep flowing, and drops the jobs of clients that left', async () => {
   const server = await start({ pool: { workers: 1, queue: 2 } });
   const [held, unwanted, leaving] = [trouble('hold'), trouble('note'), new AbortController()];
   await server.status('/a.jpg?resize=20');
@@ -150,7 +150,7 @@ test('a full queue gives 503 while hits keep flowing, and drops the jobs of clie
   expect([await running, await queued, unwanted.runs()]).toEqual([200, 200, []]);
 });
 
-test('jobs that would together pass the memory budget run one after the other', async () => {
+test('jobs that would together exceed the memory budget run one after the other', async () => {
   const server = await start({ pool: { workers: 2, memory: '30MB' } });
   const holds = [trouble('hold'), trouble('hold')];
   const ask = (name, { query }) => server.status(`/${name}?forceResize=1200,1000&${query}`);
@@ -164,10 +164,10 @@ test('jobs that would together pass the memory budget run one after the other', 
   expect([await first, await second]).toEqual([200, 200]);
 });
 
-test('a render that passes pool.memory is ended while it runs, by that name, and not begun again', async () => {
+test('a render that exceeds pool.memory is killed, reports that setting, and is not retried', async () => {
   const [server, swell] = [await start({ pool: { workers: 1, memory: '400MB' } }), trouble('swell')];
-  const answers = await Promise.all([server.json(`/a.jpg?${swell.query}`), server.status('/a.jpg?resize=31')]);
-  expect(answers).toMatchObject([
+  const responses = await Promise.all([server.json(`/a.jpg?${swell.query}`), server.status('/a.jpg?resize=31')]);
+  expect(responses).toMatchObject([
     { status: 422, error: 'out_of_memory', message: expect.stringContaining('400 MB of memory (pool.memory)') },
     200,
   ]);
@@ -176,7 +176,7 @@ test('a render that passes pool.memory is ended while it runs, by that name, and
   expect(await server.status('/a.jpg?resize=32')).toBe(200);
 });
 
-test('a render that fits in a new worker is not blamed for what earlier ones have left in its own', async () => {
+test('a render that fits in a new worker is not blamed for the memory that earlier renders left behind', async () => {
   const server = await start({ pool: { workers: 1, memory: '600MB', worker_memory: '600MB' } });
   const [first, second] = [trouble('grow'), trouble('grow')];
   for (const { query } of [first, second]) expect(await server.status(`/a.jpg?${query}`)).toBe(200);
@@ -197,7 +197,7 @@ test('a worker has no loader that reads a file by its path', async () => {
   expect(readFileSync(`${file}.said`, 'utf8')).toContain('unsupported image format');
 });
 
-test('what crashes workers is set aside for five minutes', async () => {
+test('a job that crashes workers is quarantined for five minutes', async () => {
   const [quarantine, job] = [new Quarantine(), { source: { hash: 'a' }, task: {}, overlays: [], modules: {} }];
   const start = performance.now();
   quarantine.add(job, decoderCrashError());
@@ -230,7 +230,7 @@ test.each([
       'memory/x/memory.limit_in_bytes': '600000000',
     },
   ],
-])("the defaults follow a container's limits, in control groups of %s", (_, own, files) => {
+])("the defaults follow a container's limits, with cgroups %s", (_, own, files) => {
   const groups = folder({ ...files, own });
   const machine = machineLimits(groups, `${groups}/own`);
   expect(machine).toEqual({ cores: 1, memory: 600e6 });
@@ -250,12 +250,12 @@ test('a worker that has grown is replaced after its job', async () => {
 test('SIGTERM turns readiness off, and lets the requests in flight finish', async () => {
   const [server, held] = [await start({ server: { drain_seconds: 2 } }), trouble('hold')];
   expect(await server.status('/_gravure/ready')).toBe(200);
-  const answer = server.picture(`/a.jpg?${held.query}`);
+  const response = server.picture(`/a.jpg?${held.query}`);
   await held.begun();
   const exited = server.stop();
   await eventually(async () => expect(await server.status('/_gravure/ready')).toBe(503));
   expect(await server.status('/_gravure/health')).toBe(200);
   await eventually(() => expect(server.status('/_gravure/health')).rejects.toThrow());
   held.release();
-  expect([(await answer).width, await exited]).toEqual([120, 0]);
+  expect([(await response).width, await exited]).toEqual([120, 0]);
 });

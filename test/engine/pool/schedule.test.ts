@@ -22,14 +22,14 @@ test('a source goes to the idle worker that holds it', () => {
   expect(decide([job('a')], [slot(), holder]).slot).toBe(holder);
 });
 
-test('a job waits for the busy holder only as long as a decode would take', () => {
+test('a job waits for the busy worker that holds its source only as long as a decode would take', () => {
   const slots = [slot(), slot({ holds: new Set('a'), busyWith: 'b' })];
   expect(decide([job('a')], slots, 10)).toEqual({ waitMs: 20 });
   expect(decide([job('a')], slots, 31).slot).toBe(slots[0]);
   expect(decide([job('a'), job('c')], slots, 10).jobs).toEqual([job('c')]);
 });
 
-test('a small job goes before a backlog of any age, until the oldest has been overtaken for its own length', () => {
+test('a small job goes before a backlog of any age, until the oldest has been overtaken for its own duration', () => {
   const slow = (overtaken) => [job('oldest', { work: 500 }, { overtaken }), job('next', { work: 400 })];
   const first = (overtaken) => decide([...slow(overtaken), job('small', {}, { since: 6e4 })], [slot()], 6e4);
   expect(first(529)).toMatchObject({ jobs: [{ source: 'small' }], ms: 32 });
