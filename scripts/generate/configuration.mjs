@@ -1,5 +1,5 @@
 // Generates docs/settings.md, the default gravure.yaml and its JSON Schema.
-import { accepted } from '../../build/site/config/settings.js';
+import { describeAccepted } from '../../build/site/config/settings.js';
 import { shapeOfAll } from '../../build/site/config/shape.js';
 import { wrap } from './comments.mjs';
 
@@ -25,7 +25,7 @@ function table(entries) {
     .flatMap(([name, shape]) => [...settingsIn(shape, [name])])
     .map(({ key, shape }) => {
       const fallback = shape.default === undefined ? '' : `\`${printed(shape.default)}\``;
-      return `| \`${key}\` | ${shape.description} | ${accepted(shape)} | ${fallback} |`;
+      return `| \`${key}\` | ${shape.description} | ${describeAccepted(shape)} | ${fallback} |`;
     });
   return ['| Key | Description | Values | Default |', '| --- | --- | --- | --- |', ...rows].join('\n');
 }
