@@ -60,7 +60,7 @@ export async function faceTimes({ photos, rounds }) {
     const extra = added.map(median);
     rows.push([title, `${ms(Math.min(...extra))} to ${ms(Math.max(...extra))}`, compared(repeated), compared(planned)]);
   }
-  table(['crop', 'the first takes longer by', 'cached, and asked for often', 'cached, and asked for seldom'], rows);
+  table(['crop', 'the first takes longer by', 'cached, and requested often', 'cached, and requested rarely'], rows);
 }
 
 /** The faces in the XML files of dlib's imglab, by photo, as spans in fractions of it. */

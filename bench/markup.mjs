@@ -63,5 +63,5 @@ export async function markup({ photos }) {
 
   const { media } = createGravure({ root: folder(files(10_000)), cache: folder() });
   const counts = range(20).map((index) => opened(() => media[`p${index * 400}.jpg`].resize(300).html()));
-  console.log(`\nFiles and folders opened for one picture's markup, in a folder of 10,000: ${median(counts)}.`);
+  console.log(`\nFiles and folders opened for one image's markup, in a folder of 10,000: ${median(counts)}.`);
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 
 await import('./build.mjs');
 const { generatedFiles, PROJECT } = await import('./generate/files.mjs');
-const { drawPictures } = await import('./generate/actions.mjs');
+const { renderExampleImages } = await import('./generate/actions.mjs');
 
 for (const [path, text] of Object.entries(generatedFiles())) writeFileSync(join(PROJECT, path), text);
-await drawPictures(join(PROJECT, 'docs/actions'));
+await renderExampleImages(join(PROJECT, 'docs/actions'));

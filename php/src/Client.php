@@ -146,7 +146,7 @@ final class Client
             array_push($http['header'], 'Content-Type: text/plain; charset=utf-8', 'Content-Length: ' . strlen($body));
         }
 
-        [$began, $cause] = [microtime(true), 'no answer'];
+        [$began, $cause] = [microtime(true), 'no response'];
         set_error_handler(static function (int $level, string $message) use (&$cause): bool {
             $cause = preg_replace('/^fopen\(.*?\): /s', '', $message);
             return true;
@@ -160,13 +160,13 @@ final class Client
         }
         if ($text === false || $about['timed_out']) {
             $late = microtime(true) - $began >= 0.99 * $this->timeout;
-            throw new GravureException($late ? "Gravure at $base did not answer within $this->timeout s" : "Gravure at $base cannot be reached: $cause");
+            throw new GravureException($late ? "Gravure at $base did not respond within $this->timeout s" : "Gravure at $base cannot be reached: $cause");
         }
 
-        [$status, $answer] = [(int) substr($about['wrapper_data'][0], 9, 3), json_decode($text, true)];
-        if ($status !== 200 || !is_array($answer)) {
-            throw new GravureException($answer['message'] ?? "$base answered $status, and not with Gravure's JSON", $status);
+        [$status, $response] = [(int) substr($about['wrapper_data'][0], 9, 3), json_decode($text, true)];
+        if ($status !== 200 || !is_array($response)) {
+            throw new GravureException($response['message'] ?? "$base responded with $status, and not with Gravure's JSON", $status);
         }
-        return $answer;
+        return $response;
     }
 }

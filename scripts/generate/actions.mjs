@@ -107,7 +107,7 @@ ${sections.join('\n\n')}
 `;
 }
 
-export async function drawPictures(folder) {
+export async function renderExampleImages(folder) {
   const cache = mkdtempSync(join(tmpdir(), 'gravure-'));
   const gravure = createGravure({ root: ROOT, cache });
   rmSync(folder, { recursive: true, force: true });

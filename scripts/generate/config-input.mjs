@@ -1,5 +1,5 @@
 // Generates the public `ConfigInput` type. A type inferred from zod would show no documentation in an editor.
-import { shapeOfAll } from '../../build/site/config/shape.js';
+import { rootShape } from '../../build/site/config/shape.js';
 import { docComment, wrap } from './comments.mjs';
 
 /** Settings whose public type is wider than the schema's. The loader turns a single value into a list. */
@@ -49,5 +49,5 @@ export const configInput = () => `// Generated from the schema by \`npm run gene
  *   config: { base_url: 'https://cdn.example.com', images: { default_image_quality: 80 } },
  * });
  */
-export type ConfigInput = ${typeOf(shapeOfAll(), [])};
+export type ConfigInput = ${typeOf(rootShape(), [])};
 `;

@@ -3,6 +3,7 @@ import names from 'color-name';
 import type { Point } from '../geometry.js';
 import type { Rgba } from './steps.js';
 
+/** A parsed argument. It is `undefined` if an optional argument was omitted. */
 export type Value = string | number | undefined;
 
 /** The form control that the playground shows for an argument. */

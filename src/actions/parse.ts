@@ -7,13 +7,13 @@ import type { Action, ActionDefinition } from './definition.js';
 import type { Param, Value } from './params.js';
 
 /** An action as it was written: its name is resolved, but its arguments are still unparsed text. */
-export interface Written {
+export interface UnparsedAction {
   definition: ActionDefinition;
   text: string;
 }
 
 export interface Query {
-  written: Written[];
+  written: UnparsedAction[];
   /** The content version, the signature and the signature's expiry time. */
   v?: string;
   sig?: string;
@@ -99,7 +99,7 @@ function checkArguments(definition: ActionDefinition, parts: string[]): Action {
   return { definition, args };
 }
 
-export function parseAction({ definition, text }: Written): Action {
+export function parseAction({ definition, text }: UnparsedAction): Action {
   return checkArguments(definition, splitArguments(definition.params, text));
 }
 

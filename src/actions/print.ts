@@ -1,9 +1,9 @@
 // Writes actions as a query string.
 import type { Action } from './definition.js';
-import type { Written } from './parse.js';
+import type { UnparsedAction } from './parse.js';
 
 /** Returns the shortest text that parses back to the same action. */
-export function writtenForm({ definition, args }: Action): Written {
+export function writtenForm({ definition, args }: Action): UnparsedAction {
   const { params } = definition;
   // If later arguments were omitted, the end of a greedy argument could be parsed as one of them.
   const ambiguous = params.some((param, index) => param.greedy && String(args[index]).includes(','));
@@ -23,5 +23,5 @@ export function encodeComponent(text: string): string {
 export const printPair = (name: string, text: string): string =>
   text ? `${name}=${encodeComponent(text).replace(/%2C(?!$)|%2F|%3A/g, decodeURIComponent)}` : name;
 
-export const printQuery = (written: readonly Written[]): string =>
+export const printQuery = (written: readonly UnparsedAction[]): string =>
   written.map(({ definition, text }) => printPair(definition.name, text)).join('&');

@@ -1,6 +1,6 @@
 // Looks up a key in each cache tier, and renders the entry once if no tier has it.
 import type { DiskTier } from './disk.js';
-import type { Naming } from './labels.js';
+import type { EntryName } from './labels.js';
 import type { MemoryTier } from './memory.js';
 import type { Entry, SharedStore } from './tier.js';
 
@@ -13,9 +13,9 @@ export interface Found {
 }
 
 /** Returns true while a request is still waiting for the result. */
-export type Wanted = () => boolean;
+export type IsWanted = () => boolean;
 
-type Render = (wanted: Wanted) => Promise<Entry>;
+type Render = (wanted: IsWanted) => Promise<Entry>;
 
 /** The longest time that a disk write waits for running renders to finish. */
 const MAX_WRITE_DELAY_MS = 200;
@@ -25,7 +25,7 @@ export class Cache {
   readonly memory: MemoryTier;
   readonly disk: DiskTier;
   readonly shared: SharedStore | undefined;
-  readonly #inFlight = new Map<string, { found: Promise<Found>; waiters: Wanted[] }>();
+  readonly #inFlight = new Map<string, { found: Promise<Found>; waiters: IsWanted[] }>();
   readonly #reads = new Map<string, Promise<Found | undefined>>();
   #idle?: { reached: Promise<void>; signal(): void };
 
@@ -35,14 +35,14 @@ export class Cache {
     this.shared = shared;
   }
 
-  async get(key: string, render: Render, wanted: Wanted, naming?: Naming): Promise<Found> {
+  async get(key: string, render: Render, wanted: IsWanted, naming?: EntryName): Promise<Found> {
     const found = this.#inMemory(key) ?? (await this.#joinOrStart(key, render, wanted, naming));
     if (naming && found.state !== 'miss') this.disk.label(key, naming);
     return found;
   }
 
   /** Like `get`, but never starts a render or waits for one. */
-  async find(key: string, naming: Naming): Promise<Found | undefined> {
+  async find(key: string, naming: EntryName): Promise<Found | undefined> {
     const read = (): Promise<Found | undefined> => {
       const reading = this.#reads.get(key) ?? this.#read(key, naming).finally(() => this.#reads.delete(key));
       this.#reads.set(key, reading);
@@ -54,14 +54,14 @@ export class Cache {
   }
 
   /** True if the entry is in memory or on the local disk. The shared tier is not checked. */
-  isNear(key: string): boolean {
+  hasLocally(key: string): boolean {
     return this.memory.lookUp(key) !== undefined || this.disk.has(key);
   }
 
   /** Stores an entry in every tier. Use it for background renders, because it waits for the writes. */
-  async put(key: string, entry: Entry, naming: Naming): Promise<void> {
+  async put(key: string, entry: Entry, naming: EntryName): Promise<void> {
     await Promise.all([this.disk.set(key, { ...entry, labels: naming.labels() }), this.shared?.set(key, entry)]);
-    this.memory.keep(key, entry);
+    this.memory.store(key, entry);
   }
 
   #inMemory(key: string): Found | undefined {
@@ -70,7 +70,7 @@ export class Cache {
     return entry && { entry, state: 'memory' };
   }
 
-  async #joinOrStart(key: string, render: Render, wanted: Wanted, naming?: Naming): Promise<Found> {
+  async #joinOrStart(key: string, render: Render, wanted: IsWanted, naming?: EntryName): Promise<Found> {
     const flight = this.#inFlight.get(key);
     if (flight) {
       flight.waiters.push(wanted);
@@ -106,7 +106,7 @@ export class Cache {
   }
 
   /** Reads or renders the entry. The response does not wait for the writes to the disk and shared tiers. */
-  async #readOrRender(key: string, render: () => Promise<Entry>, naming?: Naming): Promise<Found> {
+  async #readOrRender(key: string, render: () => Promise<Entry>, naming?: EntryName): Promise<Found> {
     const found = await this.#read(key, naming);
     if (found) return found;
     const entry = this.#storeLocally(key, await render(), naming);
@@ -114,15 +114,15 @@ export class Cache {
     return { entry, state: 'miss' };
   }
 
-  async #read(key: string, naming?: Naming): Promise<Found | undefined> {
+  async #read(key: string, naming?: EntryName): Promise<Found | undefined> {
     const stored = await this.disk.get(key);
-    if (stored) return { entry: this.memory.keep(key, stored), state: 'disk' };
+    if (stored) return { entry: this.memory.store(key, stored), state: 'disk' };
     const shared = await this.shared?.get(key);
     return shared && { entry: this.#storeLocally(key, shared, naming), state: 'shared' };
   }
 
-  #storeLocally(key: string, entry: Entry, naming?: Naming): Entry {
-    const stored = this.memory.keep(key, entry);
+  #storeLocally(key: string, entry: Entry, naming?: EntryName): Entry {
+    const stored = this.memory.store(key, entry);
     void this.disk.set(key, { ...stored, labels: naming?.labels() }, this.#whenIdle());
     return stored;
   }

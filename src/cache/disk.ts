@@ -7,7 +7,7 @@ import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { codeOf, messageOf } from '../errors.js';
 import type { Logger } from '../log.js';
-import type { Naming } from './labels.js';
+import type { EntryName } from './labels.js';
 import { labelsIn, pathIn, SUM_BYTES, sweep } from './sweep.js';
 import { type Entry, type Tier, verifiedEntry } from './tier.js';
 
@@ -110,7 +110,7 @@ export class DiskTier implements Tier {
   }
 
   /** Adds labels to an existing entry that is requested under a new name, as after its source is copied or renamed. */
-  label(key: string, { name, labels }: Naming): void {
+  label(key: string, { name, labels }: EntryName): void {
     const id = `${key} ${name}`;
     if (this.#limit === 0 || this.#labelled.has(id) || this.#writes.size >= MAX_WRITES) return;
     this.#labelled.set(id, true);

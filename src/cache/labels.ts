@@ -9,7 +9,7 @@ export const labelOf = (name: string): string => createHash('sha256').update(nam
 export const asOverlay = (label: string): string => `+${label}`;
 
 /** The name under which an entry is requested. Labels are slow to compute, so `labels` runs only for a new name. */
-export interface Naming {
+export interface EntryName {
   name: string;
   labels(): string[];
 }

@@ -5,7 +5,7 @@ import type { Entry, Tier } from './tier.js';
 /** The estimated bytes per entry besides its body: the key, the entry's objects and the LRU's bookkeeping. */
 const ENTRY_OVERHEAD_BYTES = 600;
 /** Concurrent responses share one copy of a body larger than this, even if the tier has no room for it. */
-export const SHARED_FROM = 1e6;
+export const SHARE_ABOVE_BYTES = 1e6;
 
 /** An entry whose body can be garbage-collected. It refers to the `ArrayBuffer`, as readers hold only views of it. */
 interface WeakEntry extends Omit<Entry, 'body'> {
@@ -41,17 +41,17 @@ export class MemoryTier implements Tier {
   }
 
   async set(key: string, entry: Entry): Promise<void> {
-    this.keep(key, entry);
+    this.store(key, entry);
   }
 
   /** Stores an entry and returns the stored version, which may be a copy. Pass that version to readers. */
-  keep(key: string, entry: Entry): Entry {
+  store(key: string, entry: Entry): Entry {
     // Copy a slice of a larger buffer. Otherwise the whole buffer would stay in memory without being counted.
     const isSlice = entry.body.buffer.byteLength > entry.body.length + ENTRY_OVERHEAD_BYTES;
     const stored = isSlice ? { ...entry, body: Buffer.from(new Uint8Array(entry.body).buffer) } : entry;
     this.#entries.set(key, stored);
     const { body, mime, sum } = stored;
-    if (body.length > SHARED_FROM)
+    if (body.length > SHARE_ABOVE_BYTES)
       this.#weakEntries.set(key, {
         mime,
         sum,

@@ -57,8 +57,7 @@ async function buildSite(service: Service, { out, strict, plain }: BuildOptions)
   const needsLogin = ({ folder, language }: SiteDocument): boolean => site.login.needsLogin(folder, language);
   const { kept: documents, clashes } = withoutClashes(published.filter((each) => !needsLogin(each)));
   const behindLogin = new Set(published.filter(needsLogin).map(({ folder }) => folder));
-  if (behindLogin.size > 0)
-    console.error(`note: left out ${count(behindLogin.size, 'page')} that Grav asks a login for`);
+  if (behindLogin.size > 0) console.error(`note: left out ${count(behindLogin.size, 'page')} behind a login`);
   else if (documents.length === 0) console.error(`Nothing to build: ${whyNoPages(site)}`);
   const media = new Map<string, Reference>();
   const [warnings, errors] = [new Set<string>(), new Set<string>()];

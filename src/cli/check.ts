@@ -3,7 +3,7 @@ import type { Action } from '../actions/definition.js';
 import { chainOf, isImage, planChain } from '../engine/chain.js';
 import { canFindFaces, FACE_INSTALL } from '../engine/face-packages.js';
 import { GravureError, quote } from '../errors.js';
-import { undrawnFeatures } from '../formats/svg/document.js';
+import { unsupportedFeatures } from '../formats/svg/document.js';
 import type { MarkupRules, Warning } from '../markup/context.js';
 import { describeWarning } from '../markup/warnings.js';
 import { AUTHOR } from '../site/access/policy.js';
@@ -12,9 +12,9 @@ import type { Source } from '../site/sources/source.js';
 import { joinPath, listAll } from '../site/storage/volume.js';
 import type { Markup } from '../text/element.js';
 import { documentsOf, foldersOf, nameOf, renderFullPage, withoutClashes } from './documents.js';
+import { originalsWithGps } from './gps-check.js';
 import { cmsNotes } from './layout.js';
 import { type CommonOptions, withService } from './options.js';
-import { originalsWithGps } from './positions.js';
 import { count, elapsed, withProgress } from './terminal.js';
 
 const SIDECAR = /\.meta\.ya?ml$/i;
@@ -77,7 +77,8 @@ export function check(options: CommonOptions & { alt: boolean; plain?: boolean }
       locate({ url, source, actions, extension }) {
         if (isImage(source)) plan(source, actions);
         const { file } = source.members[0];
-        const features = extension !== 'svg' && file.isImage && file.metadata.exact ? undrawnFeatures(file.read()) : [];
+        const features =
+          extension !== 'svg' && file.isImage && file.metadata.vectorSize ? unsupportedFeatures(file.read()) : [];
         if (features.length === 0) return url;
         throw new GravureError(
           'bad_source',

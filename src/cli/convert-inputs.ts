@@ -11,7 +11,7 @@ import type { Service } from '../service.js';
 import { isImageKind, mediaTypes } from '../site/sources/media-types.js';
 import { sortNaturally } from '../site/sources/names.js';
 import { realPath } from '../site/storage/local.js';
-import { endingOf } from '../site/storage/volume.js';
+import { fileExtension } from '../site/storage/volume.js';
 import { type CommonOptions, withService } from './options.js';
 
 /** An input file. `name` is its path in the output folder, before the extension is changed. */
@@ -50,7 +50,7 @@ export async function expand(argument: string): Promise<Input[]> {
   const searched = argument === pattern && !/\/|\*\*/.test(pattern) ? undefined : realPath(top);
   const types = mediaTypes({});
   return sortNaturally(await glob(pattern, { cwd: top, ignore: ['**/node_modules'] }))
-    .filter((name) => isImageKind(types.get(endingOf(name))?.kind ?? 'file'))
+    .filter((name) => isImageKind(types.get(fileExtension(name))?.kind ?? 'file'))
     .map((name) => ({ file: join(top, name), name, searched }));
 }
 

@@ -7,8 +7,8 @@ import { extensionOf, FORMATS } from '../formats/table.js';
 import { describeWarning } from '../markup/warnings.js';
 import { relativeTo } from '../site/access/privacy.js';
 import { realPath } from '../site/storage/local.js';
-import { endingOf } from '../site/storage/volume.js';
-import { evidentEncoding, readText } from '../text/decode.js';
+import { fileExtension } from '../site/storage/volume.js';
+import { detectEncoding, readText } from '../text/decode.js';
 import { expand, type Input, saveToTemporaryFile, withFiles } from './convert-inputs.js';
 import type { Outputs } from './convert-outputs.js';
 import type { CommonOptions } from './options.js';
@@ -18,7 +18,7 @@ import { count, elapsed, formatBytes, withProgress } from './terminal.js';
 /** The file names from standard input, which holds either an image or a list with one name per line. */
 async function pipedNames(): Promise<string[]> {
   const piped = await readInput('-');
-  const isText = evidentEncoding(piped)?.bom || !piped.subarray(0, 512).includes(0);
+  const isText = detectEncoding(piped)?.bom || !piped.subarray(0, 512).includes(0);
   if (!isText || /^\s*</.test(piped.toString('utf8', 0, 64))) return [saveToTemporaryFile(piped)];
   const lines = readText(piped, 'stdin').split('\n');
   return lines.map((line) => line.trim()).filter(Boolean);
@@ -46,7 +46,7 @@ async function inputsOf(written: readonly string[], out: string, outputs: Output
 /** Changes a name's extension to match the result's MIME type, unless it already does. */
 function nameInFormat(name: string, mime: string): string {
   const format = FORMATS.find((each) => each.mime === mime);
-  if (!format || format.extensions.includes(endingOf(name))) return name;
+  if (!format || format.extensions.includes(fileExtension(name))) return name;
   return name.replace(/(\.[^./]*)?$/, `.${extensionOf(format.name)}`);
 }
 

@@ -7,7 +7,7 @@ import { type Medium, stateOf } from '../markup/medium.js';
 import { relativeTo } from '../site/access/privacy.js';
 import { realPath } from '../site/storage/local.js';
 import type { Input } from './convert-inputs.js';
-import { writeAtomically } from './write-whole.js';
+import { writeAtomically } from './write-atomically.js';
 
 /**
  * The file that lists what `convert` wrote into a folder, with a hash and a name on each line. The hash distinguishes a

@@ -8,7 +8,7 @@ import { missingMedium } from '../markup/reference.js';
 import { optionsOf } from '../plan/plan.js';
 import { relativeTo } from '../site/access/privacy.js';
 import { realPath } from '../site/storage/local.js';
-import { endingOf } from '../site/storage/volume.js';
+import { fileExtension } from '../site/storage/volume.js';
 import { saveToTemporaryFile, withFiles } from './convert-inputs.js';
 import { convertMany } from './convert-many.js';
 import { Outputs } from './convert-outputs.js';
@@ -21,7 +21,7 @@ const OUTPUT_EXTENSIONS = FORMATS.filter(({ write }) => write).map(({ name }) =>
 /** Adds the `format` action that the output's extension implies. Throws if the query requests another format. */
 function withFormat(query: string, requested: string | undefined, output: string): string {
   if (output === '-') return query;
-  const extension = endingOf(output).replace('jpeg', 'jpg');
+  const extension = fileExtension(output).replace('jpeg', 'jpg');
   if (!OUTPUT_EXTENSIONS.includes(extension))
     throw badArgument(
       'convert',

@@ -18,7 +18,7 @@ export interface LayoutOptions {
 }
 
 function plainPage(content: string, page: FolderPage, stem: string): string {
-  const { title = stem } = page.stated;
+  const { title = stem } = page.rawHeader;
   const head = `<meta charset="utf-8">\n<meta name="viewport" content="width=device-width, initial-scale=1">\n<title>${escapeHtml(String(title))}</title>`;
   const style = '<style>img, video { max-width: 100%; height: auto; }</style>';
   return `<!doctype html>\n<html${page.language && ` lang="${page.language}"`}>\n${head}\n${style}\n${content}</html>\n`;
@@ -31,7 +31,7 @@ function renderTemplate(
   stem: string,
   options: LayoutOptions & Reporting,
 ): string | undefined {
-  const { template = stem } = page.stated;
+  const { template = stem } = page.rawHeader;
   const layout = [`${template}.html.twig`, 'default.html.twig'].find((name) => findTemplate(page, name));
   const code = layout && findTemplate(page, layout)?.read();
   if (!code) return undefined;

@@ -5,7 +5,7 @@ import { stringify } from 'yaml';
 import { codeOf } from '../errors.js';
 import { parseExif } from '../site/sources/exif.js';
 import { LocalFiles } from '../site/storage/local.js';
-import { endingOf } from '../site/storage/volume.js';
+import { fileExtension } from '../site/storage/volume.js';
 import { type CommonOptions, withService } from './options.js';
 
 const HINTS = `# focus: [0.5, 0.5]
@@ -41,7 +41,7 @@ export function meta(files: string[], options: CommonOptions): Promise<void> {
       const names = ['', '@2x', '@3x', '@4x'].map((density) => file.replace(/(@[2-4]x)?(\.[^.]+)$/, `${density}$2`));
       const existing = names.flatMap((name) => [`${name}.meta.yaml`, `${name}.meta.yml`]).find(existsSync);
       if (!statSync(file, { throwIfNoEntry: false })?.isFile()) fail(file, 'there is no such file');
-      else if (!sites.main.types.has(endingOf(file))) console.log(`skipped ${file}: not a media file`);
+      else if (!sites.main.types.has(fileExtension(file))) console.log(`skipped ${file}: not a media file`);
       else if (existing) console.log(`kept ${existing}`);
       else {
         try {

@@ -4,7 +4,7 @@ import { dirname, join, posix, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { GravureError } from '../errors.js';
 import { isPlainPath } from '../site/access/privacy.js';
-import { writeAtomically } from './write-whole.js';
+import { writeAtomically } from './write-atomically.js';
 
 /** Has one path per line. A path is added before its file is written, so an interrupted build leaves none unlisted. */
 export const MANIFEST = '.gravure-build-v1';

@@ -40,22 +40,22 @@ function shownChildren(page: FolderPage, depth = 20): FolderPage[] {
   return childrenOf(page).flatMap((child) => {
     if (TRAITS.module(child)) return child;
     if (!TRAITS.routable(child)) return depth > 0 ? shownChildren(child, depth - 1).filter(TRAITS.routable) : [];
-    return child.stated.visible === false ? [] : child;
+    return child.rawHeader.visible === false ? [] : child;
   });
 }
 
 /** The page's collection, followed by its other children. The collection has no limit, as there is no pagination. */
 function pagesUnder(page: FolderPage): FolderPage[] {
-  const { content } = page.stated;
+  const { content } = page.rawHeader;
   const collection = (isData(content) && collectionOf(page, { ...content, limit: 0 })) || [];
   const byFolder = new Map([...collection, ...shownChildren(page)].map((each) => [each.folder, each]));
   byFolder.delete(page.folder);
-  return [...byFolder.values()].filter((each) => each.source && TRAITS.published(each) && !each.isWithheld);
+  return [...byFolder.values()].filter((each) => each.source && TRAITS.published(each) && !each.isHiddenFromGuests);
 }
 
 function listOf(pages: FolderPage[]): string {
   const item = (page: FolderPage) =>
-    element('li', {}, element('a', { href: linkTo(page) }, String(page.stated.title ?? slugOf(page))));
+    element('li', {}, element('a', { href: linkTo(page) }, String(page.rawHeader.title ?? slugOf(page))));
   return pages.length > 0 ? `${toHtml(element('ul', {}, ...pages.map(item)))}\n` : '';
 }
 
@@ -73,7 +73,7 @@ function bodyOf(content: string, page: FolderPage, referenced: Referenced, repor
 
 /** The body, with the title added as a theme would. An otherwise empty page gets none, so that the build warns. */
 export function plainBody(content: string, page: FolderPage, referenced: Referenced, reporting: Reporting): string {
-  const [body, { title }] = [bodyOf(content, page, referenced, reporting), page.stated];
+  const [body, { title }] = [bodyOf(content, page, referenced, reporting), page.rawHeader];
   const needsTitle = title && !/<h1[\s>]/i.test(body) && !isEmptyPage(body);
   return needsTitle ? `${toHtml(element('h1', {}, String(title)))}\n${body}` : body;
 }

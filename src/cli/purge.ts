@@ -11,13 +11,13 @@ import { GravureError, quote } from '../errors.js';
 import type { Site } from '../site/site.js';
 import type { Sites } from '../site/sites.js';
 import { resolveFullUrl } from '../site/sources/full-url.js';
-import { DENSITIES, parseName, spellings } from '../site/sources/names.js';
-import { hashSoon } from '../site/storage/hash.js';
+import { DENSITIES, nameVariants, parseName } from '../site/sources/names.js';
+import { hashAsync } from '../site/storage/hash.js';
 import { realPath } from '../site/storage/local.js';
 import { recordKey } from '../site/storage/remote/mirror.js';
 import { parseAddress } from '../site/storage/streams.js';
 import { joinPath, type Place, splitPath } from '../site/storage/volume.js';
-import { mountOf } from '../site/url.js';
+import { withoutMount } from '../site/url.js';
 import { type CommonOptions, withService } from './options.js';
 import { count, formatBytes } from './terminal.js';
 
@@ -37,10 +37,9 @@ interface Candidate {
 function candidatesOf(sites: Sites, argument: string): Candidate[] {
   const { main } = sites;
   const { locator } = main;
-  const asFile = locator.privacy.treePath(realPath(argument)) ?? locator.streams.addressOfUrl(argument) ?? argument;
+  const asFile = locator.privacy.sitePath(realPath(argument)) ?? locator.streams.addressOfUrl(argument) ?? argument;
   const [, host, target = ''] = /^(?:https?:\/\/([^/]*))?([^?#]*)/is.exec(argument) ?? [];
-  const [url, mount] = [percentDecode(target).replace(/^\/?/, '/'), percentDecode(mountOf(main))];
-  const unmounted = url.startsWith(`${mount}/`) ? url.slice(mount.length) : url;
+  const unmounted = withoutMount(main, percentDecode(target).replace(/^\/?/, '/'));
   const { site, path } = sites.choose(unmounted, { host }) ?? { site: main, path: unmounted };
   const [, first = '', ...rest] = resolveFullUrl(site.locator.streams, withoutIpx(path)).split('/');
   return [
@@ -65,7 +64,7 @@ function addressesOf({ site: { locator }, path: argument }: Candidate): { scheme
     const [folder, name] = splitPath(path);
     return suffixes
       .flatMap((language) =>
-        DENSITIES.flatMap((density) => spellings({ ...parseName(name, languages), language, density })),
+        DENSITIES.flatMap((density) => nameVariants({ ...parseName(name, languages), language, density })),
       )
       .map((each) => ({ scheme, path: joinPath(folder, each) }));
   });
@@ -76,7 +75,7 @@ async function idsOfPlace(cache: string, { volume, path }: Place): Promise<Sourc
   if (!volume.remote) {
     const real = realPath(join(volume.base, path));
     const stats = existsSync(real) ? statSync(real) : undefined;
-    return { names: [real, ...(stats?.isFile() ? [await hashSoon(real, stats.size)] : [])], remoteKeys: [] };
+    return { names: [real, ...(stats?.isFile() ? [await hashAsync(real, stats.size)] : [])], remoteKeys: [] };
   }
   const records = ['', '.meta.yaml', '.meta.yml'].map((ending) => recordKey(volume.base, path + ending));
   const files = records.map((key) => pathIn(remoteCopiesIn(cache), key)).filter(existsSync);

@@ -6,9 +6,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, GravureError, messageOf } from '../errors.js';
 import { createOrigin, type Origin } from '../http/origin.js';
 import { createService, type Service } from '../service.js';
-import { greeting } from './greeting.js';
 import { createLogger } from './logger.js';
 import { type CommonOptions, serviceOptions } from './options.js';
+import { startupMessage } from './startup-message.js';
 
 /** A connection with no traffic for this long is closed. nginx closes its idle connections sooner. */
 const IDLE_TIMEOUT_MS = 120_000;
@@ -72,7 +72,7 @@ export async function serve({ port, host, playground, ...common }: ServeOptions)
   service.pool.start();
   void service.storage.open();
   // Print to standard error, because standard output is the JSON log.
-  console.error(greeting(service, address));
+  console.error(startupMessage(service, address));
   service.log.info({ address, workers: service.pool.size }, 'listening');
 
   service.log.info({ signal: await stopped }, 'stopping');

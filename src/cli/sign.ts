@@ -1,5 +1,7 @@
 // `gravure sign`: prints a signed URL.
+import { unescape as percentDecode } from 'node:querystring';
 import { GravureError, quote } from '../errors.js';
+import { withoutMount } from '../site/url.js';
 import { type CommonOptions, withService } from './options.js';
 
 const SECONDS = { s: 1, m: 60, h: 3600, d: 86_400 };
@@ -18,7 +20,7 @@ export function sign(url: string, options: CommonOptions & { expires?: string })
   return withService(options, async ({ sites, view }) => {
     // Choose the site from the URL's host and path, as the server will.
     const { host, pathname } = new URL(url, 'http://unnamed.invalid');
-    const site = sites.choose(pathname, { host })?.site ?? sites.main;
+    const site = sites.choose(withoutMount(sites.main, percentDecode(pathname)), { host })?.site ?? sites.main;
     console.log(view(site).sign(url, { expires: options.expires ? parseExpiry(options.expires) : undefined }));
   });
 }

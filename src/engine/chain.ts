@@ -67,7 +67,7 @@ export function chosenOverlays({ settings }: Site, actions: readonly Action[]): 
 }
 
 function findOverlay({ locator, policy }: Site, source: Source, reference: string, caller: Caller): Source {
-  const overlay = policy.find(locator.addressesBeside(source, reference), caller);
+  const overlay = policy.find(locator.addressesRelativeTo(source, reference), caller);
   if (!overlay || !isImage(overlay)) throw noSuchOverlay(reference);
   policy.checkOverlay(overlay, reference, caller);
   return overlay;

@@ -4,22 +4,22 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import type { Options } from '../actions/definition.js';
 import { type Step, WHITE } from '../actions/steps.js';
-import type { Found, Wanted } from '../cache/cache.js';
+import type { Found, IsWanted } from '../cache/cache.js';
 import type { Entry } from '../cache/tier.js';
 import { entryInSlices } from '../cache/tier.js';
 import { GravureError } from '../errors.js';
-import { MAX_UNPACKED, unpackFault } from '../formats/svg/document.js';
+import { gunzipError, MAX_GUNZIPPED_BYTES } from '../formats/svg/document.js';
 import { mimeOf } from '../formats/table.js';
 import { scaled } from '../geometry.js';
-import { holdsAlpha } from '../plan/encoding.js';
+import { supportsAlpha } from '../plan/encoding.js';
 import { canBeRefined } from '../plan/final.js';
 import { fuse } from '../plan/fuse.js';
 import { cacheKey } from '../plan/key.js';
 import { changesPixels } from '../plan/plan.js';
 import type { RouteName } from '../plan/route.js';
-import type { Answer, Plan, PlanInput, Preview, Task } from '../plan/types.js';
+import type { Measurement, Plan, PlanInput, Preview, Task } from '../plan/types.js';
 import { lookUpAll } from '../runtime/pending-work.js';
-import { type SourceFile, sourceChanged, unreadable } from '../site/storage/file.js';
+import { type SourceFile, sourceChanged, toSourceError } from '../site/storage/file.js';
 import type { Storage } from '../site/storage/storage.js';
 import { actionsOf, type Chain, checkFileSize, isImage, overlayFile, planChain } from './chain.js';
 import { requireFacePackages } from './face-packages.js';
@@ -39,7 +39,7 @@ const MAX_ATTEMPTS = 3;
 
 export interface DeliveryOptions {
   accepts?: PlanInput['accepts'];
-  wanted?: Wanted;
+  wanted?: IsWanted;
   /** The path by which a request names the source, without a site or language prefix. */
   url?: string;
   /** Strip the metadata from a raster image that would otherwise be sent unchanged. A download keeps its metadata. */
@@ -93,13 +93,13 @@ async function deliverCachedOriginal(
   await file.prepare();
   const key = cacheKey(file.hash, undefined);
   const copy = async (): Promise<Entry> => {
-    const bytes = await readFile(file.path).catch((error) => Promise.reject(unreadable(error)));
+    const bytes = await readFile(file.path).catch((error) => Promise.reject(toSourceError(error)));
     const entry = await entryInSlices(bytes, mime);
     if (entry.sum !== file.hash) throw sourceChanged();
-    if (!file.metadata.packed) return entry;
+    if (!file.metadata.gzipped) return entry;
     // Browsers need `Content-Encoding` to show a gzipped SVG, and static hosts and X-Accel-Redirect would drop it.
-    const svg = await promisify(gunzip)(bytes, { maxOutputLength: MAX_UNPACKED }).catch((error) =>
-      Promise.reject(unpackFault(error)),
+    const svg = await promisify(gunzip)(bytes, { maxOutputLength: MAX_GUNZIPPED_BYTES }).catch((error) =>
+      Promise.reject(gunzipError(error)),
     );
     return entryInSlices(svg, mime);
   };
@@ -138,7 +138,7 @@ export class Deriver {
   }
 
   /** Runs `work` on the chain that `lookUp` returns. If a file changes during the work, both are retried. */
-  async withFresh<T>(lookUp: () => Chain, work: (chain: Chain) => Promise<T>): Promise<T> {
+  async withRetryOnChange<T>(lookUp: () => Chain, work: (chain: Chain) => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       let chain: Chain | undefined;
       try {
@@ -214,7 +214,7 @@ export class Deriver {
     const { task } = planned;
     if (task?.goal.kind !== 'encode' || task.frames > 1) return undefined;
     const { format, keepProfile } = task.goal;
-    const steps: Step[] = holdsAlpha(format) ? task.steps : [...task.steps, { op: 'flatten', background: WHITE }];
+    const steps: Step[] = supportsAlpha(format) ? task.steps : [...task.steps, { op: 'flatten', background: WHITE }];
     const exact: Task = { ...task, steps, goal: { kind: 'encode', format: 'png', keepProfile }, final: true };
     return (await this.#render(chain, await input(planned.variant), exact, options)).entry;
   }
@@ -223,7 +223,7 @@ export class Deriver {
   async score(chain: Chain, exact: Entry, { body, sum }: Entry, options: DeliveryOptions): Promise<number> {
     const task: Task = { steps: [], frames: 1, goal: { kind: 'score', of: sum } };
     const order = orderOf(chain, inputOfBytes(exact.body, exact.sum), task, options.url);
-    const { entry } = await this.#getOrRender({ ...order, judged: inputOfBytes(body, sum) }, options);
+    const { entry } = await this.#getOrRender({ ...order, scored: inputOfBytes(body, sum) }, options);
     return JSON.parse(entry.body.toString());
   }
 
@@ -244,7 +244,7 @@ export class Deriver {
       await file.prepare();
       return inputOf(file, file.metadata);
     };
-    const answers: Answer[] = [];
+    const answers: Measurement[] = [];
     const plan = (final?: true): Plan =>
       planChain(chain, { accepts: options.accepts, answers, final }, still?.metadata);
     for (;;) {
@@ -265,9 +265,9 @@ export class Deriver {
   async #finalOrDraft(final: Order, draft: Order, options: DeliveryOptions): Promise<Derivative> {
     if (!this.#refiner) return { ...(await this.#getOrRender(final, options)), render: 'final' };
     const { cache } = final.chain.site;
-    const isFinalLocal = cache.isNear(final.key);
+    const isFinalLocal = cache.hasLocally(final.key);
     // A locally cached draft never waits for the shared tier. If neither is local, both are looked up in parallel.
-    const finalLookup = isFinalLocal || !cache.isNear(draft.key) ? cache.find(final.key, final.naming) : undefined;
+    const finalLookup = isFinalLocal || !cache.hasLocally(draft.key) ? cache.find(final.key, final.naming) : undefined;
     const draftLookup = isFinalLocal ? undefined : this.#getOrRender(draft, options);
     draftLookup?.catch(() => undefined);
     const found = await finalLookup;
@@ -292,7 +292,7 @@ export class Deriver {
     const { chain, key, naming, task } = order;
     const { cache } = chain.site;
     let route: RouteName | undefined;
-    const render = async (stillWanted: Wanted): Promise<Entry> => {
+    const render = async (stillWanted: IsWanted): Promise<Entry> => {
       const deadlineMs = deadlineMsOf(order);
       const run = (job: Job): Promise<Outcome> => this.#pool.run(job, deadlineMs, stillWanted);
       const outcome = await this.#reductions.run(jobOf(order), { disk: cache.disk, deadlineMs, naming }, run);

@@ -1,5 +1,5 @@
 // Describes one derivative to render, builds its job for a worker, and tells plugins when it is saved.
-import type { Naming } from '../cache/labels.js';
+import type { EntryName } from '../cache/labels.js';
 import type { Entry } from '../cache/tier.js';
 import type { ImageMetadata } from '../formats/format.js';
 import { cacheKey } from '../plan/key.js';
@@ -20,9 +20,9 @@ export interface Order {
   source: Input;
   task: Task;
   key: string;
-  naming: Naming;
+  naming: EntryName;
   /** The encoded file to score, if the task's goal is `score`. */
-  judged?: Input;
+  scored?: Input;
 }
 
 export const inputOf = (file: SourceFile, metadata?: ImageMetadata): Input => ({
@@ -42,13 +42,13 @@ export function orderOf(chain: Chain, source: Input, task: Task, url?: string): 
 /** The source's stream address, for the log. */
 export const addressOf = ({ source }: Chain): string => `${source.scheme}://${source.path}`;
 
-export function jobOf({ chain, source, task, judged }: Order): Job {
+export function jobOf({ chain, source, task, scored }: Order): Job {
   const { site } = chain;
   const overlays = [...chain.overlays.values()].map(overlayFile).map((file) => inputOf(file, file.metadata));
   const modules = Object.fromEntries(
     task.steps.flatMap((step) => (step.op === 'plugin' ? [[step.name, site.modules.get(step.name) ?? '']] : [])),
   );
-  return { source, task, judged, overlays, modules, address: addressOf(chain), tmp: temporaryFoldersOf(site) };
+  return { source, task, scored, overlays, modules, address: addressOf(chain), tmp: temporaryFoldersOf(site) };
 }
 
 export const deadlineMsOf = ({ chain, task }: Order): number =>

@@ -1,5 +1,5 @@
 // Labels a cache entry with its source's content hash and names, so that `cache purge` finds it by any of them.
-import { asOverlay, labelOf, type Naming } from '../cache/labels.js';
+import { asOverlay, type EntryName, labelOf } from '../cache/labels.js';
 import type { Site } from '../site/site.js';
 import type { Source } from '../site/sources/source.js';
 import { type Chain, overlayFile } from './chain.js';
@@ -21,7 +21,7 @@ export function namesOfAddress(
 /** The names of a source: those of the requested address, and the real paths of its files. */
 function namesOf(site: Site, source: Source): string[] {
   const realPaths = source.members.flatMap(({ file }) => (file.remote ? [] : file.path));
-  const treePaths = realPaths.flatMap((real) => site.locator.privacy.treePath(real) ?? []);
+  const treePaths = realPaths.flatMap((real) => site.locator.privacy.sitePath(real) ?? []);
   return [...namesOfAddress(site, source), ...realPaths, ...treePaths.map((tree) => `user://${tree}`)];
 }
 
@@ -35,7 +35,7 @@ function labelsOf({ site, source, overlays, still }: Chain, hash: string, url?: 
 }
 
 /** `hash` is the hash of the file that is rendered. `url` is the path by which the request named it. */
-export function namingOf(chain: Chain, hash: string, url?: string): Naming {
+export function namingOf(chain: Chain, hash: string, url?: string): EntryName {
   const names = [chain.source, ...chain.overlays.values()].map(({ members }) => members[0].file.path);
   return { name: `${url ?? chain.source.path} ${names}`, labels: () => labelsOf(chain, hash, url) };
 }

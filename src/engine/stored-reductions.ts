@@ -1,7 +1,7 @@
 // Stores a reduction of each slow-to-decode source in the disk cache, so that further sizes render faster.
 import { LRUCache } from 'lru-cache';
 import type { DiskTier } from '../cache/disk.js';
-import type { Naming } from '../cache/labels.js';
+import type { EntryName } from '../cache/labels.js';
 import { entryInSlices } from '../cache/tier.js';
 import { bytesOfBuffer } from '../formats/bytes.js';
 import { probe } from '../formats/probe.js';
@@ -23,7 +23,7 @@ export const inputOfBytes = (body: Buffer, hash: string): Input => ({
 interface StoreOptions {
   disk: DiskTier;
   deadlineMs: number;
-  naming: Naming;
+  naming: EntryName;
 }
 
 export class StoredReductions {

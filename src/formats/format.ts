@@ -21,11 +21,11 @@ export interface Header extends Size {
   /** True if the image has more than 8 bits per channel. */
   deep?: boolean;
   /** The size of a vector image before rounding. Absent for raster images. */
-  exact?: Size;
+  vectorSize?: Size;
   /** True if the file is compressed with gzip. */
-  packed?: boolean;
+  gzipped?: boolean;
   /** True if the file is truncated: it ends before its pixel data does. */
-  cutShort?: boolean;
+  truncated?: boolean;
 }
 
 /** A colour space. The codes are those of ITU-T H.273, as used by `nclx` boxes, `cICP` chunks and videos. */

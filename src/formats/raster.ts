@@ -8,7 +8,9 @@ import { sharp } from './sharp.js';
 export interface Raster {
   /** The pixels from the top left, as RGB or RGBA. The length is `width * height * channels`. */
   data: Buffer;
+  /** The width in pixels. */
   width: number;
+  /** The height in pixels. */
   height: number;
   /** 3 for RGB, or 4 for RGBA. */
   channels: 3 | 4;

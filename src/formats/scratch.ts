@@ -18,7 +18,7 @@ async function folderErrorCode(error: unknown, folder: string | undefined): Prom
 
 export class Scratch {
   /** The system error code from the first location that could not be used. */
-  fault?: string;
+  errorCode?: string;
   readonly #prefixes: readonly string[];
 
   /** Each prefix is a location for temporary folders, as `mkdtemp` takes it. They are tried in order. */
@@ -37,12 +37,12 @@ export class Scratch {
       } catch (error) {
         const code = await folderErrorCode(error, folder);
         if (!code) throw error;
-        this.fault ??= code;
+        this.errorCode ??= code;
       } finally {
         if (folder) await rm(folder, { recursive: true, force: true });
       }
     }
-    throw new GravureError('unavailable', `No temporary folder can be written (${this.fault})`);
+    throw new GravureError('unavailable', `No temporary folder can be written (${this.errorCode})`);
   }
 }
 

@@ -1,8 +1,8 @@
 // Parses a request's actions, in Gravure's syntax or in a dialect (imgix, IPX), and checks that they are allowed.
 import type { Action } from '../actions/definition.js';
-import type { Original, Translation } from '../actions/dialects/dialect.js';
+import type { SourceInfo, Translation } from '../actions/dialects/dialect.js';
 import { readImgix } from '../actions/dialects/imgix.js';
-import { definitionOf, parseAction, type Query, readQuery, type Written } from '../actions/parse.js';
+import { definitionOf, parseAction, type Query, readQuery, type UnparsedAction } from '../actions/parse.js';
 import type { Chain } from '../engine/chain.js';
 import { chainOf, isImage, isPdf, planChain } from '../engine/chain.js';
 import type { Size } from '../geometry.js';
@@ -23,7 +23,7 @@ export interface ParsedRequest {
   /** The actions in Gravure's own syntax. */
   actions: Action[];
   /** Translates the dialect's parameters into actions, which run before `actions`. */
-  translated?(original: Original): Written[];
+  translated?(original: SourceInfo): UnparsedAction[];
 }
 
 const warnedSites = new WeakSet<Site>();
@@ -45,7 +45,11 @@ function isSignedForImgix({ site, request, query }: Exchange, { expires }: Query
   return site.credentials.checkImgix(text, signature, expires);
 }
 
-function translateActions(translation: Translation, original: Original, { site, request, vary }: Exchange): Written[] {
+function translateActions(
+  translation: Translation,
+  original: SourceInfo,
+  { site, request, vary }: Exchange,
+): UnparsedAction[] {
   const negotiates = (): boolean => {
     vary.add('Accept');
     return Object.values(acceptedFormats(request.headers.get('accept')) ?? {}).includes(true);
@@ -71,7 +75,7 @@ export function parseRequest(exchange: Exchange, log: Logger): ParsedRequest {
   const translation = imgix?.translation ?? ipx;
   // Only `security.unsigned: sizes` needs the image's size. Other settings can reject before any file lookup.
   if (translation && !signed && credentials.locked && config.security.unsigned !== 'sizes')
-    credentials.requireOpen(translateActions(translation, { size: ANY_IMAGE_SIZE, isPdf: false }, exchange));
+    credentials.requireAllowedUnsigned(translateActions(translation, { size: ANY_IMAGE_SIZE, isPdf: false }, exchange));
   return {
     query,
     signed,
@@ -97,6 +101,6 @@ export function chainOfRequest(
   // A dialect adds `enlarge` only to reach the requested size, so it does not count as a requested action.
   const requested = [...written.filter(({ definition }) => definition.name !== 'enlarge'), ...query.written];
   const planned = isSized ? { source: size, result: () => planChain(chain()).size } : undefined;
-  if (!signed) site.credentials.requireOpen(requested, planned);
+  if (!signed) site.credentials.requireAllowedUnsigned(requested, planned);
   return chain();
 }

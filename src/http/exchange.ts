@@ -10,7 +10,7 @@ import type { Caller } from '../site/access/policy.js';
 import { ANYONE, AUTHOR } from '../site/access/policy.js';
 import type { Site } from '../site/site.js';
 import type { Address, Source } from '../site/sources/source.js';
-import { endingOf } from '../site/storage/volume.js';
+import { fileExtension } from '../site/storage/volume.js';
 
 /** One request, with its site and the state that is collected while it is handled. */
 export interface Exchange extends GuardedRequest {
@@ -60,8 +60,8 @@ export function apiCaller({ site, request, passed }: Exchange): Caller {
  * The error for a known but unsupported format. It depends only on the extension, so it reveals nothing about the file.
  */
 function unsupportedFormatError({ site, path }: Exchange): Error | undefined {
-  const format = FORMATS.find(({ extensions }) => extensions.includes(endingOf(path)));
-  return site.types.has(endingOf(path)) ? undefined : format?.refusal?.error();
+  const format = FORMATS.find(({ extensions }) => extensions.includes(fileExtension(path)));
+  return site.types.has(fileExtension(path)) ? undefined : format?.refusal?.error();
 }
 
 /** Returns the source that a request names. Throws if it is missing or the caller may not see it. */
@@ -77,7 +77,7 @@ export function sourceAt(
 }
 
 /** Runs `respond` after the request has passed the guards of its medium and of the watermarks that it chooses. */
-export function enter(
+export function withGuards(
   exchange: Exchange,
   routes: readonly Route[],
   actions: readonly Action[],
@@ -87,5 +87,5 @@ export function enter(
   const { site } = exchange;
   if (caller.kind === 'author') return respond();
   const named = { addresses: () => addressesOf(exchange, routes), overlays: chosenOverlays(site, actions) };
-  return site.policy.enter(exchange, caller, named, respond);
+  return site.policy.runGuards(exchange, caller, named, respond);
 }

@@ -7,7 +7,7 @@ import { mimeOf } from '../formats/table.js';
 import type { Service } from '../service.js';
 import { ANYONE, CONFIGURATION } from '../site/access/policy.js';
 import { isImageKind } from '../site/sources/media-types.js';
-import { endingOf } from '../site/storage/volume.js';
+import { fileExtension } from '../site/storage/volume.js';
 import { chainOfRequest, type ParsedRequest } from './dialects.js';
 import type { Exchange } from './exchange.js';
 import { acceptedFormats } from './negotiate.js';
@@ -26,10 +26,10 @@ export async function serveFallback(
 ): Promise<Response> {
   const { site, request, path } = exchange;
   const { locator, policy, config } = site;
-  const kind = site.types.get(endingOf(path))?.kind;
+  const kind = site.types.get(fileExtension(path))?.kind;
   const isImage = kind
     ? isImageKind(kind)
-    : !endingOf(path) && (parsed.actions.length > 0 || parsed.translated !== undefined);
+    : !fileExtension(path) && (parsed.actions.length > 0 || parsed.translated !== undefined);
   if (!isImage || !(error instanceof GravureError && error.code === 'not_found')) throw error;
 
   const lookUp = (): Chain => {
@@ -44,7 +44,7 @@ export async function serveFallback(
     return isWithheld ? { ...chain, actions: [...chain.actions, ...actionsOf('fixOrientation')] } : chain;
   };
   try {
-    const delivery = await deriver.withFresh(lookUp, (chain) =>
+    const delivery = await deriver.withRetryOnChange(lookUp, (chain) =>
       deriver.deliver(chain, { accepts: acceptedFormats(request.headers.get('accept')) }),
     );
     const { body, mime } =

@@ -12,7 +12,7 @@ import { isImageKind } from '../site/sources/media-types.js';
 import type { Source } from '../site/sources/source.js';
 import { splitPath } from '../site/storage/volume.js';
 import type { Route } from './exchange.js';
-import { apiCaller, type Exchange, enter, sourceAt } from './exchange.js';
+import { apiCaller, type Exchange, sourceAt, withGuards } from './exchange.js';
 import { jsonResponse } from './json.js';
 import { routesOf } from './negotiate.js';
 
@@ -71,7 +71,7 @@ export async function serveInfo(service: Service, exchange: Exchange, path: stri
   const routes = routesOf(exchange, path);
   if (path.endsWith('/')) return listPage(service, exchange, routes, caller);
 
-  return enter(exchange, routes, actions, caller, async () => {
+  return withGuards(exchange, routes, actions, caller, async () => {
     const { medium, info, hasPreview } = await service.storage.pending.serve(() => {
       const source = sourceAt(exchange, routes, actions, caller);
       const folder = { scheme: source.scheme, path: splitPath(source.path)[0] };

@@ -9,11 +9,11 @@ import type { Caller } from '../site/access/policy.js';
 import { AUTHOR } from '../site/access/policy.js';
 import { relativeTo } from '../site/access/privacy.js';
 import { pluginFailed } from '../site/plugins/load.js';
-import { endingOf } from '../site/storage/volume.js';
+import { fileExtension } from '../site/storage/volume.js';
 import { encodePath } from '../site/url.js';
 import { chainOfRequest, parseRequest } from './dialects.js';
 import type { Exchange, Route } from './exchange.js';
-import { enter, sourceAt } from './exchange.js';
+import { sourceAt, withGuards } from './exchange.js';
 import { serveFallback } from './fallback.js';
 import { acceptedFormats } from './negotiate.js';
 import { NO_SCRIPTS, originalOf } from './original.js';
@@ -101,7 +101,9 @@ async function emitSourceLocated({ site, source }: Chain): Promise<void> {
 function contentDisposition({ source, options }: Chain, mime = ''): string {
   const format = FORMATS.find((each) => each.mime === mime);
   const extension =
-    format && !format.extensions.includes(endingOf(source.name)) ? extensionOf(format.name) : endingOf(source.name);
+    format && !format.extensions.includes(fileExtension(source.name))
+      ? extensionOf(format.name)
+      : fileExtension(source.name);
   const stem = (options.download || source.name)
     .replace(/\.[a-z][a-z\d]{1,4}$/i, '')
     .replace(/[\\/\p{Cc}\p{Cf}]/gu, '_');
@@ -172,8 +174,8 @@ export async function serveMedium(
     chainOfRequest(exchange, sourceAt(exchange, routes, actions, caller), parsed, caller);
   const caller: Caller = { kind: signed ? 'signed' : await callerOf(service, exchange, query, chainFor), passed };
 
-  const responding = enter(exchange, routes, actions, caller, () => {
-    return service.deriver.withFresh(
+  const responding = withGuards(exchange, routes, actions, caller, () => {
+    return service.deriver.withRetryOnChange(
       () => chainFor(caller),
       async (chain) => {
         const current = await isCurrent(chain, query);

@@ -63,7 +63,7 @@ export async function route(service: Service, exchange: Exchange, standalone: bo
     ? undefined
     : routesOf(exchange, resolveFullUrl(exchange.site.locator.streams, ipx?.path ?? path));
 
-  return exchange.site.guards.pass(exchange, [routes ? `/${routes[0].path}` : path], async () => {
+  return exchange.site.guards.run(exchange, [routes ? `/${routes[0].path}` : path], async () => {
     if (path === `${INTERNAL_PREFIX}/rewrite`)
       return request.method === 'POST' ? serveRewrite(service, exchange) : wrongMethod(exchange, 'POST');
     if (request.method !== 'GET' && request.method !== 'HEAD') return wrongMethod(exchange, 'GET, HEAD');

@@ -1,8 +1,8 @@
 // Sends a response body, with support for conditional requests and ranges.
 import { type FileHandle, open } from 'node:fs/promises';
 import parseRange from 'range-parser';
-import { SHARED_FROM } from '../cache/memory.js';
-import { type SourceFile, sourceChanged, stampOf, unreadable } from '../site/storage/file.js';
+import { SHARE_ABOVE_BYTES } from '../cache/memory.js';
+import { type SourceFile, sourceChanged, stampOf, toSourceError } from '../site/storage/file.js';
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -79,7 +79,7 @@ export async function send(request: Request, representation: Representation): Pr
 
 /** `Response` copies a buffer, so a large one is returned as a stream of views that all readers share. */
 export function bodyOf(bytes: Buffer): Uint8Array | ReadableStream {
-  if (bytes.length <= SHARED_FROM) return bytes;
+  if (bytes.length <= SHARE_ABOVE_BYTES) return bytes;
   let position = 0;
   const pull = (controller: ReadableStreamDefaultController): void => {
     controller.enqueue(bytes.subarray(position, position + CHUNK_BYTES));
@@ -100,7 +100,7 @@ async function readChunk(file: SourceFile, handle: FileHandle, start: number, en
 }
 
 async function openUnchanged(file: SourceFile): Promise<FileHandle> {
-  const handle = await open(file.path).catch((error) => Promise.reject(unreadable(error)));
+  const handle = await open(file.path).catch((error) => Promise.reject(toSourceError(error)));
   if (file.remote || stampOf(await handle.stat()) === file.stamp) return handle;
   await handle.close();
   throw sourceChanged();

@@ -4,7 +4,7 @@ import { printWarning } from '../markup/warnings.js';
 import { copiedFiles, type Passthrough } from './generators/eleventy/passthrough.js';
 import { Pins, type Referrer } from './generators/eleventy/pins.js';
 import { EleventySite } from './generators/eleventy/site.js';
-import { warningOf } from './generators/faults.js';
+import { warningOf } from './generators/errors.js';
 import { middlewareFor } from './generators/middleware.js';
 import { type GeneratorOptions, responsiveOf } from './generators/options.js';
 import { Project } from './generators/project.js';

@@ -18,8 +18,8 @@ export function childrenOf(page: FolderPage): FolderPage[] {
     .childrenOf(page.folder)
     .filter((path) => site.locator.privacy.isBrowsable(folder.scheme === 'page' ? `pages/${path}` : path))
     .map((path) => page.inFolder(path))
-    .filter((child) => !child.isWithheld);
-  const { order_by: by, order_dir: dir, order_manual: custom } = page.stated;
+    .filter((child) => !child.isHiddenFromGuests);
+  const { order_by: by, order_dir: dir, order_manual: custom } = page.rawHeader;
   return ordered(children, { by, dir, custom });
 }
 
@@ -28,18 +28,18 @@ export function childrenOf(page: FolderPage): FolderPage[] {
  * or dots has the day first.
  */
 export function dateOf(page: FolderPage): number {
-  const written = String(page.stated.date ?? '').replace(/^(\d\d?:\d\d) (.+)/, '$2 $1');
+  const written = String(page.rawHeader.date ?? '').replace(/^(\d\d?:\d\d) (.+)/, '$2 $1');
   const time = Date.parse(written.replace(/^(\d\d?)[-.](\d\d?)[-.](\d{4})/, '$2/$1/$3'));
   return Math.floor((Number.isNaN(time) ? (page.source?.file.modified ?? 0) : time) / 1000);
 }
 
 /** The boolean properties of a page that a collection can be filtered by, as Grav defines them. */
 export const TRAITS = {
-  published: (page: FolderPage) => page.stated.published !== false,
+  published: (page: FolderPage) => page.rawHeader.published !== false,
   module: (page: FolderPage) => isModule(page.folder),
-  visible: (page: FolderPage) => Boolean(page.stated.visible ?? /^\d+\./.test(nameOf(page))),
+  visible: (page: FolderPage) => Boolean(page.rawHeader.visible ?? /^\d+\./.test(nameOf(page))),
   routable: (page: FolderPage): boolean =>
-    page.stated.routable !== false && page.source !== undefined && !TRAITS.module(page),
+    page.rawHeader.routable !== false && page.source !== undefined && !TRAITS.module(page),
 };
 
 export function shuffled<T>(items: readonly T[]): T[] {
@@ -54,8 +54,8 @@ function sortKeyOf(page: FolderPage, by: string): unknown {
     return by
       .split('.')
       .slice(1)
-      .reduce<unknown>((inner, key) => Object(inner)[key], page.stated);
-  if (by === 'title') return page.stated.title ?? slugOf(page);
+      .reduce<unknown>((inner, key) => Object(inner)[key], page.rawHeader);
+  if (by === 'title') return page.rawHeader.title ?? slugOf(page);
   if (by === 'date') return dateOf(page);
   if (by === 'modified') return page.source?.file.modified;
   if (by === 'slug') return slugOf(page);

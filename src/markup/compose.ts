@@ -61,7 +61,7 @@ function posterOf(context: MarkupContext, source: Source, poster: string | undef
     const rendition = renditionOf(posterContext, found.source, actions);
     if (fromSidecar)
       site.policy.checkSidecarUrl(rendition.source, () =>
-        site.credentials.requireOpen(rendition.actions.map(writtenForm)),
+        site.credentials.requireAllowedUnsigned(rendition.actions.map(writtenForm)),
       );
     return urlOf(context, rendition);
   }

@@ -16,7 +16,7 @@ import { readExif } from '../site/sources/exif.js';
 import type { MediaKind } from '../site/sources/media-types.js';
 import type { Source } from '../site/sources/source.js';
 import { realPath } from '../site/storage/local.js';
-import { endingOf } from '../site/storage/volume.js';
+import { fileExtension } from '../site/storage/volume.js';
 import { type Markup, toHtml } from '../text/element.js';
 import { isData } from '../text/yaml.js';
 import { compose, displayedRendition, linkedRendition } from './compose.js';
@@ -210,7 +210,7 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
   }
 
   get extension(): string {
-    return endingOf(this.filename);
+    return fileExtension(this.filename);
   }
 
   get type(): MediaKind {
@@ -296,7 +296,7 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
 
   preview(): Promise<Preview> {
     const { deriver } = this.#state.context;
-    return deriver.withFresh(
+    return deriver.withRetryOnChange(
       () => this.#chain(),
       (chain) => deriver.preview(chain),
     );
@@ -363,7 +363,7 @@ class MediumValue implements Omit<Medium, keyof ActionMethods<Medium>> {
 
   #deliver(): Promise<Delivery> {
     const { deriver, withoutMetadata } = this.#state.context;
-    return deriver.withFresh(
+    return deriver.withRetryOnChange(
       () => this.#chain(),
       (chain) => deriver.deliver(chain, { withoutMetadata }),
     );

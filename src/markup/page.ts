@@ -96,12 +96,12 @@ export class FolderPage implements Page {
   }
 
   /** The front matter, without a copy and without a warning for a syntax error. Do not modify the shared object. */
-  get stated(): Data {
+  get rawHeader(): Data {
     return this.#header ?? this.#host.context.site.locator.pages.headerOf(this.#folder, this.language);
   }
 
   /** True if the page needs a login and the output is for guests, as in a static build. */
-  get isWithheld(): boolean {
+  get isHiddenFromGuests(): boolean {
     const { site, forGuests = false } = this.#host.context;
     return forGuests && site.login.needsLogin(this.#folder, this.language);
   }
@@ -117,7 +117,7 @@ export class FolderPage implements Page {
 
   get content(): string {
     const { source } = this;
-    return this.#content ?? (source && !this.isWithheld ? this.#host.contentOf(this, source) : '');
+    return this.#content ?? (source && !this.isHiddenFromGuests ? this.#host.contentOf(this, source) : '');
   }
 
   get media(): Media {
@@ -133,10 +133,10 @@ export class FolderPage implements Page {
       const { context } = this.#host;
       const { site } = context;
       const plugins =
-        site.plugins.length > 0 ? pluginsForPage(site.plugins, structuredClone(this.stated)) : site.plugins;
+        site.plugins.length > 0 ? pluginsForPage(site.plugins, structuredClone(this.rawHeader)) : site.plugins;
       const catalogue = plugins === site.plugins ? site.catalogue : catalogueWith(plugins);
       const folder = { scheme: site.locator.pages.scheme, path: this.#folder };
-      return { ...context, folder, plugins, catalogue, mediaOrder: () => this.stated.media_order };
+      return { ...context, folder, plugins, catalogue, mediaOrder: () => this.rawHeader.media_order };
     });
   }
 

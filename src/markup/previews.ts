@@ -35,7 +35,7 @@ export class Previews {
       this.#cache.set(key, entry);
     }
     if (entry.error) throw entry.error;
-    if (!entry.preview) this.#pending.note(entry.promise);
+    if (!entry.preview) this.#pending.waitFor(entry.promise);
     return entry.preview;
   }
 }

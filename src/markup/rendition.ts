@@ -11,7 +11,7 @@ import { browserFormat } from '../plan/encoding.js';
 import { shownSize } from '../plan/plan.js';
 import type { Plan } from '../plan/types.js';
 import type { Source } from '../site/sources/source.js';
-import { endingOf } from '../site/storage/volume.js';
+import { fileExtension } from '../site/storage/volume.js';
 import { languagePrefix, printUrl } from '../site/url.js';
 import type { MarkupContext } from './context.js';
 
@@ -110,6 +110,6 @@ export function urlOf(context: MarkupContext, { source, actions, chain, plan }: 
     v: version,
     private: ![source, ...chain.chosen].every((each) => site.locator.privacy.isPublic(each)),
   });
-  const extension = plan ? extensionOf(plan.format) : endingOf(source.name);
+  const extension = plan ? extensionOf(plan.format) : fileExtension(source.name);
   return context.locate?.({ url, source, actions, version, extension }) ?? url;
 }

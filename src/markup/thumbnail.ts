@@ -6,7 +6,7 @@ import { isInstalled } from '../formats/programs.js';
 import { lookUpAll } from '../runtime/pending-work.js';
 import { CONFIGURATION } from '../site/access/policy.js';
 import type { Source } from '../site/sources/source.js';
-import { endingOf } from '../site/storage/volume.js';
+import { fileExtension } from '../site/storage/volume.js';
 import type { MarkupContext } from './context.js';
 
 const EXTENSIONS = ['jpg', 'jpeg', 'png', 'webp', 'avif', 'gif'];
@@ -46,7 +46,7 @@ export function iconOf(context: MarkupContext, source: Source): Thumbnail {
   const { kind, thumb } = source.type;
   const own = [
     ...(thumb ? [thumb] : []),
-    ...['png', 'jpg'].map((extension) => `media/thumb-${endingOf(source.name)}.${extension}`),
+    ...['png', 'jpg'].map((extension) => `media/thumb-${fileExtension(source.name)}.${extension}`),
   ];
   const builtIn = isImage(source) ? 'image' : isVideo(source) ? 'video' : kind === 'audio' ? 'audio' : 'file';
   const icon =

@@ -47,9 +47,9 @@ export class View implements SiteView {
     const exists =
       folder !== undefined &&
       (caller.kind === 'author' ||
-        this.site.policy.opensFolder({ scheme: locator.pages.scheme, path: folder }, caller)) &&
+        this.site.policy.canListFolder({ scheme: locator.pages.scheme, path: folder }, caller)) &&
       locator.pages.places(folder).some(({ volume, path: at }) => volume.remote || volume.list(at));
-    return exists && !this.pageIn(folder).isWithheld ? this.pageIn(folder) : undefined;
+    return exists && !this.pageIn(folder).isHiddenFromGuests ? this.pageIn(folder) : undefined;
   }
 
   requirePage(route: string): Page {

@@ -56,7 +56,7 @@ export function costOf(metadata: ImageMetadata | undefined, bytes: number, { ste
   const isSearched = goal.kind === 'encode' && (goal.finals ?? goal.score) !== undefined;
   const encoderBytes = encodings.some(({ format }) => format === 'avif') ? 60 : isSearched ? 40 : 8;
   // A vector is rasterised at the size that the steps need, not at its own size.
-  const decoded = metadata.exact ? Math.max(largest, area(size)) : area(metadata);
+  const decoded = metadata.vectorSize ? Math.max(largest, area(size)) : area(metadata);
   const framesInMemory = Math.min(frames, FRAMES_IN_MEMORY);
   const faces = goal.kind === 'subject' && goal.faces ? FACE_SEARCH : { work: 0, memory: 0 };
   return {

@@ -25,7 +25,7 @@ export const draftEfforts = (size: Size): Efforts =>
 
 export const supportsAnimation = (format: Format): boolean => formatNamed(format).write?.animation === true;
 
-export const holdsAlpha = (format: Format): boolean => formatNamed(format).write?.alpha === true;
+export const supportsAlpha = (format: Format): boolean => formatNamed(format).write?.alpha === true;
 
 /** Returns the source's format if Gravure can encode it and browsers can show it, or else the closest such format. */
 export function browserFormat(metadata: ImageMetadata): Exclude<Format, 'mp4'> {

@@ -19,9 +19,9 @@ export function checkSource(metadata: ImageMetadata, frames: number, limits: Lim
   const reject = (cause: string): never => {
     throw new GravureError('bad_source', cause);
   };
-  if (metadata.cutShort) reject(`The ${formatNamed(metadata.format).title} is truncated`);
+  if (metadata.truncated) reject(`The ${formatNamed(metadata.format).title} is truncated`);
   // A vector is rasterised at the output size, so its own size does not matter.
-  if (metadata.exact) return;
+  if (metadata.vectorSize) return;
   const maxTotal = ANIMATION_FACTOR.source * limits.source_pixels;
   if (area(metadata) > limits.source_pixels) {
     reject(

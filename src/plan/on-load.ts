@@ -7,12 +7,12 @@ export interface OnLoad {
   region?: Rect;
   resize?: Size & Pick<StepOf<'resize'>, 'kernel'>;
   /** The crop after the resize. */
-  cut?: Rect;
+  crop?: Rect;
 }
 
 export function splitOnLoad(steps: readonly Step[]): OnLoad & { rest: Step[] } {
   const rest = [...steps];
   const take = <Op extends Step['op']>(op: Op): StepOf<Op> | undefined =>
     rest[0]?.op === op ? (rest.shift() as StepOf<Op>) : undefined;
-  return { region: take('extract'), resize: take('resize'), cut: take('extract'), rest };
+  return { region: take('extract'), resize: take('resize'), crop: take('extract'), rest };
 }

@@ -5,7 +5,7 @@ import { GravureError } from '../errors.js';
 import type { ImageMetadata } from '../formats/format.js';
 import { jpegOrPng } from '../formats/format.js';
 import { area, pixels, type Size, sameSize, scaled } from '../geometry.js';
-import { chooseFormat, draftEfforts, encodingOf, fileSizeRules, holdsAlpha, supportsAnimation } from './encoding.js';
+import { chooseFormat, draftEfforts, encodingOf, fileSizeRules, supportsAlpha, supportsAnimation } from './encoding.js';
 import { finalEncodingOf } from './final.js';
 import { fuse } from './fuse.js';
 import { checkSize, checkSource, fitsFormat, tooLargeFor } from './limits.js';
@@ -53,7 +53,7 @@ function mergeLeadingResizes(steps: Step[]): Step[] {
 function subjectSteps(metadata: ImageMetadata, frames: number, limits: Limits): Step[] {
   checkSource(metadata, frames, limits);
   const factor = SUBJECT_SIDE / Math.max(metadata.width, metadata.height);
-  return fuse(metadata, [{ op: 'resize', ...scaled(metadata, metadata.exact ? factor : Math.min(1, factor)) }]);
+  return fuse(metadata, [{ op: 'resize', ...scaled(metadata, metadata.vectorSize ? factor : Math.min(1, factor)) }]);
 }
 
 function metadataAt(variants: readonly Variant[], index: number): ImageMetadata {
@@ -82,7 +82,7 @@ function planInFormat(actions: readonly Action[], input: PlanInput, settings: Pl
   const base = metadataAt(variants, 0);
   const vector = base.format === 'svg';
   const logical = scaled(base, 1 / (variants[0]?.density ?? 1));
-  const exact = variants[0]?.density === 1 ? base.exact : undefined;
+  const exact = variants[0]?.density === 1 ? base.vectorSize : undefined;
   const options = optionsOf(actions);
   if (settings.autoFormat && !vector && (changesPixels(actions, options) || options.atWidth)) options.format ??= 'auto';
 
@@ -91,7 +91,7 @@ function planInFormat(actions: readonly Action[], input: PlanInput, settings: Pl
       sizeKnown: true,
       maxWidth: logical.width,
       negotiated: false,
-      cache: options.cache === true || base.packed === true,
+      cache: options.cache === true || base.gzipped === true,
     };
     return { variant: 0, format: 'svg', size: logical, ...rest };
   }
@@ -100,7 +100,7 @@ function planInFormat(actions: readonly Action[], input: PlanInput, settings: Pl
   const frames = supportsAnimation(format) ? base.frames : 1;
   const focus = options.focus ?? input.focus;
   const builder = new StepBuilder(
-    { size: logical, exact, frames, opaque: !holdsAlpha(format), enlarge: vector, focus },
+    { size: logical, exact, frames, opaque: !supportsAlpha(format), enlarge: vector, focus },
     input,
     settings,
   );
@@ -188,7 +188,7 @@ const UNLIMITED: Limits = {
 /** Returns the display size that sizing actions set for a vector that is sent without being rasterised. */
 export function shownSize(sizing: readonly Action[], metadata: ImageMetadata, settings: PlanSettings): Size {
   const builder = new StepBuilder(
-    { size: metadata, exact: metadata.exact, frames: 1, opaque: false, enlarge: true },
+    { size: metadata, exact: metadata.vectorSize, frames: 1, opaque: false, enlarge: true },
     { variants: [], overlay: () => ({ hash: '', metadata }) },
     { ...settings, limits: UNLIMITED, watermark: { ...settings.watermark, always: false } },
   );

@@ -150,7 +150,7 @@ const suitsNative = ({ format }: ImageMetadata, { scale, lossy }: Need): boolean
 function needOf(task: Task, metadata: ImageMetadata): Need | undefined {
   const { region, resize } = splitOnLoad(task.steps);
   const keepsProfile = task.goal.kind === 'encode' && task.goal.keepProfile;
-  if (isFrameByFrame(task) || metadata.exact || keepsProfile) return undefined;
+  if (isFrameByFrame(task) || metadata.vectorSize || keepsProfile) return undefined;
   if (!resize || resize.kernel) return isDecodedWhole(metadata) ? { scale: 1, lossy: false } : undefined;
   const from = region ?? metadata;
   const [scaleX, scaleY] = [resize.width / from.width, resize.height / from.height];
@@ -161,8 +161,8 @@ function needOf(task: Task, metadata: ImageMetadata): Need | undefined {
 
 /** True if the encoder loses more detail than an approximate decode does. */
 function isLossy({ steps, goal }: Task): boolean {
-  const { region, resize, cut, rest } = splitOnLoad(steps);
-  const loaded = cut ?? resize;
+  const { region, resize, crop, rest } = splitOnLoad(steps);
+  const loaded = crop ?? resize;
   const isErrorNeutral = (step: Step): boolean =>
     step.op === 'resize' ? loaded !== undefined && fitsIn(step, loaded) : ERROR_NEUTRAL_OPS.has(step.op);
   const losesDetail =

@@ -9,7 +9,7 @@ import { faceAt, facesIn, frameFace, placeOnFaces } from './placement/faces.js';
 import { type Frame, frameAfter } from './placement/frame.js';
 import { placeOnSaliency } from './placement/saliency.js';
 import { sizeAfter } from './step-geometry.js';
-import type { Answer, Goal, PlanInput, PlanSettings, Subject } from './types.js';
+import type { Goal, Measurement, PlanInput, PlanSettings, Subject } from './types.js';
 
 interface InitialState {
   size: Size;
@@ -51,7 +51,7 @@ export class StepBuilder implements Canvas {
   readonly #initial: InitialState;
   readonly #input: PlanInput;
   readonly #settings: PlanSettings;
-  readonly #answers: Answer[];
+  readonly #answers: Measurement[];
   #action = '';
 
   constructor(initial: InitialState, input: PlanInput, settings: PlanSettings) {
@@ -158,7 +158,7 @@ export class StepBuilder implements Canvas {
     const defaults = this.#settings.watermark;
     const { hash, metadata } = this.#input.overlay(file ?? defaults.file);
     checkSource(metadata, 1, this.#settings.limits);
-    const overlaySize = metadata.exact ?? metadata;
+    const overlaySize = metadata.vectorSize ?? metadata;
     const fraction = (percent ?? defaults.percent) / 100;
     const size = scaled(
       overlaySize,
@@ -177,7 +177,7 @@ export class StepBuilder implements Canvas {
   }
 
   /** Returns the next measurement from `answers`. If there is none, records the question for the caller to run. */
-  #measure<T extends Answer>(steps: Step[], goal: Goal): T | undefined {
+  #measure<T extends Measurement>(steps: Step[], goal: Goal): T | undefined {
     // Planning is deterministic, so the answers arrive in the order in which the questions come up.
     const answer = this.#answers.shift() as T | undefined;
     if (!answer) this.question ??= { steps, goal };

@@ -81,7 +81,7 @@ export interface Subject {
 }
 
 /** The result of a `Plan.question`: a rectangle for the `trim` goal, or a subject for the `subject` goal. */
-export type Answer = Rect | Subject;
+export type Measurement = Rect | Subject;
 
 export interface PlanInput {
   /** Sorted by ascending density. */
@@ -99,7 +99,7 @@ export interface PlanInput {
   /** Plan a final, even if the site renders drafts. */
   final?: boolean;
   /** The results of the questions that earlier calls to `plan` returned, in order. */
-  answers?: readonly Answer[];
+  answers?: readonly Measurement[];
   /** Looks up a watermark file. */
   overlay(file: string): { hash: string; metadata: ImageMetadata };
 }

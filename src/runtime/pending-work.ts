@@ -24,7 +24,7 @@ export function deferred<T>(key: string, start: (pending: PendingWork) => Promis
   if (typeof outcome === 'object') return outcome.value as T;
   if (!outcome) {
     outcomes.set(key, 'pending');
-    pending.note(
+    pending.waitFor(
       start(pending).then(
         (value) => outcomes.set(key, { value }),
         (error) => outcomes.set(key, { error }),
@@ -49,7 +49,7 @@ export class PendingWork {
   }
 
   /** Registers work that the current run needs. The run is repeated when the promise settles. */
-  note(work: Promise<unknown>): void {
+  waitFor(work: Promise<unknown>): void {
     work.catch(() => undefined);
     this.#noted?.add(work);
   }

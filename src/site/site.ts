@@ -49,7 +49,7 @@ export interface Site extends SiteConfig {
   fingerprint: string;
   cache: Cache;
   /** Adds a private stream for any folder, so that authors can use its files as media. Returns the stream's name. */
-  admit(realFolder: string): string;
+  mountFolder(realFolder: string): string;
 }
 
 export interface SiteParts {
@@ -200,7 +200,7 @@ export function createSite(siteConfig: SiteConfig, { prefix, plugins, reserved, 
     settings: { ...settings, final: siteConfig.final, encodesOnce: siteConfig.encodesOnce },
     fingerprint: digest([versionedSettings(settings), config.presets, actionPlugins]),
     cache: storage.cacheFor(config, cacheFolderOf(siteConfig)),
-    admit(folder) {
+    mountFolder(folder) {
       const scheme = `folder-${digest(folder)}`;
       given.add(folder);
       streams.mount(scheme, volumes.local(folder));

@@ -1,7 +1,7 @@
 // Builds and signs a site's URLs.
 import { unescape as percentDecode } from 'node:querystring';
 import { readImgix } from '../actions/dialects/imgix.js';
-import { parseAction, readQuery, type Written } from '../actions/parse.js';
+import { parseAction, readQuery, type UnparsedAction } from '../actions/parse.js';
 import { encodeComponent, printQuery } from '../actions/print.js';
 import { GravureError } from '../errors.js';
 import type { Site } from './site.js';
@@ -9,7 +9,7 @@ import type { Site } from './site.js';
 export interface UrlParts {
   /** The decoded path, with its leading slash and any language prefix, but without the site prefix. */
   path: string;
-  written: readonly Written[];
+  written: readonly UnparsedAction[];
   v?: string;
   /** Sign the URL even if it has no actions. */
   private?: boolean;
@@ -37,7 +37,7 @@ export function languagePrefix({ config, locator }: Site, language: string): str
 /** Builds a URL for use in a page. If the site has a secret, a URL with actions or for a private file is signed. */
 export function printUrl(site: Site, { path, written, v, private: isPrivate }: UrlParts): string {
   const sig = written.length > 0 || isPrivate ? site.credentials.signatureOf({ path, written }) : undefined;
-  if (!sig) site.credentials.requireOpen(written);
+  if (!sig) site.credentials.requireAllowedUnsigned(written);
   const query = [printQuery(written), v && `v=${v}`, sig && `sig=${sig}`].filter(Boolean).join('&');
   return `${baseOf(site)}${encodePath(site.prefix + path)}${query && `?${query}`}`;
 }
@@ -71,4 +71,10 @@ export function signUrl(site: Site, url: string, expires?: Date): string {
     if (prefix && path.startsWith(`${prefix}/`)) path = path.slice(prefix.length);
   const sig = requireSignature(site.credentials.signatureOf({ path, written, expires: until }));
   return `${origin}${fullPath}?${[...pairs, `sig=${sig}`].join('&')}${fragment}`;
+}
+
+/** Removes the path of `base_url` from the start of a decoded URL path, as the proxy or app that mounts the origin does. */
+export function withoutMount(site: Site, path: string): string {
+  const mount = percentDecode(mountOf(site));
+  return path.startsWith(`${mount}/`) ? path.slice(mount.length) : path;
 }

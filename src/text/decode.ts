@@ -24,7 +24,7 @@ export function textError(file: string, line: number, cause: string): GravureErr
 }
 
 /** Detects the encoding from a byte-order mark, or UTF-16 from the zero byte in each ASCII character. */
-export function evidentEncoding(bytes: Buffer): { encoding: TextEncoding; bom: boolean } | undefined {
+export function detectEncoding(bytes: Buffer): { encoding: TextEncoding; bom: boolean } | undefined {
   const start = bytes.subarray(0, 4).toString('hex');
   const marked = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1];
   if (marked) return { encoding: marked, bom: true };
@@ -44,7 +44,7 @@ export function containsUtf8(bytes: Buffer): boolean {
 
 /** Decodes UTF-8, UTF-16, UTF-32 or Windows-1252. Throws if a UTF-8 file contains invalid bytes. */
 export function decodeText(bytes: Buffer, file: string): string {
-  const evident = evidentEncoding(bytes)?.encoding;
+  const evident = detectEncoding(bytes)?.encoding;
   if (evident && evident !== 'utf-8') return iconv().decode(bytes, evident);
   if (isUtf8(bytes)) return bytes.toString('utf8', evident ? 3 : 0);
   if (!evident && !containsUtf8(bytes)) return iconv().decode(bytes, 'windows-1252');

@@ -1,6 +1,6 @@
 // Decodes HTML losslessly: encoding the text again returns the same bytes, even invalid ones.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { containsUtf8, evidentEncoding, iconv } from './decode.js';
+import { containsUtf8, detectEncoding, iconv } from './decode.js';
 
 export interface HtmlText {
   /** The decoded document. A byte that is invalid in the charset is kept as a lone surrogate. */
@@ -70,7 +70,7 @@ function encodeExactly(html: string, charset: string): Buffer {
 
 /** `stated` is the charset that was sent with the document, for example in `Content-Type`. */
 export function decodeHtml(bytes: Buffer, stated?: string): HtmlText {
-  const evident = evidentEncoding(bytes);
+  const evident = detectEncoding(bytes);
   if (evident && evident.encoding !== 'utf-8') {
     const { encoding: charset, bom } = evident;
     return {

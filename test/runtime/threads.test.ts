@@ -9,7 +9,7 @@ import { elements, site } from '../support/site.js';
 const blocking = vi.hoisted(() => []);
 vi.mock('../../src/site/storage/hash.js', async (original) => {
   const real = await original();
-  return { ...real, hashNow: (descriptor) => blocking.push('hash') && real.hashNow(descriptor) };
+  return { ...real, hashSync: (descriptor) => blocking.push('hash') && real.hashSync(descriptor) };
 });
 const yaml = createRequire(import.meta.url)('yaml');
 const { parseAllDocuments } = yaml;

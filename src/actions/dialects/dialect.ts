@@ -6,14 +6,14 @@ import { colour } from '../params.js';
 export type Parameters = ReadonlyMap<string, string>;
 
 /** What a translation knows about the source. */
-export interface Original {
+export interface SourceInfo {
   /** The image's size before any action. */
   size: Size;
   isPdf: boolean;
 }
 
 /** What a translation knows about the source and the request. */
-export interface TranslationContext extends Original {
+export interface TranslationContext extends SourceInfo {
   /** True if the client accepts a format that `format=auto` can choose. Calling it adds `Vary: Accept`. */
   negotiates(): boolean;
 }

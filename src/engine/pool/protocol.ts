@@ -24,7 +24,7 @@ export interface Job {
   /** The source's reduction from the disk cache, if it suits the task. */
   stored?: Input;
   /** The encoded file to score, if the task's goal is `score`. */
-  judged?: Input;
+  scored?: Input;
   overlays: Input[];
   /** For each plugin action in the task, the module that has its pixel function. */
   modules: Record<string, string>;
@@ -54,9 +54,9 @@ export interface Reply {
   result?: Rendered;
   error?: { code: ErrorCode; message: string; details: ErrorDetails };
   /** The system error code, if a temporary folder could not be used. */
-  scratchFault?: string;
+  scratchErrorCode?: string;
   /** The hashes of the sources for which the worker has a reduction in memory. */
-  holds: string[];
+  cachedSources: string[];
   /** The worker's resident memory in bytes. Set only in the last reply of a batch. */
   memory?: number;
 }

@@ -20,7 +20,7 @@ export interface Waiting {
 
 export interface WorkerState {
   /** The hashes of the sources for which the worker has a reduction in memory. */
-  holds: ReadonlySet<string>;
+  cachedSources: ReadonlySet<string>;
   worker?: { ready: boolean };
   /** The hash of the source that the worker is rendering. Undefined if the worker is idle. */
   busyWith?: string;
@@ -46,14 +46,15 @@ export const memoryInUse = (slots: readonly WorkerState[]): number =>
  * takes less time than decoding the source again.
  */
 function affinityWaitMs(job: Waiting, slots: readonly WorkerState[], now: number): number {
-  const hasPixels = ({ holds, busyWith }: WorkerState): boolean => busyWith === job.source || holds.has(job.source);
+  const hasPixels = ({ cachedSources, busyWith }: WorkerState): boolean =>
+    busyWith === job.source || cachedSources.has(job.source);
   const holders = slots.filter(hasPixels);
   const allBusy = holders.length > 0 && holders.every(({ busyWith }) => busyWith !== undefined);
   return allBusy && job.cost.work < job.cost.decode ? job.since + job.cost.decode - now : 0;
 }
 
 function candidateFor<J extends Waiting, S extends WorkerState>(job: J, idle: readonly [S, ...S[]]): Candidate<J, S> {
-  const holder = idle.find(({ holds }) => holds.has(job.source));
+  const holder = idle.find(({ cachedSources }) => cachedSources.has(job.source));
   return { job, slot: holder ?? idle[0], ms: job.cost.work + (holder ? 0 : job.cost.decode) };
 }
 
@@ -83,7 +84,7 @@ export function schedule<J extends Waiting, S extends WorkerState>(
 ): Decision<J, S> {
   const [emptiest, ...idle] = slots
     .filter(({ busyWith }) => busyWith === undefined)
-    .sort((a, b) => Number(!a.worker?.ready) - Number(!b.worker?.ready) || a.holds.size - b.holds.size);
+    .sort((a, b) => Number(!a.worker?.ready) - Number(!b.worker?.ready) || a.cachedSources.size - b.cachedSources.size);
   if (!emptiest) return undefined;
   const inUse = memoryInUse(slots);
   const fits = ({ cost }: J): boolean => inUse === 0 || inUse + cost.memory <= memoryBudget;

@@ -64,7 +64,7 @@ interface Run {
 }
 
 export class Slot implements WorkerState {
-  holds: ReadonlySet<string> = new Set();
+  cachedSources: ReadonlySet<string> = new Set();
   memory = 0;
   busyWith?: string;
   worker?: WorkerProcess;
@@ -131,7 +131,7 @@ export class Slot implements WorkerState {
   /** Kills the worker without replacing it. */
   async stopWorker(): Promise<void> {
     const { worker } = this;
-    [this.worker, this.holds] = [undefined, new Set()];
+    [this.worker, this.cachedSources] = [undefined, new Set()];
     worker?.kill();
     await worker?.exited;
   }
@@ -164,14 +164,14 @@ export class Slot implements WorkerState {
     }, ticket.deadlineMs);
   }
 
-  #onReply({ index, result, error, holds, scratchFault, memory = 0 }: Reply): void {
+  #onReply({ index, result, error, cachedSources, scratchErrorCode, memory = 0 }: Reply): void {
     const { config, quarantine, temporaryFolders } = this.#context;
     const run = this.#run;
     const ticket = run?.tickets.get(index);
     if (!run || !ticket) return;
     run.tickets.delete(index);
-    this.holds = new Set(holds);
-    if (scratchFault) temporaryFolders.recordError(scratchFault);
+    this.cachedSources = new Set(cachedSources);
+    if (scratchErrorCode) temporaryFolders.recordError(scratchErrorCode);
     if (result) {
       quarantine.succeeded(ticket.job);
       const queue: Stage = { name: 'queue', start: ticket.since, end: run.started };

@@ -48,7 +48,7 @@ export class TemporaryFolders {
     for (const preferred of new Set(isNeeded ? sites.flatMap((site) => temporaryFoldersOf(site).slice(0, 1)) : [])) {
       const scratch = new Scratch([join(preferred, 'gravure-check-')]);
       await scratch.use((folder) => writeFile(join(folder, 'probe'), PROBE)).catch(() => undefined);
-      errors.push(scratch.fault);
+      errors.push(scratch.errorCode);
     }
     return [...new Set(errors)].flatMap((code) => (code ? `The temporary folder cannot be written (${code})` : []));
   }

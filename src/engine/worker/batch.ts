@@ -11,7 +11,7 @@ import { withoutMetadata } from './metadata.js';
 import { SourceImage } from './source-image.js';
 import { pdfPage, videoFrame } from './stills.js';
 
-export type JobOutcome = Pick<Reply, 'index' | 'result' | 'error' | 'scratchFault'>;
+export type JobOutcome = Pick<Reply, 'index' | 'result' | 'error' | 'scratchErrorCode'>;
 
 function toReplyError(error: unknown): Reply['error'] {
   if (error instanceof GravureError) return { code: error.code, message: error.message, details: error.details };
@@ -61,7 +61,7 @@ export async function runBatch(
         (result) => ({ result }),
         (error) => ({ error: toReplyError(error) }),
       );
-      report({ index, ...outcome, scratchFault: scratch.fault });
+      report({ index, ...outcome, scratchErrorCode: scratch.errorCode });
     }
   };
   await Promise.all(Array.from({ length: parallelJobs }, runPending));

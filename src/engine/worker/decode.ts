@@ -40,11 +40,11 @@ const canResample = ({ channels }: Raster): boolean => channels === 3 && hasWasm
 
 /** Applies a task's leading crop, resize and crop to a reduction, in WebAssembly if possible. */
 async function resizeKept({ raster, window }: Kept, onLoad: OnLoad, source: Size): Promise<Raster> {
-  const { region, resize, cut } = onLoad;
+  const { region, resize, crop } = onLoad;
   if (region || !resize || resize.kernel || !canResample(raster))
     return toRaster(applyOnLoad(open(raster), onLoad, source, raster));
-  const { left, top, width, height } = cut ?? { left: 0, top: 0, ...resize };
-  if (!cut && sameSize(window, resize) && sameSize(raster, resize)) return raster;
+  const { left, top, width, height } = crop ?? { left: 0, top: 0, ...resize };
+  if (!crop && sameSize(window, resize) && sameSize(raster, resize)) return raster;
   const [across, down] = [window.width / resize.width, window.height / resize.height];
   const corner = { left: window.left + left * across, top: window.top + top * down };
   return resample(raster, { ...corner, width: width * across, height: height * down }, { width, height });

@@ -7,7 +7,7 @@ import { suitsStandardCodes } from '../../formats/jpeg/standard-codes.js';
 import { tagWithProfile } from '../../formats/profile.js';
 import { open, type Raster, toRaster } from '../../formats/raster.js';
 import { mimeOf } from '../../formats/table.js';
-import { holdsAlpha } from '../../plan/encoding.js';
+import { supportsAlpha } from '../../plan/encoding.js';
 import { splitOnLoad } from '../../plan/on-load.js';
 import { sizeAfterAll } from '../../plan/step-geometry.js';
 import type { Job, Rendered } from '../pool/protocol.js';
@@ -84,7 +84,8 @@ const isOpaque = ({ data }: Raster): boolean => data.every((level, at) => at % 4
 
 /** Returns the pixels to encode. A JPEG is flattened onto white, and a final drops an unused alpha channel. */
 async function asEncoded(raster: Raster, { format, finals }: Encoding): Promise<Raster> {
-  const losesAlpha = raster.channels === 4 && (!holdsAlpha(format) || (finals && format !== 'png' && isOpaque(raster)));
+  const losesAlpha =
+    raster.channels === 4 && (!supportsAlpha(format) || (finals && format !== 'png' && isOpaque(raster)));
   return losesAlpha ? toRaster(open(raster).flatten({ background: 'white' })) : raster;
 }
 
@@ -92,8 +93,8 @@ export async function renderJob(job: Job, image: SourceImage, { route, raster }:
   const { goal } = job.task;
   if (goal.kind === 'trim') return json(await contentBox(await pixelsOf(job, image, raster), goal.tolerance));
   if (goal.kind === 'subject') return json(await subjectOf(await pixelsOf(job, image, raster), goal.faces));
-  if (goal.kind === 'score' && job.judged) {
-    const seen = await new SourceImage(job.judged).load({}, {}, toRaster);
+  if (goal.kind === 'score' && job.scored) {
+    const seen = await new SourceImage(job.scored).load({}, {}, toRaster);
     return json(scoreOf(await pixelsOf(job, image, raster), seen));
   }
   if (goal.kind !== 'encode') return json(await preview(await pixelsOf(job, image, raster)));

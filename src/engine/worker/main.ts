@@ -11,7 +11,7 @@ import type { Batch, Reply, WorkerSettings } from '../pool/protocol.js';
 import { REPORT_DESCRIPTOR } from '../pool/protocol.js';
 import { runBatch } from './batch.js';
 import { type KeptReductions, keptReductions } from './decode.js';
-import { killWorker } from './vanish.js';
+import { killWorker } from './kill-worker.js';
 
 /** Allow only the loaders for formats that the server can probe, and only those that read from a buffer. */
 const LOADERS = FORMATS.flatMap(({ read }) => read?.loaders ?? []).map((name) => `VipsForeignLoad${name}Buffer`);
@@ -65,7 +65,7 @@ process.once('message', (settings: WorkerSettings) => {
     void runBatch(batch, kept, (outcome) => {
       if (left === 1) setBusy(0);
       const memory = --left === 0 ? process.memoryUsage.rss() : undefined;
-      const reply: Reply = { ...outcome, holds: [...kept.keys()], memory };
+      const reply: Reply = { ...outcome, cachedSources: [...kept.keys()], memory };
       process.send?.(reply, undefined, undefined, () => memory && collectGarbage(kept));
     });
   });

@@ -21,12 +21,12 @@ export function resized(pipeline: Sharp, { width, height, kernel }: Size & Pick<
  */
 export function applyOnLoad(
   pipeline: Sharp,
-  { region, resize, cut }: OnLoad,
+  { region, resize, crop }: OnLoad,
   whole: Size,
   actual: Size = whole,
 ): Sharp {
   if (region) pipeline.extract(scaleRect(region, whole, actual));
   // Always resize. It does nothing if the size is already right, and it makes an SVG render at the planned size.
   resized(pipeline, resize ?? region ?? whole);
-  return cut ? pipeline.extract(rectOf(cut)) : pipeline;
+  return crop ? pipeline.extract(rectOf(crop)) : pipeline;
 }

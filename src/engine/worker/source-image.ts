@@ -16,7 +16,7 @@ import { conversionOf, convert, curveIn, SRGB, toSrgb } from '../../formats/to-s
 import type { Size } from '../../geometry.js';
 import { area } from '../../geometry.js';
 import type { OnLoad } from '../../plan/on-load.js';
-import { sourceChanged, stampOf, unreadable } from '../../site/storage/file.js';
+import { sourceChanged, stampOf, toSourceError } from '../../site/storage/file.js';
 import type { Input } from '../pool/protocol.js';
 import { applyOnLoad } from './scale-on-load.js';
 
@@ -76,7 +76,7 @@ export class SourceImage {
       this.#bytes ??= typeof from === 'string' ? readUnchanged(from, this.#input) : from;
       return this.#bytes;
     } catch (error) {
-      throw unreadable(error);
+      throw toSourceError(error);
     }
   }
 
@@ -107,7 +107,7 @@ export class SourceImage {
   /** Returns what sharp reads from the header. Empty for a vector image, or if the codec has its own decoder. */
   async embeddedMetadata(): Promise<Partial<Metadata>> {
     const codec = await codecOf(this.metadata.format);
-    if (codec.decode || this.metadata.exact) return {};
+    if (codec.decode || this.metadata.vectorSize) return {};
     return this.#withDecodeErrors(async () =>
       this.#open(await this.#fileFor(codec, this.metadata), { failOn: 'none' }).metadata(),
     );
@@ -172,14 +172,14 @@ export class SourceImage {
   /** Returns the bytes to pass to sharp. A vector image is prepared again for each size. */
   async #fileFor({ prepare }: Codec, size: Size): Promise<Buffer> {
     if (!prepare) return this.bytes;
-    if (this.metadata.exact || !this.#prepared) this.#prepared = prepare(this.bytes, this.metadata, size);
+    if (this.metadata.vectorSize || !this.#prepared) this.#prepared = prepare(this.bytes, this.metadata, size);
     return this.#prepared;
   }
 
   /** Opens bytes, never a path, so that an SVG has no base folder from which to load other files. */
   #open(bytes: Buffer, options: SharpOptions): Sharp {
     // The pixel limits were checked against the header that the server read, so the decoder must not exceed that size.
-    const limits = this.metadata.exact
+    const limits = this.metadata.vectorSize
       ? { limitInputPixels: false, unlimited: bytes.length > LARGE_XML_BYTES }
       : { limitInputPixels: area(this.metadata) + 2 ** 20 };
     return sharp(bytes, { autoOrient: true, ...limits, ...options });

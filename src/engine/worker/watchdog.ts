@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readFileSync, writeSync } from 'node:fs';
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import type { WorkerSettings } from '../pool/protocol.js';
-import { killWorker } from './vanish.js';
+import { killWorker } from './kill-worker.js';
 
 const INTERVAL_MS = 10;
 

@@ -23,8 +23,8 @@ function probeBmp(bytes: Bytes): Header {
     compression === RLE8 || compression === RLE4
       ? head.readUInt32LE(34)
       : Math.ceil((width * bits) / 32) * 4 * height - 3;
-  const cutShort = head.readUInt32LE(10) + length > bytes.size;
-  return { width, height, frames: 1, alpha: bits === 32, palette: bits <= 8 ? 2 ** bits : undefined, cutShort };
+  const truncated = head.readUInt32LE(10) + length > bytes.size;
+  return { width, height, frames: 1, alpha: bits === 32, palette: bits <= 8 ? 2 ** bits : undefined, truncated };
 }
 
 export default {

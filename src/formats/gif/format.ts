@@ -25,7 +25,7 @@ function probeGif(bytes: Bytes): Header {
     // In browsers, any area that no frame covers is transparent.
     alpha: hasTransparentIndex || !covers({ width, height }) || (erases && !images.every(covers)),
     palette: 256,
-    cutShort: !whole,
+    truncated: !whole,
   };
 }
 

@@ -139,6 +139,6 @@ export function probeHeif(bytes: Bytes): Header {
     alpha: properties.all.some(({ type, body }) => type === 'auxC' && /alpha|auxid:1/.test(body().toString('latin1'))),
     colour: codes && colourOfCodes(codes.readUInt16BE(0), codes.readUInt16BE(2), peak),
     lossless: nclx?.readUInt16BE(4) === RGB_MATRIX || undefined,
-    cutShort: top.some(({ type, end }) => type === 'mdat' && end > bytes.size),
+    truncated: top.some(({ type, end }) => type === 'mdat' && end > bytes.size),
   };
 }

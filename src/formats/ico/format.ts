@@ -14,7 +14,7 @@ export default {
     recognises: (head) => head.startsWith('\0\0\x01\0') && head.charCodeAt(4) > 0 && head[5] === '\0',
     probe(bytes) {
       const { width, height, start, length } = largestIcon(bytes);
-      return { width, height, frames: 1, alpha: true, cutShort: start + length > bytes.size };
+      return { width, height, frames: 1, alpha: true, truncated: start + length > bytes.size };
     },
     resultFormat: () => 'png',
   },

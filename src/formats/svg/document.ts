@@ -5,7 +5,7 @@ import type { Size } from '../../geometry.js';
 import { decodeHtml } from '../../text/html-encoding.js';
 
 /** The maximum size of a gzipped SVG after decompression, in bytes. */
-export const MAX_UNPACKED = 64e6;
+export const MAX_GUNZIPPED_BYTES = 64e6;
 
 /** CSS pixels per unit. The font-relative units assume a font size of 16 pixels. */
 const PIXELS_PER = new Map(
@@ -26,19 +26,21 @@ const PIXELS_PER = new Map(
 
 export const isGzip = (bytes: Buffer): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
 
-export function unpackFault(error: unknown): GravureError {
+export function gunzipError(error: unknown): GravureError {
   const cause =
-    error instanceof RangeError ? `decompresses to more than ${MAX_UNPACKED / 1e6} MB` : 'is damaged or truncated';
+    error instanceof RangeError
+      ? `decompresses to more than ${MAX_GUNZIPPED_BYTES / 1e6} MB`
+      : 'is damaged or truncated';
   return new GravureError('bad_source', `The gzipped SVG ${cause}`);
 }
 
 /** Decompresses the SVG if it is gzipped. With `isPartial`, `bytes` may be only the start of the file. */
 export function gunzipSvg(bytes: Buffer, isPartial = false): Buffer {
   try {
-    const options = { maxOutputLength: MAX_UNPACKED, ...(isPartial && { finishFlush: constants.Z_SYNC_FLUSH }) };
+    const options = { maxOutputLength: MAX_GUNZIPPED_BYTES, ...(isPartial && { finishFlush: constants.Z_SYNC_FLUSH }) };
     return isGzip(bytes) ? gunzipSync(bytes, options) : bytes;
   } catch (error) {
-    throw unpackFault(error);
+    throw gunzipError(error);
   }
 }
 
@@ -99,7 +101,7 @@ const UNSUPPORTED_FEATURES: [name: string, pattern: RegExp][] = [
 ];
 
 /** Lists the features in the file that browsers draw but librsvg does not. */
-export function undrawnFeatures(bytes: Buffer): string[] {
+export function unsupportedFeatures(bytes: Buffer): string[] {
   const text = svgText(gunzipSvg(bytes)).replace(/<!--.*?-->/gs, '');
   return UNSUPPORTED_FEATURES.filter(([, pattern]) => pattern.test(text)).map(([name]) => name);
 }

@@ -10,13 +10,15 @@ const HEAD_BYTES = 65_536;
 const GZIP_HEAD_BYTES = 8192;
 
 function probeSvg(bytes: Bytes): Header | undefined {
-  const packed = isGzip(bytes.at(0, 2));
-  const head = packed ? gunzipSvg(bytes.at(0, GZIP_HEAD_BYTES), true).subarray(0, HEAD_BYTES) : bytes.at(0, HEAD_BYTES);
+  const gzipped = isGzip(bytes.at(0, 2));
+  const head = gzipped
+    ? gunzipSvg(bytes.at(0, GZIP_HEAD_BYTES), true).subarray(0, HEAD_BYTES)
+    : bytes.at(0, HEAD_BYTES);
   // The size attributes are ASCII, so only a wide encoding such as UTF-16 needs decoding.
   const root = rootOf(head.subarray(0, 4).includes(0) ? svgText(head) : head.toString());
   if (!root) return undefined;
-  const exact = sizeOf(root);
-  return { ...scaled(exact, 1), exact, frames: 1, alpha: true, packed };
+  const vectorSize = sizeOf(root);
+  return { ...scaled(vectorSize, 1), vectorSize, frames: 1, alpha: true, gzipped };
 }
 
 export default {

@@ -4,7 +4,7 @@ import { type Chain, chainOf } from '../../engine/chain.js';
 import type { DeliveryOptions } from '../../engine/deriver.js';
 import { checkCount } from '../../plan/limits.js';
 import type { Service } from '../../service.js';
-import { apiCaller, type Exchange, enter, sourceAt } from '../exchange.js';
+import { apiCaller, type Exchange, sourceAt, withGuards } from '../exchange.js';
 import { acceptedFormats, routesOf } from '../negotiate.js';
 
 /** Checks access as the info route does, and calls `respond` with the chain. */
@@ -19,8 +19,8 @@ export function withChain(
   const actions = parseActions(exchange.query, site.catalogue);
   checkCount(actions.length, site.settings.limits);
   const options = { accepts: acceptedFormats(request.headers.get('accept')), url: `/${routes[0].path}`, wanted };
-  return enter(exchange, routes, actions, caller, () =>
-    deriver.withFresh(
+  return withGuards(exchange, routes, actions, caller, () =>
+    deriver.withRetryOnChange(
       () => chainOf(site, sourceAt(exchange, routes, actions, caller), actions, caller),
       (chain) => respond(chain, options),
     ),

@@ -76,8 +76,8 @@ function orProblem<T>(name: string, lookUp: () => T): T | { name: string; proble
 const findSource = ({ locator, policy }: Site, path: string, caller: Caller): Source | undefined =>
   policy.find([{ scheme: 'user', path, language: locator.languages.default }], caller);
 
-const opensFolder = ({ policy }: Site, path: string, caller: Caller): boolean =>
-  path !== 'node_modules' && policy.opensFolder({ scheme: 'user', path }, caller);
+const canListFolder = ({ policy }: Site, path: string, caller: Caller): boolean =>
+  path !== 'node_modules' && policy.canListFolder({ scheme: 'user', path }, caller);
 
 /** The folders from `top` down, with only the names that the access policy shows to the caller. */
 function visibleTree(service: Service, site: Site, caller: Caller, top: string, search: string): FolderTree {
@@ -88,7 +88,7 @@ function visibleTree(service: Service, site: Site, caller: Caller, top: string, 
     service.storage.pending.serve(() => listAll(placesOf(folder)), inSlice);
   const visibleFolders = (folder: string, names: string[], limit?: number): Promise<string[]> => {
     const pick = (name: string): string | undefined =>
-      opensFolder(site, joinPath(top, folder, name), caller) ? name : undefined;
+      canListFolder(site, joinPath(top, folder, name), caller) ? name : undefined;
     return pickFrom(service, names, pick, limit);
   };
   const visibleFiles = (folder: string, names: string[], limit: number): Promise<string[]> => {
@@ -136,7 +136,7 @@ export async function serveListing(service: Service, exchange: Exchange): Promis
   const from = Math.max(0, Number(query.get('from')) || 0);
   const caller = apiCaller(exchange);
   await service.storage.pending.serve(() => {
-    const places = opensFolder(site, folder, caller) ? locator.streams.places('user', folder) : [];
+    const places = canListFolder(site, folder, caller) ? locator.streams.places('user', folder) : [];
     if (!places.some(({ volume, path }) => volume.remote || volume.list(path))) throw notFound();
   });
 

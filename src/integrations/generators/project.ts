@@ -18,8 +18,8 @@ import type { MediaKind } from '../../site/sources/media-types.js';
 import type { Source } from '../../site/sources/source.js';
 import { isFile, realPath } from '../../site/storage/local.js';
 import { parseAddress } from '../../site/storage/streams.js';
-import { endingOf } from '../../site/storage/volume.js';
-import { errorOf, type UrlError } from './faults.js';
+import { fileExtension } from '../../site/storage/volume.js';
+import { errorOf, type UrlError } from './errors.js';
 import { PublishedFiles } from './published-files.js';
 
 export interface ProjectOptions {
@@ -119,7 +119,7 @@ export class Project {
 
   /** Makes the current `rewrite` run again after the promise settles. */
   waitFor(promise: Promise<unknown>): void {
-    this.#open().service.storage.pending.note(promise);
+    this.#open().service.storage.pending.waitFor(promise);
   }
 
   /** Clears the cached file lookups. Call it when a file has changed. */
@@ -147,13 +147,13 @@ export class Project {
       encodesOnce: responsive !== undefined,
       config: { ...STATIC_CONFIG, layout: 'plain' },
     });
-    for (const folder of this.#admitted) service.sites.main.admit(folder);
+    for (const folder of this.#admitted) service.sites.main.mountFolder(folder);
     this.#opened = { service, view: service.view(service.sites.main, undefined, { responsive }) };
     return this.#opened;
   }
 
   #kindOf(destination: string): MediaKind | undefined {
-    return this.#open().view.site.types.get(endingOf(partsOf(destination).path))?.kind;
+    return this.#open().view.site.types.get(fileExtension(partsOf(destination).path))?.kind;
   }
 
   #isInStream(destination: string): boolean {
@@ -177,7 +177,7 @@ export class Project {
     if (own || !isFile(place)) return own;
     const real = realPath(place);
     this.#admitted.add(dirname(real));
-    return view.media[`${view.site.admit(dirname(real))}://${basename(real)}`];
+    return view.media[`${view.site.mountFolder(dirname(real))}://${basename(real)}`];
   }
 
   #mediumAmong(places: Iterable<string>): Medium | undefined {

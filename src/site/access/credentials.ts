@@ -1,7 +1,7 @@
 // Checks URL signatures and the API token, and decides which requests need neither.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { download } from '../../actions/output.js';
-import { parseAction, type Query, type Written } from '../../actions/parse.js';
+import { parseAction, type Query, type UnparsedAction } from '../../actions/parse.js';
 import { printQuery } from '../../actions/print.js';
 import { GravureError } from '../../errors.js';
 import { type Size, scaled } from '../../geometry.js';
@@ -18,7 +18,7 @@ const imgixHash = (secret: string, text: string): Buffer =>
     .digest();
 
 /** `download` only sets a response header, so anyone may add it to a URL. */
-const withoutDownload = (written: readonly Written[]): Written[] =>
+const withoutDownload = (written: readonly UnparsedAction[]): UnparsedAction[] =>
   written.filter(({ definition }) => definition !== download);
 
 /** The size of an image before and after the actions of an imgix or IPX URL. */
@@ -75,10 +75,10 @@ export class Credentials {
   /** Returns true if the request is signed. Throws if a required signature is missing, or a signature is invalid. */
   check(path: string, { written, sig, expires }: Query): boolean {
     if (sig === undefined || !this.hasSecret) {
-      this.requireOpen(written);
+      this.requireAllowedUnsigned(written);
       return false;
     }
-    const isValidFor = (actions: readonly Written[]): boolean =>
+    const isValidFor = (actions: readonly UnparsedAction[]): boolean =>
       isSignedBy(this.#secrets, { site: this.#site, path, written: actions, expires }, sig);
     return requireValid(isValidFor(written) || isValidFor(withoutDownload(written)), expires);
   }
@@ -96,7 +96,7 @@ export class Credentials {
   }
 
   /** Throws unless the actions are allowed without a signature. Pass `planned` for the actions of a dialect. */
-  requireOpen(requested: readonly Written[], planned?: PlannedSizes): void {
+  requireAllowedUnsigned(requested: readonly UnparsedAction[], planned?: PlannedSizes): void {
     const written = withoutDownload(requested);
     if (written.length === 0 || !this.locked || this.#isAllowedUnsigned(written, planned)) return;
     const { unsigned, sizes, qualities } = this.#config;
@@ -119,7 +119,7 @@ export class Credentials {
   }
 
   /** Allows one preset or one listed size, but no combinations, to keep the number of possible renders small. */
-  #isAllowedUnsigned(written: readonly Written[], planned: PlannedSizes | undefined): boolean {
+  #isAllowedUnsigned(written: readonly UnparsedAction[], planned: PlannedSizes | undefined): boolean {
     const { unsigned, sizes, qualities } = this.#config;
     const format = written.find(({ definition }) => definition.name === 'format');
     const quality = written.find(

@@ -27,7 +27,7 @@ export class GuardedPaths {
       ...streams
         .places(scheme, path)
         .flatMap(({ volume, path: inner }) =>
-          volume.remote ? [] : (privacy.treePath(join(volume.base, inner)) ?? []),
+          volume.remote ? [] : (privacy.sitePath(join(volume.base, inner)) ?? []),
         ),
     ];
     return this.#guardedPaths(trees, aliases, language);
@@ -39,7 +39,7 @@ export class GuardedPaths {
     const { privacy } = this.#locator;
     const ofFile = ({ file, name }: Member): string[] => {
       if (file.remote) return this.ofName({ ...source, path: joinPath(splitPath(source.path)[0], name) });
-      const tree = privacy.treePath(file.path);
+      const tree = privacy.sitePath(file.path);
       return this.#guardedPaths(
         tree === undefined ? [] : [tree],
         privacy.streamAddressesOf(file.path),

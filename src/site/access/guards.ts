@@ -57,13 +57,13 @@ export class Guards {
   }
 
   /** Runs the plugins' handlers for each path in turn. Calls `next` if all of them accept the request. */
-  async pass(guarded: GuardedRequest, paths: readonly string[], next: () => Promise<Response>): Promise<Response> {
+  async run(guarded: GuardedRequest, paths: readonly string[], next: () => Promise<Response>): Promise<Response> {
     const { request, bindings, passed } = guarded;
     const path = paths.find((each) => !passed.has(each) && this.covers(each, request.method));
     if (!this.#app || path === undefined) return next();
     const proceed = (): Promise<Response> => {
       passed.add(path);
-      return this.pass(guarded, paths, next);
+      return this.run(guarded, paths, next);
     };
     return this.#app.fetch(request, { ...bindings, gravure: { path, next: proceed } });
   }
@@ -72,7 +72,7 @@ export class Guards {
   async allowsAnonymous(paths: readonly string[]): Promise<boolean> {
     const request = new Request(`http://localhost${encodeURI(paths[0] ?? '/')}`);
     let reached = false;
-    await this.pass({ request, bindings: {}, passed: new Set() }, paths, async () => {
+    await this.run({ request, bindings: {}, passed: new Set() }, paths, async () => {
       reached = true;
       return new Response();
     }).catch(() => undefined);

@@ -63,7 +63,7 @@ export class LoginRules {
     if (!this.protectsMedia) return false;
     const locator = this.#locator;
     const hidesFile = ({ path: real }: SourceFile): boolean => {
-      const [inPages, tree] = [locator.pageFolderOf(dirname(real)), locator.privacy.treePath(dirname(real))];
+      const [inPages, tree] = [locator.pageFolderOf(dirname(real)), locator.privacy.sitePath(dirname(real))];
       if (inPages !== undefined) return this.hidesFolder({ scheme: 'page', path: inPages });
       return tree !== undefined && this.hidesFolder({ scheme: 'user', path: tree });
     };

@@ -108,13 +108,13 @@ export class AccessPolicy {
   }
 
   /** True if the caller may list a folder, or learn that it exists. */
-  opensFolder({ scheme, path }: Folder, caller: Caller): boolean {
+  canListFolder({ scheme, path }: Folder, caller: Caller): boolean {
     const { privacy, streams, languages } = this.#parts.locator;
     if (!path) return true;
     if (!isPlainPath(path)) return false;
     const tree = scheme === 'page' ? joinPath('pages', path) : path;
     const realFolders = streams.places(scheme, path).flatMap(({ volume, path: inner }) => {
-      return volume.remote ? [] : (privacy.treePath(realPath(join(volume.base, inner))) ?? []);
+      return volume.remote ? [] : (privacy.sitePath(realPath(join(volume.base, inner))) ?? []);
     });
     const inside = (folder: string): string[] =>
       this.#paths.ofName({ scheme: 'user', path: joinPath(folder, '-'), language: languages.default });
@@ -128,7 +128,7 @@ export class AccessPolicy {
    * If a guard refuses the requested name, the client gets the guard's response. If a guard refuses the real file
    * behind that name, the file is treated as missing.
    */
-  enter(
+  runGuards(
     guarded: GuardedRequest,
     caller: Caller,
     requested: RequestedFiles,
@@ -140,7 +140,7 @@ export class AccessPolicy {
       const reference = requested.overlays[index];
       if (reference === undefined) return respond();
       const missingError = (): GravureError => noSuchOverlay(reference);
-      const addresses = (): Iterable<Address> => locator.addressesBeside(source, reference);
+      const addresses = (): Iterable<Address> => locator.addressesRelativeTo(source, reference);
       return this.#enterFile(guarded, caller, addresses, missingError, () => overlaysFrom(source, index + 1));
     };
     return this.#enterFile(guarded, caller, requested.addresses, notFound, (source) => overlaysFrom(source, 0));
@@ -160,7 +160,7 @@ export class AccessPolicy {
     const tryFrom = async (index: number): Promise<Response> => {
       const candidate = candidates[index];
       if (!candidate) throw missingError();
-      return guards.pass(guarded, candidate.paths, async () => {
+      return guards.run(guarded, candidate.paths, async () => {
         const found = await pending.serve(() => {
           const source = this.#readIfAllowed(candidate.address, caller, () => true);
           return source && { source, paths: this.#paths.ofFiles(source) };
@@ -168,7 +168,7 @@ export class AccessPolicy {
         let accepted = false;
         const response =
           found &&
-          (await guards.pass(guarded, found.paths, () => {
+          (await guards.run(guarded, found.paths, () => {
             accepted = true;
             return proceed(found.source);
           }));

@@ -5,7 +5,7 @@ import type { SourceFile } from '../storage/file.js';
 import { realPath } from '../storage/local.js';
 import type { Root } from '../storage/root.js';
 import { BUILT_IN_FILES, type Streams } from '../storage/streams.js';
-import { endingOf, joinPath, type Volume } from '../storage/volume.js';
+import { fileExtension, joinPath, type Volume } from '../storage/volume.js';
 
 const PRIVATE_FOLDER = /^(config|env|templates)\/|^sites\/[^/]+\/|^themes\/[^/]+\/templates\//i;
 const GRAV_PUBLIC = /^(pages|images|themes)\//;
@@ -57,7 +57,7 @@ export class Privacy {
   }
 
   /** Returns a real path relative to the site's folder or the root, or `undefined` if it is outside both. */
-  treePath(real: string): string | undefined {
+  sitePath(real: string): string | undefined {
     // The package may be installed inside the root, but its icons are not part of the site.
     if (relativeTo(BUILT_IN_FILES, real) !== undefined) return undefined;
     const configured = this.#rules.root.asConfigured(real);
@@ -69,7 +69,7 @@ export class Privacy {
     if (volume.remote || this.#isInGivenFolder(file)) return true;
     if (this.#isReserved(this.#rules.root.asConfigured(file.path))) return false;
     const { followSymlinks } = this.#rules;
-    return followSymlinks || this.treePath(file.path) !== undefined || relativeTo(volume.base, file.path) !== undefined;
+    return followSymlinks || this.sitePath(file.path) !== undefined || relativeTo(volume.base, file.path) !== undefined;
   }
 
   /** True if the file may be used as a medium. */
@@ -77,10 +77,10 @@ export class Privacy {
     if (volume.remote) return true;
     const { types, grav, servesHtml } = this.#rules;
     // A file that was requested without an extension has already been identified as an image by its content.
-    const type = types.get(endingOf(file.path) || (isExtensionless ? 'png' : ''));
+    const type = types.get(fileExtension(file.path) || (isExtensionless ? 'png' : ''));
     if (!type || !this.contains(file, volume)) return false;
     if (this.#isInGivenFolder(file)) return true;
-    const path = this.treePath(file.path);
+    const path = this.sitePath(file.path);
     const inner = path ?? relativeTo(volume.base, file.path);
     if (inner !== undefined && !isPlainPath(inner)) return false;
     if (path === undefined) return true;
@@ -94,7 +94,7 @@ export class Privacy {
   /** True if the file may be read as a sidecar. A sidecar's keys and errors can appear in responses. */
   allowsSidecar(file: SourceFile, volume: Volume): boolean {
     if (volume.remote) return true;
-    const isInOpenFolder = this.#isInGivenFolder(file) || !PRIVATE_FOLDER.test(this.treePath(file.path) ?? '');
+    const isInOpenFolder = this.#isInGivenFolder(file) || !PRIVATE_FOLDER.test(this.sitePath(file.path) ?? '');
     return isInOpenFolder && this.contains(file, volume) && /\.ya?ml$/i.test(file.path);
   }
 
@@ -108,7 +108,7 @@ export class Privacy {
     const { streams, isBehindLogin } = this.#rules;
     const isOpen = (file: SourceFile): boolean => {
       if (file.remote || this.#isInGivenFolder(file)) return true;
-      const path = this.treePath(file.path);
+      const path = this.sitePath(file.path);
       if (path !== undefined && this.isPublicTree(path)) return true;
       const addresses = this.streamAddressesOf(file.path);
       return (
@@ -126,7 +126,7 @@ export class Privacy {
     const isOpen = (tree: string | undefined): boolean =>
       tree !== undefined && !PRIVATE_FOLDER.test(`${tree}/`) && this.isPublicTree(`${tree}/`);
     const realFolders = folders.map((folder) => root.asConfigured(realPath(join(root.currentPath(folder), path))));
-    return isOpen(path) && realFolders.every((real) => isOpen(this.treePath(real)) && !this.#isReserved(real));
+    return isOpen(path) && realFolders.every((real) => isOpen(this.sitePath(real)) && !this.#isReserved(real));
   }
 
   /** Returns a real path's addresses in the configured streams. Ignores targets that are the whole site or root. */

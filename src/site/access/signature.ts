@@ -1,13 +1,13 @@
 // Computes and verifies URL signatures.
 // The format must not change, because signed URLs outlive releases. docs/security.md specifies it, with test vectors.
 import { createHmac, timingSafeEqual } from 'node:crypto';
-import type { Written } from '../../actions/parse.js';
+import type { UnparsedAction } from '../../actions/parse.js';
 
 export interface Signable {
   site: string;
   /** The decoded path, with its leading slash and any language prefix, but without the site prefix. */
   path: string;
-  written: readonly Written[];
+  written: readonly UnparsedAction[];
   /** The expiry time in seconds since 1970, as written in the URL. */
   expires?: string;
 }

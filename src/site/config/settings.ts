@@ -2,7 +2,7 @@
 import { GravureError, quote } from '../../errors.js';
 import { suggest } from '../../text/suggest.js';
 import { isData, type KeyPath } from '../../text/yaml.js';
-import { type Shape, shapeOfAll } from './shape.js';
+import { rootShape, type Shape } from './shape.js';
 
 /** One source of configuration: a file, an environment variable, a flag or the library's options. */
 export interface Layer {
@@ -38,7 +38,7 @@ export function childOf(shape: Shape, key: string): [string, Shape] | undefined 
 }
 
 export function shapeAt(path: KeyPath): Shape | undefined {
-  let shape: Shape | undefined = shapeOfAll();
+  let shape: Shape | undefined = rootShape();
   for (const key of path) shape = shape?.items ?? (shape && childOf(shape, String(key))?.[1]);
   return shape;
 }
@@ -95,7 +95,7 @@ function* walk(value: unknown, shape: Shape, path: string[], layer: Layer): Gene
 }
 
 export function settingsOf(layer: Layer): Setting[] {
-  return [...walk(layer.data, shapeOfAll(), [], layer)];
+  return [...walk(layer.data, rootShape(), [], layer)];
 }
 
 /** Describes the values that a setting accepts, to follow "expected" in an error message. */

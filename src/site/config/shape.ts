@@ -21,7 +21,7 @@ export interface Shape {
 
 let shape: Shape | undefined;
 
-export function shapeOfAll(): Shape {
+export function rootShape(): Shape {
   shape ??= z.toJSONSchema(schema, { io: 'input' }) as Shape;
   return shape;
 }

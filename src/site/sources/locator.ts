@@ -5,9 +5,9 @@ import { isPlainPath, type Privacy, relativeTo } from '../access/privacy.js';
 import type { PageRules } from '../pages/pages.js';
 import { Pages } from '../pages/pages.js';
 import { parseAddress, type Streams } from '../storage/streams.js';
-import { endingOf, joinPath, listAll, splitPath } from '../storage/volume.js';
+import { fileExtension, joinPath, listAll, splitPath } from '../storage/volume.js';
 import type { Languages } from './languages.js';
-import { isThumbnailName, naturalOrder, parseName, spellings } from './names.js';
+import { isThumbnailName, nameVariants, naturalOrder, parseName } from './names.js';
 import type { Address } from './source.js';
 import { type Source, SourceReader, type SourceRules } from './source.js';
 
@@ -45,7 +45,7 @@ export class SourceLocator {
   }
 
   isMediaName(name: string, scheme = ''): boolean {
-    const extension = endingOf(name);
+    const extension = fileExtension(name);
     return extension ? this.#rules.types.has(extension) : !name.endsWith('/') && this.streams.isExtensionless(scheme);
   }
 
@@ -107,7 +107,7 @@ export class SourceLocator {
    * Like `addressesOf`, relative to the folder in which the origin will find `source` by its URL. This makes markup and
    * the origin resolve a reference to the same file.
    */
-  addressesBeside(source: Source, reference: string): Generator<Address> {
+  addressesRelativeTo(source: Source, reference: string): Generator<Address> {
     const { scheme, path, language } = this.#firstAt(this.pathOf(source), source.language) ?? source;
     return this.addressesOf(reference, { scheme, path: splitPath(path)[0] }, language);
   }
@@ -154,8 +154,8 @@ export class SourceLocator {
   listedAs(name: string): string | undefined {
     if (!this.isMediaName(name) || isThumbnailName(name)) return undefined;
     const parsed = parseName(name, this.languages);
-    const kind = this.#rules.types.get(endingOf(name))?.kind;
-    return spellings({
+    const kind = this.#rules.types.get(fileExtension(name))?.kind;
+    return nameVariants({
       ...parsed,
       language: '',
       density: kind === 'image' || kind === 'animated' ? 1 : parsed.density,
@@ -179,7 +179,7 @@ export class SourceLocator {
 
   /** Returns a source's paths relative to the root: the requested path, then the real path. */
   #treePaths({ scheme, path, name, members: [{ file }] }: Source): string[] {
-    const real = file.remote ? undefined : this.privacy.treePath(file.path);
+    const real = file.remote ? undefined : this.privacy.sitePath(file.path);
     const requested = scheme === 'user' ? [path] : scheme === 'page' ? [`pages/${path}`] : [];
     return real === undefined ? requested : [...requested, joinPath(splitPath(real)[0], name)];
   }

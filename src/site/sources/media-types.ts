@@ -2,6 +2,7 @@
 import { FORMATS } from '../../formats/table.js';
 import type { MediaTypeConfig } from '../config/schema.js';
 
+/** What kind of media a file is, by its extension. It decides which HTML element shows the file. */
 export type MediaKind = 'image' | 'animated' | 'vector' | 'video' | 'audio' | 'file';
 
 export interface MediaType {

@@ -28,7 +28,7 @@ export function parseName(name: string, languages: Languages): Name {
 }
 
 /** Returns the ways to write a name: `a.fr@2x.jpg` and `a@2x.fr.jpg`. */
-export function spellings({ stem, language, density, extension }: Name): string[] {
+export function nameVariants({ stem, language, density, extension }: Name): string[] {
   const at = density > 1 ? `@${density}x` : '';
   return [...new Set([stem + language + at + extension, stem + at + language + extension])];
 }

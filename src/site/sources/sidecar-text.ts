@@ -5,7 +5,7 @@ import { GravureError, messageOf, quote } from '../../errors.js';
 import { readText, textError } from '../../text/decode.js';
 import { suggest } from '../../text/suggest.js';
 import { type Data, isData, type KeyPath, parseYaml, type YamlFile } from '../../text/yaml.js';
-import { unreadable } from '../storage/file.js';
+import { toSourceError } from '../storage/file.js';
 
 const TEXT_KEYS = ['alt_text', 'alt', 'title', 'class', 'id'];
 const KNOWN_KEYS = [...TEXT_KEYS, 'image', 'focus', 'languages'];
@@ -132,7 +132,7 @@ export function readSidecarText(path: string, name: string, limits: SidecarLimit
   try {
     return sectionsOf(readText(readFileSync(path), name), name, limits);
   } catch (thrown) {
-    const error = unreadable(thrown);
+    const error = toSourceError(thrown);
     if (error instanceof GravureError && (error.code === 'source_changed' || error.code === 'bad_text')) throw error;
     throw textError(name, 1, messageOf(error));
   }

@@ -5,10 +5,10 @@ import { extensionOf } from '../../formats/table.js';
 import { lookUpAll } from '../../runtime/pending-work.js';
 import type { Privacy } from '../access/privacy.js';
 import type { SourceFile } from '../storage/file.js';
-import { endingOf, firstFile, joinPath, type Place } from '../storage/volume.js';
+import { fileExtension, firstFile, joinPath, type Place } from '../storage/volume.js';
 import type { Languages } from './languages.js';
 import type { MediaType } from './media-types.js';
-import { DENSITIES, type Name, parseName, spellings } from './names.js';
+import { DENSITIES, type Name, nameVariants, parseName } from './names.js';
 import type { SidecarRules } from './sidecar.js';
 import { mergeSidecars, readSidecar, type Sidecar } from './sidecar.js';
 
@@ -62,8 +62,8 @@ export class SourceReader {
 
   read(folders: readonly Place[], at: Pick<Source, 'scheme' | 'path' | 'name' | 'language'>): Source | undefined {
     const { languages, types } = this.#rules;
-    const isExtensionless = !endingOf(at.name);
-    const type = types.get(isExtensionless ? this.#detectExtension(folders, at.name) : endingOf(at.name));
+    const isExtensionless = !fileExtension(at.name);
+    const type = types.get(isExtensionless ? this.#detectExtension(folders, at.name) : fileExtension(at.name));
     if (!type) return undefined;
     const parsed = parseName(at.name, languages);
     const densities =
@@ -99,7 +99,7 @@ export class SourceReader {
 
   #members({ volume, path }: Place, name: Name, densities: number[]): Member[] {
     return lookUpAll(densities, (density): Member[] => {
-      const found = lookUpAll(spellings({ ...name, density }), (each) => {
+      const found = lookUpAll(nameVariants({ ...name, density }), (each) => {
         const file = volume.file(joinPath(path, each));
         return file && this.#rules.privacy.allows(file, volume, !name.extension) ? [{ density, name: each, file }] : [];
       });
@@ -115,7 +115,7 @@ export class SourceReader {
   ): Sidecar & Pick<Source, 'sidecarError'> {
     // Order from least to most specific: the plain name before the translated name, and `@2x` before 1x.
     const names = [...new Set(['', name.language])].flatMap((suffix) =>
-      densities.toReversed().flatMap((density) => spellings({ ...name, language: suffix, density })),
+      densities.toReversed().flatMap((density) => nameVariants({ ...name, language: suffix, density })),
     );
     const tags = ['', ...this.#rules.languages.fallbacks(language).reverse()].map((tag) => tag.toLowerCase());
     const files = lookUpAll(names, (each) => this.#sidecarOf(folders, each));

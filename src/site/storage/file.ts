@@ -6,7 +6,7 @@ import type { ImageMetadata } from '../../formats/format.js';
 import { probe } from '../../formats/probe.js';
 import { parseOffThread } from '../../runtime/offload.js';
 import { deferred, mustNotBlock } from '../../runtime/pending-work.js';
-import { hashNow, hashSoon } from './hash.js';
+import { hashAsync, hashSync } from './hash.js';
 
 /** Identifies a version of a file. Includes `ctime`, because a copy can preserve the size and modification time. */
 export const stampOf = ({ ino, size, mtimeMs, ctimeMs }: Stats): string => `${ino}-${size}-${mtimeMs}-${ctimeMs}`;
@@ -15,7 +15,7 @@ export const sourceChanged = (): GravureError =>
   new GravureError('source_changed', 'The source changed while it was read');
 
 /** Converts a file system error from reading a source into a `GravureError`. Returns other errors unchanged. */
-export function unreadable(error: unknown): unknown {
+export function toSourceError(error: unknown): unknown {
   const code = codeOf(error);
   if (code === 'ENOENT') return sourceChanged();
   if (code === 'EACCES' || code === 'EPERM') return new GravureError('bad_source', 'The source may not be read');
@@ -31,7 +31,7 @@ function withDescriptor<T>(path: string, use: (descriptor: number) => T): T {
     descriptor = openSync(path, 'r');
     return use(descriptor);
   } catch (error) {
-    throw unreadable(error);
+    throw toSourceError(error);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
@@ -79,7 +79,7 @@ export class SourceFile {
     const hashLater = (): Promise<string> => this.prepare().then(() => this.hash);
     const isLarge = this.size > MAX_SYNC_HASH_BYTES;
     this.#hash ??=
-      isLarge && mustNotBlock() ? deferred(`hash ${this.id}`, hashLater) : withDescriptor(this.path, hashNow);
+      isLarge && mustNotBlock() ? deferred(`hash ${this.id}`, hashLater) : withDescriptor(this.path, hashSync);
     return this.#hash;
   }
 
@@ -91,9 +91,9 @@ export class SourceFile {
   /** Hashes the file without blocking other requests. */
   async prepare(): Promise<void> {
     if (this.#hash) return;
-    this.#hashing ??= hashSoon(this.path, this.size).catch((error) => {
+    this.#hashing ??= hashAsync(this.path, this.size).catch((error) => {
       this.#hashing = undefined;
-      throw unreadable(error);
+      throw toSourceError(error);
     });
     this.#hash ??= await this.#hashing;
   }

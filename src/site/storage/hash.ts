@@ -24,7 +24,7 @@ function releaseChunk(chunk: Buffer): void {
   if (spareChunks.length <= queue.concurrency) spareChunks.push(chunk);
 }
 
-export function hashNow(descriptor: number): string {
+export function hashSync(descriptor: number): string {
   const [hash, chunk] = [createHash('sha256'), takeChunk()];
   for (let read = 1; read > 0; hash.update(chunk.subarray(0, read))) read = readSync(descriptor, chunk);
   releaseChunk(chunk);
@@ -46,14 +46,14 @@ async function hashInChunks(path: string): Promise<string> {
 function hashFile(path: string): string {
   const descriptor = openSync(path, 'r');
   try {
-    return hashNow(descriptor);
+    return hashSync(descriptor);
   } finally {
     closeSync(descriptor);
   }
 }
 
 /** Hashes a file without blocking other requests for more than a few milliseconds. */
-export function hashSoon(path: string, size: number): Promise<string> {
+export function hashAsync(path: string, size: number): Promise<string> {
   if (size <= MAX_SYNC_BYTES) return inSlice(() => hashFile(path));
   return (size > LARGE_BYTES ? largeQueue : queue).add(() => hashInChunks(path));
 }

@@ -1,8 +1,11 @@
 // The interface of a volume, which is a local or remote tree of files, and functions for paths in it.
 import type { SourceFile } from './file.js';
 
+/** The contents of one folder. */
 export interface Listing {
+  /** The names of its files, without a path. */
   files: string[];
+  /** The names of its subfolders. */
   folders: string[];
 }
 
@@ -32,7 +35,7 @@ export function splitPath(path: string): [folder: string, name: string] {
 }
 
 /** The extension in lower case, without its dot. */
-export const endingOf = (name: string): string => /\.([^./]+)$/.exec(name)?.[1]?.toLowerCase() ?? '';
+export const fileExtension = (name: string): string => /\.([^./]+)$/.exec(name)?.[1]?.toLowerCase() ?? '';
 
 /** Merges the listings of several folders. */
 export function listAll(folders: readonly Place[]): Listing {

@@ -9,7 +9,7 @@ const job = (source, cost = {}, more = {}) => ({
   alone: false,
   ...more,
 });
-const slot = (more = {}) => ({ holds: new Set(), memory: 0, ...more });
+const slot = (more = {}) => ({ cachedSources: new Set(), memory: 0, ...more });
 const decide = (waiting, slots, now = 0) => schedule(waiting, slots, 1e9, now);
 
 test('the jobs of one source go to one worker together', () => {
@@ -18,12 +18,12 @@ test('the jobs of one source go to one worker together', () => {
 });
 
 test('a source goes to the idle worker that holds it', () => {
-  const holder = slot({ holds: new Set('a') });
+  const holder = slot({ cachedSources: new Set('a') });
   expect(decide([job('a')], [slot(), holder]).slot).toBe(holder);
 });
 
 test('a job waits for the busy worker that holds its source only as long as a decode would take', () => {
-  const slots = [slot(), slot({ holds: new Set('a'), busyWith: 'b' })];
+  const slots = [slot(), slot({ cachedSources: new Set('a'), busyWith: 'b' })];
   expect(decide([job('a')], slots, 10)).toEqual({ waitMs: 20 });
   expect(decide([job('a')], slots, 31).slot).toBe(slots[0]);
   expect(decide([job('a'), job('c')], slots, 10).jobs).toEqual([job('c')]);

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { greeting } from '../../../src/cli/greeting.js';
+import { startupMessage } from '../../../src/cli/startup-message.js';
 import { createService } from '../../../src/service.js';
 import { BLACK, jpeg, png, RED, solid, WHITE } from '../../support/pictures.js';
 import { listen } from '../../support/processes.js';
@@ -199,5 +199,5 @@ test.each([
     cache: folder(),
     config: { server: { host }, security: { secret } },
   });
-  expect(greeting(service, '').includes('warning: listening on 0.0.0.0 without a secret')).toBe(warns);
+  expect(startupMessage(service, '').includes('warning: listening on 0.0.0.0 without a secret')).toBe(warns);
 });

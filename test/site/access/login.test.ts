@@ -28,7 +28,7 @@ const PAGES = {
 async function published(files) {
   const out = folder();
   const { code, err } = await run(['build', '--root', folder(files), '--out', out]);
-  expect([code, err]).toEqual([0, expect.stringMatching(/left out \d pages? that Grav asks a login for/)]);
+  expect([code, err]).toEqual([0, expect.stringMatching(/left out \d pages? behind a login/)]);
   const text = filesIn(out).map((name) => (name.endsWith('.html') ? readFileSync(join(out, name), 'utf8') : name));
   return [
     ...new Set(text.join().match(/(?<=<)(home|club|extra|module|(grand)?child|heir|empty|slip|shared)(?=>)|_media/g)),

@@ -9,7 +9,7 @@ import { missingMedium } from '../../../markup/reference.js';
 import { report } from '../../../markup/warnings.js';
 import { isFile } from '../../../site/storage/local.js';
 import { element } from '../../../text/element.js';
-import type { UrlError } from '../faults.js';
+import type { UrlError } from '../errors.js';
 import { staticMarkupOf } from '../page-tags.js';
 import type { Link, Project } from '../project.js';
 import { IGNORE, type Pins, type Referrer } from './pins.js';

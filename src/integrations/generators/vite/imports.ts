@@ -2,7 +2,7 @@
 import { GravureError, messageOf, quote } from '../../../errors.js';
 import { report } from '../../../markup/warnings.js';
 import { digest } from '../../../plan/key.js';
-import { errorOf } from '../faults.js';
+import { errorOf } from '../errors.js';
 import { pixelsOf, urlsOf } from '../imported.js';
 import type { PluginContext } from './host.js';
 import { linksIn, type ViteProject } from './links.js';

@@ -2,8 +2,8 @@
 import { type Context, createContext, runInContext } from 'node:vm';
 import type { TwingSynchronousEnvironment } from 'twing';
 import { type Config, MAX_GROWTH } from '../../../site/config/schema.js';
-import type { TwigNode } from './fence.js';
 import { loadTwing } from './load-twing.js';
+import type { TwigNode } from './sandbox.js';
 import { isSafe } from './values.js';
 
 const MAX_ITEMS = 1e6;

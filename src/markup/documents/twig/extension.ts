@@ -28,7 +28,7 @@ export function variablesOf(given: Page, reporter: Reporter): Record<string, unk
     page: pageFacade(page, reporter),
     pages: pageFacade(page.inFolder(''), reporter),
     media: mediaFacade(page.media, { page, reporter }),
-    header: toTwig(page.stated),
+    header: toTwig(page.rawHeader),
     theme_url: themeUrl(page),
     language,
     grav: new Map([['language', language]]),

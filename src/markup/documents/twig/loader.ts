@@ -19,7 +19,7 @@ export function findTemplate(page: Page, name: string): SourceFile | undefined {
       const inside =
         file &&
         (file.remote ||
-          /(^|\/)templates\//.test(locator.privacy.treePath(file.path) ?? relativeTo(volume.base, file.path) ?? ''));
+          /(^|\/)templates\//.test(locator.privacy.sitePath(file.path) ?? relativeTo(volume.base, file.path) ?? ''));
       if (inside && locator.privacy.contains(file, volume)) return file;
     }
   }

@@ -46,7 +46,7 @@ function collectionFacade(all: FolderPage[], reporter: Reporter): object {
 }
 
 function collection({ page, reporter }: PageState, which: unknown = 'content'): unknown {
-  const rules = typeof which === 'string' ? page.stated[which] : fromTwig(which);
+  const rules = typeof which === 'string' ? page.rawHeader[which] : fromTwig(which);
   const found = collectionOf(page, isData(rules) ? rules : {});
   if (!found)
     reporter.reportMiss({
@@ -67,7 +67,7 @@ const pages: FacadeKind<PageState> = facadeKind<PageState>(
     // A stream address, which `media[…]` and `media_directory()` accept. Never a path on the server.
     path: ({ page }) => `${page.context.folder.scheme}://${page.folder}`,
     language: ({ page }) => page.language,
-    template: (state) => attempt(state, '', () => toTwig(state.page.stated.template) ?? state.page.source?.template),
+    template: (state) => attempt(state, '', () => toTwig(state.page.rawHeader.template) ?? state.page.source?.template),
     title: (state) => attempt(state, undefined, () => toTwig(state.page.header.title)),
     header: (state) => attempt(state, undefined, () => toTwig(state.page.header)),
     content: (state) => safe(attempt(state, '', () => state.page.content)),

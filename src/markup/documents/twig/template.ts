@@ -8,10 +8,10 @@ import type { Reporting } from '../../warnings.js';
 import { isInGrav } from '../grav-markdown.js';
 import { Budget, boundRanges } from './budget.js';
 import { extend } from './extension.js';
-import { restrictConstant } from './fence.js';
 import { completeThemeUrls } from './grav-functions.js';
 import { loadTwing } from './load-twing.js';
 import { loaderFor } from './loader.js';
+import { restrictConstant } from './sandbox.js';
 import { Tracker } from './tracker.js';
 import { safe } from './values.js';
 

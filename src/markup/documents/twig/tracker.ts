@@ -4,8 +4,8 @@ import { GravureError, quote } from '../../../errors.js';
 import type { Warning } from '../../context.js';
 import { type Reporting, report } from '../../warnings.js';
 import type { Budget } from './budget.js';
-import { sandboxedExecutor, type TwigNode } from './fence.js';
 import type { Miss, Reporter } from './reporter.js';
+import { sandboxedExecutor, type TwigNode } from './sandbox.js';
 
 /** The node types that only test whether a value exists. */
 const TESTS = new Set(['test', 'not', 'and', 'or']);

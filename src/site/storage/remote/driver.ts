@@ -59,16 +59,16 @@ export interface StorageDriver {
 /** A built-in driver. Unlike a plugin's driver, it can report that a response is ambiguous. */
 export interface HostDriver extends Omit<StorageDriver, 'read'> {
   /** True if the host may respond to a request for a missing file with some other file, such as an error page. */
-  improvises?: boolean;
-  read(...args: Parameters<StorageDriver['read']>): Promise<Awaited<ReturnType<StorageDriver['read']>> | Unclear>;
+  hasSoft404s?: boolean;
+  read(...args: Parameters<StorageDriver['read']>): Promise<Awaited<ReturnType<StorageDriver['read']>> | Ambiguous>;
 }
 
 /**
  * An ambiguous response. It means "missing" if a random file name gets the same response, and is an error otherwise.
  */
-export interface Unclear {
+export interface Ambiguous {
   /** What the server did. The text completes the error message "the server …". */
-  unclear: string;
+  ambiguous: string;
 }
 
 /** Thrown if the store responds with `Retry-After`. Requests to it then pause for `ms` milliseconds. */
@@ -90,4 +90,4 @@ export function unknownEncoding(name: string): Error {
  * True if a `Content-Encoding` value is a compression. Uploaders also put a charset or S3's own transfer coding in that
  * header, and those do not change the bytes.
  */
-export const isPacking = (encoding: string): boolean => /^((x-)?(gzip|compress)|deflate|br|zstd)$/.test(encoding);
+export const isCompression = (encoding: string): boolean => /^((x-)?(gzip|compress)|deflate|br|zstd)$/.test(encoding);

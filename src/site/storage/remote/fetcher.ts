@@ -69,7 +69,7 @@ export class Fetcher {
       );
       if (responseFingerprint === 'unchanged') return previous ?? {};
       const found = copy && { ...copy, path: form === path ? undefined : form };
-      if (found && !this.#driver.improvises) return found;
+      if (found && !this.#driver.hasSoft404s) return found;
       if (responseFingerprint === 'absent' || responseFingerprint === (await this.#missingFingerprint(form, ...call)))
         continue;
       if (found) return found;
@@ -109,7 +109,7 @@ export class Fetcher {
     const response = await this.#driver.read(path, { version, signal });
     onActivity();
     if (typeof response === 'string') return { responseFingerprint: response };
-    if ('unclear' in response) return { responseFingerprint: response.unclear };
+    if ('ambiguous' in response) return { responseFingerprint: response.ambiguous };
     let head = '';
     const chunks = this.#limitedChunks(response, signal, (chunk) => {
       onActivity();

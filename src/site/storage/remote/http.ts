@@ -1,7 +1,7 @@
 // The storage driver for an HTTP or HTTPS base URL.
 import { encodeComponent } from '../../../actions/print.js';
 import type { HostDriver, RemoteFile } from './driver.js';
-import { isPacking, RetryLater, unknownEncoding } from './driver.js';
+import { isCompression, RetryLater, unknownEncoding } from './driver.js';
 
 const MAX_REDIRECTS = 3;
 /** Marks a version that is a `Last-Modified` date instead of an ETag. */
@@ -26,7 +26,7 @@ function fileOf(response: Response): RemoteFile {
     header('content-encoding')
       ?.toLowerCase()
       .match(/[^\s,]+/g) ?? []
-  ).filter(isPacking);
+  ).filter(isCompression);
   const unknown = encodings.find((name) => !SUPPORTED_ENCODINGS.test(name));
   if (unknown) throw unknownEncoding(unknown);
   const modified = header('last-modified');
@@ -50,7 +50,7 @@ export function httpDriver(address: string): HostDriver {
     url.href.startsWith(base.href) && !/%2f|%5c|%2e/i.test(url.pathname.slice(base.pathname.length));
 
   return {
-    improvises: true,
+    hasSoft404s: true,
     async read(path, { version, signal }) {
       const headers = new Headers({ 'user-agent': 'gravure', 'accept-encoding': 'identity' });
       if (basicAuth) headers.set('authorization', `Basic ${basicAuth}`);
@@ -66,15 +66,15 @@ export function httpDriver(address: string): HostDriver {
         if (response.status === 304) return 'unchanged';
         if (response.status === 404 || response.status === 410) return 'absent';
         if (response.status === 403) return 'denied';
-        if (AMBIGUOUS_STATUSES.has(response.status)) return { unclear: `responded with ${response.status}` };
+        if (AMBIGUOUS_STATUSES.has(response.status)) return { ambiguous: `responded with ${response.status}` };
         const [location, retryAfter] = [response.status < 400 && header('location'), header('retry-after')];
         if (!location && retryAfter) throw new RetryLater(response.status, retryAfter);
         if (!location) throw new Error(`the server responded with ${response.status}`);
         url = new URL(location, url);
         if (!isInside(url))
-          return { unclear: `redirected outside the configured base, to ${url.origin}${url.pathname}` };
+          return { ambiguous: `redirected outside the configured base, to ${url.origin}${url.pathname}` };
       }
-      return { unclear: 'redirected too many times' };
+      return { ambiguous: 'redirected too many times' };
     },
   };
 }

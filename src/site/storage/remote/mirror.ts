@@ -8,7 +8,7 @@ import type { Logger } from '../../../log.js';
 import type { PendingWork } from '../../../runtime/pending-work.js';
 import type { Config } from '../../config/schema.js';
 import { SourceFile } from '../file.js';
-import { hashSoon } from '../hash.js';
+import { hashAsync } from '../hash.js';
 import type { Listing, Volume } from '../volume.js';
 import type { HostDriver } from './driver.js';
 import type { RemoteCopy } from './fetcher.js';
@@ -105,7 +105,7 @@ export class Mirror implements Volume {
     const record = await this.#parts.store.get(key);
     const copy: RemoteCopy | undefined = record && JSON.parse(record.body.toString());
     if (!copy?.hash) return copy;
-    const hash = await hashSoon(this.#parts.store.pathOf(copy.hash), copy.size ?? 0).catch(() => undefined);
+    const hash = await hashAsync(this.#parts.store.pathOf(copy.hash), copy.size ?? 0).catch(() => undefined);
     return hash === copy.hash ? copy : undefined;
   }
 }

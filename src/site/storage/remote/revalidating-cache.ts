@@ -43,7 +43,7 @@ export class RevalidatingCache<T extends object> {
       const { since, done } = entry.refreshing;
       const graceLeft = Math.min(since, this.#pending.since) + GRACE_MS - now;
       if (!entry.value || (this.#pending.active && graceLeft > 1)) {
-        this.#pending.note(entry.value ? Promise.race([done, sleep(graceLeft, undefined, { ref: false })]) : done);
+        this.#pending.waitFor(entry.value ? Promise.race([done, sleep(graceLeft, undefined, { ref: false })]) : done);
         throw new GravureError(
           'not_ready',
           'A remote file has not loaded yet; run this inside `await gravure.ready(…)`',

@@ -5,7 +5,7 @@ import { type Bucket, nameOf, openBucket, statusOf } from '../../../cache/s3.js'
 import type { Config } from '../../config/schema.js';
 import type { Listing } from '../volume.js';
 import type { StorageDriver } from './driver.js';
-import { isPacking, RetryLater, unknownEncoding } from './driver.js';
+import { isCompression, RetryLater, unknownEncoding } from './driver.js';
 
 const ATTEMPTS = 3;
 const MAX_KEY_BYTES = 1024;
@@ -38,7 +38,7 @@ export function s3Driver(address: string, config: Config['s3']): StorageDriver {
       try {
         const command = new sdk.GetObjectCommand({ Bucket: name, Key: prefix + path, IfNoneMatch: version });
         const object = await client.send(command, { abortSignal: signal });
-        const encodings = (object.ContentEncoding?.toLowerCase().match(/[^\s,]+/g) ?? []).filter(isPacking);
+        const encodings = (object.ContentEncoding?.toLowerCase().match(/[^\s,]+/g) ?? []).filter(isCompression);
         return {
           body: encodings.reduceRight(decompress, object.Body as Readable),
           version: object.ETag,

@@ -5,7 +5,7 @@ import { urlsToTry } from '../http/welcome.js';
 import type { Service } from '../service.js';
 
 /** The address, layout and cache folder, some URLs to try, and a warning if the server is public without a secret. */
-export function greeting({ sites, config }: Service, address: string): string {
+export function startupMessage({ sites, config }: Service, address: string): string {
   const { locator, folders, cache } = sites.main;
   const layout = locator.grav ? "Grav's, so only pages/, images/ and themes/ are served" : 'a plain folder';
   const hint =
