@@ -10,6 +10,7 @@ import { candidates, elements, folder, PROJECT, site, write } from './support/si
 
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(PROJECT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
 ];
 const read = (path) => readFileSync(join(PROJECT, path), 'utf8');
@@ -39,7 +40,9 @@ async function runBlock(cwd, { info, content }, next) {
   if (file) return write(cwd, { [file]: content });
   if (['markdown', 'twig', 'html'].includes(info)) return runMarkup(cwd, info, content, next);
   if (info === 'js') return must(process.execPath, ['--input-type=module', '-e', content], { cwd });
-  const commands = content.split('\n').filter((line) => info === 'sh' && /^(\w+=\S+ )*gravure (?!serve)/.test(line));
+  const commands = content
+    .split('\n')
+    .filter((line) => info === 'sh' && /^([A-Z_]+=\S+ )*gravure (?!serve)/.test(line));
   for (const line of commands)
     await must('sh', ['-c', `gravure() { "$0" '${COMMAND}' "$@"; }; set -a; ${line}`, process.execPath], { cwd });
 }

@@ -2,10 +2,10 @@
 import { MIMEType } from 'node:util';
 import { GravureError, quote } from '../errors.js';
 import type { Page } from '../markup/page.js';
+import { MAX_GROWTH } from '../plan/limits.js';
 import { inSlice } from '../runtime/slices.js';
 import { inThread } from '../runtime/threads.js';
 import type { Service } from '../service.js';
-import { MAX_GROWTH } from '../site/config/schema.js';
 import { apiCaller, type Exchange } from './exchange.js';
 import { NO_SCRIPTS } from './original.js';
 import type { findLookups, Lookup, LookupResult, PostedDocument, writeDocument } from './rewrite-thread.js';

@@ -1,5 +1,8 @@
 // Checks sources, output sizes and the number of actions against the configured limits.
 
+/** The output of a rewrite or a template may be up to this many times as large as `limits.body_bytes`. */
+export const MAX_GROWTH = 64;
+
 import { badArgument, GravureError } from '../errors.js';
 import type { ImageMetadata } from '../formats/format.js';
 import { formatNamed } from '../formats/table.js';

@@ -40,7 +40,7 @@ test.each([
   ['a larger one', PROGRESSIVE, lossy(1200), 'reduce 1200'],
   ['a HEIC', HEIC, lossy(300), 'native 2000'],
   ['a lossless result of a HEIC', HEIC, lossless(300), 'reduce 2000'],
-  ['an SVG', { ...JPEG, format: 'svg', exact: sized(4000) }, lossy(300), 'source'],
+  ['an SVG', { ...JPEG, format: 'svg', vectorSize: sized(4000) }, lossy(300), 'source'],
   ['an animation', { ...JPEG, format: 'gif', frames: 9 }, lossy(300, { frames: 9 }), 'frames'],
 ])('with no reduction available, %s', (_, metadata, task, route) => expect(routeOf(metadata, task)).toBe(route));
 

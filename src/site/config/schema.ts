@@ -1,5 +1,6 @@
 // Defines every setting, with its type, default and description. Run `npm run generate` after a change.
 import * as z from 'zod';
+import { MAX_GROWTH } from '../../plan/limits.js';
 
 const UNITS = { b: 1, k: 1e3, m: 1e6, g: 1e9, t: 1e12 };
 const SIZE = /^(\d+(?:\.\d+)?)\s*([kKmMgGtT]?)(i?)[bB]?$/;
@@ -204,9 +205,6 @@ const security = section('Signed URLs, and which files may be served.', {
   }),
   trusted_proxies: list([], 'The IP addresses or CIDR ranges of proxies whose `X-Forwarded-Host` header is trusted.'),
 });
-
-/** The output of a rewrite or a template may be up to this many times as large as `limits.body_bytes`. */
-export const MAX_GROWTH = 64;
 
 const limits = section('Limits that protect the server from files and requests that are too large.', {
   source_pixels: integer(

@@ -1,6 +1,6 @@
-// Pins: tokens that replace a URL and remember which page it was written in. A pinned URL resolves to the same file
-// when a list of posts or a feed includes that page. Gravure's transform cannot tell that by itself, because it sees
-// only finished pages, after Eleventy's own transform has changed their URLs.
+// Pins: tokens that replace a URL, and remember which page it was written in.
+// A pinned URL resolves to the same file when a list of posts or a feed includes that page. Gravure's transform cannot
+// tell that by itself, because it sees only finished pages, after Eleventy's own transform has changed their URLs.
 import { editTags, type WrittenTag } from '../../../markup/documents/edit-tags.js';
 import { tagsIn } from '../../../markup/documents/html.js';
 import type { Use } from '../../../markup/documents/links.js';

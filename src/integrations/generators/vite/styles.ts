@@ -1,5 +1,5 @@
-// Applies the actions in a style sheet's `url()`. It is a PostCSS plugin, because only at that stage has Vite inlined
-// imports and compiled Sass.
+// Applies the actions in a style sheet's `url()`.
+// It is a PostCSS plugin, because only at that stage has Vite inlined imports and compiled Sass.
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { messageOf, quote } from '../../../errors.js';
 import { type ReplaceUrl, replaceInCss } from '../../../markup/documents/url-attributes.js';

@@ -1,7 +1,8 @@
 // Limits a template's running time and the size of its output.
 import { type Context, createContext, runInContext } from 'node:vm';
 import type { TwingSynchronousEnvironment } from 'twing';
-import { type Config, MAX_GROWTH } from '../../../site/config/schema.js';
+import { MAX_GROWTH } from '../../../plan/limits.js';
+import type { Config } from '../../../site/config/schema.js';
 import { loadTwing } from './load-twing.js';
 import type { TwigNode } from './sandbox.js';
 import { isSafe } from './values.js';
