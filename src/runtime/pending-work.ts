@@ -36,7 +36,7 @@ export function deferred<T>(key: string, start: (pending: PendingWork) => Promis
 
 /**
  * Lets synchronous code use asynchronous results: remote files, pixels for placeholders, and deferred work.
- * The code passes a promise to `note` for each missing result. `ready` awaits those, and runs the code again.
+ * The code passes a promise to `waitFor` for each missing result. `ready` awaits those, and runs the code again.
  */
 export class PendingWork {
   /** The time at which the current `ready` or `serve` call began, or `Infinity` outside such a call. */
