@@ -30,7 +30,7 @@ const CASES = [
     { of: 'png', copies: 4, queries: resized(200, 300, 400, 500) },
     withoutRoute('reduce'),
   ],
-  ['`kept`', 'Small sizes of a photo just used', JUST_USED, atStartOf('keptReductions', 'bytes = 0;')],
+  ['`kept`', 'Small sizes of a photo just used', JUST_USED, atStartOf('runBatch', 'kept.clear();')],
   ['`halve`', 'The same', JUST_USED, withoutRoute('halve')],
   ['`halve` and the resampler in WebAssembly', 'The same', JUST_USED, [/(canResample = .*=> ).*/, '$1false;']],
   [
