@@ -9,6 +9,30 @@ import { filesIn, folder, write } from '../support/site.js';
 const [image, photo, red] = [await png(quadrants()), await jpeg(quadrants()), await jpeg(solid(RED))];
 const sizeOf = async (...path) => (await decode(readFileSync(join(...path)))).size;
 
+describe('convert', async () => {
+  const photo = await jpeg(quadrants(600, 400));
+  const cwd = folder({ 'a.jpg': photo });
+
+  test("writes the format of the output's name, and nothing else", async () => {
+    expect((await run(['convert', 'a.jpg', 'cropZoom=300,200&sepia', '-o', 'out.webp'], { cwd })).out).toContain(
+      '300×200',
+    );
+    expect(await decode(readFileSync(join(cwd, 'out.webp')))).toMatchObject({ format: 'webp', size: [300, 200] });
+    expect(readdirSync(cwd)).toEqual(['.gravure-convert-v1', 'a.jpg', 'out.webp']);
+  });
+
+  test.each([
+    [['a.jpg', 'sepia', '-o', 'a.jpg'], /would overwrite the source a.jpg/],
+    [['a.jpg', 'cropzom=1,1', '-o', 'b.jpg'], /Did you mean cropZoom/],
+    [['a.jpg', 'vignette', '-o', 'b.jpg'], /"vignette" is not an action/],
+    [['a.jpg', 'format=png', '-o', 'b.jpg'], /to match the output's extension/],
+    [['none.jpg', '-o', 'b.jpg'], /no medium "none.jpg"/],
+  ])('refuses %j', async (args, message) => {
+    expect(await run(['convert', ...args], { cwd })).toMatchObject({ code: 1, err: expect.stringMatching(message) });
+    expect([existsSync(join(cwd, 'b.jpg')), readFileSync(join(cwd, 'a.jpg')).equals(photo)]).toEqual([false, true]);
+  });
+});
+
 test('convert takes folders, globs and lists, and continues after an error', async () => {
   const cwd = folder({
     'in/a.png': image,

@@ -1,10 +1,49 @@
+import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { startupMessage } from '../../src/cli/startup-message.js';
+import { createService } from '../../src/service.js';
 import { jpeg, quadrants } from '../support/pictures.js';
-import { listen, serve } from '../support/processes.js';
+import { listen, run, serve } from '../support/processes.js';
 import { eventually, folder } from '../support/site.js';
 import { TROUBLE, trouble } from '../support/trouble.js';
 
+const photo = await jpeg(quadrants(600, 400));
 const root = folder({ 'a.jpg': await jpeg(quadrants()) });
+
+test('serve logs JSON lines, to a folder if one is configured', async () => {
+  const [server, logs] = [await serve(folder({ 'a.jpg': photo })), folder()];
+  await server.status('/a.jpg?resize=9');
+  await eventually(() => expect(server.logs().at(-1)).toMatchObject({ msg: 'request', status: 200, cache: 'miss' }));
+  expect(server.err()).not.toContain('warning');
+  void run(['serve', '--port', '0'], { env: { GRAVURE_LOG_PATH: logs } });
+  await eventually(() => expect(readFileSync(join(logs, 'gravure.log'), 'utf8')).toContain('"listening"'));
+});
+
+test('serve frames repeated hits correctly on one connection, whatever is requested in between', async () => {
+  const server = await serve(folder({ 'a.jpg': photo }));
+  const body = await server.bytes('/a.jpg?resize=9');
+  const etag = await server.header('/a.jpg?resize=9', 'etag');
+  const ask = (method, more = '', version = '1.1') =>
+    `${method} /a.jpg?resize=9 HTTP/${version}\r\nHost: x\r\n${more}\r\n`;
+  for (const last of [ask('GET', 'Connection: close\r\n'), ask('GET', '', '1.0')]) {
+    await server.tier('/a.jpg?resize=9');
+    const socket = connect(server.port, '127.0.0.1');
+    socket.write(ask('GET') + ask('HEAD') + ask('GET', `If-None-Match: ${etag}\r\n`) + ask('GET') + last);
+    const responses = Buffer.concat(await socket.toArray())
+      .toString('latin1')
+      .split('HTTP/1.1 ')
+      .slice(1);
+    const seen = responses.map((response) => [
+      response.slice(0, 3),
+      response.slice(response.indexOf('\r\n\r\n') + 4).length,
+    ]);
+    expect(seen.join(' ')).toBe(`200,${body.length} 200,0 304,0 200,${body.length} 200,${body.length}`);
+    expect(responses[0]).toMatch(/^date: .* GMT\r$/im);
+    expect(responses[0]).toMatch(/^x-request-id: [\w-]+\r$/ims);
+  }
+});
 
 test('in a shutdown, queued requests get 503s while the running render finishes', async () => {
   const [server, held] = [await serve(root, { config: { ...TROUBLE, pool: { workers: 1 } } }), trouble('hold')];
@@ -43,4 +82,17 @@ test('a shutdown does not wait for a render that no client waits for', async () 
   await held.begun();
   leaving.abort();
   expect(await server.stop()).toBe(0);
+});
+
+test.each([
+  ['0.0.0.0', [], true],
+  ['0.0.0.0', ['s'], false],
+  ['127.0.0.1', [], false],
+])('listening on %s with the secrets %j prints a warning: %s', (host, secret, warns) => {
+  const service = createService({
+    root: folder(),
+    cache: folder(),
+    config: { server: { host }, security: { secret } },
+  });
+  expect(startupMessage(service, '').includes('warning: listening on 0.0.0.0 without a secret')).toBe(warns);
 });

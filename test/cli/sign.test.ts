@@ -1,7 +1,21 @@
 import { expect, test } from 'vitest';
-import { png, quadrants } from '../support/pictures.js';
+import { jpeg, png, quadrants } from '../support/pictures.js';
 import { run } from '../support/processes.js';
 import { site } from '../support/site.js';
+
+const photo = await jpeg(quadrants(600, 400));
+
+test('sign prints a URL that the origin accepts', async () => {
+  const { root, status } = site({ 'a b.jpg': photo }, { config: { security: { secret: 's' } } });
+  const { out } = await run(['sign', '/a%20b.jpg?resize=9', '--expires', '1h', '--root', root], {
+    env: { GRAVURE_SECRET: 's' },
+  });
+  expect([out, await status(out.trim())]).toEqual([expect.stringMatching(/&expires=\d{10}&sig=/), 200]);
+  expect(await run(['sign', '/a.jpg?sepia'])).toMatchObject({
+    code: 1,
+    err: expect.stringContaining('GRAVURE_SECRET'),
+  });
+});
 
 test('signs for the site that the path names below the base URL', async () => {
   const { root, status } = site({

@@ -1,8 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { startupMessage } from '../../../src/cli/startup-message.js';
-import { createService } from '../../../src/service.js';
 import { BLACK, jpeg, png, RED, solid, WHITE } from '../../support/pictures.js';
 import { listen } from '../../support/processes.js';
 import { candidates, find, folder, site } from '../../support/site.js';
@@ -187,17 +185,4 @@ test('an SVG makes a worker read neither a file nor a URL', async () => {
       expect((await picture(`/${at}.svg?format=png`)).at(4, 4)[3]).toBe(0);
   }
   expect(requests).toEqual([]);
-});
-
-test.each([
-  ['0.0.0.0', [], true],
-  ['0.0.0.0', ['s'], false],
-  ['127.0.0.1', [], false],
-])('listening on %s with the secrets %j prints a warning: %s', (host, secret, warns) => {
-  const service = createService({
-    root: folder(),
-    cache: folder(),
-    config: { server: { host }, security: { secret } },
-  });
-  expect(startupMessage(service, '').includes('warning: listening on 0.0.0.0 without a secret')).toBe(warns);
 });

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadInstallation } from '../../../src/site/config/installation.js';
-import { run } from '../../support/processes.js';
 import { folder, PROJECT } from '../../support/site.js';
 import { SAVED_AS } from '../../support/text.js';
 
@@ -103,13 +102,4 @@ describe('a wrong value names its location, its key and what is accepted', () =>
       /^GRAVURE_CONFIG__pool__workers: pool.workers: .*number/,
     );
   });
-});
-
-test('gravure config prints each value with its layer, and masks secrets', async () => {
-  const root = folder({ 'config/gravure.yaml': `${quality(70)}s3:\n  secret_access_key: hush1\n` });
-  const { out } = await run(['config', '--root', root], { env: { GRAVURE_SECRET: 'hush2' } });
-  expect(out).toMatch(/^images.default_image_quality: 70 +# .*gravure.yaml:2$/m);
-  expect(out).toMatch(/^security.secret: .* # GRAVURE_SECRET$/m);
-  expect(out).toMatch(/^limits.actions: 32 +# default$/m);
-  expect(out).not.toContain('hush');
 });
