@@ -1,16 +1,89 @@
 import { once } from 'node:events';
-import { readdirSync, readFileSync, readlinkSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { DiskTier } from '../../src/cache/disk.js';
+import { measure } from '../../src/cache/sweep.js';
 import { BLUE, expectColour, jpeg, png, RED, solid, textured } from '../support/pictures.js';
 import { serve } from '../support/processes.js';
 import { eventually, filesIn, folder, write } from '../support/site.js';
+import { entry, keyOf, QUIET, tierSuite } from '../support/suites.js';
 import { TROUBLE, trouble } from '../support/trouble.js';
 
 const root = folder({ 'a.jpg': await jpeg(textured(800, 600)), 'film.mp4': Buffer.alloc(40e6, 1) });
 const pathsIn = (cache) => filesIn(cache).map((name) => join(cache, name));
+
+describe('the disk tier', () => {
+  tierSuite(() => new DiskTier(folder(), 1e7, QUIET));
+
+  test('evicts the least recently used entries, including those of an earlier process', async () => {
+    const place = folder();
+    const earlier = new DiskTier(place, 1e6, QUIET);
+    for (let index = 0; index < 10; index++) {
+      await earlier.set(keyOf(index), entry(index));
+      utimesSync(earlier.pathOf(keyOf(index)), 1000 + index, 1000 + index);
+    }
+    await earlier.close();
+    const tier = new DiskTier(place, 6000, QUIET);
+    await tier.get(keyOf(0));
+    await tier.set(keyOf(10), entry(10));
+    await tier.idle();
+    const kept = Array.from({ length: 11 }, (_, index) => index).filter((index) =>
+      existsSync(tier.pathOf(keyOf(index))),
+    );
+    expect(kept).toEqual([0, 8, 9, 10]);
+  });
+
+  test('stays consistent and within its size limit with two writers', async () => {
+    const place = folder();
+    const tiers = [0, 1].map(() => new DiskTier(place, 50_000, QUIET));
+    await Promise.all(
+      tiers.map(async (tier) => {
+        for (let index = 0; index < 150; index++) {
+          await tier.set(keyOf(index), entry(index));
+          const found = await tier.get(keyOf(Math.max(0, index - 1)));
+          if (found) expect(found.body[0]).toBe(Math.max(0, index - 1));
+        }
+        await tier.idle();
+      }),
+    );
+    expect((await measure(place)).bytes).toBeLessThanOrEqual(60_000);
+  });
+
+  test.each([
+    ['truncated', (path) => truncateSync(path, 500)],
+    ['garbled', (path) => writeFileSync(path, Buffer.alloc(1000, 2))],
+    [
+      'of another type',
+      (path) => writeFileSync(`${path}.sum`, readFileSync(`${path}.sum`, 'utf8').replace('png', 'pnh')),
+    ],
+    ['without its checksum', (path) => truncateSync(`${path}.sum`, 0)],
+  ])('misses an entry that is %s, and stores it again', async (_, damage) => {
+    const tier = new DiskTier(folder(), 1e6, QUIET);
+    await tier.set(keyOf(1), entry(1));
+    damage(tier.pathOf(keyOf(1)));
+    expect(await tier.get(keyOf(1))).toBeUndefined();
+    await tier.set(keyOf(1), entry(1));
+    expect(await tier.get(keyOf(1))).toEqual(entry(1));
+  });
+
+  test('reads the layout of format v1', async () => {
+    const key = 'ab'.repeat(32);
+    const sum = '2d711642b726b04401627ca9fbac32f5c8530fb1903cc4db02258717921a4881';
+    const place = folder({ [`ab/${key}`]: 'x', [`ab/${key}.sum`]: `${sum} image/png b0cd735f\n` });
+    expect(await new DiskTier(place, 1e6, QUIET).get(key)).toEqual({ body: Buffer.from('x'), mime: 'image/png', sum });
+  });
+});
 
 test('after a kill during writes, and with truncated or garbled files, no damaged image is served', async () => {
   const first = await serve(root);

@@ -45,6 +45,19 @@ test('serve frames repeated hits correctly on one connection, whatever is reques
   }
 });
 
+test('SIGTERM turns readiness off, and lets the requests in flight finish', async () => {
+  const [server, held] = [await serve(root, { config: { ...TROUBLE, server: { drain_seconds: 2 } } }), trouble('hold')];
+  expect(await server.status('/_gravure/ready')).toBe(200);
+  const response = server.picture(`/a.jpg?${held.query}`);
+  await held.begun();
+  const exited = server.stop();
+  await eventually(async () => expect(await server.status('/_gravure/ready')).toBe(503));
+  expect(await server.status('/_gravure/health')).toBe(200);
+  await eventually(() => expect(server.status('/_gravure/health')).rejects.toThrow());
+  held.release();
+  expect([(await response).width, await exited]).toEqual([120, 0]);
+});
+
 test('in a shutdown, queued requests get 503s while the running render finishes', async () => {
   const [server, held] = [await serve(root, { config: { ...TROUBLE, pool: { workers: 1 } } }), trouble('hold')];
   const running = server.picture(`/a.jpg?${held.query}`);

@@ -7,6 +7,8 @@ export const QUIET = { info() {}, warn() {}, error() {} };
 
 export const keyOf = (name) => createHash('sha256').update(String(name)).digest('hex');
 
+export const entry = (fill, length = 1000) => entryOf(Buffer.alloc(length, fill), 'image/png');
+
 export function tierSuite(make) {
   test('misses a key that it was never given', async () => {
     const tier = make();

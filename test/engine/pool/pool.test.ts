@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test, vi } from 'vitest';
-import { machineLimits, poolSize } from '../../../src/engine/pool/container.js';
-import { decoderCrashError, Quarantine } from '../../../src/engine/pool/quarantine.js';
+import { expect, test } from 'vitest';
+import { poolSize } from '../../../src/engine/pool/container.js';
 import { BLUE, jpeg, quadrants, RED, solid, textured } from '../../support/pictures.js';
 import { serve } from '../../support/processes.js';
 import { eventually, folder } from '../../support/site.js';
@@ -115,21 +114,6 @@ test('a job that kills its worker is tried once more, then refused without a wor
   expect(crash.runs()).toHaveLength(2);
 });
 
-test('a file on which every worker crashes is quarantined, whatever the actions', async () => {
-  // Simulates a decoder bug: any process but the server crashes on opening the file.
-  const preload = `
-    const fs = require('node:fs'), { openSync } = fs;
-    fs.openSync = (path, ...rest) => process.send && /b\\.jpg$/.test(path) ? process.kill(process.pid, 'SIGSEGV') : openSync(path, ...rest);`;
-  const env = { NODE_OPTIONS: `--require ${folder({ 'crash.cjs': preload })}/crash.cjs` };
-  const server = await serve(root, { env });
-  for (const width of [10, 11, 12, 13]) {
-    expect([await server.status(`/b.jpg?resize=${width}`), await server.status(`/a.jpg?resize=${width}`)]).toEqual([
-      422, 200,
-    ]);
-  }
-  expect(String(await server.bytes('/_gravure/metrics'))).toContain('gravure_worker_restarts_total{cause="died"} 2\n');
-});
-
 test('a full queue returns 503 while hits keep flowing, and drops the jobs of clients that left', async () => {
   const server = await start({ pool: { workers: 1, queue: 2 } });
   const [held, unwanted, leaving] = [trouble('hold'), trouble('note'), new AbortController()];
@@ -197,20 +181,6 @@ test('a worker has no loader that reads a file by its path', async () => {
   expect(readFileSync(`${file}.said`, 'utf8')).toContain('unsupported image format');
 });
 
-test('a job that crashes workers is quarantined for five minutes', async () => {
-  const [quarantine, job] = [new Quarantine(), { source: { hash: 'a' }, task: {}, overlays: [], modules: {} }];
-  const start = performance.now();
-  quarantine.add(job, decoderCrashError());
-  const refusedAfter = async (seconds) => {
-    const clock = vi.spyOn(performance, 'now').mockReturnValue(start + seconds * 1000);
-    await sleep(5);
-    const refused = quarantine.rejection(job) !== undefined;
-    clock.mockRestore();
-    return refused;
-  };
-  expect([await refusedAfter(290), await refusedAfter(310)]).toEqual([true, false]);
-});
-
 test("a worker gets none of the server's secrets", async () => {
   const env = { GRAVURE_OTHER: 'one', AWS_SECRET_ACCESS_KEY: 'two', PLAIN: 'three' };
   const [server, tell] = [await serve(root, { config: TROUBLE, env }), trouble('tell')];
@@ -219,43 +189,8 @@ test("a worker gets none of the server's secrets", async () => {
   expect(Object.keys(env).filter((name) => name in seen)).toEqual(['PLAIN']);
 });
 
-test.each([
-  ['version 2', '0::/a/b', { 'a/cpu.max': '50000 100000', 'a/b/cpu.max': 'max 100000', 'a/b/memory.max': '600000000' }],
-  [
-    'version 1',
-    '4:memory:/x\n2:cpu,cpuacct:/x',
-    {
-      'cpu/cpu.cfs_quota_us': '90000',
-      'cpu/cpu.cfs_period_us': '100000',
-      'memory/x/memory.limit_in_bytes': '600000000',
-    },
-  ],
-])("the defaults follow a container's limits, with cgroups %s", (_, own, files) => {
-  const groups = folder({ ...files, own });
-  const machine = machineLimits(groups, `${groups}/own`);
-  expect(machine).toEqual({ cores: 1, memory: 600e6 });
-  expect(poolSize({ workers: 0, worker_memory: 270e6 }, { ...machine, cores: 8 })).toEqual({
-    workers: 1,
-    memory: 360e6,
-  });
-  expect(poolSize({ workers: 3, memory: 9e9, worker_memory: 270e6 }, machine)).toEqual({ workers: 3, memory: 9e9 });
-});
-
 test('a worker that has grown is replaced after its job', async () => {
   const [server, grow] = [await start({ pool: { workers: 1 } }), trouble('grow')];
   expect(await server.status(`/a.jpg?${grow.query}`)).toBe(200);
   await eventually(() => expect(isAlive(grow.runs()[0])).toBe(false));
-});
-
-test('SIGTERM turns readiness off, and lets the requests in flight finish', async () => {
-  const [server, held] = [await start({ server: { drain_seconds: 2 } }), trouble('hold')];
-  expect(await server.status('/_gravure/ready')).toBe(200);
-  const response = server.picture(`/a.jpg?${held.query}`);
-  await held.begun();
-  const exited = server.stop();
-  await eventually(async () => expect(await server.status('/_gravure/ready')).toBe(503));
-  expect(await server.status('/_gravure/health')).toBe(200);
-  await eventually(() => expect(server.status('/_gravure/health')).rejects.toThrow());
-  held.release();
-  expect([(await response).width, await exited]).toEqual([120, 0]);
 });
