@@ -1,8 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { ADOBE_RGB, bmp, LINEAR_GREY, withProfile } from '../support/formats.js';
+import { FORMATS } from '../../src/formats/table.js';
+import { bmp } from '../support/formats.js';
 import {
   animation,
   BLUE,
@@ -16,12 +17,10 @@ import {
   quadrants,
   RED,
   solid,
-  textured,
-  WHITE,
 } from '../support/pictures.js';
-import { eventually, find, site, write } from '../support/site.js';
+import { find, PROJECT, site, write } from '../support/site.js';
 
-const { root, gravure, picture, json, header, bytes } = site({});
+const { root, gravure, picture, header, bytes } = site({});
 const put = async (name, content) => write(root, { [name]: await content });
 
 /** Checks both the pixels and the size in the markup. */
@@ -35,6 +34,13 @@ async function expectQuadrants(name, tolerance) {
   expectCorners(made, undefined, tolerance);
   return made;
 }
+
+test('each folder that defines a format is in the table', () => {
+  const folders = readdirSync(join(PROJECT, 'src/formats'), { recursive: true }).filter((path) =>
+    /.\/format\.ts$/.test(path),
+  );
+  expect(FORMATS.map(({ name }) => `${name}/format.ts`).sort()).toEqual(folders.sort());
+});
 
 describe('EXIF orientation', () => {
   // How a camera stores the image for each tag: whether it is mirrored, and the rotation after that.
@@ -120,35 +126,6 @@ describe('formats', async () => {
   });
 });
 
-describe('colour profiles are converted to sRGB', () => {
-  const colourOf = async (name, content, query = 'resize=20') => {
-    await put(name, content);
-    const made = await picture(`/${name}?${query}`);
-    expect(made.meta.icc).toBeUndefined();
-    return made.at(5, 5);
-  };
-  const tone = [190, 90, 70];
-
-  test.each(['resize=20', 'resize=20&negate&negate'])('CMYK, with a profile and without, under %s', async (query) => {
-    const inks = () => solid(tone).toColourspace('cmyk');
-    expectColour(await colourOf('cmyk.jpg', jpeg(inks().withIccProfile('cmyk')), query), tone, 20);
-    expectColour(await colourOf('bare-cmyk.jpg', jpeg(inks()), query), tone, 20);
-  });
-
-  test('Adobe RGB', async () => {
-    expectColour(
-      await colourOf('adobe.jpg', withProfile(await jpeg(solid([180, 100, 60])), ADOBE_RGB)),
-      [203, 100, 53],
-      4,
-    );
-  });
-
-  test('grey', async () => {
-    const grey = await jpeg(solid([128, 128, 128]).toColourspace('b-w'));
-    expectColour(await colourOf('linear.jpg', withProfile(grey, LINEAR_GREY)), [188, 188, 188], 3);
-  });
-});
-
 describe('metadata', async () => {
   const exif = { IFD0: { Make: 'Pinhole', Copyright: 'CC0 test' }, IFD3: { GPSLatitude: '51/1 30/1 0/1' } };
   const files = { 'm.jpg': await jpeg(solid(RED).withExif(exif).withIccProfile('p3')) };
@@ -208,50 +185,5 @@ describe('names', () => {
   ])('stored in %s are found in %s', async (stored, asked) => {
     await put(`été ${stored}/café.png`.normalize(stored), png(quadrants()));
     expectCorners(await picture(encodeURI(`/été ${stored}/café.png?resize=60`.normalize(asked))));
-  });
-});
-
-describe('damaged files', async () => {
-  const whole = await jpeg(textured(400, 300));
-  const tables = whole.indexOf(Buffer.from([0xff, 0xc0]));
-
-  test.each([
-    ['no end marker', whole.subarray(0, -2)],
-    ['bytes after the end', Buffer.concat([whole, Buffer.from('trailer')])],
-    [
-      'stray bytes between segments',
-      Buffer.concat([whole.subarray(0, tables), Buffer.alloc(3), whole.subarray(tables)]),
-    ],
-    ['stray bytes before the end', Buffer.concat([whole.subarray(0, -2), Buffer.alloc(40, 7), whole.subarray(-2)])],
-  ])('a JPEG with %s is shown', async (name, content) => {
-    await put(`${name}.jpg`, content);
-    await put('whole.jpg', whole);
-    const corner = async (file, format) => (await picture(`/${file}.jpg?resize=100&format=${format}`)).at(99, 74);
-    expectColour(await corner(name, 'png'), await corner('whole', 'png'), 0);
-    // The whole file's draft comes from the JPEG reader, which leaves these files to sharp.
-    expectColour(await corner(name, 'jpg'), await corner('whole', 'jpg'), 5);
-  });
-
-  test.each([
-    ['empty.jpg', '', /empty/],
-    ['page.jpg', '<!DOCTYPE html><html><body>Not found</body></html>', /HTML/],
-    ['words.png', 'just some words', /not an image/i],
-    ['half.jpg', whole.subarray(0, whole.length / 2), /premature end/i],
-    ['half.png', (await png(textured(400, 300))).subarray(0, 9000), /PNG/],
-  ])('%s is a 422 with the cause', async (name, content, cause) => {
-    await put(name, content);
-    const answer = await json(`/${name}?resize=100`);
-    expect(answer).toMatchObject({ status: 422, message: expect.stringMatching(cause) });
-    expect(answer.message).not.toContain(root);
-  });
-
-  test('a file that is still being copied is rejected, and served once it is complete', async () => {
-    const complete = await jpeg(
-      textured(400, 300).composite([{ input: await png(solid(WHITE)), gravity: 'southeast' }]),
-    );
-    await put('copying.jpg', complete.subarray(0, complete.length / 2));
-    expect((await json('/copying.jpg?resize=100')).status).toBe(422);
-    await put('copying.jpg', complete);
-    expectColour((await eventually(() => picture('/copying.jpg?resize=100'))).at(97, 72), WHITE);
   });
 });

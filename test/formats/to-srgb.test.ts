@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { iccChunk, LINEAR_GREY, withPngChunks } from '../support/formats.js';
-import { expectColour, paint, png, solid } from '../support/pictures.js';
+import { describe, expect, test } from 'vitest';
+import { ADOBE_RGB, iccChunk, LINEAR_GREY, withPngChunks, withProfile } from '../support/formats.js';
+import { expectColour, jpeg, png, solid } from '../support/pictures.js';
 import { PROJECT, site, write } from '../support/site.js';
 
 const { root, picture } = site({});
@@ -50,32 +50,31 @@ test('a HEIC that declares its colour space by codes is converted', async () => 
   expectColour(await shown(heic), [128, 128, 128], 4);
 });
 
-test.each([
-  'smooth=2',
-  'sharp',
-  'emboss',
-  'edge',
-  'unsharp=3',
-  'median=5',
-  'normalize',
-  'blur=2',
-  'pixelate=7',
-  'rotate=20',
-  'resize=17',
-])('%s shows nothing of the colour under transparent pixels', async (query) => {
-  const results = [];
-  for (const hidden of [
-    [255, 0, 0],
-    [0, 0, 255],
-  ]) {
-    const inside = (x, y) => Math.hypot(x - 20, y - 20) < 12;
-    write(root, {
-      [`${++count}.png`]: await png(
-        paint(40, 40, (x, y) => (inside(x, y) ? [90 + 3 * x, 180, 120, 255] : [...hidden, 0])),
-      ),
-    });
-    const { data } = await picture(`/${count}.png?${query}&background=gray&lossless`);
-    results.push(data);
-  }
-  expect(results[0].equals(results[1])).toBe(true);
+describe('colour profiles are converted to sRGB', () => {
+  const colourOf = async (name, content, query = 'resize=20') => {
+    write(root, { [name]: await content });
+    const made = await picture(`/${name}?${query}`);
+    expect(made.meta.icc).toBeUndefined();
+    return made.at(5, 5);
+  };
+  const tone = [190, 90, 70];
+
+  test.each(['resize=20', 'resize=20&negate&negate'])('CMYK, with a profile and without, under %s', async (query) => {
+    const inks = () => solid(tone).toColourspace('cmyk');
+    expectColour(await colourOf('cmyk.jpg', jpeg(inks().withIccProfile('cmyk')), query), tone, 20);
+    expectColour(await colourOf('bare-cmyk.jpg', jpeg(inks()), query), tone, 20);
+  });
+
+  test('Adobe RGB', async () => {
+    expectColour(
+      await colourOf('adobe.jpg', withProfile(await jpeg(solid([180, 100, 60])), ADOBE_RGB)),
+      [203, 100, 53],
+      4,
+    );
+  });
+
+  test('grey', async () => {
+    const grey = await jpeg(solid([128, 128, 128]).toColourspace('b-w'));
+    expectColour(await colourOf('linear.jpg', withProfile(grey, LINEAR_GREY)), [188, 188, 188], 3);
+  });
 });

@@ -10,12 +10,15 @@ import {
   expectColour,
   expectCorners,
   GREEN,
+  jpeg,
   png,
   quadrants,
   RED,
+  solid,
   textured,
+  WHITE,
 } from '../../support/pictures.js';
-import { elements, PROJECT, site, write } from '../../support/site.js';
+import { elements, eventually, PROJECT, site, write } from '../../support/site.js';
 
 const { root, gravure, picture, json, header } = site({});
 const fixture = (name) => readFileSync(join(PROJECT, 'test/fixtures', name));
@@ -50,6 +53,51 @@ test.each(Object.keys(WHOLE))('%s is read when complete, and is a 422 when half 
     const half = await put(`half${share}-${name}`, bytes.subarray(0, bytes.length * share));
     for (const format of ['png', 'gif']) expect((await json(`${half}?resize=30&format=${format}`)).status).toBe(422);
   }
+});
+
+describe('damaged files', async () => {
+  const whole = await jpeg(textured(400, 300));
+  const tables = whole.indexOf(Buffer.from([0xff, 0xc0]));
+
+  test.each([
+    ['no end marker', whole.subarray(0, -2)],
+    ['bytes after the end', Buffer.concat([whole, Buffer.from('trailer')])],
+    [
+      'stray bytes between segments',
+      Buffer.concat([whole.subarray(0, tables), Buffer.alloc(3), whole.subarray(tables)]),
+    ],
+    ['stray bytes before the end', Buffer.concat([whole.subarray(0, -2), Buffer.alloc(40, 7), whole.subarray(-2)])],
+  ])('a JPEG with %s is shown', async (name, content) => {
+    await put(`${name}.jpg`, content);
+    await put('whole.jpg', whole);
+    const corner = async (file, format) => (await picture(`/${file}.jpg?resize=100&format=${format}`)).at(99, 74);
+    expectColour(await corner(name, 'png'), await corner('whole', 'png'), 0);
+    // The whole file's draft comes from the JPEG reader, which leaves these files to sharp.
+    expectColour(await corner(name, 'jpg'), await corner('whole', 'jpg'), 5);
+  });
+
+  test.each([
+    ['empty.jpg', '', /empty/],
+    ['page.jpg', '<!DOCTYPE html><html><body>Not found</body></html>', /HTML/],
+    ['words.png', 'just some words', /not an image/i],
+    ['half.jpg', whole.subarray(0, whole.length / 2), /premature end/i],
+    ['half.png', (await png(textured(400, 300))).subarray(0, 9000), /PNG/],
+  ])('%s is a 422 with the cause', async (name, content, cause) => {
+    await put(name, content);
+    const answer = await json(`/${name}?resize=100`);
+    expect(answer).toMatchObject({ status: 422, message: expect.stringMatching(cause) });
+    expect(answer.message).not.toContain(root);
+  });
+
+  test('a file that is still being copied is rejected, and served once it is complete', async () => {
+    const complete = await jpeg(
+      textured(400, 300).composite([{ input: await png(solid(WHITE)), gravity: 'southeast' }]),
+    );
+    await put('copying.jpg', complete.subarray(0, complete.length / 2));
+    expect((await json('/copying.jpg?resize=100')).status).toBe(422);
+    await put('copying.jpg', complete);
+    expectColour((await eventually(() => picture('/copying.jpg?resize=100'))).at(97, 72), WHITE);
+  });
 });
 
 describe('a truncated JPEG', () => {

@@ -1,8 +1,9 @@
+import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { BLUE, expectColour, GREEN, RED, solid } from '../../support/pictures.js';
-import { run } from '../../support/processes.js';
+import { BLUE, expectColour, GREEN, jpeg, RED, solid } from '../../support/pictures.js';
+import { listen, run } from '../../support/processes.js';
 import { find, folder, site, write } from '../../support/site.js';
 
 const { root, gravure, picture, json, bytes } = site({});
@@ -113,4 +114,38 @@ test('check warns of what cannot be drawn, if a page requests a raster', async (
   expect((await run(['check'], { cwd })).out).toMatch(
     /^index.md:3: a.svg uses foreignObject and an embedded font and a newer colour function.*\n.*1 problem/,
   );
+});
+
+test('an SVG makes a worker read neither a file nor a URL', async () => {
+  const files = { 'b.jpg': await jpeg(solid(RED)) };
+  const requests = [];
+  const { address } = await listen((request, response) => {
+    requests.push(request.url);
+    response.end(files['b.jpg']);
+  });
+  const outside = folder({
+    'b.jpg': files['b.jpg'],
+    'c.svg': '<rect xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
+  });
+  const svg = (inner, doctype = '') =>
+    `${doctype}<svg xmlns="http://www.w3.org/2000/svg" xmlns:xi="http://www.w3.org/2001/XInclude" width="9" height="9">${inner}</svg>`;
+  const image = (href) => svg(`<image href="${href}" width="9" height="9"/>`);
+  const tries = [
+    ...['b.jpg', `${outside}/b.jpg`, pathToFileURL(`${outside}/b.jpg`), `${address}/b.jpg`].map(image),
+    svg(`<xi:include href="${pathToFileURL(`${outside}/c.svg`)}"><xi:fallback/></xi:include>`),
+    svg(`<style>@import url(${address}/a.css);</style>`),
+    svg('&e;', `<!DOCTYPE svg [<!ENTITY e SYSTEM "${pathToFileURL(`${outside}/c.svg`)}">]>`),
+  ];
+  const inline = image(`data:image/jpeg;base64,${files['b.jpg'].toString('base64')}`);
+  const { picture, status } = site({
+    ...files,
+    'inline.svg': inline,
+    ...Object.fromEntries(tries.map((text, at) => [`${at}.svg`, text])),
+  });
+  expect((await picture('/inline.svg?format=png')).at(4, 4)[3]).toBe(255);
+  for (const at of tries.keys()) {
+    if ((await status(`/${at}.svg?format=png`)) !== 422)
+      expect((await picture(`/${at}.svg?format=png`)).at(4, 4)[3]).toBe(0);
+  }
+  expect(requests).toEqual([]);
 });

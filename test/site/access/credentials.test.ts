@@ -1,8 +1,6 @@
 import { createHmac } from 'node:crypto';
-import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { BLACK, jpeg, png, RED, solid, WHITE } from '../../support/pictures.js';
-import { listen } from '../../support/processes.js';
 import { candidates, find, folder, site } from '../../support/site.js';
 
 const files = {
@@ -152,37 +150,4 @@ test('a preset may draw from a private stream, and watermark_all leaves an SVG a
   };
   const { status, bytes } = site({ ...files, 'v.svg': svg }, { config });
   expect([await status('/a.jpg?preset=own'), String(await bytes('/v.svg'))]).toEqual([200, svg]);
-});
-
-test('an SVG makes a worker read neither a file nor a URL', async () => {
-  const requests = [];
-  const { address } = await listen((request, response) => {
-    requests.push(request.url);
-    response.end(files['b.jpg']);
-  });
-  const outside = folder({
-    'b.jpg': files['b.jpg'],
-    'c.svg': '<rect xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
-  });
-  const svg = (inner, doctype = '') =>
-    `${doctype}<svg xmlns="http://www.w3.org/2000/svg" xmlns:xi="http://www.w3.org/2001/XInclude" width="9" height="9">${inner}</svg>`;
-  const image = (href) => svg(`<image href="${href}" width="9" height="9"/>`);
-  const tries = [
-    ...['b.jpg', `${outside}/b.jpg`, pathToFileURL(`${outside}/b.jpg`), `${address}/b.jpg`].map(image),
-    svg(`<xi:include href="${pathToFileURL(`${outside}/c.svg`)}"><xi:fallback/></xi:include>`),
-    svg(`<style>@import url(${address}/a.css);</style>`),
-    svg('&e;', `<!DOCTYPE svg [<!ENTITY e SYSTEM "${pathToFileURL(`${outside}/c.svg`)}">]>`),
-  ];
-  const inline = image(`data:image/jpeg;base64,${files['b.jpg'].toString('base64')}`);
-  const { picture, status } = site({
-    ...files,
-    'inline.svg': inline,
-    ...Object.fromEntries(tries.map((text, at) => [`${at}.svg`, text])),
-  });
-  expect((await picture('/inline.svg?format=png')).at(4, 4)[3]).toBe(255);
-  for (const at of tries.keys()) {
-    if ((await status(`/${at}.svg?format=png`)) !== 422)
-      expect((await picture(`/${at}.svg?format=png`)).at(4, 4)[3]).toBe(0);
-  }
-  expect(requests).toEqual([]);
 });
