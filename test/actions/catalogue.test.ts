@@ -85,6 +85,12 @@ describe('geometry', () => {
     if (colour) expectColour(corner, colour);
   });
 
+  test('ratio crops the largest area around the focal point', async () => {
+    expect((await picture('/q.png?ratio=16:9')).size).toEqual([120, 68]);
+    expectCorners(await picture('/q.png?focus=1,0.5&ratio=0.5'), [GREEN, GREEN, YELLOW, YELLOW]);
+    for (const shape of ['0:1', '1:0', 'wide', '']) expect(await status(`/q.png?ratio=${shape}`)).toBe(400);
+  });
+
   test('kernel=nearest mixes no colours', async () => {
     const made = await picture('/q.png?forceResize=480,320&kernel=nearest');
     expect(new Set(Array.from({ length: 480 }, (_, x) => made.at(x, 9).join())).size).toBe(2);
@@ -152,6 +158,10 @@ describe('filters', () => {
     ['pixelate=3', [3, 5], 102],
   ])('%s sets the pixel at %j near a dot to %i', async (query, place, value) => {
     expectColour((await picture(`/dot.png?${query}`)).at(...place), [value, value, value], 1);
+  });
+
+  test('a filter whose window has grown with the result is still rendered', async () => {
+    expect(await status('/q.png?forceResize=12,12&median=11&atWidth=1300')).toBe(200);
   });
 
   test('gaussianBlur=n is a blur of sigma 2ⁿ, and unsharp raises local contrast', async () => {

@@ -1,16 +1,38 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startupMessage } from '../../src/cli/startup-message.js';
 import { createService } from '../../src/service.js';
-import { jpeg, quadrants } from '../support/pictures.js';
+import { jpeg, png, quadrants } from '../support/pictures.js';
 import { listen, run, serve } from '../support/processes.js';
-import { eventually, folder } from '../support/site.js';
+import { eventually, find, folder } from '../support/site.js';
 import { TROUBLE, trouble } from '../support/trouble.js';
 
 const photo = await jpeg(quadrants(600, 400));
 const root = folder({ 'a.jpg': await jpeg(quadrants()) });
+
+test('serve prints its layout and cache, adds a .gitignore to a new cache, and welcomes a local browser', async () => {
+  const image = await png(quadrants(120, 80));
+  const [root, cache] = [folder({ 'pages/p.png': image, 'trip/<b>.png': image }), join(folder(), 'made')];
+  const taken = await serve(root, { cache });
+  expect([taken.err(), await taken.status('/trip/%3Cb%3E.png')]).toEqual([
+    expect.stringMatching(/Layout: Grav's.*layout: plain.*\n.*Cache: .*made/),
+    404,
+  ]);
+  const own = folder();
+  const server = await serve(root, { cache: own, config: { layout: 'plain' } });
+  expect(await server.status('/trip/%3Cb%3E.png')).toBe(200);
+  const page = String(await server.bytes('/', { accept: 'text/html' }));
+  expect((await server.picture(find(page).src)).size).toEqual([300, 200]);
+  expect(page).toContain('--playground');
+  for (const more of [{ host: 'img.example.com' }, { 'x-forwarded-for': '192.0.2.1' }])
+    expect(await server.status('/', { accept: 'text/html', ...more })).toBe(404);
+  expect([readFileSync(join(cache, '.gitignore'), 'utf8'), existsSync(join(own, '.gitignore'))]).toEqual([
+    '*\n',
+    false,
+  ]);
+});
 
 test('serve logs JSON lines, to a folder if one is configured', async () => {
   const [server, logs] = [await serve(folder({ 'a.jpg': photo })), folder()];

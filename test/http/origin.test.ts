@@ -4,11 +4,12 @@ import express from 'express';
 import { Hono } from 'hono';
 import { describe, expect, test, vi } from 'vitest';
 import { later } from '../support/cleanup.js';
-import { BLUE, expectColour, jpeg, png, quadrants, RED, solid } from '../support/pictures.js';
+import { BLUE, decode, expectColour, jpeg, png, quadrants, RED, solid } from '../support/pictures.js';
 import { listen } from '../support/processes.js';
 import { eventually, folder, site, write } from '../support/site.js';
 
 const photo = await jpeg(quadrants());
+const image = await png(quadrants(120, 80));
 const film = Buffer.from(Array.from({ length: 700_000 }, (_, at) => at % 251));
 
 /** Serves the files through a real socket, because only there do repeated hits take the fast path. */
@@ -213,6 +214,37 @@ describe('a Grav folder', () => {
     ['/user/data/d.jpg', 404],
     ['/h.jpg?watermark=user://data/d.jpg', 400],
   ])('responds to %s with %i', async (url, wanted) => expect(await status(url)).toBe(wanted));
+});
+
+test('download names the result, needs no signature, and escapes the name', async () => {
+  const { gravure, header } = site({ 'a.png': image, 'b.txt': 'x' }, { config: { security: { secret: 's' } } });
+  const nameOf = (url) => header(url, 'content-disposition');
+  expect(await nameOf('/a.png?download=1')).toBe('attachment; filename="a.png"');
+  expect(await nameOf(`${gravure.media['a.png'].format('jpg').url()}&download=run.exe`)).toBe(
+    'attachment; filename="run.jpg"',
+  );
+  expect(await nameOf(gravure.media['b.txt'].download('"ü/", v1.2').url())).toBe(
+    `attachment; filename="____, v1.2.txt"; filename*=UTF-8''%22%C3%BC_%22%2C%20v1.2.txt`,
+  );
+});
+
+test('the fallback gets the actions, and is the same for missing and private images', async () => {
+  const files = { 'none.png': await png(solid(BLUE)), 'config/private.png': image, 'a.png': image };
+  const { get, json, status } = site(files, { config: { images: { fallback: 'none.png' } } });
+  const [absent, hidden] = await Promise.all(
+    ['/no.png', '/config/private.png'].map((path) => get(`${path}?cropZoom=20,20`)),
+  );
+  const bytes = Buffer.from(await absent.arrayBuffer());
+  expect([absent.status, hidden.status, bytes.equals(Buffer.from(await hidden.arrayBuffer()))]).toEqual([
+    404,
+    404,
+    true,
+  ]);
+  expect((await decode(bytes)).size).toEqual([20, 20]);
+  expect([await json('/no.pdf'), await status('/a.png')]).toMatchObject([{ status: 404, error: 'not_found' }, 200]);
+  expect(await site({}, { config: { images: { fallback: 'none.png' } } }).json('/no.png')).toMatchObject({
+    status: 404,
+  });
 });
 
 describe('CORS', () => {

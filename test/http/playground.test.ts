@@ -2,6 +2,7 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { defineAction, definePlugin, param } from '../../src/index.js';
+import { BLOG } from '../support/api.js';
 import { jpeg, waves } from '../support/pictures.js';
 import { site } from '../support/site.js';
 
@@ -16,6 +17,14 @@ function playground(names, { config, plugins } = {}) {
   };
   return { ...running, list, search: (text, more = '') => list(`subfolders=1&search=${text}${more}`) };
 }
+
+test('the playground is off unless enabled, and then / redirects to it', async () => {
+  const open = site(BLOG);
+  const on = site(BLOG, { config: { server: { playground: true } } });
+  const urls = ['/', '/_gravure/', '/_gravure/playground/media', '/_gravure/playground/media?folder=config'];
+  expect(await Promise.all(urls.map((url) => open.status(url)))).toEqual([404, 404, 404, 404]);
+  expect(await Promise.all(urls.map((url) => on.status(url)))).toEqual([302, 200, 200, 404]);
+});
 
 test('a search covers subfolders only if asked to, nearest first, from the current folder down', async () => {
   const { list, search } = playground(['sea.jpg', 'a/b/sea@2x.jpg', 'z/Sea.jpg', 'z/hill.jpg', 'a/seals/x.jpg']);

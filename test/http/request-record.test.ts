@@ -1,12 +1,15 @@
 import { expect, test } from 'vitest';
-import { jpeg, textured } from '../support/pictures.js';
-import { serve } from '../support/processes.js';
-import { eventually, folder } from '../support/site.js';
+import { withoutSignature } from '../../src/log.js';
+import { jpeg, png, quadrants, textured } from '../support/pictures.js';
+import { listen, serve } from '../support/processes.js';
+import { eventually, folder, site } from '../support/site.js';
 import { TROUBLE, trouble } from '../support/trouble.js';
 
 const photo = await jpeg(textured(800, 600));
 const root = folder({ 'a.jpg': photo, 'truncated.jpg': photo.subarray(0, 9000) });
 const server = await serve(root, { config: { ...TROUBLE, pool: { workers: 1 }, images: { fallback: 'a.jpg' } } });
+const inProcess = site({ 'a.png': await png(quadrants()) });
+const listening = await listen(inProcess.gravure.handler);
 const lineOf = (url) =>
   eventually(() => {
     const line = server.logs().find((each) => each.url === url);
@@ -24,6 +27,15 @@ test.each([
   await server.get(url, {}, { method });
   expect(await lineOf(url)).toMatchObject({ status, error, message: expect.stringMatching(message) });
 });
+
+test.each(['?sig=', '?a&amp;sig=', '?%73i%67=', '?+sig%20=', '?SIG=', '%3Fsig%3D', '?a%2526sig%253D', '?a;sig='])(
+  'no signature after %s reaches the log',
+  async (spelling) => {
+    await listening.status(`/a.png${spelling}5ec2e7&sepia`);
+    expect(inProcess.logs.at(-1).url).toBe(`/a.png${spelling}-&sepia`);
+    expect(withoutSignature('/design.png?resize=9')).toBe('/design.png?resize=9');
+  },
+);
 
 test('a signature stays out of the log even if a message quotes it', async () => {
   expect((await server.json('/a.jpg?resize=9;sig=0123abcd')).message).toContain('0123abcd');

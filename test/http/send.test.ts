@@ -2,12 +2,11 @@ import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { withoutSignature } from '../../src/log.js';
 import { png, quadrants } from '../support/pictures.js';
 import { listen } from '../support/processes.js';
 import { site } from '../support/site.js';
 
-const { root, gravure, logs } = site({ 'a.txt': 'abcdef', 'later.txt': 'x', 'a.png': await png(quadrants()) });
+const { root, gravure } = site({ 'a.txt': 'abcdef', 'later.txt': 'x', 'a.png': await png(quadrants()) });
 utimesSync(join(root, 'a.txt'), 1e9, 1e9);
 utimesSync(join(root, 'later.txt'), 4e9, 4e9);
 const { status, header, get, tier } = await listen(gravure.handler);
@@ -43,19 +42,6 @@ test('a suffix longer than the file returns the whole file', async () => {
 
 test('Last-Modified is never in the future', async () => {
   expect(Date.parse(await header('/later.txt', 'last-modified'))).toBeLessThanOrEqual(Date.now());
-});
-
-test.each(['?sig=', '?a&amp;sig=', '?%73i%67=', '?+sig%20=', '?SIG=', '%3Fsig%3D', '?a%2526sig%253D', '?a;sig='])(
-  'no signature after %s reaches the log',
-  async (spelling) => {
-    await status(`/a.png${spelling}5ec2e7&sepia`);
-    expect(logs.at(-1).url).toBe(`/a.png${spelling}-&sepia`);
-    expect(withoutSignature('/design.png?resize=9')).toBe('/design.png?resize=9');
-  },
-);
-
-test('a filter whose window has grown with the result is still rendered', async () => {
-  expect(await status('/a.png?forceResize=12,12&median=11&atWidth=1300')).toBe(200);
 });
 
 test('the readers of a response that is too large for the memory tier share its bytes', async () => {

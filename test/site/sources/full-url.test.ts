@@ -2,9 +2,9 @@
 import { expect, test } from 'vitest';
 import { createLoader } from '../../../src/integrations/next.js';
 import { createUrlBuilder } from '../../../src/integrations/url.js';
-import { expectCorners, png, quadrants } from '../../support/pictures.js';
+import { expectCorners, jpeg, png, quadrants, RED, solid } from '../../support/pictures.js';
 import { listen, run } from '../../support/processes.js';
-import { folder, site } from '../../support/site.js';
+import { elements, folder, site } from '../../support/site.js';
 
 const image = await png(quadrants());
 const requested = [];
@@ -72,4 +72,26 @@ test("a purge takes a full URL in IPX's path", async () => {
   await first.gravure.close();
   expect(await run(['cache', 'purge', url, '--root', root, '--cache', first.cache])).toMatchObject({ code: 0 });
   expect(await site({}, { root, cache: first.cache }).tier(url)).toBe('miss');
+});
+
+test("a stream's images need no extension, and a full URL under its base is that medium", async () => {
+  const stored = { '/up/3f9a': await jpeg(solid(RED)), '/up/notes': Buffer.from('private'), '/up/b.png': image };
+  const { port } = await listen(({ url }, response) => response.writeHead(url in stored ? 200 : 404).end(stored[url]));
+  const base = `http://127.0.0.1:${port}/up`;
+  const schemes = {
+    uploads: { paths: [base], public: true, extensionless: true },
+    plain: { paths: [`${base}/`, 'local'], public: true },
+  };
+  const { gravure, picture: fetched, status } = site({ 'local/bare': image }, { config: { streams: { schemes } } });
+  expect(await fetched('/_gravure/media/uploads/3f9a?resize=30')).toMatchObject({ size: [30, 20], format: 'jpeg' });
+  for (const path of ['uploads/notes', 'plain/3f9a', 'plain/bare'])
+    expect(await status(`/_gravure/media/${path}`)).toBe(404);
+  const html = await gravure.render(`![](${base}/3f9a?resize=12) ![](${base}/b.png) ![](${base}x/b.png)`, {
+    strict: true,
+  });
+  expect(
+    elements(html)
+      .slice(1)
+      .map(({ width }) => width),
+  ).toEqual(['12', '120', undefined]);
 });

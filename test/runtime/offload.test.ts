@@ -3,6 +3,7 @@ import { truncateSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { post } from '../support/api.js';
 import { animation, BLUE, png, quadrants, RED } from '../support/pictures.js';
 import { elements, site } from '../support/site.js';
 
@@ -20,7 +21,6 @@ vi.spyOn(yaml, 'parseAllDocuments').mockImplementation((text, options) => {
 
 const image = await png(quadrants(600, 400));
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-const post = ({ get }, body, as = 'html') => get(`/_gravure/rewrite?as=${as}`, {}, { method: 'POST', body });
 
 /** Returns the result, and the number of event loop iterations that it took. */
 async function countingTurns(work) {
@@ -33,27 +33,6 @@ async function countingTurns(work) {
   return { result, turns };
 }
 
-test('a document with 1,000 responsive images gets the same markup as from the library', async () => {
-  const server = site({ 'a.png': image });
-  const text = many(
-    1000,
-    (index) => `![n${index}](a.png?crop=${index % 50},${index % 41},500,300&responsive&picture) ![](//x/y.png)`,
-  ).join('\n');
-  expect(await (await post(server, text, 'markdown')).text()).toBe(await server.gravure.render(text));
-});
-
-test('a document whose markup would be huge, or whose parsing would not end, is refused with an error that names the limit', async () => {
-  const server = site({ 'a.png': image }, { config: { limits: { body_bytes: 3000 } } });
-  const huge = await post(
-    server,
-    many(40, (index) => `![](a.png?blur=${index + 1}&derivatives=9,590,10&picture)`).join(''),
-    'markdown',
-  );
-  expect([huge.status, (await huge.json()).message]).toEqual([413, expect.stringContaining('limits.body_bytes')]);
-  const slow = await post(site({}, { config: { limits: { render_seconds: 0.2 } } }), '<div>'.repeat(190_000));
-  expect([slow.status, (await slow.json()).error]).toEqual([503, 'timeout']);
-});
-
 test('videos, a large sidecar and a large header are hashed and parsed without blocking the event loop', async () => {
   const keys = many(3000, (index) => `key${index}: value\n`).join('');
   const names = many(20, (index) => `v${index}.mp4`);
@@ -65,7 +44,7 @@ test('videos, a large sidecar and a large header are hashed and parsed without b
   });
   for (const name of names) truncateSync(join(server.root, 'pages/01.home', name), 2e6);
   blocking.length = 0;
-  const html = await (await post(server, names.map((name) => `<a href="${name}"></a>`).join(''))).text();
+  const html = await (await post(server, '?as=html', names.map((name) => `<a href="${name}"></a>`).join(''))).text();
   expect([new Set(elements(html).map(({ href }) => href.split('v=')[1])).size, blocking]).toEqual([20, []]);
   expect((await server.json('/_gravure/info/far/a.png')).meta).toEqual({ title: 'Last' });
   expect(blocking).not.toContain('yaml');

@@ -1,0 +1,26 @@
+import { describe, expect, test } from 'vitest';
+import { BLOG } from '../support/api.js';
+import { candidates, find, site } from '../support/site.js';
+
+const open = site(BLOG);
+
+describe('the info route', () => {
+  test("returns the markup, the image's metadata and only the sidecar's public fields", async () => {
+    const info = await open.json('/_gravure/info/blog/a.jpg?cropZoom=300,100&derivatives=[150]');
+    expect(info).toMatchObject({ status: 200, type: 'image', mime: 'image/jpeg', width: 300, height: 100 });
+    expect(info).toMatchObject({ color: expect.stringMatching(/^#d.1.1.$/), thumbhash: expect.any(String) });
+    expect([info.meta, find(info.html).src, candidates(info.srcset).length]).toEqual([
+      { alt_text: 'Red' },
+      info.url,
+      2,
+    ]);
+  });
+
+  test('has no colour for an audio file, and the usual errors', async () => {
+    expect(await open.json('/_gravure/info/a.mp3')).toMatchObject({ type: 'audio', color: null, width: null });
+    expect([
+      await open.status('/_gravure/info/no.jpg'),
+      await open.status('/_gravure/info/blog/a.jpg?resize=x'),
+    ]).toEqual([404, 400]);
+  });
+});

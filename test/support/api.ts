@@ -1,0 +1,11 @@
+// A small site for the tests of the info and rewrite routes, and a way to post a document.
+import { jpeg, RED, solid } from './pictures.js';
+
+export const BLOG = {
+  'blog/a.jpg': await jpeg(solid(RED, 600, 400)),
+  'blog/a.jpg.meta.yaml': 'alt_text: Red\nfee: 300',
+  'a.mp3': 'x',
+};
+
+export const post = (server, query, body, headers) =>
+  server.get(`/_gravure/rewrite${query}`, headers, { method: 'POST', body });
