@@ -91,3 +91,11 @@ describe('build protects pages', () => {
     expect(readdirSync(out, { recursive: true }).filter((name) => name.endsWith('.tmp'))).toEqual(['mine.1.tmp']);
   });
 });
+
+test('a strict build takes the markup that Twig has written into Markdown as it is', async () => {
+  const root = folder({
+    'a.jpg': photo,
+    'index.md': "---\nprocess: { twig: true }\n---\n{{ page.media['a.jpg'].html }}",
+  });
+  expect(await run(['build', '--root', root, '--out', folder(), '--strict'])).toMatchObject({ code: 0, err: '' });
+});

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { tagged } from '../support/metadata.js';
 import { jpeg, quadrants } from '../support/pictures.js';
 import { run } from '../support/processes.js';
 import { folder } from '../support/site.js';
@@ -27,4 +28,20 @@ test('check lists each kind of problem, and passes a valid site', async () => {
     /6 problems$/,
   ];
   expect([code, out.trim().split('\n')]).toEqual([1, lines.map((line) => expect.stringMatching(line))]);
+});
+
+test('check warns once about the originals with a GPS position that an origin would serve', async () => {
+  const located = {};
+  for (const ending of ['jpg', 'png', 'webp', 'avif'])
+    located[`rotated.${ending}`] = await tagged(ending.replace('jpg', 'jpeg'));
+  const root = folder({
+    ...located,
+    'plain.jpg': photo,
+    'small.jpg': located['rotated.jpg'],
+    'small.jpg.meta.yaml': 'image: { filters: { default: [[cropResize, 20, 20]] } }',
+  });
+  const check = (env) => run(['check', '--root', root], { env });
+  const { code, err } = await check();
+  expect([code, err]).toEqual([0, expect.stringMatching(/^warning: .* 4 originals with a GPS .*rotated.avif.*\n$/)]);
+  expect((await check({ GRAVURE_CONFIG__security__originals: 'false' })).err).toBe('');
 });

@@ -1,7 +1,8 @@
 // How `gravure build` renders a Grav page without its theme.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { THEMED } from '../support/grav.js';
 import { decode, png, RED, solid } from '../support/pictures.js';
 import { run } from '../support/processes.js';
 import { elements, folder } from '../support/site.js';
@@ -76,4 +77,23 @@ test('a folder that is not a Grav site publishes only what its pages refer to, a
   const [plain, target] = [folder({ 'index.md': '', 'private.png': image }), folder()];
   const result = await run(['build', '--root', plain, '--out', target, '--cache', folder(), '--strict']);
   expect([result.code, result.out]).toEqual([0, expect.stringMatching(/0 media files.*1 warning/)]);
+});
+
+test('a theme that needs the CMS gets the plain page and one note, and a draft is not built', async () => {
+  const themed = folder({
+    ...THEMED,
+    'themes/t/templates/default.html.twig': '{{ assets.css() }}themed',
+    'themes/t/templates/item.html.twig': '{% script "a.js" %}',
+    'themes/t/templates/part.html.twig': '<img src="{{ theme_url }}/i.png">',
+  });
+  const [out, common] = [folder(), ['--root', themed, '--cache', folder()]];
+  const read = (path) => readFileSync(join(out, path, 'index.html'), 'utf8');
+  const built = await run(['build', '--out', out, '--strict', ...common]);
+  expect([built.code, built.err.match(/note: .*for 3 pages/g)?.length]).toEqual([0, 1]);
+  expect(read('home')).toContain('<!doctype');
+  expect(read('home/_part')).toMatch(/^<img src="\/_media\/i-/);
+  expect(readdirSync(join(out, 'home'))).not.toContain('draft');
+  expect((await run(['check', ...common])).code).toBe(0);
+  expect((await run(['build', '--out', out, '--plain', ...common])).err).not.toContain('note');
+  expect(read('home/_part')).toContain('<!doctype');
 });

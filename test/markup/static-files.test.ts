@@ -1,29 +1,16 @@
 // How a build strips the metadata from images that need no rendering.
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import exifr from 'exifr';
 import sharp from 'sharp';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ADOBE_RGB, bmp, ico, withPngChunks, withProfile } from '../support/formats.js';
-import { animation, BLUE, decode, jpeg, meanError, png, quadrants, RED, waves } from '../support/pictures.js';
+import { EXIF, SECRET, tagged } from '../support/metadata.js';
+import { animation, BLUE, decode, jpeg, meanError, png, quadrants, RED } from '../support/pictures.js';
 import { run } from '../support/processes.js';
 import { projectIn } from '../support/project.js';
 import { candidates, elements, filesIn, folder, site } from '../support/site.js';
 
-const SECRET = 'Hidden-Camera';
-const EXIF = {
-  IFD0: { Make: SECRET, Artist: 'Al', Copyright: 'The owner' },
-  IFD3: { GPSLatitudeRef: 'N', GPSLatitude: '10/1 20/1 0/1' },
-};
-const XMP = `<x:xmpmeta xmlns:x="adobe:ns:meta/"><note>${SECRET}</note></x:xmpmeta>`;
-const tagged = (format, orientation = 6) =>
-  waves(120, 80)
-    .withMetadata({ orientation })
-    .withExifMerge(EXIF)
-    .withXmp(XMP)
-    .withIccProfile('p3')
-    [format]()
-    .toBuffer();
 const segment = (marker, text) => Buffer.concat([Buffer.from([255, marker, 0, text.length + 2]), Buffer.from(text)]);
 const plain = await jpeg(quadrants());
 const afterStart = (...parts) => Buffer.concat([plain.subarray(0, 2), ...parts, plain.subarray(2)]);
@@ -124,35 +111,4 @@ test("a site generator's files are stripped in the same way", async () => {
   await project.files.writeTo(out, project.files.namesIn(url));
   const published = readFileSync(join(out, url));
   expect([published.includes(SECRET), (await decode(published)).meta.orientation]).toEqual([false, 6]);
-});
-
-test('check warns once about the originals with a GPS position that an origin would serve', async () => {
-  const located = Object.fromEntries(Object.entries(FILES).filter(([name]) => name.startsWith('rotated')));
-  const root = folder({
-    ...located,
-    'plain.jpg': plain,
-    'small.jpg': FILES['rotated.jpg'],
-    'small.jpg.meta.yaml': 'image: { filters: { default: [[cropResize, 20, 20]] } }',
-  });
-  const check = (env) => run(['check', '--root', root], { env });
-  const { code, err } = await check();
-  expect([code, err]).toEqual([0, expect.stringMatching(/^warning: .* 4 originals with a GPS .*rotated.avif.*\n$/)]);
-  expect((await check({ GRAVURE_CONFIG__security__originals: 'false' })).err).toBe('');
-});
-
-test('the EXIF data of a file that was just deleted is empty, and later reads still work', () => {
-  const files = { 'a.jpg': FILES['rotated.jpg'], 'b.jpg': FILES['rotated.jpg'] };
-  const { gravure, root } = site(files, { config: { media: { auto_metadata_exif: true } } });
-  const [medium, wait] = [gravure.media['a.jpg'], vi.spyOn(Atomics, 'wait')];
-  rmSync(join(root, 'a.jpg'));
-  expect([medium.meta.exif, gravure.media['b.jpg'].meta.exif.Make]).toEqual([{}, SECRET]);
-  expect(wait.mock.results.map(({ value }) => value)).not.toContain('timed-out');
-});
-
-test('a strict build takes the markup that Twig has written into Markdown as it is', async () => {
-  const root = folder({
-    'a.jpg': plain,
-    'index.md': "---\nprocess: { twig: true }\n---\n{{ page.media['a.jpg'].html }}",
-  });
-  expect(await run(['build', '--root', root, '--out', folder(), '--strict'])).toMatchObject({ code: 0, err: '' });
 });

@@ -5,9 +5,9 @@ import remarkParse from 'remark-parse';
 import remarkRehype from 'remark-rehype';
 import { unified } from 'unified';
 import { describe, expect, test } from 'vitest';
-import { rewriteHtml } from '../../../src/integrations/html.js';
 import gravureMarkdown from '../../../src/integrations/markdown-it.js';
 import rehypeGravure from '../../../src/integrations/rehype.js';
+import { themedSite } from '../../support/grav.js';
 import { jpeg, quadrants } from '../../support/pictures.js';
 import { elements, find, plain, site } from '../../support/site.js';
 
@@ -94,25 +94,17 @@ test("markdown-it takes the page from Eleventy's data, whatever else its front m
   expect(plain(find(md.render('![](a.jpg)', data)).src)).toBe('/blog/post/a.jpg');
 });
 
-describe('the HTML rewriter', () => {
-  const rewrite = (html) => rewriteHtml(html, gravure.page('/blog/post'));
-  const before = `<!DOCTYPE html>\r\n<P CLASS=x>caf&eacute; <!-- <img src="a.jpg"> --><script>'<img src="a.jpg">'</script><textarea><img src="a.jpg"></textarea>`;
-
-  test("keeps the author's attributes and every other byte", () => {
-    const made = rewrite(
-      `${before}<IMG data-x='1'  SRC=a.jpg?cropZoom=300,200&derivatives=[150] width=99 alt="" hidden />tail`,
-    );
-    expect(made.startsWith(`${before}<IMG data-x='1'  src="/blog/post/a.jpg?cropZoom=300,200&amp;v=`)).toBe(true);
-    expect(made).toMatch(/ width=99 alt="" hidden height="66" srcset="[^"]+150w, [^"]+300w" sizes="100vw" \/>tail$/);
+test('an image inside raw HTML is a warning, unless it is parsed or is in code', async () => {
+  const { render } = themedSite();
+  expect((await render('<div>\n![](z.png)\n<code>![](b.png)</code>\n</div>', 'markdown')).warnings).toEqual([
+    expect.stringMatching(/^2: .*"z.png" is not parsed/),
+  ]);
+  expect(await render('<div markdown="1">\n![](z.png)\n</div>', 'markdown')).toEqual({
+    text: expect.stringContaining('width="48"'),
+    warnings: [],
   });
-
-  test.each([
-    '<img src="a.jpg?lightbox&resize=20&picture">',
-    '<img src="clip.mp4?muted">',
-    '<video poster="a.jpg?resize=20"><source src="clip.mp4"></video>',
-    '<template><a href="a.jpg?sepia">x</a></template>',
-  ])('changes %s once', (html) => {
-    expect(rewrite(html)).not.toBe(html);
-    expect(rewrite(rewrite(html))).toBe(rewrite(html));
+  expect(await render('[prism]\n<?php\n\n![](no.png)\n[/prism]\n\n<?php\n\n![](z.png)', 'markdown')).toEqual({
+    text: expect.stringContaining('width="48"'),
+    warnings: [],
   });
 });

@@ -1,9 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { expectColour, jpeg, png, solid } from '../../support/pictures.js';
-import { run } from '../../support/processes.js';
-import { find, folder, site, write } from '../../support/site.js';
+import { expectColour, png, solid } from '../../support/pictures.js';
+import { find, site, write } from '../../support/site.js';
 import { SAVED_AS } from '../../support/text.js';
 
 const grey = await png(solid([100, 100, 100], 200, 100));
@@ -93,38 +90,5 @@ describe('a broken sidecar', () => {
     expect(await gravure.render(`![](${bad}) ![](${good})`)).toContain('Café');
     expect(warnings.at(-1).message).toContain(`${bad}.meta.yaml:1`);
     expect(Object.keys(gravure.media.images)).toContain(good);
-  });
-});
-
-describe('EXIF', async () => {
-  const place = {
-    GPSLatitudeRef: 'N',
-    GPSLatitude: '51/1 30/1 0/1',
-    GPSLongitudeRef: 'E',
-    GPSLongitude: '4/1 0/1 0/1',
-  };
-  const tags = { IFD0: { Make: 'Pinhole', ImageDescription: 'A grey: wall' }, IFD3: place };
-  const files = { 'a.jpg': await jpeg(solid([9, 9, 9]).withExif(tags)) };
-  const exifWith = (media) => site(files, { config: { media } }).gravure.media['a.jpg'].meta.exif;
-
-  test('is enabled by one setting, and the GPS position by another', () => {
-    expect(exifWith({})).toBeUndefined();
-    expect(exifWith({ auto_metadata_exif: true }).Make).toBe('Pinhole');
-    expect(JSON.stringify(exifWith({ auto_metadata_exif: true }))).not.toMatch(/gps|latitude/i);
-    expect(exifWith({ auto_metadata_exif: true, exif_gps: true }).latitude).toBe(51.5);
-  });
-
-  test('starts a sidecar from gravure meta, which overwrites none', async () => {
-    const cwd = folder({
-      ...files,
-      'b.png': grey,
-      'b.png.meta.yml': 'mine: 1',
-      'c@2x.png': grey,
-      'c.png.meta.yaml': '',
-    });
-    const { out, code } = await run(['meta', 'a.jpg', 'b.png', 'c@2x.png'], { cwd });
-    expect([code, out]).toEqual([0, 'wrote a.jpg.meta.yaml\nkept b.png.meta.yml\nkept c.png.meta.yaml\n']);
-    expect(readFileSync(join(cwd, 'b.png.meta.yml'), 'utf8')).toBe('mine: 1');
-    expect(site({}, { root: cwd }).gravure.media['a.jpg'].meta.alt_text).toBe('A grey: wall');
   });
 });

@@ -1,39 +1,7 @@
-// The Twig features that Grav's themes use.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { animation, png, RED, solid } from '../../../support/pictures.js';
-import { run as command } from '../../../support/processes.js';
-import { folder, plain, site } from '../../../support/site.js';
+import { themedSite } from '../../../support/grav.js';
 
-const image = await png(solid(RED, 48, 32));
-const files = {
-  'config/system.yaml': 'pages:\n  theme: t\nmedia:\n  auto_metadata_exif: true',
-  'themes/t/i.png': image,
-  'pages/01.home/default.md':
-    "---\nmedia_order: z.png\nhero: b.png\ncontent:\n  items: '@self.children'\n  order: { by: date, dir: desc }\n---\n",
-  'pages/01.home/b.png': image,
-  'pages/01.home/b@2x.png': await png(solid(RED, 96, 64)),
-  'pages/01.home/b.png.meta.yaml': 'by: Ann\nid: one\nurl: no',
-  'pages/01.home/z.png': image,
-  'pages/01.home/a.gif': await animation('gif', [RED]),
-  'pages/01.home/01.old/item.md': '---\ntitle: Old\ndate: 02-03-2020\n---\n',
-  'pages/01.home/02.new/item.md': '---\ntitle: New\ndate: 01-04-2020\n---\n',
-  'pages/01.home/03.draft/item.md': '---\ntitle: Draft\npublished: false\n---\n',
-  'pages/01.home/_part/part.md': '---\ntitle: Part\n---\n',
-  'images/e.jpg': await solid(RED)
-    .withExif({ IFD0: { Model: 'Box' } })
-    .jpeg()
-    .toBuffer(),
-};
-const { gravure, root } = site(files);
-
-async function run(code, as = 'twig') {
-  const warnings = [];
-  const onWarning = ({ line, message }) => warnings.push(`${line}: ${message}`);
-  const html = await gravure.render(code, { as, file: 't', page: '/', onWarning });
-  return { text: plain(html.replaceAll('&amp;', '&')).trim(), warnings };
-}
+const { root, render } = themedSite();
 
 test.each([
   ['{{ page.media.images|keys|join }} {{ page.media.files|keys|join }}', 'z.pngb.png a.gif'],
@@ -67,7 +35,7 @@ test.each([
     '0',
   ],
 ])('%s', async (code, text) => {
-  expect(await run(code)).toEqual({ text, warnings: [] });
+  expect(await render(code)).toEqual({ text, warnings: [] });
 });
 
 test.each([
@@ -81,56 +49,13 @@ test.each([
   ["{{ page.collection({items: {'@taxonomy.tag': 'x'}})|length }}", 'taxonomy'],
   ["{{ 'a'|absolute_url }}", 'does not support the filter "absolute_url"'],
 ])('%s warns', async (code, message) => {
-  expect((await run(`\n${code}`)).warnings).toEqual([expect.stringMatching(new RegExp(`^2: .*${message}`))]);
+  expect((await render(`\n${code}`)).warnings).toEqual([expect.stringMatching(new RegExp(`^2: .*${message}`))]);
 });
 
 test('no member returns a path on the server', async () => {
-  const { text } = await run(
+  const { text } = await render(
     "{% set m = media['b.png'] %}{{ [page.path, page.folder, page.children|keys|join, m.path, m.filepath, m.relativePath, m.get('filepath')]|join(' ') }}",
   );
   expect(text).toContain('page://01.home/b.png');
   expect(text).not.toContain(root);
-});
-
-test('an image inside raw HTML is a warning, unless it is parsed or is in code', async () => {
-  expect((await run('<div>\n![](z.png)\n<code>![](b.png)</code>\n</div>', 'markdown')).warnings).toEqual([
-    expect.stringMatching(/^2: .*"z.png" is not parsed/),
-  ]);
-  expect(await run('<div markdown="1">\n![](z.png)\n</div>', 'markdown')).toEqual({
-    text: expect.stringContaining('width="48"'),
-    warnings: [],
-  });
-  expect(await run('[prism]\n<?php\n\n![](no.png)\n[/prism]\n\n<?php\n\n![](z.png)', 'markdown')).toEqual({
-    text: expect.stringContaining('width="48"'),
-    warnings: [],
-  });
-});
-
-test('the rewriter rewrites social images and styles, and a second run changes nothing', async () => {
-  const other = site({}, { root, config: { base_url: 'https://cdn.test' } }).gravure;
-  const html = `<meta property="og:image" content="z.png?resize=9"><meta name=description content="z.png"><p style="background:url( 'z.png' ),url(#a)">`;
-  const once = await other.render(html, { as: 'html', page: '/' });
-  expect(plain(once.replaceAll('&amp;', '&').replaceAll('&#39;', "'"))).toBe(
-    html.replace('z.png?', 'https://cdn.test/home/z.png?').replace("'z.png", "'https://cdn.test/home/z.png"),
-  );
-  expect(await other.render(once, { as: 'html', page: '/' })).toBe(once);
-});
-
-test('a theme that needs the CMS gets the plain page and one note, and a draft is not built', async () => {
-  const themed = folder({
-    ...files,
-    'themes/t/templates/default.html.twig': '{{ assets.css() }}themed',
-    'themes/t/templates/item.html.twig': '{% script "a.js" %}',
-    'themes/t/templates/part.html.twig': '<img src="{{ theme_url }}/i.png">',
-  });
-  const [out, common] = [folder(), ['--root', themed, '--cache', folder()]];
-  const read = (path) => readFileSync(join(out, path, 'index.html'), 'utf8');
-  const built = await command(['build', '--out', out, '--strict', ...common]);
-  expect([built.code, built.err.match(/note: .*for 3 pages/g)?.length]).toEqual([0, 1]);
-  expect(read('home')).toContain('<!doctype');
-  expect(read('home/_part')).toMatch(/^<img src="\/_media\/i-/);
-  expect(readdirSync(join(out, 'home'))).not.toContain('draft');
-  expect((await command(['check', ...common])).code).toBe(0);
-  expect((await command(['build', '--out', out, '--plain', ...common])).err).not.toContain('note');
-  expect(read('home/_part')).toContain('<!doctype');
 });
