@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { BLOG } from '../support/api.js';
+import { grav } from '../support/grav.js';
 import { candidates, find, site } from '../support/site.js';
 
 const open = site(BLOG);
@@ -23,4 +24,15 @@ describe('the info route', () => {
       await open.status('/_gravure/info/blog/a.jpg?resize=x'),
     ]).toEqual([404, 400]);
   });
+});
+
+test("the list of a page's media needs the token, even on an open site", async () => {
+  expect(await grav({}).status('/_gravure/info/home/')).toBe(401);
+  const { json } = grav({ 'pages/01.home/q.png': 'broken' }, { config: { security: { api_token: 't' } } });
+  const request = (url) => json(url, { authorization: 'Bearer t' });
+  expect((await request('/_gravure/info/home/?resize=12')).media).toMatchObject([
+    { name: 'p.png', height: 8 },
+    { name: 'q.png', error: expect.any(String) },
+  ]);
+  expect((await request('/_gravure/info/none/')).status).toBe(404);
 });

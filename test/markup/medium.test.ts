@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
+import { grav } from '../support/grav.js';
 import { animation, BLUE, decode, expectColour, GREEN, jpeg, png, quadrants, RED, solid } from '../support/pictures.js';
 import { exec } from '../support/processes.js';
 import { elements, find, folder, PROJECT, plain, site } from '../support/site.js';
@@ -161,6 +162,14 @@ describe('markup', () => {
     const { thumbHashToAverageRGBA } = await import('thumbhash');
     expect(thumbHashToAverageRGBA(Buffer.from((await red.preview()).thumbhash, 'base64')).r).toBeCloseTo(0.86, 1);
   });
+});
+
+test('sizes with units or fractions, and markup actions at the origin', async () => {
+  const { gravure, picture: fetched } = grav({});
+  const medium = gravure.page('/').media['p.png'];
+  expect(find(medium.with('width=24px').html())).toMatchObject({ width: '24', height: '16' });
+  expect(find(medium.with('width=50%25').html()).width).toBe('50%');
+  expect((await fetched('/p.png?crop=0.4,0,20.5,9.4&width=wide&loading=never&derivatives=x')).size).toEqual([21, 9]);
 });
 
 describe('without ffmpeg and pdftoppm', () => {

@@ -1,18 +1,18 @@
 import { animation, png, RED, solid } from './pictures.js';
 import { plain, site } from './site.js';
 
-const image = await png(solid(RED, 48, 32));
+export const SMALL_PNG = await png(solid(RED, 48, 32));
 
 /** A theme, a home page with media and child pages, and a photo with EXIF. */
 export const THEMED = {
   'config/system.yaml': 'pages:\n  theme: t\nmedia:\n  auto_metadata_exif: true',
-  'themes/t/i.png': image,
+  'themes/t/i.png': SMALL_PNG,
   'pages/01.home/default.md':
     "---\nmedia_order: z.png\nhero: b.png\ncontent:\n  items: '@self.children'\n  order: { by: date, dir: desc }\n---\n",
-  'pages/01.home/b.png': image,
+  'pages/01.home/b.png': SMALL_PNG,
   'pages/01.home/b@2x.png': await png(solid(RED, 96, 64)),
   'pages/01.home/b.png.meta.yaml': 'by: Ann\nid: one\nurl: no',
-  'pages/01.home/z.png': image,
+  'pages/01.home/z.png': SMALL_PNG,
   'pages/01.home/a.gif': await animation('gif', [RED]),
   'pages/01.home/01.old/item.md': '---\ntitle: Old\ndate: 02-03-2020\n---\n',
   'pages/01.home/02.new/item.md': '---\ntitle: New\ndate: 01-04-2020\n---\n',
@@ -35,3 +35,9 @@ export function themedSite() {
   }
   return { root, render };
 }
+
+/** A page's Markdown file with this header. */
+export const page = (header) => `---\n${header}\n---\n`;
+
+/** A site whose home page has the 48×32 image `p.png`, and these other files. */
+export const grav = (files, options) => site({ 'pages/01.home/p.png': SMALL_PNG, ...files }, options);

@@ -79,6 +79,10 @@ export function expectColour(actual, wanted, tolerance = 8) {
   expect(off, `${actual} should be ${wanted}`).toBeLessThanOrEqual(tolerance);
 }
 
+/** Requests a solid image, and checks its colour. */
+export const shows = async (server, url, colour, headers) =>
+  expectColour((await server.picture(url, headers)).at(5, 5), colour);
+
 export function expectCorners(picture, wanted = [RED, GREEN, BLUE, YELLOW], tolerance = 12) {
   for (const [index, colour] of picture.corners().entries()) expectColour(colour, wanted[index], tolerance);
 }

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadInstallation } from '../../../src/site/config/installation.js';
-import { folder, PROJECT } from '../../support/site.js';
+import { grav } from '../../support/grav.js';
+import { find, folder, PROJECT } from '../../support/site.js';
 import { SAVED_AS } from '../../support/text.js';
 
 const load = (files, variables = {}, options = {}) =>
@@ -102,4 +103,23 @@ describe('a wrong value names its location, its key and what is accepted', () =>
       /^GRAVURE_CONFIG__pool__workers: pool.workers: .*number/,
     );
   });
+});
+
+test("an invalid value in Grav's files is a warning, unless it protects something", async () => {
+  const system =
+    "images:\n  default_image_quality: high\n  cls: { retina_scale: '2', auto_sizes: '1' }\n  defaults: { loading: '' }\nlanguages:\n  supported: { 1: 17, 3: null }";
+  const { gravure, warnings } = grav({ 'config/system.yaml': system });
+  expect(warnings).toEqual([
+    { message: expect.stringMatching(/system.yaml:2: images.default_image_quality.*default is used/) },
+  ]);
+  expect(find(gravure.media['/p.png'].html())).toMatchObject({
+    width: '24',
+    src: expect.stringMatching(/^\/17\//),
+  });
+  expect(() => grav({ 'config/system.yaml': 'images:\n  watermark:\n    watermark_all: maybe' })).toThrow(
+    /watermark_all/,
+  );
+  expect(() => grav({ 'config/gravure.yaml': 'images:\n  default_image_quality: high' })).toThrow(
+    /default_image_quality/,
+  );
 });
