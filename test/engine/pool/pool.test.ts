@@ -1,8 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { poolSize } from '../../../src/engine/pool/container.js';
 import { BLUE, jpeg, quadrants, RED, solid, textured } from '../../support/pictures.js';
 import { serve } from '../../support/processes.js';
 import { eventually, folder } from '../../support/site.js';
@@ -16,12 +14,20 @@ const root = folder({
 });
 const start = (config = {}) => serve(root, { config: { ...TROUBLE, ...config } });
 
+/** Makes the server see a machine with three cores, 8 GB and no container limits, whichever machine it runs on. */
+const THREE_CORES = `
+  const fs = require('node:fs'), { readFileSync } = fs;
+  fs.readFileSync = (path, ...rest) => String(path).startsWith('/sys/fs/cgroup') ? '' : readFileSync(path, ...rest);
+  Object.assign(require('node:os'), { availableParallelism: () => 3, totalmem: () => 8e9 });
+  require('node:module').syncBuiltinESMExports();`;
+
 test.each(['hold', 'spin'])(
   'there is a worker for each core, and all exit when the server is killed in a %s',
   async (kind) => {
-    const [server, held] = [await start(), trouble(kind)];
+    const env = { NODE_OPTIONS: `--require ${folder({ 'machine.cjs': THREE_CORES })}/machine.cjs` };
+    const [server, held] = [await serve(root, { config: TROUBLE, env }), trouble(kind)];
     const { workers } = await server.health();
-    expect(workers).toHaveLength(Math.min(availableParallelism(), poolSize({ worker_memory: 270e6 }).workers));
+    expect(workers).toHaveLength(3);
     server.status(`/a.jpg?${held.query}`).catch(() => undefined);
     await held.begun();
     await server.stop('SIGKILL');
