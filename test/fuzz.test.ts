@@ -18,7 +18,7 @@ import { codecOf } from '../src/formats/table.js';
 import { isSignedBy, sign } from '../src/site/access/signature.js';
 import { SEED } from './support/chains.js';
 import { bmp, ico, withPngChunks } from './support/formats.js';
-import { animation, BLUE, decode, png, quadrants, RED, textured } from './support/pictures.js';
+import { animation, BLUE, decode, png, quadrants, RED, textured } from './support/images.js';
 import { site } from './support/site.js';
 
 const long = process.env.npm_lifecycle_event === 'fuzz';

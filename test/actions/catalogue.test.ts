@@ -18,7 +18,7 @@ import {
   textured,
   WHITE,
   YELLOW,
-} from '../support/pictures.js';
+} from '../support/images.js';
 import { site } from '../support/site.js';
 
 const { picture, json, status } = site({

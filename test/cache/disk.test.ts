@@ -14,7 +14,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { DiskTier } from '../../src/cache/disk.js';
 import { measure } from '../../src/cache/sweep.js';
-import { BLUE, expectColour, jpeg, png, RED, solid, textured } from '../support/pictures.js';
+import { BLUE, expectColour, jpeg, png, RED, solid, textured } from '../support/images.js';
 import { serve } from '../support/processes.js';
 import { eventually, filesIn, folder, write } from '../support/site.js';
 import { entry, keyOf, QUIET, tierSuite } from '../support/suites.js';

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { decode, jpeg, quadrants } from '../support/pictures.js';
+import { decode, jpeg, quadrants } from '../support/images.js';
 import { run } from '../support/processes.js';
 import { candidates, elements, folder, write } from '../support/site.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { jpeg, quadrants } from '../support/images.js';
 import { tagged } from '../support/metadata.js';
-import { jpeg, quadrants } from '../support/pictures.js';
 import { run } from '../support/processes.js';
 import { folder } from '../support/site.js';
 

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { splitGlob } from '../../src/cli/convert-inputs.js';
-import { BLUE, decode, expectColour, jpeg, png, quadrants, RED, solid } from '../support/pictures.js';
+import { BLUE, decode, expectColour, jpeg, png, quadrants, RED, solid } from '../support/images.js';
 import { COMMAND, exec, run } from '../support/processes.js';
 import { filesIn, folder, write } from '../support/site.js';
 

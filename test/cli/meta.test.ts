@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { png, solid } from '../support/images.js';
 import { describedPhoto } from '../support/metadata.js';
-import { png, solid } from '../support/pictures.js';
 import { run } from '../support/processes.js';
 import { folder, site } from '../support/site.js';
 

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { THEMED } from '../support/grav.js';
-import { decode, png, RED, solid } from '../support/pictures.js';
+import { decode, png, RED, solid } from '../support/images.js';
 import { run } from '../support/processes.js';
 import { elements, folder } from '../support/site.js';
 

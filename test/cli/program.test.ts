@@ -1,6 +1,6 @@
 // What commands say when there is nothing to do, and their help.
 import { expect, test } from 'vitest';
-import { png, quadrants } from '../support/pictures.js';
+import { png, quadrants } from '../support/images.js';
 import { run } from '../support/processes.js';
 import { folder } from '../support/site.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { BLUE, jpeg, png, quadrants, RED, solid } from '../support/pictures.js';
+import { BLUE, jpeg, png, quadrants, RED, solid } from '../support/images.js';
 import { listen, run } from '../support/processes.js';
 import { filesIn, folder, site, write } from '../support/site.js';
 

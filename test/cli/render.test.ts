@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { jpeg, quadrants } from '../support/pictures.js';
+import { jpeg, quadrants } from '../support/images.js';
 import { run } from '../support/processes.js';
 import { find, folder } from '../support/site.js';
 import { SAVED_AS } from '../support/text.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startupMessage } from '../../src/cli/startup-message.js';
 import { createService } from '../../src/service.js';
-import { jpeg, png, quadrants } from '../support/pictures.js';
+import { jpeg, png, quadrants } from '../support/images.js';
 import { listen, run, serve } from '../support/processes.js';
 import { eventually, find, folder } from '../support/site.js';
 import { TROUBLE, trouble } from '../support/trouble.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { jpeg, png, quadrants } from '../support/pictures.js';
+import { jpeg, png, quadrants } from '../support/images.js';
 import { run } from '../support/processes.js';
 import { site } from '../support/site.js';
 

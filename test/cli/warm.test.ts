@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { jpeg, quadrants } from '../support/pictures.js';
+import { jpeg, quadrants } from '../support/images.js';
 import { run, serve } from '../support/processes.js';
 import { folder, site } from '../support/site.js';
 

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { decode, expectColour, expectCorners, GREEN } from '../support/pictures.js';
+import { decode, expectColour, expectCorners, GREEN } from '../support/images.js';
 import { clientOf } from '../support/processes.js';
 import { radosgw } from '../support/radosgw.js';
 import { eventually, folder, PROJECT } from '../support/site.js';

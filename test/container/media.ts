@@ -2,7 +2,7 @@
 import { chmodSync } from 'node:fs';
 import { pdf } from '../../scripts/media/pdf.mjs';
 import { people } from '../../scripts/media/people.mjs';
-import { animation, BLUE, GREEN, jpeg, png, quadrants, RED } from '../support/pictures.js';
+import { animation, BLUE, GREEN, jpeg, png, quadrants, RED } from '../support/images.js';
 import { must } from '../support/processes.js';
 import { folder } from '../support/site.js';
 

@@ -12,7 +12,7 @@ import {
   png,
   RED,
   textured,
-} from '../support/pictures.js';
+} from '../support/images.js';
 import { candidates, find, site } from '../support/site.js';
 
 const spot = (x, y) => (Math.hypot(x - 540, y - 60) < 35 ? RED : [120, 120, 120]);

@@ -5,7 +5,7 @@ import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { HAIRS, people } from '../../scripts/media/people.mjs';
 import { createUrlBuilder } from '../../src/integrations/url.js';
-import { decode, jpeg, meanError, paint, png, RED, solid, textured } from '../support/pictures.js';
+import { decode, jpeg, meanError, paint, png, RED, solid, textured } from '../support/images.js';
 import { exec, run, serve } from '../support/processes.js';
 import { candidates, eventually, filesIn, find, folder, site } from '../support/site.js';
 import { installWithoutFaces } from '../support/without-faces.mjs';

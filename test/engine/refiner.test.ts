@@ -1,6 +1,6 @@
 import { getPriority } from 'node:os';
 import { expect, test } from 'vitest';
-import { BLUE, expectColour, jpeg, solid } from '../support/pictures.js';
+import { BLUE, expectColour, jpeg, solid } from '../support/images.js';
 import { listen, run, serve } from '../support/processes.js';
 import { eventually, filesIn, folder, site, write } from '../support/site.js';
 import { subject } from '../support/subjects.js';

@@ -9,7 +9,7 @@ import { SourceImage } from '../../src/engine/worker/source-image.js';
 import { toRaster } from '../../src/formats/raster.js';
 import { splitOnLoad } from '../../src/plan/on-load.js';
 import { storedTaskFor } from '../../src/plan/route.js';
-import { decode, png, worstBlock } from '../support/pictures.js';
+import { decode, png, worstBlock } from '../support/images.js';
 import { site, write } from '../support/site.js';
 import { SUBJECT_NAMES, subject } from '../support/subjects.js';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test, vi } from 'vitest';
 import { Pool } from '../../src/engine/pool/pool.js';
-import { expectCorners, quadrants } from '../support/pictures.js';
+import { expectCorners, quadrants } from '../support/images.js';
 import { eventually, folder, site } from '../support/site.js';
 
 const huge = await sharp(await quadrants(800, 520).png().toBuffer())

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { open, toRaster } from '../../src/formats/raster.js';
 import { resample } from '../../src/formats/resample.js';
-import { solid, waves } from '../support/pictures.js';
+import { solid, waves } from '../support/images.js';
 
 const side = fc.integer({ min: 1, max: 300 });
 const whole = ({ width, height }) => ({ left: 0, top: 0, width, height });

@@ -17,7 +17,7 @@ import {
   quadrants,
   RED,
   solid,
-} from '../support/pictures.js';
+} from '../support/images.js';
 import { find, PROJECT, site, write } from '../support/site.js';
 
 const { root, gravure, picture, header, bytes } = site({});

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ADOBE_RGB, iccChunk, LINEAR_GREY, withPngChunks, withProfile } from '../support/formats.js';
-import { expectColour, jpeg, png, solid } from '../support/pictures.js';
+import { expectColour, jpeg, png, solid } from '../support/images.js';
 import { PROJECT, site, write } from '../support/site.js';
 
 const { root, picture } = site({});

@@ -17,7 +17,7 @@ import {
   RED,
   waves,
   YELLOW,
-} from '../support/pictures.js';
+} from '../support/images.js';
 import { folder, site } from '../support/site.js';
 
 const root = folder({

@@ -4,7 +4,7 @@ import express from 'express';
 import { Hono } from 'hono';
 import { describe, expect, test, vi } from 'vitest';
 import { later } from '../support/cleanup.js';
-import { BLUE, decode, expectColour, jpeg, png, quadrants, RED, solid } from '../support/pictures.js';
+import { BLUE, decode, expectColour, jpeg, png, quadrants, RED, solid } from '../support/images.js';
 import { listen } from '../support/processes.js';
 import { eventually, folder, site, write } from '../support/site.js';
 

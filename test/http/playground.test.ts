@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { defineAction, definePlugin, param } from '../../src/index.js';
 import { BLOG } from '../support/api.js';
-import { jpeg, waves } from '../support/pictures.js';
+import { jpeg, waves } from '../support/images.js';
 import { site } from '../support/site.js';
 
 const image = await jpeg(waves(60, 40));

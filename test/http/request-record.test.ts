@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { withoutSignature } from '../../src/log.js';
-import { jpeg, png, quadrants, textured } from '../support/pictures.js';
+import { jpeg, png, quadrants, textured } from '../support/images.js';
 import { listen, serve } from '../support/processes.js';
 import { eventually, folder, site } from '../support/site.js';
 import { TROUBLE, trouble } from '../support/trouble.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { BLOG, post } from '../support/api.js';
-import { png, quadrants } from '../support/pictures.js';
+import { png, quadrants } from '../support/images.js';
 import { find, site } from '../support/site.js';
 
 const open = site(BLOG, { config: { limits: { body_bytes: 500 } } });

@@ -2,7 +2,7 @@ import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { png, quadrants } from '../support/pictures.js';
+import { png, quadrants } from '../support/images.js';
 import { listen } from '../support/processes.js';
 import { site } from '../support/site.js';
 

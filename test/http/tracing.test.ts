@@ -1,7 +1,7 @@
 import { context, propagation, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-node';
 import { expect, onTestFinished, test } from 'vitest';
-import { jpeg, textured } from '../support/pictures.js';
+import { jpeg, textured } from '../support/images.js';
 import { listen } from '../support/processes.js';
 import { site } from '../support/site.js';
 import { TROUBLE, trouble } from '../support/trouble.js';

@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { createLoader } from '../../src/integrations/next.js';
 import { createUrlBuilder } from '../../src/integrations/url.js';
-import { png, quadrants } from '../support/pictures.js';
+import { png, quadrants } from '../support/images.js';
 import { PROJECT, site } from '../support/site.js';
 
 const NAME = 'a b+cafe\u0301%#.png';

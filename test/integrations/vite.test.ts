@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { build, createServer } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
 import gravure from '../../src/integrations/vite.js';
-import { BLUE, decode, expectColour, jpeg, png, quadrants, RED, solid } from '../support/pictures.js';
+import { BLUE, decode, expectColour, jpeg, png, quadrants, RED, solid } from '../support/images.js';
 import { elements, eventually, filesIn, folder, write } from '../support/site.js';
 
 const photo = await png(quadrants(120, 80));

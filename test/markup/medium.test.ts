@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { grav } from '../support/grav.js';
-import { animation, BLUE, decode, expectColour, GREEN, jpeg, png, quadrants, RED, solid } from '../support/pictures.js';
+import { animation, BLUE, decode, expectColour, GREEN, jpeg, png, quadrants, RED, solid } from '../support/images.js';
 import { exec } from '../support/processes.js';
 import { elements, find, folder, PROJECT, plain, site } from '../support/site.js';
 

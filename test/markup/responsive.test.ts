@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { responsiveOf } from '../../src/integrations/generators/options.js';
 import { rewriteTags } from '../../src/integrations/generators/page-tags.js';
-import { animation, BLUE, decode, jpeg, png, quadrants, RED } from '../support/pictures.js';
+import { animation, BLUE, decode, jpeg, png, quadrants, RED } from '../support/images.js';
 import { projectIn } from '../support/project.js';
 import { candidates, elements, folder } from '../support/site.js';
 

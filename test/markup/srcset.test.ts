@@ -14,7 +14,7 @@ import {
   RED,
   solid,
   waves,
-} from '../support/pictures.js';
+} from '../support/images.js';
 import { candidates, elements, find, site } from '../support/site.js';
 
 const NAMES = ['plain.png', 'with space.png', 'a,b,.png', 'no#1.png', '50% off.png', '%2C.png', 'crème 2x.png'];

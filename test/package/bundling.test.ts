@@ -4,7 +4,7 @@ import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { decode, jpeg, quadrants } from '../support/pictures.js';
+import { decode, jpeg, quadrants } from '../support/images.js';
 import { exec } from '../support/processes.js';
 import { filesIn, folder, PROJECT } from '../support/site.js';
 

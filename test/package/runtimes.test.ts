@@ -2,7 +2,7 @@
 import { readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { decode, expectCorners, jpeg, quadrants } from '../support/pictures.js';
+import { decode, expectCorners, jpeg, quadrants } from '../support/images.js';
 import { exec, must, serve } from '../support/processes.js';
 import { eventually, folder, PROJECT } from '../support/site.js';
 import { isAlive, TROUBLE, trouble } from '../support/trouble.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import MarkdownIt from 'markdown-it';
 import { expect } from 'vitest';
-import { jpeg, quadrants } from '../support/pictures.js';
+import { jpeg, quadrants } from '../support/images.js';
 import { PROJECT } from '../support/site.js';
 
 const BLOCKS = ['generators', 'urls'].flatMap((page) =>

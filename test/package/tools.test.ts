@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import express from 'express';
 import { afterAll, describe, expect, test } from 'vitest';
 import { launchChromium } from '../support/chromium.mjs';
-import { decode, expectColour, GREEN, jpeg, quadrants, YELLOW } from '../support/pictures.js';
+import { decode, expectColour, GREEN, jpeg, quadrants, YELLOW } from '../support/images.js';
 import { exec, freePort, listen, must, serve, start } from '../support/processes.js';
 import { eventually, folder, PROJECT, write } from '../support/site.js';
 import { BROKEN, fromDocs, IMPORTING, lake, RIGHT, SITES } from './sites.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { hugePng, longGif } from '../support/formats.js';
-import { jpeg, quadrants } from '../support/pictures.js';
+import { jpeg, quadrants } from '../support/images.js';
 import { serve } from '../support/processes.js';
 import { folder } from '../support/site.js';
 

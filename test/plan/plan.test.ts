@@ -5,7 +5,7 @@ import { parseActions } from '../../src/actions/parse.js';
 import { plan } from '../../src/plan/plan.js';
 import { createService } from '../../src/service.js';
 import { chains, colouring, editing, moving, queryOf, SEED, sizing } from '../support/chains.js';
-import { decode, jpeg, meanError, png, textured, waves } from '../support/pictures.js';
+import { decode, jpeg, meanError, png, textured, waves } from '../support/images.js';
 import { folder, site } from '../support/site.js';
 import { stepwise } from '../support/stepwise.js';
 

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { post } from '../support/api.js';
-import { animation, BLUE, png, quadrants, RED } from '../support/pictures.js';
+import { animation, BLUE, png, quadrants, RED } from '../support/images.js';
 import { elements, site } from '../support/site.js';
 
 const blocking = vi.hoisted(() => []);

@@ -1,6 +1,6 @@
 // The actions in `images.defaults`.
 import { expect, test } from 'vitest';
-import { animation, png, RED, solid } from '../support/pictures.js';
+import { animation, png, RED, solid } from '../support/images.js';
 import { elements, find, plain, site } from '../support/site.js';
 
 const image = await png(solid(RED, 80, 40));

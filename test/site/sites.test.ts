@@ -2,7 +2,7 @@ import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { createGravure } from '../../src/index.js';
-import { BLUE, GREEN, png, RED, shows, solid, YELLOW } from '../support/pictures.js';
+import { BLUE, GREEN, png, RED, shows, solid, YELLOW } from '../support/images.js';
 import { listen, run } from '../support/processes.js';
 import { eventually, folder, plain, site } from '../support/site.js';
 

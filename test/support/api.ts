@@ -1,5 +1,5 @@
 // A small site for the tests of the info and rewrite routes, and a way to post a document.
-import { jpeg, RED, solid } from './pictures.js';
+import { jpeg, RED, solid } from './images.js';
 
 export const BLOG = {
   'blog/a.jpg': await jpeg(solid(RED, 600, 400)),

@@ -1,4 +1,4 @@
-import { animation, png, RED, solid } from './pictures.js';
+import { animation, png, RED, solid } from './images.js';
 import { plain, site } from './site.js';
 
 export const SMALL_PNG = await png(solid(RED, 48, 32));

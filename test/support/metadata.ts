@@ -1,5 +1,5 @@
 // Images with metadata.
-import { jpeg, solid, waves } from './pictures.js';
+import { jpeg, solid, waves } from './images.js';
 
 export const SECRET = 'Hidden-Camera';
 export const EXIF = {

@@ -5,7 +5,7 @@ import { parseFragment } from 'parse5';
 import { expect, vi } from 'vitest';
 import { createGravure } from '../../src/index.js';
 import { later } from './cleanup.js';
-import { decode } from './pictures.js';
+import { decode } from './images.js';
 
 export const PROJECT = join(import.meta.dirname, '../..');
 

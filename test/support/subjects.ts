@@ -1,7 +1,7 @@
 // Seeded images of the kinds that a shortcut can harm.
 import sharp from 'sharp';
 import { seeded } from '../../scripts/media/lake.mjs';
-import { paint } from './pictures.js';
+import { paint } from './images.js';
 
 const times = (count, draw) => Array.from({ length: count }, (_, index) => draw(index)).join('');
 const colour = (random, low = 0, high = 255) => [0, 1, 2].map(() => Math.round(low + random() * (high - low)));

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { launchChromium } from '../support/chromium.mjs';
 import { later } from '../support/cleanup.js';
-import { jpeg, waves } from '../support/pictures.js';
+import { jpeg, waves } from '../support/images.js';
 import { listen } from '../support/processes.js';
 import { plain, site } from '../support/site.js';
 

@@ -3,8 +3,8 @@ import { readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { decode, jpeg, quadrants } from '../support/images.js';
 import { nginx } from '../support/nginx.js';
-import { decode, jpeg, quadrants } from '../support/pictures.js';
 import { clientOf, freePort, must, serve } from '../support/processes.js';
 import { candidates, elements, folder, PROJECT, write } from '../support/site.js';
 

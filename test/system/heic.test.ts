@@ -14,7 +14,7 @@ import {
   solid,
   waves,
   worstBlock,
-} from '../support/pictures.js';
+} from '../support/images.js';
 import { must, serve } from '../support/processes.js';
 import { folder, PROJECT, site, write } from '../support/site.js';
 import { subject } from '../support/subjects.js';

@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { decode, jpeg, quadrants } from '../support/pictures.js';
+import { decode, jpeg, quadrants } from '../support/images.js';
 import { must, serve } from '../support/processes.js';
 import { candidates, elements, folder, PROJECT, site } from '../support/site.js';
 

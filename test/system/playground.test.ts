@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { launchChromium } from '../support/chromium.mjs';
 import { later } from '../support/cleanup.js';
-import { decode, jpeg, waves } from '../support/pictures.js';
+import { decode, jpeg, waves } from '../support/images.js';
 import { listen, must, serve } from '../support/processes.js';
 import { eventually, folder, PROJECT } from '../support/site.js';
 

@@ -2,7 +2,7 @@ import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { pdf } from '../../scripts/media/pdf.mjs';
-import { animation, BLUE, expectColour, GREEN, jpeg, RED, solid } from '../support/pictures.js';
+import { animation, BLUE, expectColour, GREEN, jpeg, RED, solid } from '../support/images.js';
 import { must, serve } from '../support/processes.js';
 import { elements, eventually, find, folder, PROJECT, plain, site, write } from '../support/site.js';
 import { isAlive } from '../support/trouble.js';

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { later } from '../support/cleanup.js';
-import { animation, BLUE, expectColour, png, RED, solid, textured } from '../support/pictures.js';
+import { animation, BLUE, expectColour, png, RED, solid, textured } from '../support/images.js';
 import { must, serve } from '../support/processes.js';
 import { eventually, filesIn, folder } from '../support/site.js';
 

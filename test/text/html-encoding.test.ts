@@ -3,7 +3,7 @@ import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { decodeText } from '../../src/text/decode.js';
 import { decodeHtml } from '../../src/text/html-encoding.js';
-import { png, quadrants } from '../support/pictures.js';
+import { png, quadrants } from '../support/images.js';
 import { site } from '../support/site.js';
 
 const SAMPLES = {

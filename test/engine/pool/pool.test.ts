@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { BLUE, jpeg, quadrants, RED, solid, textured } from '../../support/pictures.js';
+import { BLUE, jpeg, quadrants, RED, solid, textured } from '../../support/images.js';
 import { serve } from '../../support/processes.js';
 import { eventually, folder } from '../../support/site.js';
 import { isAlive, TROUBLE, trouble } from '../../support/trouble.js';

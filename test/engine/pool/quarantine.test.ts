@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { decoderCrashError, Quarantine } from '../../../src/engine/pool/quarantine.js';
-import { jpeg, quadrants, RED, solid } from '../../support/pictures.js';
+import { jpeg, quadrants, RED, solid } from '../../support/images.js';
 import { serve } from '../../support/processes.js';
 import { folder } from '../../support/site.js';
 

@@ -2,7 +2,7 @@ import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { bytesOfBuffer } from '../../../src/formats/bytes.js';
 import { probe } from '../../../src/formats/probe.js';
-import { decode, meanError, paint, textured, waves, worstBlock } from '../../support/pictures.js';
+import { decode, meanError, paint, textured, waves, worstBlock } from '../../support/images.js';
 import { site } from '../../support/site.js';
 import { subject } from '../../support/subjects.js';
 

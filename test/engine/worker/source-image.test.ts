@@ -17,7 +17,7 @@ import {
   solid,
   textured,
   WHITE,
-} from '../../support/pictures.js';
+} from '../../support/images.js';
 import { elements, eventually, PROJECT, site, write } from '../../support/site.js';
 
 const { root, gravure, picture, json, header } = site({});

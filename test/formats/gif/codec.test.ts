@@ -7,7 +7,7 @@ import { probe } from '../../../src/formats/probe.js';
 import { toRaster } from '../../../src/formats/raster.js';
 import { frameWriter as webpWriter } from '../../../src/formats/webp/codec.js';
 import { longGif } from '../../support/formats.js';
-import { decode, meanError, paint, png, solid, textured, worstBlock } from '../../support/pictures.js';
+import { decode, meanError, paint, png, solid, textured, worstBlock } from '../../support/images.js';
 import { site } from '../../support/site.js';
 
 /** Frames of at most 200 colours, some of whose pixels are transparent or unchanged. */

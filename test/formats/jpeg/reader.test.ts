@@ -7,7 +7,7 @@ import { readScaled } from '../../../src/formats/jpeg/reader.js';
 import { layOut, MARGIN } from '../../../src/formats/wasm.js';
 import { baselineJpeg } from '../../support/baseline-jpeg.js';
 import { ADOBE_RGB, withProfile } from '../../support/formats.js';
-import { decode, meanError, paint, png, textured, waves } from '../../support/pictures.js';
+import { decode, meanError, paint, png, textured, waves } from '../../support/images.js';
 import { site, write } from '../../support/site.js';
 
 const words = (width, height) => {

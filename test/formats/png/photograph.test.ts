@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { seeded } from '../../../scripts/media/lake.mjs';
 import { photographAsPng } from '../../../src/formats/png/photograph.js';
 import { toRaster } from '../../../src/formats/raster.js';
-import { paint } from '../../support/pictures.js';
+import { paint } from '../../support/images.js';
 
 test.each([3, 4])('with %i channels, every byte survives a round trip', async (channels) => {
   const [random, width, height] = [seeded(channels), 437, 301];

@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { BLUE, expectColour, GREEN, jpeg, RED, solid } from '../../support/pictures.js';
+import { BLUE, expectColour, GREEN, jpeg, RED, solid } from '../../support/images.js';
 import { listen, run } from '../../support/processes.js';
 import { find, folder, site, write } from '../../support/site.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { rewriteMarkdown } from '../../../src/integrations/generators/markdown-source.js';
-import { png, quadrants } from '../../support/pictures.js';
+import { png, quadrants } from '../../support/images.js';
 import { projectIn } from '../../support/project.js';
 import { folder, write } from '../../support/site.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Pool } from '../../../src/engine/pool/pool.js';
-import { decode, expectColour, png, RED, solid } from '../../support/pictures.js';
+import { decode, expectColour, png, RED, solid } from '../../support/images.js';
 import { projectIn } from '../../support/project.js';
 import { folder } from '../../support/site.js';
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { rewriteHtml } from '../../../src/integrations/html.js';
 import { THEMED } from '../../support/grav.js';
-import { jpeg, quadrants } from '../../support/pictures.js';
+import { jpeg, quadrants } from '../../support/images.js';
 import { plain, site } from '../../support/site.js';
 
 const { gravure } = site({

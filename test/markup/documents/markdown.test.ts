@@ -8,7 +8,7 @@ import { describe, expect, test } from 'vitest';
 import gravureMarkdown from '../../../src/integrations/markdown-it.js';
 import rehypeGravure from '../../../src/integrations/rehype.js';
 import { themedSite } from '../../support/grav.js';
-import { jpeg, quadrants } from '../../support/pictures.js';
+import { jpeg, quadrants } from '../../support/images.js';
 import { elements, find, plain, site } from '../../support/site.js';
 
 const photo = await jpeg(quadrants(600, 400));

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { BLACK, jpeg, png, RED, solid, WHITE } from '../../support/pictures.js';
+import { BLACK, jpeg, png, RED, solid, WHITE } from '../../support/images.js';
 import { candidates, find, folder, site } from '../../support/site.js';
 
 const files = {

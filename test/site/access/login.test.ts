@@ -1,7 +1,7 @@
 import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { png, quadrants } from '../../support/pictures.js';
+import { png, quadrants } from '../../support/images.js';
 import { run } from '../../support/processes.js';
 import { eventually, filesIn, find, folder, site, write } from '../../support/site.js';
 

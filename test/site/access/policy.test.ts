@@ -3,7 +3,7 @@ import { realpathSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { definePlugin } from '../../../src/index.js';
-import { BLACK, expectColour, png, RED, solid, WHITE } from '../../support/pictures.js';
+import { BLACK, expectColour, png, RED, solid, WHITE } from '../../support/images.js';
 import { eventually, find, folder, site, write } from '../../support/site.js';
 
 const [white, red, black] = await Promise.all([WHITE, RED, BLACK].map((colour) => png(solid(colour, 120, 80))));

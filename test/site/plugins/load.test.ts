@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { createGravure, defineAction, definePlugin, param } from '../../../src/index.js';
-import { BLACK, expectColour, png, RED, solid, WHITE } from '../../support/pictures.js';
+import { BLACK, expectColour, png, RED, solid, WHITE } from '../../support/images.js';
 import { listen, run } from '../../support/processes.js';
 import { find, folder, PROJECT, site } from '../../support/site.js';
 import { TROUBLE, trouble } from '../../support/trouble.js';

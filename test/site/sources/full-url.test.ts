@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { createLoader } from '../../../src/integrations/next.js';
 import { createUrlBuilder } from '../../../src/integrations/url.js';
-import { expectCorners, jpeg, png, quadrants, RED, solid } from '../../support/pictures.js';
+import { expectCorners, jpeg, png, quadrants, RED, solid } from '../../support/images.js';
 import { listen, run } from '../../support/processes.js';
 import { elements, folder, site } from '../../support/site.js';
 

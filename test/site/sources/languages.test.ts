@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { BLUE, GREEN, png, RED, shows, solid, YELLOW } from '../../support/pictures.js';
+import { BLUE, GREEN, png, RED, shows, solid, YELLOW } from '../../support/images.js';
 import { candidates, find, plain, site } from '../../support/site.js';
 
 const [red, green, blue, yellow] = await Promise.all([RED, GREEN, BLUE, YELLOW].map((colour) => png(solid(colour))));

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { expectColour, png, solid } from '../../support/pictures.js';
+import { expectColour, png, solid } from '../../support/images.js';
 import { find, site, write } from '../../support/site.js';
 import { SAVED_AS } from '../../support/text.js';
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createGravure } from '../../../src/index.js';
 import { grav, SMALL_PNG } from '../../support/grav.js';
-import { BLUE, GREEN, png, RED, shows, solid, YELLOW } from '../../support/pictures.js';
+import { BLUE, GREEN, png, RED, shows, solid, YELLOW } from '../../support/images.js';
 import { find, folder, plain, site } from '../../support/site.js';
 
 const [red, green, blue, yellow] = await Promise.all([RED, GREEN, BLUE, YELLOW].map((colour) => png(solid(colour))));

@@ -8,7 +8,7 @@ import { toRaster } from '../../../../src/formats/raster.js';
 import { createOrigin } from '../../../../src/http/origin.js';
 import { createService } from '../../../../src/service.js';
 import { later } from '../../../support/cleanup.js';
-import { paint, png, textured, waves } from '../../../support/pictures.js';
+import { paint, png, textured, waves } from '../../../support/images.js';
 import { client, folder, site } from '../../../support/site.js';
 import { subject } from '../../../support/subjects.js';
 

@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { scoredPart, scorerOf } from '../../../../src/engine/worker/quality/score.js';
 import { ssimulacra2 } from '../../../../src/engine/worker/quality/ssimulacra2.js';
 import { open, toRaster } from '../../../../src/formats/raster.js';
-import { paint, textured } from '../../../support/pictures.js';
+import { paint, textured } from '../../../support/images.js';
 import { folder, PROJECT } from '../../../support/site.js';
 import { subject } from '../../../support/subjects.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { paint, png } from '../../../support/pictures.js';
+import { paint, png } from '../../../support/images.js';
 import { site, write } from '../../../support/site.js';
 
 const { root, picture } = site({});

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { people } from '../../../../scripts/media/people.mjs';
 import { findFaces } from '../../../../src/engine/worker/subject/faces.js';
 import { toRaster } from '../../../../src/formats/raster.js';
-import { textured } from '../../../support/pictures.js';
+import { textured } from '../../../support/images.js';
 
 const row = (count, y, size, gap) =>
   Array.from({ length: count }, (_, look) => ({ x: (look + 0.5) * gap, y, size, look }));

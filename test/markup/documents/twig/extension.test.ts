@@ -4,7 +4,7 @@ import nunjucks from 'nunjucks';
 import { describe, expect, test } from 'vitest';
 import { addGravure, twigVariables } from '../../../../src/integrations/twig.js';
 import { loadTwing } from '../../../../src/markup/documents/twig/load-twing.js';
-import { jpeg, quadrants } from '../../../support/pictures.js';
+import { jpeg, quadrants } from '../../../support/images.js';
 import { find, site } from '../../../support/site.js';
 
 const photo = await jpeg(quadrants(600, 400));

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { loadTwing } from '../../../../src/markup/documents/twig/load-twing.js';
-import { png, quadrants } from '../../../support/pictures.js';
+import { png, quadrants } from '../../../support/images.js';
 import { site } from '../../../support/site.js';
 
 class Secretive {

@@ -8,7 +8,7 @@ import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { measure } from '../../../../src/cache/sweep.js';
 import { httpDriver } from '../../../../src/site/storage/remote/http.js';
-import { BLUE, expectColour, png, RED, solid } from '../../../support/pictures.js';
+import { BLUE, expectColour, png, RED, solid } from '../../../support/images.js';
 import { listen } from '../../../support/processes.js';
 import { candidates, eventually, find, site } from '../../../support/site.js';
 import { driverSuite } from '../../../support/suites.js';

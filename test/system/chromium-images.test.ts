@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { launchChromium } from '../support/chromium.mjs';
 import { later } from '../support/cleanup.js';
 import { ADOBE_RGB, iccChunk, LINEAR_GREY, withPngChunks } from '../support/formats.js';
-import { decode, meanError, paint, png, solid } from '../support/pictures.js';
+import { decode, meanError, paint, png, solid } from '../support/images.js';
 import { listen, must } from '../support/processes.js';
 import { folder, site } from '../support/site.js';
 
