@@ -13,10 +13,10 @@ const FORMATS = ['avif', 'webp', 'jpeg'];
 async function ours(root, photos) {
   const project = new Project({ root, building: true, responsive: {}, log: () => undefined });
   const linkOf = (destination) => ({ file: '', destination, base: '', places: (path) => [join(root, path)] });
-  const pictures = await project.rewrite(linkOf, (page) =>
+  const images = await project.rewrite(linkOf, (page) =>
     photos.map(({ name }) => page.medium(encodeURIComponent(name)).markup()),
   );
-  const names = pictures.map(({ children }) =>
+  const names = images.map(({ children }) =>
     children.map(({ attributes: { srcset, src } }) => project.files.namesIn(srcset ?? src)),
   );
   await project.files.writeTo(root, names.flat(2));

@@ -41,7 +41,7 @@ const BAD = {
 };
 
 const counts = { 'images decoded': 0, 'bad requests refused': 0, 'clients that hung up': 0, 'workers killed': 0 };
-const faults = [];
+const errors = [];
 
 async function good(choices) {
   const width = 100 + Math.floor(random() * choices);
@@ -77,7 +77,7 @@ async function kill() {
 const descriptors = () => readdirSync(`/proc/${server.pid}/fd`).length;
 const [before, stopWatching, end] = [descriptors(), watchMemory(server.pid), Date.now() + options.seconds * 1000];
 const repeat = async (work) => {
-  while (Date.now() < end) await work().catch((error) => faults.push(error.message));
+  while (Date.now() < end) await work().catch((error) => errors.push(error.message));
 };
 const mixed = () => pick([() => good(3), () => good(3), () => good(500), () => good(500), bad, hangUp])();
 await Promise.all([repeat(kill), ...range(16).map(() => repeat(mixed))]);
@@ -87,8 +87,8 @@ const samples = stopWatching();
 await sleep(6000);
 const [after, { busy, queue, problems }] = [descriptors(), await health()];
 if (busy + queue > 0 || after > before + 4)
-  faults.push(`left behind: ${busy + queue} jobs, ${after - before} descriptors`);
-faults.push(...problems);
+  errors.push(`left behind: ${busy + queue} jobs, ${after - before} descriptors`);
+errors.push(...problems);
 await server.stop();
 
 const halves = [samples.slice(0, samples.length / 2), samples.slice(samples.length / 2)];
@@ -98,8 +98,8 @@ table(
     ...Object.entries(counts),
     ['descriptors before and after', `${before}, ${after}`],
     ['median memory of each half', halves.map((half) => megabytes(median(half))).join(', ')],
-    ['faults', faults.length],
+    ['errors', errors.length],
   ],
 );
-for (const fault of faults.slice(0, 20)) console.error(fault);
-process.exitCode = faults.length > 0 ? 1 : 0;
+for (const error of errors.slice(0, 20)) console.error(error);
+process.exitCode = errors.length > 0 ? 1 : 0;

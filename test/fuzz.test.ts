@@ -59,11 +59,11 @@ const query = fc
   .map((pairs) => pairs.join('&'));
 
 const small = quadrants(24, 16);
-const picture = await png(small.clone());
+const source = await png(small.clone());
 const hidden = await png(quadrants(8, 8));
 const { gravure, get } = site({
-  'a.png': picture,
-  'd/a.png': picture,
+  'a.png': source,
+  'd/a.png': source,
   'config/a.png': hidden,
   '.git/a.png': hidden,
   'env/x/a.png': hidden,
@@ -92,7 +92,7 @@ const segment = fc.oneof(
   noise,
 );
 fuzz(
-  'no path leads to a private file or to a fault',
+  'no path leads to a private file or to a server error',
   1000,
   fc.asyncProperty(fc.array(segment, { maxLength: 6 }), async (segments) => {
     const response = await get(`http://localhost/${[...segments, 'a.png'].join('/')}`);
@@ -129,16 +129,16 @@ const samples = [
   )),
   ...(await Promise.all(['gif', 'webp'].map((format) => animation(format, [RED, BLUE])))),
   await small.clone().jpeg({ progressive: true, quality: 95 }).toBuffer(),
-  bmp(await decode(picture)),
+  bmp(await decode(source)),
   readFileSync(join(import.meta.dirname, 'fixtures/quadrants.heic')),
   ...['quadrants.jxl', 'moving.avif', 'linear.heic'].map((name) =>
     readFileSync(join(import.meta.dirname, 'fixtures', name)),
   ),
   ico([
     [8, { bits: 4, palette: [RED], at: () => 0 }],
-    [4, picture],
+    [4, source],
   ]),
-  withPngChunks(picture, { cICP: Buffer.from([9, 16, 0, 1]), gAMA: [1], cHRM: [1, 2, 3, 4, 5, 6, 7, 8] }),
+  withPngChunks(source, { cICP: Buffer.from([9, 16, 0, 1]), gAMA: [1], cHRM: [1, 2, 3, 4, 5, 6, 7, 8] }),
   gzipSync('<svg viewBox="0 0 4 4"><g/></svg>'),
   Buffer.from('<?xml version="1.0"?><!-- c --><svg width="2.5cm" height="10" viewBox="0 0 4 4"/>'),
 ];
@@ -166,7 +166,7 @@ const damaged = (...kinds) =>
     for (const [at, value] of edits) bytes[at % bytes.length] = value;
     return { bytes, metadata: unlessRefused(() => probe(bytesOfBuffer(bytes))) };
   });
-/** A decoder may refuse with a plain error, or for a read past the end. Any other is a fault of its own. */
+/** A decoder may throw a plain error, or one for a read past the end. Any other error is a bug in the decoder. */
 const orRefusal = (error) => expect(['Error', 'RangeError', 'GravureError']).toContain(error.name);
 const grainy = await textured(24, 24).gif({ effort: 1 }).toBuffer();
 

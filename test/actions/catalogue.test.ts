@@ -21,7 +21,7 @@ import {
 } from '../support/images.js';
 import { site } from '../support/site.js';
 
-const { picture, json, status } = site({
+const { image, json, status } = site({
   'q.png': await png(quadrants(120, 80)),
   'q.jpg': await jpeg(quadrants(120, 80)),
   'flat.png': await png(solid([100, 150, 200], 300, 100)),
@@ -57,7 +57,7 @@ describe('geometry', () => {
     ['resize=100&dpr=3', [120, 80]],
     ['resize=50%&resize=50%', [30, 20]],
   ])('%s changes 120×80 to %j', async (query, size) => {
-    expect((await picture(`/q.png?${query}`)).size).toEqual(size);
+    expect((await image(`/q.png?${query}`)).size).toEqual(size);
   });
 
   test.each([
@@ -68,7 +68,7 @@ describe('geometry', () => {
     ['cropZoom=30,80,,left', [RED, RED, BLUE, BLUE]],
     ['cropZoom=120,20,,center,bottom', [BLUE, YELLOW, BLUE, YELLOW]],
     ['crop=60,0,60,80&rotate=180', [YELLOW, YELLOW, GREEN, GREEN]],
-  ])('%s moves the corners', async (query, corners) => expectCorners(await picture(`/q.png?${query}`), corners));
+  ])('%s moves the corners', async (query, corners) => expectCorners(await image(`/q.png?${query}`), corners));
 
   test.each([
     ['/q.png?resize=120,200', 0, undefined],
@@ -80,19 +80,19 @@ describe('geometry', () => {
     ['/q.jpg?pad=20&background=navy', 255, [0, 0, 128]],
     ['/q.png?round=30', 0, undefined],
   ])('%s fills the empty corner', async (url, alpha, colour) => {
-    const corner = (await picture(url)).at(1, 1);
+    const corner = (await image(url)).at(1, 1);
     expect(corner[3]).toBe(alpha);
     if (colour) expectColour(corner, colour);
   });
 
   test('ratio crops the largest area around the focal point', async () => {
-    expect((await picture('/q.png?ratio=16:9')).size).toEqual([120, 68]);
-    expectCorners(await picture('/q.png?focus=1,0.5&ratio=0.5'), [GREEN, GREEN, YELLOW, YELLOW]);
+    expect((await image('/q.png?ratio=16:9')).size).toEqual([120, 68]);
+    expectCorners(await image('/q.png?focus=1,0.5&ratio=0.5'), [GREEN, GREEN, YELLOW, YELLOW]);
     for (const shape of ['0:1', '1:0', 'wide', '']) expect(await status(`/q.png?ratio=${shape}`)).toBe(400);
   });
 
   test('kernel=nearest mixes no colours', async () => {
-    const made = await picture('/q.png?forceResize=480,320&kernel=nearest');
+    const made = await image('/q.png?forceResize=480,320&kernel=nearest');
     expect(new Set(Array.from({ length: 480 }, (_, x) => made.at(x, 9).join())).size).toBe(2);
   });
 });
@@ -118,14 +118,14 @@ describe('colour', () => {
     ['sharp', [100, 150, 200]],
     ['smooth=-8', [0, 0, 0]],
   ])('%s returns %j and does not change alpha', async (query, colour) => {
-    expect((await picture(`/glass.png?${query}`)).at(0, 0)).toEqual([...colour, 128]);
+    expect((await image(`/glass.png?${query}`)).at(0, 0)).toEqual([...colour, 128]);
   });
 
   test.each(['ff0000', 'navy', 'ffff00', 'black', 'white'])(
     'tint=%s keeps every grey as light as it was',
     async (hue) => {
       const greys = await png(paint(256, 1, (x) => [x, x, x]));
-      const { at } = await site({ 'greys.png': greys }).picture(`/greys.png?tint=${hue}`);
+      const { at } = await site({ 'greys.png': greys }).image(`/greys.png?tint=${hue}`);
       for (let x = 0; x < 256; x++) {
         const [r, g, b] = at(x, 0);
         expect(Math.abs(0.299 * r + 0.587 * g + 0.114 * b - x)).toBeLessThan(1.5);
@@ -134,14 +134,14 @@ describe('colour', () => {
   );
 
   test('hue rotates red toward green', async () => {
-    const [r, g, b] = (await picture('/q.png?hue=120')).at(5, 5);
+    const [r, g, b] = (await image('/q.png?hue=120')).at(5, 5);
     expect(g).toBeGreaterThan(Math.max(r, b) + 60);
   });
 
   test('normalize restores a reduced tonal range', async () => {
     const spread = ({ data }) => Math.max(...data.filter((_, at) => at % 4 === 1)) - Math.min(...data);
-    expect(spread(await picture('/grain.png?contrast=50'))).toBeLessThan(70);
-    expect(spread(await picture('/grain.png?contrast=50&normalize'))).toBeGreaterThan(220);
+    expect(spread(await image('/grain.png?contrast=50'))).toBeLessThan(70);
+    expect(spread(await image('/grain.png?contrast=50&normalize'))).toBeGreaterThan(220);
   });
 });
 
@@ -157,7 +157,7 @@ describe('filters', () => {
     ['median', [4, 4], 100],
     ['pixelate=3', [3, 5], 102],
   ])('%s sets the pixel at %j near a dot to %i', async (query, place, value) => {
-    expectColour((await picture(`/dot.png?${query}`)).at(...place), [value, value, value], 1);
+    expectColour((await image(`/dot.png?${query}`)).at(...place), [value, value, value], 1);
   });
 
   test('a filter whose window has grown with the result is still rendered', async () => {
@@ -165,25 +165,25 @@ describe('filters', () => {
   });
 
   test('gaussianBlur=n is a blur of sigma 2ⁿ, and unsharp raises local contrast', async () => {
-    expect(meanError(await picture('/q.png?gaussianBlur=2'), await picture('/q.png?blur=4'))).toBe(0);
+    expect(meanError(await image('/q.png?gaussianBlur=2'), await image('/q.png?blur=4'))).toBe(0);
     const step = ({ at }) => Math.abs(at(60, 9)[1] - at(59, 9)[1]);
-    const [crisp, soft] = [await picture('/q.png'), await picture('/q.png?blur=2')];
+    const [crisp, soft] = [await image('/q.png'), await image('/q.png?blur=2')];
     expect(step(soft)).toBeLessThan(step(crisp) / 3);
-    expect(step(await picture('/q.png?blur=2&unsharp=3'))).toBeGreaterThan(step(soft));
+    expect(step(await image('/q.png?blur=2&unsharp=3'))).toBeGreaterThan(step(soft));
   });
 });
 
 describe('layers', () => {
   test('a watermark is scaled to its percentage of the current size, and positioned', async () => {
-    const made = await picture('/q.png?watermark=image://mark.png,bottom-right,50');
+    const made = await image('/q.png?watermark=image://mark.png,bottom-right,50');
     expect([made.at(60, 50), made.at(59, 50), made.at(60, 49)]).toEqual([BLACK, BLUE, YELLOW].map((c) => [...c, 255]));
   });
 
-  test('opacity scales alpha', async () => expect((await picture('/glass.png?opacity=0.5')).at(0, 0)[3]).toBe(64));
+  test('opacity scales alpha', async () => expect((await image('/glass.png?opacity=0.5')).at(0, 0)[3]).toBe(64));
 
   test('text that looks like markup is drawn letter by letter', async () => {
     const inked = async (text) => {
-      const { data } = await picture(`/flat.png?text=${encodeURIComponent(text)},center,15,black`);
+      const { data } = await image(`/flat.png?text=${encodeURIComponent(text)},center,15,black`);
       return data.filter((value, at) => at % 4 === 2 && value < 100).length;
     };
     expect(await inked('<b>x</b> & y')).toBeGreaterThan(2 * (await inked('x y')));

@@ -98,12 +98,12 @@ test('after a kill during writes, and with truncated or garbled files, no damage
   writeFileSync(bodies[1], 'x'.repeat(500), { flag: 'r+' });
   writeFileSync(`${bodies[2]}.${first.child.pid}.0badf00d.tmp`, 'half');
   const second = await serve(root, { cache: first.cache });
-  for (const width of widths) expect((await second.picture(`/a.jpg?resize=${width}&format=png`)).width).toBe(width);
+  for (const width of widths) expect((await second.image(`/a.jpg?resize=${width}&format=png`)).width).toBe(width);
   await eventually(() => expect(pathsIn(first.cache).filter((path) => path.endsWith('.tmp'))).toEqual([]));
 });
 
 async function expectDegraded(server, cause) {
-  expect((await server.picture('/a.jpg?resize=400')).width).toBe(400);
+  expect((await server.image('/a.jpg?resize=400')).width).toBe(400);
   await eventually(async () => {
     expect((await server.health()).problems.join()).toMatch(cause);
     expect(server.logs().some(({ level, msg }) => level !== 'info' && /cache folder/.test(msg))).toBe(true);
@@ -143,13 +143,13 @@ test('a source replaced between its hashing and its render is not cached under t
   const server = await serve(own, { config: { ...TROUBLE, pool: { workers: 1 } } });
   const blocking = server.status(`/other.png?${held.query}`);
   await held.begun();
-  const response = server.picture('/swap.png?resize=20');
+  const response = server.image('/swap.png?resize=20');
   await eventually(async () => expect((await server.health()).queue).toBe(1));
   write(own, { 'swap.png': blue });
   held.release();
   await blocking;
   expectColour((await response).at(1, 1), BLUE);
-  expectColour((await server.picture('/copy.png?resize=20')).at(1, 1), RED);
+  expectColour((await server.image('/copy.png?resize=20')).at(1, 1), RED);
 });
 
 test.runIf(process.platform === 'linux')(

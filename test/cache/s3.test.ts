@@ -37,7 +37,7 @@ test('path style is on with an endpoint, unless it is turned off', async () => {
 });
 
 test('a shared tier that refuses writes is still read, and reports the problem', async () => {
-  const entry = entryOf(Buffer.from('picture'), 'image/png');
+  const entry = entryOf(Buffer.from('image'), 'image/png');
   const { address } = await listen((request, response) => {
     request.resume();
     if (request.method === 'PUT') refusal(response, 403, 'AccessDenied');

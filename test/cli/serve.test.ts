@@ -24,7 +24,7 @@ test('serve prints its layout and cache, adds a .gitignore to a new cache, and w
   const server = await serve(root, { cache: own, config: { layout: 'plain' } });
   expect(await server.status('/trip/%3Cb%3E.png')).toBe(200);
   const page = String(await server.bytes('/', { accept: 'text/html' }));
-  expect((await server.picture(find(page).src)).size).toEqual([300, 200]);
+  expect((await server.image(find(page).src)).size).toEqual([300, 200]);
   expect(page).toContain('--playground');
   for (const more of [{ host: 'img.example.com' }, { 'x-forwarded-for': '192.0.2.1' }])
     expect(await server.status('/', { accept: 'text/html', ...more })).toBe(404);
@@ -70,7 +70,7 @@ test('serve frames repeated hits correctly on one connection, whatever is reques
 test('SIGTERM turns readiness off, and lets the requests in flight finish', async () => {
   const [server, held] = [await serve(root, { config: { ...TROUBLE, server: { drain_seconds: 2 } } }), trouble('hold')];
   expect(await server.status('/_gravure/ready')).toBe(200);
-  const response = server.picture(`/a.jpg?${held.query}`);
+  const response = server.image(`/a.jpg?${held.query}`);
   await held.begun();
   const exited = server.stop();
   await eventually(async () => expect(await server.status('/_gravure/ready')).toBe(503));
@@ -82,7 +82,7 @@ test('SIGTERM turns readiness off, and lets the requests in flight finish', asyn
 
 test('in a shutdown, queued requests get 503s while the running render finishes', async () => {
   const [server, held] = [await serve(root, { config: { ...TROUBLE, pool: { workers: 1 } } }), trouble('hold')];
-  const running = server.picture(`/a.jpg?${held.query}`);
+  const running = server.image(`/a.jpg?${held.query}`);
   await held.begun();
   const queued = [10, 11, 12].map((width) => server.json(`/a.jpg?resize=${width}`));
   await eventually(async () => expect((await server.health()).queue).toBe(3));

@@ -47,7 +47,7 @@ async function startNginx(service) {
 }
 
 async function expectQuadrants(server, url, format, size) {
-  const made = await server.picture(url);
+  const made = await server.image(url);
   expect([made.format, made.size], url).toEqual([format, size]);
   expectCorners(made, undefined, 24);
 }
@@ -64,11 +64,11 @@ describe('one node', () => {
     expect(heic.size).toEqual([300, 200]);
     expectCorners(heic);
 
-    const frame = await node.picture('/clip.mp4?frame=0.7&resize=320');
+    const frame = await node.image('/clip.mp4?frame=0.7&resize=320');
     expect(frame.size).toEqual([320, 180]);
     expectColour(frame.at(160, 90), GREEN, 16);
 
-    const page = await node.picture('/report.pdf?page=2&resize=300&format=png');
+    const page = await node.image('/report.pdf?page=2&resize=300&format=png');
     expect(page.size).toEqual([300, 400]);
     expectColour(page.at(150, 300), [0, 0, 255]);
     // The page's white text needs a font from the image.
@@ -80,7 +80,7 @@ describe('one node', () => {
   test('finds a face', async () => {
     const node = await startNode(services.gravure);
     // The cheek of the drawn person, who stands in a corner.
-    expectColour((await node.picture('/person.png?cropFace=100,100,0')).at(30, 58), [241, 201, 168], 24);
+    expectColour((await node.image('/person.png?cropFace=100,100,0')).at(30, 58), [241, 201, 168], 24);
   });
 
   test('runs as a user that is not root, on a read-only root', async () => {
@@ -182,7 +182,7 @@ describe('a limit of 512 MB', () => {
     const node = await startLimited();
     const quadrantsOf = (source, format, width) =>
       expectQuadrants(node, `/${source}?resize=${width}&format=${format}`, format, [width, (width * 2) / 3]);
-    const widthOf = async (url, width) => expect((await node.picture(`${url}&resize=${width}`)).width).toBe(width);
+    const widthOf = async (url, width) => expect((await node.image(`${url}&resize=${width}`)).width).toBe(width);
     const requests = Array.from({ length: 20 }, (_, round) => 30 * round).flatMap((more) => [
       () => quadrantsOf('large.jpg', 'jpeg', 2400 + more),
       () => quadrantsOf('large.jpg', 'avif', 300 + more),

@@ -25,7 +25,7 @@ const files = {
   'aimed.png': await png(paint(600, 300, spot)),
   'aimed.png.meta.yaml': 'focus: [0.9, 0.2]',
 };
-const { gravure, picture, bytes, header, json } = site(files, {
+const { gravure, image, bytes, header, json } = site(files, {
   config: { presets: { card: 'cropZoom=60,40&format=webp&classes=card', dark: 'preset=card&negate' } },
 });
 
@@ -45,14 +45,14 @@ describe('format=auto', () => {
     ['move.gif', 'image/avif', 'gif'],
   ])('of %s for %s is %s', async (name, accept, format) => {
     const url = `/${name}?resize=30&format=auto`;
-    const made = await picture(url, { accept });
+    const made = await image(url, { accept });
     expect([made.format, await header(url, 'vary', { accept })]).toEqual([format, 'Accept']);
     expect(made.meta.pages ?? 1).toBe(name === 'move.gif' ? 2 : 1);
   });
 
   test('keeps alpha, and can be the default', async () => {
     const automatic = site(files, { config: { images: { default_format: 'auto' } } });
-    const made = await automatic.picture(automatic.gravure.media['glass.png'].url(), { accept: 'image/avif' });
+    const made = await automatic.image(automatic.gravure.media['glass.png'].url(), { accept: 'image/avif' });
     expect(made.format).toBe('avif');
     expectColour(made.at(9, 9), [...RED, 128]);
   });
@@ -61,13 +61,13 @@ describe('format=auto', () => {
 describe('encoding', () => {
   test.each(['webp', 'avif'])('lossless %s loses nothing', async (format) => {
     const crop = '/busy.png?crop=0,0,80,80';
-    expect(meanError(await picture(`${crop}&format=${format}&lossless`), await picture(crop))).toBe(0);
+    expect(meanError(await image(`${crop}&format=${format}&lossless`), await image(crop))).toBe(0);
   });
 
   test('JPEG is baseline unless progressive is requested, and a palette limits a PNG', async () => {
-    expect((await picture('/a.jpg?resize=90')).meta.isProgressive).toBe(false);
-    expect((await picture('/a.jpg?resize=90&enableProgressive')).meta.isProgressive).toBe(true);
-    const { data } = await picture('/busy.png?resize=90&palette=16');
+    expect((await image('/a.jpg?resize=90')).meta.isProgressive).toBe(false);
+    expect((await image('/a.jpg?resize=90&enableProgressive')).meta.isProgressive).toBe(true);
+    const { data } = await image('/busy.png?resize=90&palette=16');
     expect(new Set(new Uint32Array(new Uint8Array(data).buffer)).size).toBeLessThanOrEqual(16);
   });
 
@@ -78,7 +78,7 @@ describe('encoding', () => {
     ['chroma=444', '4:4:4'],
     ['chroma=444&chroma=auto', '4:2:0'],
   ])('a JPEG with %s has its colours in %s', async (query, subsampling) => {
-    expect((await picture(`/a.jpg?${query}`)).meta.chromaSubsampling).toBe(subsampling);
+    expect((await image(`/a.jpg?${query}`)).meta.chromaSubsampling).toBe(subsampling);
   });
 
   test('an AVIF has its colours in 4:4:4, unless chroma says otherwise', async () => {
@@ -108,7 +108,7 @@ describe('encoding', () => {
 });
 
 describe('a focal point', () => {
-  const showsSpot = async (url) => (await picture(url)).data.some((value, at) => at % 4 === 1 && value < 50);
+  const showsSpot = async (url) => (await image(url)).data.some((value, at) => at % 4 === 1 && value < 50);
 
   test.each([
     '',
@@ -142,7 +142,7 @@ test('an image from a kept reduction is as accurate as one from the source', asy
   const direct = site(large, { config: { pool: { reductions: 0 } } });
   const keeping = site(large, { config: { pool: { workers: 1 } } });
   await keeping.bytes('/big.jpg?resize=300');
-  const [a, b] = [await direct.picture('/big.jpg?resize=330'), await keeping.picture('/big.jpg?resize=330')];
+  const [a, b] = [await direct.image('/big.jpg?resize=330'), await keeping.image('/big.jpg?resize=330')];
   expect(a.bytes.equals(b.bytes)).toBe(false);
   expect(meanError(b, { data: exact })).toBeLessThan(1.25 * meanError(a, { data: exact }));
 });
@@ -163,15 +163,12 @@ describe('a progressive JPEG', async () => {
     );
     const exact = await decode(await png(sharp(await png(sharp(fine))).resize(480)));
     const errors = await Promise.all(
-      [quick, direct].map(async (each) => meanError(await each.picture('/p.jpg?resize=480'), exact)),
+      [quick, direct].map(async (each) => meanError(await each.image('/p.jpg?resize=480'), exact)),
     );
     expect(errors[0]).not.toBe(errors[1]);
     expect(errors[0]).toBeLessThan(1.1 * errors[1]);
     expect(
-      meanError(
-        await quick.picture('/p.jpg?resize=480&format=png'),
-        await direct.picture('/p.jpg?resize=480&format=png'),
-      ),
+      meanError(await quick.image('/p.jpg?resize=480&format=png'), await direct.image('/p.jpg?resize=480&format=png')),
     ).toBe(0);
   });
 });

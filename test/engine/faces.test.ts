@@ -40,7 +40,7 @@ const root = folder({
   'texture.png': await png(textured(500, 400)),
   'flat.png': await png(solid(RED, 1, 300)),
 });
-const { gravure, cache, picture, bytes, json, header } = site(
+const { gravure, cache, image, bytes, json, header } = site(
   {},
   { root, config: { dialects: ['imgix'], pool: { workers: 1 }, server: { playground: true } } },
 );
@@ -64,8 +64,8 @@ const headsIn = (crop) =>
 
 describe('focus=faces', () => {
   test('keeps the heads that a centred banner cuts off', async () => {
-    expect(headsIn(await picture('/group.png?cropZoom=900,200'))).toEqual([]);
-    expect(headsIn(await picture('/group.png?focus=faces&cropZoom=900,200'))).toEqual([0, 2, 3]);
+    expect(headsIn(await image('/group.png?cropZoom=900,200'))).toEqual([]);
+    expect(headsIn(await image('/group.png?focus=faces&cropZoom=900,200'))).toEqual([0, 2, 3]);
   });
 
   test.each([
@@ -79,12 +79,12 @@ describe('focus=faces', () => {
     ['cropZoom=900,200,,left', [0, 2, 3]],
     ['cropZoom=900,200,,,bottom', []],
   ])('with %s keeps the heads %j', async (query, heads) => {
-    expect(headsIn(await picture(`/group.png?${query}&focus=faces`))).toEqual(heads);
+    expect(headsIn(await image(`/group.png?${query}&focus=faces`))).toEqual(heads);
   });
 
   test('follows an oblique rotation', async () => {
     const [whole, crop] = await Promise.all(
-      ['', '&ratio=1:7'].map((query) => picture(`/group.png?focus=faces&rotate=-30${query}`)),
+      ['', '&ratio=1:7'].map((query) => image(`/group.png?focus=faces&rotate=-30${query}`)),
     );
     expect(hairIn(crop)[3]).toBe(hairIn(whole)[3]);
   });
@@ -108,12 +108,12 @@ describe('focus=faces', () => {
     'places /%s as the plain image',
     async (start) => {
       const query = 'focus=faces&cropZoom=60,150&format=png';
-      expect(meanError(await picture(`/${start}${query}`), await picture(`/group.png?${query}`))).toBeLessThan(5);
+      expect(meanError(await image(`/${start}${query}`), await image(`/group.png?${query}`))).toBeLessThan(5);
     },
   );
 
   test('keeps the frames of an animation', async () => {
-    const crop = await picture('/moving.webp?focus=faces&ratio=400:600&lossless');
+    const crop = await image('/moving.webp?focus=faces&ratio=400:600&lossless');
     expect([crop.meta.pages, headsIn(crop)]).toEqual([2, [0, 2, 3]]);
   });
 
@@ -140,9 +140,9 @@ describe('focus=faces', () => {
   });
 
   test("puts the face at a sidecar's focal point before larger ones, and still keeps all that fit", async () => {
-    expect(headsIn(await picture('/chosen.png?focus=faces&flip=0,1&ratio=120:600'))).toEqual([2]);
-    expect(headsIn(await picture('/chosen.png?focus=faces&ratio=400:600'))).toEqual([0, 2, 3]);
-    expect(headsIn(await picture('/chosen.png?focus=auto&ratio=120:600'))).toEqual([3]);
+    expect(headsIn(await image('/chosen.png?focus=faces&flip=0,1&ratio=120:600'))).toEqual([2]);
+    expect(headsIn(await image('/chosen.png?focus=faces&ratio=400:600'))).toEqual([0, 2, 3]);
+    expect(headsIn(await image('/chosen.png?focus=auto&ratio=120:600'))).toEqual([3]);
   });
 
   test('takes no second argument', async () => {
@@ -154,7 +154,7 @@ describe('cropFace', () => {
   const shareOfHair = (crop, look) => hairIn(crop)[look] / (crop.width * crop.height);
 
   test.each(['200,200', '120,240', '300,100'])('=%s has that size, and the largest head whole', async (size) => {
-    const crop = await picture(`/group.png?cropFace=${size}`);
+    const crop = await image(`/group.png?cropFace=${size}`);
     expect(String(crop.size)).toBe(size);
     const side = Math.min(...crop.size);
     expect(hairIn(crop)[3] / side ** 2).toBeGreaterThan(0.03);
@@ -162,9 +162,7 @@ describe('cropFace', () => {
   });
 
   test('shows more around the face with more padding, up to the whole image', async () => {
-    const crops = await Promise.all(
-      [0.75, 1.5, 10].map((padding) => picture(`/group.png?cropFace=600,600,${padding}`)),
-    );
+    const crops = await Promise.all([0.75, 1.5, 10].map((padding) => image(`/group.png?cropFace=600,600,${padding}`)));
     const [near, far, whole] = crops.map((crop) => shareOfHair(crop, 3));
     expect(near / far).toBeCloseTo((4 / 2.5) ** 2, 0);
     expect(whole).toBe(allHair[3] / 600 ** 2);
@@ -173,7 +171,7 @@ describe('cropFace', () => {
   test('frames the largest face that an earlier crop has left', async () => {
     for (const margin of [0, 300])
       expect(
-        shareOfHair(await picture(`/group.png?crop=265,0,600,600&pad=${margin}&cropFace=200,200`), 2),
+        shareOfHair(await image(`/group.png?crop=265,0,600,600&pad=${margin}&cropFace=200,200`), 2),
       ).toBeGreaterThan(0.03);
   });
 
@@ -182,15 +180,13 @@ describe('cropFace', () => {
     ['0.37,0.12', 2],
     ['0.9,0.9', 3],
   ])('with the focal point %s frames the face that it is on, or else the largest', async (point, look) => {
-    expect(shareOfHair(await picture(`/group.png?focus=${point}&flip=0,1&cropFace=200,200`), look)).toBeGreaterThan(
-      0.03,
-    );
+    expect(shareOfHair(await image(`/group.png?focus=${point}&flip=0,1&cropFace=200,200`), look)).toBeGreaterThan(0.03);
   });
 
   test('has a known size in markup without a search, and each srcset width shows the same', async () => {
-    const image = find(gravure.media['group.png'].cropFace(120, 120).derivatives([60]).html());
-    expect(image).toMatchObject({ width: '120', height: '120' });
-    const [small, own] = await Promise.all(candidates(image.srcset).map(({ url }) => picture(url)));
+    const img = find(gravure.media['group.png'].cropFace(120, 120).derivatives([60]).html());
+    expect(img).toMatchObject({ width: '120', height: '120' });
+    const [small, own] = await Promise.all(candidates(img.srcset).map(({ url }) => image(url)));
     expect(meanError(small, await decode(await png(sharp(own.bytes).resize(60))))).toBeLessThan(3);
   });
 
@@ -244,15 +240,15 @@ describe('without the packages', async () => {
   );
 
   test('check warns of the pages and sidecars that need face detection', async () => {
-    const [image, page] = [frames[0], '![a](a.png?cropFace=9,9) ![c](c.png?focus=auto&ratio=1)'];
+    const [source, page] = [frames[0], '![a](a.png?cropFace=9,9) ![c](c.png?focus=auto&ratio=1)'];
     const sidecar = 'image: { filters: { default: [[cropFace, 9, 9]] } }';
     const cwd = folder({
       'index.md': page,
-      'a.png': image,
-      'b.png': image,
+      'a.png': source,
+      'b.png': source,
       'b.png.meta.yaml': sidecar,
-      'c.png': image,
-      'd.png': image,
+      'c.png': source,
+      'd.png': source,
       'd.png.meta.yaml': 'focus: faces',
     });
     const { code, err } = await exec(process.execPath, [command, 'check', '--root', cwd], { cwd });
@@ -267,14 +263,14 @@ describe('without the packages', async () => {
   });
 
   test('a sidecar with focus: faces breaks no other action', async () => {
-    expect((await bare.picture('/aimed.png?resize=90')).size).toEqual([90, 60]);
+    expect((await bare.image('/aimed.png?resize=90')).size).toEqual([90, 60]);
   });
 
   test('focus=auto still finds the people, and an off-centre subject', async () => {
-    expect(headsIn(await bare.picture('/group.png?focus=auto&ratio=400:600'))).toEqual([0, 2, 3]);
-    expect(headsIn(await bare.picture('/group.png?focus=auto&ratio=900:300'))).toEqual([0, 2, 3]);
+    expect(headsIn(await bare.image('/group.png?focus=auto&ratio=400:600'))).toEqual([0, 2, 3]);
+    expect(headsIn(await bare.image('/group.png?focus=auto&ratio=900:300'))).toEqual([0, 2, 3]);
     const reds = ({ data }) => data.filter((level, at) => at % 4 === 0 && level === RED[0]).length;
-    expect(reds(await bare.picture('/nobody.png?focus=auto&ratio=1:2'))).toBe(reds(await bare.picture('/nobody.png')));
+    expect(reds(await bare.image('/nobody.png?focus=auto&ratio=1:2'))).toBe(reds(await bare.image('/nobody.png')));
   });
 
   test('only a URL with focus=auto has another version', async () => {

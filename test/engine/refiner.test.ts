@@ -132,7 +132,7 @@ test('a source that changes meanwhile gets no final of its old content', async (
   const origin = site(files, { config });
   const { release } = await holdFinal(origin);
   write(origin.root, { 'a.jpg': await jpeg(solid(BLUE)) });
-  await eventually(async () => expectColour((await origin.picture('/a.jpg')).at(1, 1), BLUE));
+  await eventually(async () => expectColour((await origin.image('/a.jpg')).at(1, 1), BLUE));
   release();
   await untilIdle(origin);
   expect([await metric(origin, 'finals_total'), await metric(origin, 'final_failures_total')]).toEqual([0, 0]);

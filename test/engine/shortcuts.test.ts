@@ -21,9 +21,9 @@ const between = (min, max) => fc.integer({ min, max });
 
 describe('decoding', () => {
   const SAVED = {
-    baseline: (image, quality) => image.jpeg({ quality, chromaSubsampling: quality % 2 ? '4:2:0' : '4:4:4' }),
-    progressive: (image, quality) => image.jpeg({ quality: 85 + (quality % 12), progressive: true }),
-    png: (image) => image.png({ compressionLevel: 1 }),
+    baseline: (pipeline, quality) => pipeline.jpeg({ quality, chromaSubsampling: quality % 2 ? '4:2:0' : '4:4:4' }),
+    progressive: (pipeline, quality) => pipeline.jpeg({ quality: 85 + (quality % 12), progressive: true }),
+    png: (pipeline) => pipeline.png({ compressionLevel: 1 }),
   };
   /** The allowed error in levels, before encoding. Black on white is worst. JPEG encoding adds more than this. */
   const WORST = { photo: 9, chart: 13, stripes: 11, screenshot: 11, text: 16 };
@@ -90,15 +90,15 @@ describe('decoding', () => {
 });
 
 describe('saving bytes', () => {
-  const { root, picture } = site({});
+  const { root, image } = site({});
   /** For each format: how to write a well-compressed source, and the action that turns size optimisations off. */
   const COMPACT = {
-    png: [(image) => image.png({ compressionLevel: 9 }), 'lossless'],
-    'palette.png': [(image) => image.png({ palette: true, effort: 2, dither: 0 }), 'lossless'],
-    jpg: [(image, quality) => image.jpeg({ quality }), 'quality=85'],
-    webp: [(image, quality) => image.webp({ quality, effort: 2 }), 'quality=80'],
-    'lossless.webp': [(image) => image.webp({ lossless: true, effort: 1 }), 'quality=80'],
-    avif: [(image, quality) => image.avif({ quality: quality - 20, effort: 0 }), 'quality=50'],
+    png: [(pipeline) => pipeline.png({ compressionLevel: 9 }), 'lossless'],
+    'palette.png': [(pipeline) => pipeline.png({ palette: true, effort: 2, dither: 0 }), 'lossless'],
+    jpg: [(pipeline, quality) => pipeline.jpeg({ quality }), 'quality=85'],
+    webp: [(pipeline, quality) => pipeline.webp({ quality, effort: 2 }), 'quality=80'],
+    'lossless.webp': [(pipeline) => pipeline.webp({ lossless: true, effort: 1 }), 'quality=80'],
+    avif: [(pipeline, quality) => pipeline.avif({ quality: quality - 20, effort: 0 }), 'quality=50'],
   };
   let saved = 0;
 
@@ -113,7 +113,7 @@ describe('saving bytes', () => {
         write(root, { [`${name}${run}.${ending}`]: await save(subject(name, seed, 400, 280), quality).toBuffer() });
         const url = `/${name}${run}.${ending}?resize=${width}`;
         const [made, plain, exact] = await Promise.all(
-          ['', usual, 'format=png&lossless'].map((more) => picture(`${url}&${more}`)),
+          ['', usual, 'format=png&lossless'].map((more) => image(`${url}&${more}`)),
         );
         saved += made.bytes.length < 0.9 * plain.bytes.length;
         expect(worstBlock(made, exact), url).toBeLessThan(worstBlock(plain, exact) + 8);
@@ -126,7 +126,7 @@ describe('saving bytes', () => {
 });
 
 describe('animations with several palettes', () => {
-  const { root, picture } = site({});
+  const { root, image } = site({});
   const [WIDTH, HEIGHT] = [240, 160];
 
   /** Each frame draws a new subject over part of the previous frame, so the canvas has the colours of all of them. */
@@ -162,8 +162,8 @@ describe('animations with several palettes', () => {
         const exact = await decode(
           await png(sharp(bytes, { animated: true }).extract({ left: 9, top: 3, width, height: 150 })),
         );
-        expect(worstBlock(await picture(`/${run}.gif?crop=9,3,${width},150`), exact), `${seed}`).toBeLessThan(1);
-        const resized = await picture(`/${run}.gif?resize=${width}`);
+        expect(worstBlock(await image(`/${run}.gif?crop=9,3,${width},150`), exact), `${seed}`).toBeLessThan(1);
+        const resized = await image(`/${run}.gif?resize=${width}`);
         for (const page of [0, 1, 2, 3]) {
           const wanted = sharp(bytes, { page }).resize(width, resized.height, { fit: 'fill' });
           const frame = await toRaster(sharp(resized.bytes, { page }));

@@ -14,15 +14,15 @@ const huge = await sharp(await quadrants(800, 520).png().toBuffer())
 test('a very large source is decoded once: after a restart, lossy sizes come from its reduction on disk', async () => {
   const [root, cache] = [folder({ 'huge.jpg': huge }), folder()];
   const first = site({}, { root, cache });
-  expectCorners(await first.picture('/huge.jpg?resize=300'));
+  expectCorners(await first.image('/huge.jpg?resize=300'));
   const entries = () => readdirSync(join(cache, 'v1'), { recursive: true }).filter((name) => name.endsWith('.sum'));
   await eventually(() => expect(entries()).toHaveLength(2));
   await first.gravure.close();
 
   const run = vi.spyOn(Pool.prototype, 'run');
   const second = site({}, { root, cache });
-  expectCorners(await second.picture('/huge.jpg?resize=500'));
-  await second.picture('/huge.jpg?resize=500&format=png');
-  await second.picture('/huge.jpg?resize=2400');
+  expectCorners(await second.image('/huge.jpg?resize=500'));
+  await second.image('/huge.jpg?resize=500&format=png');
+  await second.image('/huge.jpg?resize=2400');
   expect(run.mock.calls.map(([job]) => job.stored?.metadata.width)).toEqual([2000, undefined, undefined]);
 });

@@ -20,13 +20,13 @@ import {
 } from '../support/images.js';
 import { find, PROJECT, site, write } from '../support/site.js';
 
-const { root, gravure, picture, header, bytes } = site({});
+const { root, gravure, image, header, bytes } = site({});
 const put = async (name, content) => write(root, { [name]: await content });
 
 /** Checks both the pixels and the size in the markup. */
 async function expectQuadrants(name, tolerance) {
   const { src, width, height } = find(gravure.media[name].cropResize(60, 60).html());
-  const made = await picture(src);
+  const made = await image(src);
   expect([made.size, [width, height].map(Number)]).toEqual([
     [60, 40],
     [60, 40],
@@ -85,7 +85,7 @@ describe('formats', async () => {
   test('HEIC, which markup requests as a JPEG', async () => {
     await put('a.heic', readFileSync(join(import.meta.dirname, '../fixtures/quadrants.heic')));
     await expectQuadrants('a.heic');
-    expect((await picture(gravure.media['a.heic'].url())).format).toBe('jpeg');
+    expect((await image(gravure.media['a.heic'].url())).format).toBe('jpeg');
   });
 
   test('the media type of an original comes from its content', async () => {
@@ -95,7 +95,7 @@ describe('formats', async () => {
 
   test('grey with alpha keeps both', async () => {
     await put('grey.png', png(paint(20, 20, () => [90, 90, 90, 100]).toColourspace('b-w')));
-    expectColour((await picture('/grey.png?resize=10&colorize=50,0,0')).at(4, 4), [140, 90, 90, 100], 3);
+    expectColour((await image('/grey.png?resize=10&colorize=50,0,0')).at(4, 4), [140, 90, 90, 100], 3);
   });
 
   test.each([
@@ -106,7 +106,7 @@ describe('formats', async () => {
     [100, 20_000, 'rotate=90&cropResize=400,400', [400, 2]],
   ])('%i×%i takes %s', async (width, height, query, size) => {
     await put(`${width}x${height}.png`, png(solid(RED, width, height)));
-    const made = await picture(`/${width}x${height}.png?${query}`);
+    const made = await image(`/${width}x${height}.png?${query}`);
     expect(made.size).toEqual(size);
     expectColour(made.at(0, 0), RED);
   });
@@ -115,14 +115,14 @@ describe('formats', async () => {
     const svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 12 8"><rect width="6" height="8"/></svg>';
     await put('half.svg', svg);
     expect(String(await bytes('/half.svg?resize=600'))).toBe(svg);
-    const made = await picture('/half.svg?resize=600&format=png');
+    const made = await image('/half.svg?resize=600&format=png');
     expect([made.size, made.at(298, 9)[3], made.at(301, 9)[3]]).toEqual([[600, 400], 255, 0]);
   });
 
   test('transparency becomes white in a JPEG, with no dark fringe', async () => {
     await put('cut.png', png(paint(200, 200, (x) => (x < 101 ? [255, 255, 255, 255] : [0, 0, 0, 0]))));
     for (const query of ['resize=33', 'blur=3', 'rotate=10'])
-      expect(Math.min(...new Set((await picture(`/cut.png?${query}&format=jpg`)).data))).toBeGreaterThan(248);
+      expect(Math.min(...new Set((await image(`/cut.png?${query}&format=jpg`)).data))).toBeGreaterThan(248);
   });
 });
 
@@ -131,13 +131,13 @@ describe('metadata', async () => {
   const files = { 'm.jpg': await jpeg(solid(RED).withExif(exif).withIccProfile('p3')) };
 
   test('is dropped', async () => {
-    const { meta } = await site(files).picture('/m.jpg?resize=30');
+    const { meta } = await site(files).image('/m.jpg?resize=30');
     expect([meta.exif, meta.icc, meta.xmp]).toEqual([undefined, undefined, undefined]);
   });
 
   test('keeps copyright and a wide profile by setting, but never camera or location', async () => {
     const kept = site(files, { config: { images: { keep_copyright: true, keep_profile: true } } });
-    const made = await kept.picture('/m.jpg?resize=30');
+    const made = await kept.image('/m.jpg?resize=30');
     const { default: exifr } = await import('exifr');
     expect(Object.keys(await exifr.parse(made.bytes)).filter((tag) => /Copy|Make|GPS/.test(tag))).toEqual([
       'Copyright',
@@ -157,14 +157,14 @@ describe.each(['gif', 'webp'])('an animated %s', async (format) => {
     ['negate&crop=5,5,30,10&rotate=90', [10, 30]],
     ['negate&blur=4&flip=1,0&format=webp', [60, 40]],
   ])('keeps its frames, delays and loop through %s', async (query, size) => {
-    const made = await picture(`/move.${format}?${query}`);
+    const made = await image(`/move.${format}?${query}`);
     expect([made.size, made.meta.pages, made.meta.delay, made.meta.loop]).toEqual([size, 3, [50, 120, 300], 3]);
     for (const [frame, colour] of [RED, GREEN, BLUE].entries())
       expectColour(made.at(2, frame * made.height), negative(colour), 10);
   });
 
   test('returns its first frame as a JPEG', async () => {
-    const made = await picture(`/move.${format}?format=jpg`);
+    const made = await image(`/move.${format}?format=jpg`);
     expect(made.size).toEqual([60, 40]);
     expectColour(made.at(9, 39), RED);
   });
@@ -184,6 +184,6 @@ describe('names', () => {
     ['NFD', 'NFC'],
   ])('stored in %s are found in %s', async (stored, asked) => {
     await put(`été ${stored}/café.png`.normalize(stored), png(quadrants()));
-    expectCorners(await picture(encodeURI(`/été ${stored}/café.png?resize=60`.normalize(asked))));
+    expectCorners(await image(encodeURI(`/été ${stored}/café.png?resize=60`.normalize(asked))));
   });
 });

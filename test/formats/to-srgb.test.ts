@@ -5,11 +5,11 @@ import { ADOBE_RGB, iccChunk, LINEAR_GREY, withPngChunks, withProfile } from '..
 import { expectColour, jpeg, png, solid } from '../support/images.js';
 import { PROJECT, site, write } from '../support/site.js';
 
-const { root, picture } = site({});
+const { root, image } = site({});
 let count = 0;
 async function shown(bytes, query = 'resize=20&format=png') {
   write(root, { [`${++count}.png`]: await bytes });
-  return (await picture(`/${count}.png?${query}`)).at(3, 3);
+  return (await image(`/${count}.png?${query}`)).at(3, 3);
 }
 const stated = async (colour, chunks) => shown(withPngChunks(await png(solid(colour)), chunks));
 const codes = (primaries, transfer) => ({ cICP: Buffer.from([primaries, transfer, 0, 1]) });
@@ -53,7 +53,7 @@ test('a HEIC that declares its colour space by codes is converted', async () => 
 describe('colour profiles are converted to sRGB', () => {
   const colourOf = async (name, content, query = 'resize=20') => {
     write(root, { [name]: await content });
-    const made = await picture(`/${name}?${query}`);
+    const made = await image(`/${name}?${query}`);
     expect(made.meta.icc).toBeUndefined();
     return made.at(5, 5);
   };

@@ -28,7 +28,7 @@ const root = folder({
   'a b+ü.png': await png(quadrants()),
 });
 const dialects = ['imgix', 'ipx'];
-const { gravure, picture, bytes, json, header, tier } = site({}, { root, config: { dialects } });
+const { gravure, image, bytes, json, header, tier } = site({}, { root, config: { dialects } });
 const imgix = (options) => new ImgixClient({ domain: 'img.example.com', ...options });
 
 describe('imgix', () => {
@@ -52,14 +52,14 @@ describe('imgix', () => {
     [{ rot: 10, w: 150 }, [150, 100], all],
     [{ w: 100, h: 400, fit: 'fill', bg: 'F00F' }, [100, 400], Array(4).fill([0, 0, 255])],
   ])('%j', async (parameters, size, corners) => {
-    const result = await picture(imgix().buildURL('q.png', parameters));
+    const result = await image(imgix().buildURL('q.png', parameters));
     expect(result.size).toEqual(size);
     expectCorners(result, corners);
   });
 
   test('a rotated image has no empty corner, and blur blurs', async () => {
-    expectColour((await picture('/q.png?rot=20')).at(0, 0), RED);
-    expect((await picture('/q.png?w=300&blur=50')).at(146, 20)[1]).toBeGreaterThan(60);
+    expectColour((await image('/q.png?rot=20')).at(0, 0), RED);
+    expect((await image('/q.png?w=300&blur=50')).at(146, 20)[1]).toBeGreaterThan(60);
   });
 
   test('the order does not matter, and the cache is shared with our own actions', async () => {
@@ -103,10 +103,10 @@ describe('imgix', () => {
 
   test('auto may repeat, and only its format negotiates', async () => {
     const accept = { accept: 'image/webp' };
-    const both = await picture('/w.png?w=90&format=webp&quality=45');
+    const both = await image('/w.png?w=90&format=webp&quality=45');
     for (const query of ['auto=format&auto=compress', 'auto=compress&auto=format', 'auto=compress,%20format,'])
       expect(await bytes(`/w.png?w=90&${query}`, accept), query).toEqual(both.bytes);
-    expect((await picture('/w.png?w=90&auto=compress', accept)).format).toBe('png');
+    expect((await image('/w.png?w=90&auto=compress', accept)).format).toBe('png');
     expect(await header('/w.png?w=90&auto=compress', 'vary', accept)).toBeNull();
   });
 
@@ -128,8 +128,8 @@ describe('imgix', () => {
       const url = `/w.png?w=9&h=9&fit=fill&${encodeURIComponent(alias)}=7.5x`;
       expect(await json(url), alias).toMatchObject({ status: 400, action: name });
     }
-    expect((await picture('/q.png?width=60&height=60&f=crop')).size).toEqual([60, 60]);
-    expect((await picture('/q.png?width=60')).size).toEqual([60, 40]);
+    expect((await image('/q.png?width=60&height=60&f=crop')).size).toEqual([60, 60]);
+    expect((await image('/q.png?width=60')).size).toEqual([60, 40]);
   });
 
   test.each([
@@ -139,16 +139,16 @@ describe('imgix', () => {
     'dpr=2&v=202612191200&w=30',
     'w=60&grayscale&v=3fa9c1d2e4b5',
   ])("a site's own version does not turn the dialect off: %s", async (query) => {
-    expect((await picture(`/q.png?${query}`)).size).toEqual([60, 40]);
+    expect((await image(`/q.png?${query}`)).size).toEqual([60, 40]);
   });
 
   test('our own URLs keep their meaning', async () => {
-    expect((await picture('/q.png?crop=0,0,40,30&flip=0,1&dpr=1')).size).toEqual([40, 30]);
-    expect((await picture(`${gravure.media['q.png'].resize(60).url()}&w=5`)).size).toEqual([60, 40]);
-    expect((await picture(`${gravure.media['q.png'].crop(0, 0, 40, 30).url()}&m=1`)).size).toEqual([40, 30]);
-    expect((await picture('/q.png?cropZoom=40,30&v=202612191200&w=5')).size).toEqual([40, 30]);
+    expect((await image('/q.png?crop=0,0,40,30&flip=0,1&dpr=1')).size).toEqual([40, 30]);
+    expect((await image(`${gravure.media['q.png'].resize(60).url()}&w=5`)).size).toEqual([60, 40]);
+    expect((await image(`${gravure.media['q.png'].crop(0, 0, 40, 30).url()}&m=1`)).size).toEqual([40, 30]);
+    expect((await image('/q.png?cropZoom=40,30&v=202612191200&w=5')).size).toEqual([40, 30]);
     expect(await bytes('/w.png?cropZoom=200,200&width=20&t=17')).toEqual(await bytes('/w.png?cropZoom=200,200'));
-    expect((await picture('/q.png?w=60&grayscale')).at(5, 5)[1]).toBeGreaterThan(60);
+    expect((await image('/q.png?w=60&grayscale')).at(5, 5)[1]).toBeGreaterThan(60);
   });
 
   test('its signature is valid with our secret, and stays out of the log', async () => {
@@ -183,14 +183,14 @@ test.each(['imgix', 'ipx'])("unpic's URLs for %s", async (provider) => {
     height: 80,
     quality: 70,
   });
-  expect(await picture(url, { accept: 'image/webp' })).toMatchObject({ size: [80, 80], format: 'webp' });
+  expect(await image(url, { accept: 'image/webp' })).toMatchObject({ size: [80, 80], format: 'webp' });
 });
 
 describe('IPX', () => {
   const real = createIPXFetchHandler(createIPX({ storage: ipxFSStorage({ dir: root }) }));
   async function expectAsIpx(path) {
     const theirs = await decode(Buffer.from(await (await real(new Request(`http://localhost/${path}`))).arrayBuffer()));
-    const ours = await picture(`/_ipx/${path}`);
+    const ours = await image(`/_ipx/${path}`);
     expect([ours.size, ours.format]).toEqual([theirs.size, theirs.format]);
     expect(meanError(ours, theirs)).toBeLessThan(4);
   }
@@ -273,7 +273,7 @@ describe('IPX', () => {
 
 test('with no dialect, w= is ignored, and the log says once which setting enables it', async () => {
   const plain = site({}, { root });
-  for (const width of [10, 20]) expect((await plain.picture(`/q.png?w=${width}`)).size).toEqual([300, 200]);
+  for (const width of [10, 20]) expect((await plain.image(`/q.png?w=${width}`)).size).toEqual([300, 200]);
   expect(plain.logs.filter(({ msg }) => msg.includes('dialects: [imgix]'))).toHaveLength(1);
 });
 
@@ -296,16 +296,16 @@ test.each([
   const sizes = { wide: [600, 100], tall: [100, 600], tiny: [20, 10], even: [120, 80] };
   const name = /\w+(?=\.png)/.exec(url)[0];
   const config = { dialects: ['imgix', 'ipx'], security: { unsigned: 'sizes', sizes: ['64', '60x40'] } };
-  const { status, picture } = site({ [`${name}.png`]: await png(quadrants(...sizes[name])) }, { config });
-  expect(wanted === 403 ? await status(url) : (await picture(url)).size).toEqual(wanted);
+  const { status, image } = site({ [`${name}.png`]: await png(quadrants(...sizes[name])) }, { config });
+  expect(wanted === 403 ? await status(url) : (await image(url)).size).toEqual(wanted);
 });
 
 test.each(['/é b.png?w=41', '/é b.png?w=41&h=41&fit=crop&sepia&s=old', '/é b.png?sig=old&w=0.5&h=999'])(
   'sign adds an imgix signature to the imgix URL %s',
   async (url) => {
     const config = { dialects: ['imgix'], security: { secret: ['s'] } };
-    const { gravure, picture, status } = site({ 'é b.png': await png(quadrants(82, 60)) }, { config });
+    const { gravure, image, status } = site({ 'é b.png': await png(quadrants(82, 60)) }, { config });
     const signed = gravure.sign(url, { expires: new Date(4e12) });
-    expect([(await picture(signed)).width, await status(signed.replace('=4000', '=5000'))]).toEqual([41, 403]);
+    expect([(await image(signed)).width, await status(signed.replace('=4000', '=5000'))]).toEqual([41, 403]);
   },
 );

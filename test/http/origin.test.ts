@@ -9,7 +9,7 @@ import { listen } from '../support/processes.js';
 import { eventually, folder, site, write } from '../support/site.js';
 
 const photo = await jpeg(quadrants());
-const image = await png(quadrants(120, 80));
+const source = await png(quadrants(120, 80));
 const film = Buffer.from(Array.from({ length: 700_000 }, (_, at) => at % 251));
 
 /** Serves the files through a real socket, because only there do repeated hits take the fast path. */
@@ -115,22 +115,22 @@ describe('the key is the content', () => {
     const [red, blue] = await Promise.all(
       [RED, BLUE].map((tone) => solid(tone).png({ compressionLevel: 0 }).toBuffer()),
     );
-    const { root, picture, status } = await served({ 'c.png': red });
+    const { root, image, status } = await served({ 'c.png': red });
     const url = '/c.png?resize=10';
-    for (const _ of [1, 2, 3]) await picture(url);
+    for (const _ of [1, 2, 3]) await image(url);
     vi.useFakeTimers({ toFake: ['performance'] });
     later(() => vi.useRealTimers());
     vi.advanceTimersByTime(1e7);
     const twoSecondsAfter = async (change) => {
-      await picture(url);
-      await picture(url);
+      await image(url);
+      await image(url);
       change();
       vi.advanceTimersByTime(2000);
     };
     await twoSecondsAfter(() => write(root, { 'c.png': blue }));
-    expectColour((await picture(url)).at(1, 1), BLUE);
+    expectColour((await image(url)).at(1, 1), BLUE);
     await twoSecondsAfter(() => write(root, { 'c.png.meta.yaml': 'image: { filters: { default: [negate] } }' }));
-    expectColour((await picture(url)).at(1, 1), [215, 195, 35]);
+    expectColour((await image(url)).at(1, 1), [215, 195, 35]);
     await twoSecondsAfter(() => rmSync(join(root, 'c.png')));
     expect(await status(url)).toBe(404);
   });
@@ -217,7 +217,7 @@ describe('a Grav folder', () => {
 });
 
 test('download names the result, needs no signature, and escapes the name', async () => {
-  const { gravure, header } = site({ 'a.png': image, 'b.txt': 'x' }, { config: { security: { secret: 's' } } });
+  const { gravure, header } = site({ 'a.png': source, 'b.txt': 'x' }, { config: { security: { secret: 's' } } });
   const nameOf = (url) => header(url, 'content-disposition');
   expect(await nameOf('/a.png?download=1')).toBe('attachment; filename="a.png"');
   expect(await nameOf(`${gravure.media['a.png'].format('jpg').url()}&download=run.exe`)).toBe(
@@ -229,7 +229,7 @@ test('download names the result, needs no signature, and escapes the name', asyn
 });
 
 test('the fallback gets the actions, and is the same for missing and private images', async () => {
-  const files = { 'none.png': await png(solid(BLUE)), 'config/private.png': image, 'a.png': image };
+  const files = { 'none.png': await png(solid(BLUE)), 'config/private.png': source, 'a.png': source };
   const { get, json, status } = site(files, { config: { images: { fallback: 'none.png' } } });
   const [absent, hidden] = await Promise.all(
     ['/no.png', '/config/private.png'].map((path) => get(`${path}?cropZoom=20,20`)),
@@ -290,7 +290,7 @@ describe('mounted under a prefix', () => {
   });
 
   test('in Express', async () => {
-    const { picture } = await listen(express().use('/media', gravure.handler));
-    for (const _ of [1, 2, 3]) expect((await picture(gravure.media['a.jpg'].resize(21).url())).width).toBe(21);
+    const { image } = await listen(express().use('/media', gravure.handler));
+    for (const _ of [1, 2, 3]) expect((await image(gravure.media['a.jpg'].resize(21).url())).width).toBe(21);
   });
 });

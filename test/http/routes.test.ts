@@ -9,5 +9,5 @@ test('with a secret, both need the bearer token, and sign', async () => {
     expect((await post(locked, '', '', headers)).status).toBe(401);
   }
   const { url } = await locked.json('/_gravure/info/blog/a.jpg?resize=9', { authorization: 'Bearer t' });
-  expect((await locked.picture(url)).width).toBe(9);
+  expect((await locked.image(url)).width).toBe(9);
 });

@@ -9,20 +9,20 @@ import { PROJECT, site } from '../support/site.js';
 
 const NAME = 'a b+cafe\u0301%#.png';
 const security = { secret: 'pepper', unsigned: 'sizes', sizes: ['64'], qualities: [75] };
-const { picture, status } = site(
+const { image, status } = site(
   { [NAME]: await png(quadrants()), 'images/m.png': await png(quadrants()) },
   { config: { security } },
 );
 
 test("the origin accepts the builder's signatures", async () => {
-  const image = createUrlBuilder({ secret: 'pepper' });
+  const builder = createUrlBuilder({ secret: 'pepper' });
   expect(
-    (await picture(await image(NAME).zoomCrop(30, 20).text('a&b, c').enlarge(false).with('SEPIA').url())).size,
+    (await image(await builder(NAME).zoomCrop(30, 20).text('a&b, c').enlarge(false).with('SEPIA').url())).size,
   ).toEqual([30, 20]);
   expect(
     (
-      await picture(
-        await image('image://m.png')
+      await image(
+        await builder('image://m.png')
           .resize(null, 8)
           .url({ expires: new Date(Date.now() + 9e5) }),
       )
@@ -30,7 +30,7 @@ test("the origin accepts the builder's signatures", async () => {
   ).toEqual([12, 8]);
   expect(
     await status(
-      await image(NAME)
+      await builder(NAME)
         .sepia()
         .url({ expires: new Date(5000) }),
     ),
@@ -39,7 +39,7 @@ test("the origin accepts the builder's signatures", async () => {
 
 test("a locked origin accepts the loader's listed widths and qualities, and no others", async () => {
   const url = (width, quality) => createLoader({ base: '' })({ src: `/${encodeURIComponent(NAME)}`, width, quality });
-  expect((await picture(url(64, 75), { accept: 'image/webp' })).format).toBe('webp');
+  expect((await image(url(64, 75), { accept: 'image/webp' })).format).toBe('webp');
   expect(
     await Promise.all([url(64), url(65, 75), url(64, 76), `${url(64, 75)}&quality=75`].map((each) => status(each))),
   ).toEqual([200, 403, 403, 403]);

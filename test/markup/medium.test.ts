@@ -24,7 +24,7 @@ const files = {
   'images/media/thumb-zip.png': await png(solid(GREEN)),
   'config/media.yaml': 'types:\n  glb: { type: file, mime: model/gltf-binary }\n',
 };
-const { root, gravure, picture, header, json } = site(files);
+const { root, gravure, image, header, json } = site(files);
 const { media } = gravure;
 const photo = media['a.jpg'];
 const html = (name, query = '') => plain(media[name].with(query).html().replaceAll('&amp;', '&'));
@@ -116,17 +116,17 @@ describe('markup', () => {
 
   test('follows the configuration', () => {
     const config = { base_url: 'https://cdn.example/m/', images: { cache_all: true, defaults: { loading: 'lazy' } } };
-    const image = site(files, { config }).gravure.media['a.jpg'];
-    expect(find(image.html())).toMatchObject({
+    const medium = site(files, { config }).gravure.media['a.jpg'];
+    expect(find(medium.html())).toMatchObject({
       loading: 'lazy',
       src: expect.stringMatching(/^https:\/\/cdn.example\/m\/a.jpg\?cache&v=/),
     });
-    expect(find(image.loading('auto').html()).loading).toBeUndefined();
+    expect(find(medium.loading('auto').html()).loading).toBeUndefined();
   });
 
   test('sends the actions before a link to its target, and those after it to what is shown', async () => {
     const made = photo.negate().lightbox(300, 300).cropZoom(50, 50).html('Title', 'Alt');
-    const [target, shown] = [await picture(find(made, 'a').href), await picture(find(made).src)];
+    const [target, shown] = [await image(find(made, 'a').href), await image(find(made).src)];
     expect([target.size, shown.size, find(made, 'a').rel]).toEqual([[300, 200], [50, 50], 'lightbox']);
     expectColour(target.at(5, 5), [35, 225, 225]);
     expectColour(shown.at(5, 5), RED);
@@ -150,7 +150,7 @@ describe('markup', () => {
     ['a.jpg', 'sepia&', '/a.jpg'],
   ])('finds the thumbnail of %s?%s', async (name, before, path) => {
     const { src } = find(media[name].with(`${before}display=thumbnail&cropZoom=20,10`).html());
-    expect([plain(src), (await picture(src)).size]).toEqual([`${path}?cropZoom=20,10`, [20, 10]]);
+    expect([plain(src), (await image(src)).size]).toEqual([`${path}?cropZoom=20,10`, [20, 10]]);
   });
 
   test('puts a placeholder behind the image once it is ready', async () => {
@@ -165,11 +165,11 @@ describe('markup', () => {
 });
 
 test('sizes with units or fractions, and markup actions at the origin', async () => {
-  const { gravure, picture: fetched } = grav({});
+  const { gravure, image } = grav({});
   const medium = gravure.page('/').media['p.png'];
   expect(find(medium.with('width=24px').html())).toMatchObject({ width: '24', height: '16' });
   expect(find(medium.with('width=50%25').html()).width).toBe('50%');
-  expect((await fetched('/p.png?crop=0.4,0,20.5,9.4&width=wide&loading=never&derivatives=x')).size).toEqual([21, 9]);
+  expect((await image('/p.png?crop=0.4,0,20.5,9.4&width=wide&loading=never&derivatives=x')).size).toEqual([21, 9]);
 });
 
 describe('without ffmpeg and pdftoppm', () => {

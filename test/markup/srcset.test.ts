@@ -19,7 +19,7 @@ import { candidates, elements, find, site } from '../support/site.js';
 
 const NAMES = ['plain.png', 'with space.png', 'a,b,.png', 'no#1.png', '50% off.png', '%2C.png', 'crème 2x.png'];
 const source = await png(waves(900, 600));
-const { gravure, picture, status } = site({
+const { gravure, image, status } = site({
   ...Object.fromEntries(NAMES.map((name) => [name, source])),
   'dense@2x.png': source,
   'all.jpg': await jpeg(solid(RED, 100, 50)),
@@ -45,10 +45,10 @@ test('every candidate is the same image at its stated width, wherever derivative
         expect(html).toBe(media[name].with(queryOf([...chain, derivatives])).html());
 
         const { src, srcset } = find(html);
-        const main = await picture(src);
+        const main = await image(src);
         const small = async ({ bytes }) => decode(await png(sharp(bytes).resize(12, 12, { fit: 'fill' })));
         for (const { url, width } of candidates(srcset)) {
-          const made = await picture(url);
+          const made = await image(url);
           expect([made.width, made.format]).toEqual([width, main.format]);
           expect(Math.abs(made.height - (main.height * width) / main.width)).toBeLessThanOrEqual(1);
           expect(meanError(await small(made), await small(main))).toBeLessThan(5);
@@ -78,7 +78,7 @@ describe('widths', () => {
 });
 
 describe('a set of densities', () => {
-  const seen = (medium) => Promise.all(candidates(medium.srcset()).map(async ({ url }) => picture(url)));
+  const seen = (medium) => Promise.all(candidates(medium.srcset()).map(async ({ url }) => image(url)));
 
   test('uses each file for its own density, with geometry in 1x pixels', async () => {
     const made = await seen(media['all.jpg'].crop(10, 10, 40, 20));
@@ -92,7 +92,7 @@ describe('a set of densities', () => {
 
   test('makes the missing ones, and is served under the 1x name', async () => {
     expect((await seen(media['top.jpg'])).map(({ width }) => width)).toEqual([100, 200, 300]);
-    expect([(await picture('/top.jpg')).width, (await picture('/top@3x.jpg')).width]).toEqual([100, 300]);
+    expect([(await image('/top.jpg')).width, (await image('/top@3x.jpg')).width]).toEqual([100, 300]);
     expect(await status('/top@2x.jpg')).toBe(404);
   });
 });
@@ -101,7 +101,7 @@ describe('picture', () => {
   test('offers AVIF, then WebP, then the img, each with all widths', async () => {
     const parts = elements(media['plain.png'].cropZoom(80, 40).derivatives([40]).picture().html());
     expect(parts.map(({ tag, type }) => type ?? tag)).toEqual(['picture', 'image/avif', 'image/webp', 'img']);
-    const made = await Promise.all(parts.flatMap(({ srcset }) => candidates(srcset)).map(({ url }) => picture(url)));
+    const made = await Promise.all(parts.flatMap(({ srcset }) => candidates(srcset)).map(({ url }) => image(url)));
     expect(made.map(({ format, width }) => format + width).join()).toBe('avif40,avif80,webp40,webp80,png40,png80');
   });
 

@@ -73,8 +73,8 @@ test('an icon stays an icon, an APNG animated, and files without metadata are un
   expect([withTimes(7), written['dated.avif']].map((file) => file.equals(same['a.avif']))).toEqual([false, true]);
   for (const name of Object.keys(same)) expect(written[name].equals(same[name]), name).toBe(true);
   expect([written['a.png'].includes('acTL'), written['a.ico'].includes(SECRET)]).toEqual([true, false]);
-  const { picture } = site({ 'a.ico': written['a.ico'] });
-  expect(meanError(await picture('/a.ico?format=png'), await decode(noted))).toBe(0);
+  const { image } = site({ 'a.ico': written['a.ico'] });
+  expect(meanError(await image('/a.ico?format=png'), await decode(noted))).toBe(0);
 });
 
 test('a file that cannot be stripped is rendered', async () => {

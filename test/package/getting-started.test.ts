@@ -45,7 +45,7 @@ test('the commands lead from a folder of photos to a responsive page behind ngin
       await stopOrigin?.();
       stopOrigin = await leaveRunning(content, options, origin);
       if (!content.includes('--playground')) continue;
-      expect((await origin.picture('/lake.jpg?cropZoom=300,200&sepia')).size).toEqual([300, 200]);
+      expect((await origin.image('/lake.jpg?cropZoom=300,200&sepia')).size).toEqual([300, 200]);
       expect(await origin.status('/_gravure/')).toBe(200);
     } else printed = await must('bash', ['-ec', content], options);
   }
@@ -55,8 +55,8 @@ test('the commands lead from a folder of photos to a responsive page behind ngin
   expect(sources.map(({ type }) => type)).toEqual(['image/avif', 'image/webp']);
   for (const { type, srcset } of sources) {
     const [{ url, width }] = candidates(srcset);
-    expect([(await edge.picture(url)).width, await edge.header(url, 'content-type')]).toEqual([width, type]);
+    expect([(await edge.image(url)).width, await edge.header(url, 'content-type')]).toEqual([width, type]);
     expect(await edge.status(url.replace(/&sig=\w+/, ''))).toBe(403);
   }
-  expect((await edge.picture(tags.findLast(({ tag }) => tag === 'img').src)).size).toEqual([300, 200]);
+  expect((await edge.image(tags.findLast(({ tag }) => tag === 'img').src)).size).toEqual([300, 200]);
 });

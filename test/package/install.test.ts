@@ -9,13 +9,13 @@ import { clone, QUIET_NPM as env } from './clone.js';
 const MEDIA = join(PROJECT, 'test-media');
 
 async function expectToServe(program, args, options) {
-  const { port, picture, status, get } = clientOf(await freePort());
+  const { port, image, status, get } = clientOf(await freePort());
   const server = start(program, args, {
     ...options,
     env: { ...env, ...options.env, GRAVURE_CONFIG__server__port: `${port}` },
   });
   await eventually(() => status('/_gravure/health').catch(() => Promise.reject(new Error(server.err()))), 100_000);
-  expect((await picture('/lake.jpg?cropZoom=300,200&watermark&text=Hi')).size).toEqual([300, 200]);
+  expect((await image('/lake.jpg?cropZoom=300,200&watermark&text=Hi')).size).toEqual([300, 200]);
   return { ...server, status, get };
 }
 

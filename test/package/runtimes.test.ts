@@ -50,7 +50,7 @@ describe.each([
     const config = { ...TROUBLE, pool: { workers: 1, memory: '400MB' } };
     const server = await serve(folder({ 'a.jpg': photo }), { runtime, config, env: own });
     expect(await server.status(`/a.jpg?${trouble('swell').query}`)).toBe(outOfMemory);
-    expectCorners(await server.picture('/a.jpg?cropZoom=60,40&format=webp'));
+    expectCorners(await server.image('/a.jpg?cropZoom=60,40&format=webp'));
     const rewritten = await server.get(
       '/_gravure/rewrite?as=markdown',
       {},

@@ -75,7 +75,7 @@ function project(name, files, home = usual) {
 }
 
 /** Each image, by its alt text, must have loaded, and be the right half of the lake. */
-async function expectPictures(url, alts) {
+async function expectImages(url, alts) {
   const page = await browser.newPage();
   await page.route(
     (each) => each.hostname !== '127.0.0.1',
@@ -85,23 +85,23 @@ async function expectPictures(url, alts) {
   page.on('console', (message) => /^(warning|error)$/.test(message.type()) && complaints.push(message.text()));
   await eventually(async () => expect((await page.goto(url)).status()).toBe(200), 60_000);
   for (const alt of alts) {
-    const image = page.getByAltText(alt, { exact: true });
-    await image.scrollIntoViewIfNeeded();
+    const img = page.getByAltText(alt, { exact: true });
+    await img.scrollIntoViewIfNeeded();
     await eventually(
       async () =>
-        expect(await image.evaluate(({ complete, naturalWidth }) => complete && naturalWidth > 0), alt).toBe(true),
+        expect(await img.evaluate(({ complete, naturalWidth }) => complete && naturalWidth > 0), alt).toBe(true),
       30_000,
     );
-    const { currentSrc, stated } = await image.evaluate((element) => ({
+    const { currentSrc, stated } = await img.evaluate((element) => ({
       currentSrc: element.currentSrc,
       stated: element.getAttribute('width'),
     }));
-    const picture = await decode(
+    const image = await decode(
       Buffer.from(await (await fetch(currentSrc, { headers: { accept: 'image/webp' } })).arrayBuffer()),
     );
-    expect([stated, (picture.width / picture.height).toFixed(2)], alt).toEqual(['300', '0.75']);
-    expectColour(picture.corners()[0], GREEN, 16);
-    expectColour(picture.corners()[2], YELLOW, 16);
+    expect([stated, (image.width / image.height).toFixed(2)], alt).toEqual(['300', '0.75']);
+    expectColour(image.corners()[0], GREEN, 16);
+    expectColour(image.corners()[2], YELLOW, 16);
   }
   const text = await page.locator('body').innerText();
   await page.close();
@@ -115,7 +115,7 @@ describe.each(Object.entries(SITES))(
     const home = needsNewNode ? newest : usual;
     const expectPages = async (address) => {
       for (const [path, alts] of Object.entries(pages)) {
-        const text = await expectPictures(`${address}/base/${encodeURI(path)}`, alts);
+        const text = await expectImages(`${address}/base/${encodeURI(path)}`, alts);
         if (alts.includes('markdown')) expect(text).toMatch(/(?<!\*)A caption\s+!\[\]\(none.jpg\?sepia\)/);
       }
     };
@@ -194,11 +194,11 @@ test('Next.js, on a locked origin, in development and from its build', async () 
   });
   const host = '--hostname=127.0.0.1';
   const developing = await site.start(['next', 'dev', host], more);
-  await expectPictures(developing.address, ['loader', 'server']);
+  await expectImages(developing.address, ['loader', 'server']);
   await developing.stop();
   expect(await site.run(['next', 'build'], more)).toMatchObject({ code: 0 });
   const built = await site.start(['next', 'start', host], more);
-  await expectPictures(built.address, ['loader', 'server']);
+  await expectImages(built.address, ['loader', 'server']);
   await built.stop();
   const scripts = readdirSync(join(site.cwd, '.next/static'), { recursive: true }).filter((each) =>
     each.endsWith('.js'),

@@ -15,7 +15,7 @@ const files = {
   'odd.jpg': await jpeg(waves(1003, 751)),
   'set@2x.png': await png(waves(401, 303)),
 };
-const { gravure, picture, status, tier } = site(files);
+const { gravure, image, status, tier } = site(files);
 
 async function compare(name, chain) {
   const url = `/${name}?${queryOf(chain)}&format=png`;
@@ -26,7 +26,7 @@ async function compare(name, chain) {
     expect(await status(url)).toBe(400);
     return 0;
   }
-  const made = await picture(url);
+  const made = await image(url);
   expect(made.size).toEqual([wanted.width, wanted.height]);
   return meanError(made, wanted);
 }
@@ -58,7 +58,7 @@ describe('a fused plan', () => {
           const query = queryOf(chain);
           fc.pre((await status(`/${name}?${query}`)) !== 400);
           const medium = gravure.media[name].with(query);
-          expect((await picture(medium.url())).size).toEqual([medium.width, medium.height]);
+          expect((await image(medium.url())).size).toEqual([medium.width, medium.height]);
         },
       ),
       { seed: SEED, numRuns: 80 },
@@ -92,7 +92,7 @@ describe('the cache key', () => {
   });
 
   test('differs if the order changes the image', async () => {
-    const [a, b] = [await picture('/grain.png?sepia&negate'), await picture('/grain.png?negate&sepia')];
+    const [a, b] = [await image('/grain.png?sepia&negate'), await image('/grain.png?negate&sepia')];
     expect(meanError(a, b)).toBeGreaterThan(30);
   });
 });

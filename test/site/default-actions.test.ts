@@ -3,20 +3,20 @@ import { expect, test } from 'vitest';
 import { animation, png, RED, solid } from '../support/images.js';
 import { elements, find, plain, site } from '../support/site.js';
 
-const image = await png(solid(RED, 80, 40));
+const source = await png(solid(RED, 80, 40));
 const gif = await animation('gif', [RED, RED]);
 const svg = '<svg xmlns="http://www.w3.org/2000/svg" width="80" height="40"/>';
 const withDefaults = (yaml, file = 'system', options = {}) =>
   site(
     {
-      'a.png': image,
+      'a.png': source,
       'a.gif': gif,
       'a.svg': svg,
       [`config/${file}.yaml`]: `presets: { small: cropResize=8 }\nimages:\n  defaults: ${yaml}`,
     },
     options,
   );
-const { gravure, get, picture } = withDefaults("{ cropResize: '40,40', rotate: 90, negate: , classes: shot }");
+const { gravure, get, image } = withDefaults("{ cropResize: '40,40', rotate: 90, negate: , classes: shot }");
 const urlsIn = (html) => elements(html).flatMap(({ src, href }) => src ?? href ?? []);
 
 test.each([
@@ -29,7 +29,7 @@ test.each([
   const { src, ...attributes } = find(html);
   expect(plain(src)).toBe(`/a.png?${query}`);
   expect(attributes).toEqual({ tag: 'img', alt: '', class: 'shot', width: `${size[0]}`, height: `${size[1]}` });
-  const result = await picture(src);
+  const result = await image(src);
   expect([result.size, result.at(0, 0).slice(0, 3)]).toEqual([size, [35, 225, 225]]);
   const rewritten = await get('/_gravure/rewrite?as=markdown', {}, { method: 'POST', body: text });
   expect(await rewritten.text()).toBe(html);

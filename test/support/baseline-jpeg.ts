@@ -43,7 +43,7 @@ function coded(codes, run, value) {
 
 const dot = (a, b) => a.reduce((sum, value, index) => sum + value * b[index], 0);
 
-/** `picture` is what `decode` gives. `step` scales the quantisation. */
+/** `image` is what `decode` gives. `step` scales the quantisation. */
 export function baselineJpeg({ width, height, at }, { across = 2, down = 2, grey = false, interval = 0, step = 2 }) {
   const steps = ZIGZAG.map(([u, v]) => Math.ceil(step * (1 + (u + v) / 2)));
   const sample = (channel, x, y) => {

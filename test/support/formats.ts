@@ -64,7 +64,7 @@ export function withPngChunks(png, chunks) {
 export const iccChunk = (profile) => Buffer.concat([Buffer.from('p\0\0'), deflateSync(profile)]);
 
 /** An icon file with these images: each a PNG, or `{ bits, at }` for a bitmap whose `at` gives blue first, or an index. */
-export function ico(pictures) {
+export function ico(images) {
   const bitmap = (side, { bits, palette = [], at, hidden = () => false }) => {
     const head = Buffer.alloc(40);
     for (const [offset, value] of [
@@ -93,16 +93,16 @@ export function ico(pictures) {
       rows(1, hidden),
     ]);
   };
-  const bodies = pictures.map(([side, picture]) => (Buffer.isBuffer(picture) ? picture : bitmap(side, picture)));
-  let offset = 6 + 16 * pictures.length;
+  const bodies = images.map(([side, image]) => (Buffer.isBuffer(image) ? image : bitmap(side, image)));
+  let offset = 6 + 16 * images.length;
   const entries = bodies.map((body, index) => {
-    const entry = Buffer.alloc(16, 0).fill(pictures[index][0] & 255, 0, 2);
+    const entry = Buffer.alloc(16, 0).fill(images[index][0] & 255, 0, 2);
     entry.writeUInt32LE(body.length, 8);
     entry.writeUInt32LE(offset, 12);
     offset += body.length;
     return entry;
   });
-  return Buffer.concat([Buffer.from([0, 0, 1, 0, pictures.length, 0]), ...entries, ...bodies]);
+  return Buffer.concat([Buffer.from([0, 0, 1, 0, images.length, 0]), ...entries, ...bodies]);
 }
 
 /** A black PNG of one bit a pixel: any size in a few kilobytes. */

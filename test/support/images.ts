@@ -37,8 +37,8 @@ export const textured = (width, height) =>
     return [60 + (130 * x) / width + grain, 128 + 70 * Math.sin(y / 40) + grain, 120 + 60 * Math.cos(x / 55) - grain];
   });
 
-export const jpeg = (picture) => picture.jpeg({ quality: 95, chromaSubsampling: '4:4:4' }).toBuffer();
-export const png = (picture) => picture.png().toBuffer();
+export const jpeg = (pipeline) => pipeline.jpeg({ quality: 95, chromaSubsampling: '4:4:4' }).toBuffer();
+export const png = (pipeline) => pipeline.png().toBuffer();
 
 export async function animation(format, colours, { width = 60, height = 40, ...timing } = {}) {
   const strip = paint(width, height * colours.length, (_, y) => colours[Math.floor(y / height)]);
@@ -81,10 +81,10 @@ export function expectColour(actual, wanted, tolerance = 8) {
 
 /** Requests a solid image, and checks its colour. */
 export const shows = async (server, url, colour, headers) =>
-  expectColour((await server.picture(url, headers)).at(5, 5), colour);
+  expectColour((await server.image(url, headers)).at(5, 5), colour);
 
-export function expectCorners(picture, wanted = [RED, GREEN, BLUE, YELLOW], tolerance = 12) {
-  for (const [index, colour] of picture.corners().entries()) expectColour(colour, wanted[index], tolerance);
+export function expectCorners(image, wanted = [RED, GREEN, BLUE, YELLOW], tolerance = 12) {
+  for (const [index, colour] of image.corners().entries()) expectColour(colour, wanted[index], tolerance);
 }
 
 /** The largest mean difference of a channel in any 8×8 block, of decoded images or rasters. Frames may lie below each other. */

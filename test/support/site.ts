@@ -30,7 +30,7 @@ export const filesIn = (top) =>
     .map((entry) => relative(top, join(entry.parentPath, entry.name)))
     .sort();
 
-/** Requests as a client makes them. `picture` also checks the status and decodes the answer. */
+/** Requests as a client makes them. `image` also checks the status and decodes the answer. */
 export function client(send) {
   const get = (url, headers = {}, init = {}) => send(url, { headers, redirect: 'manual', ...init });
   const bytes = async (url, headers) => {
@@ -47,7 +47,7 @@ export function client(send) {
   return {
     get,
     bytes,
-    picture: async (url, headers) => decode(await bytes(url, headers)),
+    image: async (url, headers) => decode(await bytes(url, headers)),
     status: async (url, headers) => (await head(url, headers)).status,
     header: async (url, name, headers) => (await head(url, headers)).headers.get(name),
     tier: async (url, headers) => (await head(url, headers)).headers.get('x-gravure-cache'),

@@ -32,7 +32,7 @@ const pages = {
 const { address } = await listen(async (request, response) => {
   const html = (body) => response.writeHead(200, { 'content-type': 'text/html' }).end(body);
   if (pages[request.url])
-    return html(`<!doctype html><h1>Above</h1>${pages[request.url]}<p>Text below the pictures.</p>`);
+    return html(`<!doctype html><h1>Above</h1>${pages[request.url]}<p>Text below the images.</p>`);
   if (request.url === '/unprotected') return html(script);
   // Late enough for the page to have been drawn without its images.
   await sleep(400);

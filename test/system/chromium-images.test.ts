@@ -85,7 +85,7 @@ for (const each of [
 ])
   files[`${each[2]}-${each[0]}-${each[1]}.avif`] = await avif(each);
 
-const { gravure, picture } = site(files);
+const { gravure, image } = site(files);
 const { address } = await listen((request, response) =>
   request.url === '/'
     ? response.end('<!doctype html><body style="margin:0;background:#808080"><img style="display:block">')
@@ -98,11 +98,11 @@ await page.goto(address);
 
 test.each(Object.keys(files))('%s looks as Chromium shows it', async (name) => {
   const size = await page.evaluate(async (src) => {
-    const image = Object.assign(document.querySelector('img'), { src });
-    await image.decode();
-    return [image.naturalWidth, image.naturalHeight];
+    const img = Object.assign(document.querySelector('img'), { src });
+    await img.decode();
+    return [img.naturalWidth, img.naturalHeight];
   }, name);
-  const ours = await picture(`/${name}?background=gray&format=png&lossless`);
+  const ours = await image(`/${name}?background=gray&format=png&lossless`);
   expect(ours.size).toEqual(size);
   const theirs = await decode(await page.screenshot({ clip: { x: 0, y: 0, width: size[0], height: size[1] } }));
   // No standard says how HDR is tone-mapped.

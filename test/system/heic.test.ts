@@ -83,8 +83,8 @@ test('of several images, the primary one is the image', async () => {
   bytes.writeUInt16BE(2, bytes.indexOf('pitm') + 8);
   write(root, { 'second.heic': bytes });
   for (const query of ['resize=40', 'format=png']) {
-    expectColour((await origin.picture(`/pair.heic?${query}`)).at(9, 9), RED);
-    expectColour((await origin.picture(`/second.heic?${query}`)).at(9, 9), BLUE);
+    expectColour((await origin.image(`/pair.heic?${query}`)).at(9, 9), RED);
+    expectColour((await origin.image(`/second.heic?${query}`)).at(9, 9), BLUE);
   }
 });
 

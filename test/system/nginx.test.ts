@@ -55,7 +55,7 @@ describe('the cache', () => {
         [{ 'accept-language': 'fr' }, BLUE],
         [{ 'x-forwarded-host': 'one.example' }, RED],
       ])
-        expectColour((await edge.picture('/a.png?resize=21', headers)).at(1, 1), colour);
+        expectColour((await edge.image('/a.png?resize=21', headers)).at(1, 1), colour);
       expect(
         await edge.header('/a.png?resize=21', 'access-control-allow-origin', { origin: 'https://a.example' }),
       ).toBe('https://a.example');
@@ -80,9 +80,9 @@ describe('the cache', () => {
       if (held.push(response) === 20) for (const each of held) each.writeHead(404).end();
     });
     const { status } = await nginx([upstream]);
-    const answers = Promise.all(Array.from({ length: 20 }, () => status('/none.png')));
+    const statuses = Promise.all(Array.from({ length: 20 }, () => status('/none.png')));
     await eventually(() => expect(held).toHaveLength(20), 20_000);
-    expect(new Set(await answers)).toEqual(new Set([404]));
+    expect(new Set(await statuses)).toEqual(new Set([404]));
   });
 
   test('is split by language only where the answer varies on it', async () => {
@@ -145,13 +145,13 @@ describe('the cache', () => {
 
   test('shows a change, and serves stale images while Gravure is down', async () => {
     const own = await serve(folder({ 'a.png': red }), { config: { http: { max_age: 1 } } });
-    const { cached, picture } = await nginx([own]);
+    const { cached, image } = await nginx([own]);
     await cached('/a.png?resize=9');
     write(own.root, { 'a.png': blue });
-    await eventually(async () => expectColour((await picture('/a.png?resize=9')).at(1, 1), BLUE));
+    await eventually(async () => expectColour((await image('/a.png?resize=9')).at(1, 1), BLUE));
     await own.stop();
     await eventually(async () => expect(await cached('/a.png?resize=9')).toBe('STALE'));
-    expectColour((await picture('/a.png?resize=9')).at(1, 1), BLUE);
+    expectColour((await image('/a.png?resize=9')).at(1, 1), BLUE);
   });
 });
 

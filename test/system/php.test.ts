@@ -9,14 +9,14 @@ import { must, serve } from '../support/processes.js';
 import { candidates, elements, folder, PROJECT, site } from '../support/site.js';
 
 const NAMES = ['a.jpg', 'a b+c&d#e%f?.jpg', 'cafe\u0301.jpg', 'лето/日本.jpg'];
-const picture = await jpeg(quadrants(301, 200));
+const source = await jpeg(quadrants(301, 200));
 const root = folder({
-  ...Object.fromEntries(NAMES.map((name) => [name, picture])),
-  'images/mark.jpg': picture,
-  'set/r.jpg': picture,
+  ...Object.fromEntries(NAMES.map((name) => [name, source])),
+  'images/mark.jpg': source,
+  'set/r.jpg': source,
   'set/r@2x.jpg': await jpeg(quadrants(601, 400)),
   'set/index.md': '---\nmedia_order: z.jpg\n---\n',
-  'set/z.jpg': picture,
+  'set/z.jpg': source,
   'config/gravure.yaml': 'security:\n  secret: pepper\n  api_token: t',
 });
 const server = await serve(root);

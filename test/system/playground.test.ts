@@ -166,7 +166,7 @@ test('a result has its score, and a slider between it and the exact image, pixel
   const errorAt = async (split) => {
     await page.getByLabel('Where the two images meet').fill(split);
     const shown = await decode(await page.locator('#compare-pair').screenshot());
-    const exact = await demo.picture('/lake.jpg?resize=400&format=png');
+    const exact = await demo.image('/lake.jpg?resize=400&format=png');
     const middle = (x) => Math.abs(shown.at(x, 40)[2] - exact.at(x, 40)[2]);
     return Array.from({ length: 380 }, (_, x) => middle(x + 10)).reduce((sum, each) => sum + each) / 380;
   };

@@ -22,25 +22,25 @@ write(root, {
   '-odd: name.mp4': readFileSync(join(root, 'clip.mp4')),
   'config/secret.mp4': readFileSync(join(root, 'clip.mp4')),
 });
-const { gravure, picture, json, bytes, tier } = site({}, { root });
+const { gravure, image, json, bytes, tier } = site({}, { root });
 
 describe('ffmpeg', () => {
   test('gives the frame at a time, which takes all image actions', async () => {
-    const made = await picture('/clip.mp4?frame=0.7&cropZoom=30,30&negate');
+    const made = await image('/clip.mp4?frame=0.7&cropZoom=30,30&negate');
     expect([made.format, made.size]).toEqual(['jpeg', [30, 30]]);
     expectColour(
       made.at(9, 9),
       GREEN.map((value) => 255 - value),
       16,
     );
-    expectColour((await picture('/-odd:%20name.mp4?frame=1.2')).at(9, 9), BLUE, 16);
+    expectColour((await image('/-odd:%20name.mp4?frame=1.2')).at(9, 9), BLUE, 16);
     expect(await tier('/clip.mp4?frame=0.7&cropZoom=30,30&negate')).toBe('memory');
     expect(await json('/clip.mp4?frame=99')).toMatchObject({ status: 400, action: 'frame' });
   });
 
   test('gives the automatic poster and thumbnail, whose size markup does not guess', async () => {
     const clip = gravure.media['clip.mp4'];
-    expectColour((await picture(find(clip.html(), 'video').poster)).at(9, 9), RED, 16);
+    expectColour((await image(find(clip.html(), 'video').poster)).at(9, 9), RED, 16);
     expect(find(clip.display('thumbnail').html()).width).toBeUndefined();
     expect(find(clip.display('thumbnail').cropZoom(20, 10).html()).width).toBe('20');
   });
@@ -56,7 +56,7 @@ describe('ffmpeg', () => {
       height: '42',
     });
     write(root, { 'made.mp4': await bytes(find(html, 'source').src) });
-    const last = await picture('/made.mp4?frame=1.2');
+    const last = await image('/made.mp4?frame=1.2');
     expect(last.size).toEqual([62, 42]);
     expectColour(last.at(9, 9), BLUE, 16);
   });
@@ -74,7 +74,7 @@ describe('ffmpeg', () => {
       ...args.split(' '),
       join(root, name),
     ]);
-    return (await picture(`/${name}?frame=0&format=png`)).at(9, 9);
+    return (await image(`/${name}?frame=0&format=png`)).at(9, 9);
   };
 
   test.each([
@@ -119,7 +119,7 @@ describe('ffmpeg', () => {
       join(root, 'made.mp4'),
     ]);
     expect(said).toContain('bt709,iec61966-2-1,bt709');
-    expectColour((await picture('/made.mp4?frame=0&format=png')).at(9, 9), RED, 4);
+    expectColour((await image('/made.mp4?frame=0&format=png')).at(9, 9), RED, 4);
   });
 
   test('shows each frame of an MP4 for its delay, the last one too', async () => {
@@ -127,8 +127,8 @@ describe('ffmpeg', () => {
     write(root, { 'paused.mp4': await bytes('/pause.gif?format=mp4') });
     const probing = '-v error -show_entries format=duration -of csv=p=0 paused.mp4'.split(' ');
     expect(Number(await must('ffprobe', probing, { cwd: root }))).toBeCloseTo(2.64, 1);
-    expectColour((await picture('/paused.mp4?frame=0.08&format=png')).at(9, 9), GREEN, 6);
-    expectColour((await picture('/paused.mp4?frame=2.5&format=png')).at(9, 9), BLUE, 6);
+    expectColour((await image('/paused.mp4?frame=0.08&format=png')).at(9, 9), GREEN, 6);
+    expectColour((await image('/paused.mp4?frame=2.5&format=png')).at(9, 9), BLUE, 6);
   });
 
   test('makes no MP4 of the first frames of a garbled GIF', async () => {
@@ -167,7 +167,7 @@ describe('ffmpeg', () => {
 
 describe('pdftoppm', () => {
   test('gives a page as an image, and the first as the thumbnail', async () => {
-    const made = await picture('/report.pdf?page=2&resize=150');
+    const made = await image('/report.pdf?page=2&resize=150');
     expect(made.size).toEqual([150, 200]);
     expectColour(made.at(75, 150), [0, 0, 255]);
     expect(plain(find(gravure.media['report.pdf'].link().html()).src)).toBe('/report.pdf?page');
@@ -184,6 +184,6 @@ test('the PHP example gets signed markup that the origin renders', async () => {
   const php = (token) =>
     must('php', [join(PROJECT, 'examples/media.php'), server.address, 'a b.jpg'], { env: { GRAVURE_TOKEN: token } });
   const images = elements(await php('t')).filter(({ tag }) => tag === 'img');
-  expect(await Promise.all(images.map(async ({ src }) => (await server.picture(src)).width))).toEqual([300, 100]);
+  expect(await Promise.all(images.map(async ({ src }) => (await server.image(src)).width))).toEqual([300, 100]);
   await expect(php('wrong')).rejects.toThrow(/bearer token/);
 });

@@ -89,13 +89,13 @@ describe('a bucket as a source', () => {
       'media/a.png.meta.yaml': 'alt_text: Far',
       'media/b.png': red,
     });
-    const { gravure, picture, status } = over(bucket);
-    const image = find(await gravure.render('![](far/a.png)'));
-    expect([image.alt, (await picture(candidates(image.srcset)[1].url)).width]).toEqual(['Far', 60]);
+    const { gravure, image, status } = over(bucket);
+    const img = find(await gravure.render('![](far/a.png)'));
+    expect([img.alt, (await image(candidates(img.srcset)[1].url)).width]).toEqual(['Far', 60]);
     expect(await gravure.render('{{ media.images|keys|join(" ") }}', { as: 'twig', page: '/far' })).toBe('a.png b.png');
     expect(await status('/far/none.png')).toBe(404);
     await bucket.put('media/b.png', blue);
-    await eventually(async () => expectColour((await picture('/far/b.png?resize=9')).at(1, 1), BLUE));
+    await eventually(async () => expectColour((await image('/far/b.png?resize=9')).at(1, 1), BLUE));
   });
 
   test('keys by content, whatever the ETag of a multipart upload is', async () => {
@@ -138,8 +138,8 @@ describe('a bucket as a source', () => {
     const { address: endpoint } = await listen((incoming, response) => {
       const { url: path, method, headers } = incoming;
       if (seen.has(path))
-        request({ host: '127.0.0.1', port: s3.port, path, method, headers }, (answer) =>
-          answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+        request({ host: '127.0.0.1', port: s3.port, path, method, headers }, (upstream) =>
+          upstream.pipe(response.writeHead(upstream.statusCode, upstream.headers)),
         ).end();
       else response.writeHead(503).end('<Error><Code>SlowDown</Code></Error>');
       seen.add(path);
@@ -192,7 +192,7 @@ describe('three nodes behind nginx', async () => {
 
   test('render a derivative once in the whole fleet, with all sizes of a source on one node', async () => {
     // A parameter of its own takes each request past nginx's cache.
-    await Promise.all([1, 2, 3].flatMap((round) => urls.map((url) => edge.picture(`${url}&n=${round}`))));
+    await Promise.all([1, 2, 3].flatMap((round) => urls.map((url) => edge.image(`${url}&n=${round}`))));
     await eventually(() => expect(nodes.flatMap(requestsOf)).toHaveLength(3 * urls.length));
     expect(nodes.flatMap(requestsOf).filter(({ cache }) => cache === 'miss')).toHaveLength(urls.length);
     const sources = nodes.map((each) => new Set(requestsOf(each).map(({ url }) => url.split('?')[0])).size);
@@ -227,12 +227,12 @@ describe('three nodes behind nginx', async () => {
 
   test('serve cached images and render local ones while S3 is slow, and then down', async () => {
     const fleet = await Promise.all([node(), node(), node()]);
-    const { picture } = await nginx(fleet);
-    await Promise.all(urls.map((url) => picture(url)));
+    const { image } = await nginx(fleet);
+    await Promise.all(urls.map((url) => image(url)));
     for (const [signal, width] of Object.entries({ SIGSTOP: 31, SIGKILL: 32 })) {
       s3.gateway.child.kill(signal);
-      await Promise.all(urls.map((url) => picture(`${url}&n=${signal}`)));
-      expect((await picture(`/local.png?resize=${width}`)).width).toBe(width);
+      await Promise.all(urls.map((url) => image(`${url}&n=${signal}`)));
+      expect((await image(`/local.png?resize=${width}`)).width).toBe(width);
     }
     const reports = await Promise.all(fleet.map(({ health }) => health()));
     expect(reports.flatMap(({ problems }) => problems).join()).toContain('shared cache tier fails');

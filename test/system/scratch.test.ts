@@ -13,7 +13,7 @@ const [HEIC, MP4] = ['/a.heic?resize=300', '/a.gif?format=mp4'];
 
 async function expectBothRendered(server) {
   expect(await server.header(HEIC, 'server-timing')).toContain('route;desc=native');
-  expect((await server.picture(HEIC)).size).toEqual([300, 225]);
+  expect((await server.image(HEIC)).size).toEqual([300, 225]);
   expect((await server.bytes(MP4)).toString('latin1', 4, 8)).toBe('ftyp');
 }
 
@@ -39,7 +39,7 @@ test.runIf(process.getuid() === 0).each(['4k', '1m'])('a folder that fills up at
 
 test('with no folder at all, a HEIC is decoded in memory, and an MP4 is a 503 that names no path', async () => {
   const server = await serve(root, { env: { TMPDIR: '/dev/null/tmp' }, config: { cache: { disk: 0 } } });
-  expect((await server.picture(HEIC)).size).toEqual([300, 225]);
+  expect((await server.image(HEIC)).size).toEqual([300, 225]);
   expect(await server.json(MP4)).toEqual({
     status: 503,
     error: 'unavailable',
@@ -50,7 +50,7 @@ test('with no folder at all, a HEIC is decoded in memory, and an MP4 is a 503 th
 test('a WebP of 36 megapixels needs no folder', async () => {
   const large = folder({ 'a.webp': await solid(RED, 6000, 6000).webp({ effort: 0 }).toBuffer() });
   const server = await serve(large, { env: { TMPDIR: '/dev/null/tmp' } });
-  expectColour((await server.picture('/a.webp?resize=100')).at(50, 50), RED);
+  expectColour((await server.image('/a.webp?resize=100')).at(50, 50), RED);
 });
 
 test.each(['worker', 'server'])('a %s that is killed while a program runs leaves no files', async (victim) => {

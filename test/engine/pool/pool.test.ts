@@ -95,7 +95,7 @@ test('no request fails when workers are killed under load', async () => {
   const clients = Array.from({ length: 8 }, async () => {
     while (going) {
       const asked = ++width;
-      expect((await server.picture(`/big.jpg?resize=${asked}&blur=2`)).width).toBe(asked);
+      expect((await server.image(`/big.jpg?resize=${asked}&blur=2`)).width).toBe(asked);
     }
   });
   const killer = async () => {

@@ -13,8 +13,8 @@ const chart = () =>
       ? TONES[0]
       : TONES[1 + (Math.floor(Math.hypot(x, y) / 31) % 11)],
   );
-const located = (picture) =>
-  picture.withExif({ IFD0: { Model: 'Camera 9' }, IFD3: { GPSLatitude: '51/1 30/1 3230/100' } });
+const located = (pipeline) =>
+  pipeline.withExif({ IFD0: { Model: 'Camera 9' }, IFD3: { GPSLatitude: '51/1 30/1 3230/100' } });
 const files = {
   'chart.png': await located(chart()).png({ colours: 16, dither: 0, compressionLevel: 9 }).toBuffer(),
   'flat.png': await located(chart()).png({ compressionLevel: 9 }).toBuffer(),
@@ -34,14 +34,14 @@ const drawings = {
   'screen.avif': await subject('screenshot', 1, 600, 400).avif({ quality: 15, effort: 1 }).toBuffer(),
   'calm.jpg': await waves(600, 400).jpeg({ quality: 70 }).toBuffer(),
 };
-const { picture, bytes } = site({ ...files, ...drawings });
+const { image, bytes } = site({ ...files, ...drawings });
 const off = async (made, name) =>
   meanError(made, await decode(await sharp(files[name]).autoOrient().resize(made.width).png().toBuffer()));
 
 test.each(Object.keys(files))(
   'an action that changes nothing returns about the file size of %s, without its metadata',
   async (name) => {
-    const made = await picture(`/${name}?cropResize=5000`);
+    const made = await image(`/${name}?cropResize=5000`);
     expect(made.bytes.length).toBeLessThanOrEqual(files[name].length * 1.02);
     expect([made.meta.exif, made.bytes.includes('Camera 9'), (await off(made, name)) < 5]).toEqual([
       undefined,
@@ -75,7 +75,7 @@ test.each(['webp', 'avif'])(
 );
 
 test('a palette does not merge the colours of thin lines', async () => {
-  const [made, exact] = await Promise.all(['', '&lossless'].map((more) => picture(`/lines.png?resize=570${more}`)));
+  const [made, exact] = await Promise.all(['', '&lossless'].map((more) => image(`/lines.png?resize=570${more}`)));
   const redder = made.data.map((value, at) =>
     Math.abs(value - made.data[at + 1] - exact.data[at] + exact.data[at + 1]),
   );
@@ -84,12 +84,12 @@ test('a palette does not merge the colours of thin lines', async () => {
 });
 
 test('a PNG gets no palette if its blended colours do not fit in one', async () => {
-  const [made, exact] = await Promise.all(['', '&lossless'].map((more) => picture(`/chart.png?resize=450${more}`)));
+  const [made, exact] = await Promise.all(['', '&lossless'].map((more) => image(`/chart.png?resize=450${more}`)));
   expect([made.meta.isPalette, worstBlock(made, exact)]).toEqual([false, 0]);
 });
 
 test('a palette is kept, unless lossless is requested or the actions add new colours', async () => {
-  const hasPalette = async (query) => (await picture(`/page.png?resize=300&${query}`)).meta.isPalette;
+  const hasPalette = async (query) => (await image(`/page.png?resize=300&${query}`)).meta.isPalette;
   expect([await hasPalette('rotate=90'), await hasPalette('lossless'), await hasPalette('blur=2')]).toEqual([
     true,
     false,
@@ -98,11 +98,9 @@ test('a palette is kept, unless lossless is requested or the actions add new col
 });
 
 test('a requested quality is kept, and withheld originals are never copied', async () => {
-  expect((await picture('/thin.jpg?quality=90')).bytes.length).toBeGreaterThan(files['thin.jpg'].length * 1.5);
-  const { meta } = await site(files, { config: { security: { originals: false } } }).picture(
-    '/thin.jpg?cropResize=5000',
-  );
-  expect([meta.isProgressive, (await picture('/thin.jpg?cropResize=5000')).meta.isProgressive]).toEqual([false, true]);
+  expect((await image('/thin.jpg?quality=90')).bytes.length).toBeGreaterThan(files['thin.jpg'].length * 1.5);
+  const { meta } = await site(files, { config: { security: { originals: false } } }).image('/thin.jpg?cropResize=5000');
+  expect([meta.isProgressive, (await image('/thin.jpg?cropResize=5000')).meta.isProgressive]).toEqual([false, true]);
 });
 
 test.each([
@@ -119,7 +117,7 @@ test.each([
   const gif = await sharp(await strip.raw().toBuffer(), { raw, animated: true })
     .gif({ dither: 0 })
     .toBuffer();
-  const made = await site({ 'a.gif': gif }).picture('/a.gif?format=webp');
+  const made = await site({ 'a.gif': gif }).image('/a.gif?format=webp');
   expect(made.bytes.length).toBeLessThan(gif.length);
   expect(made.data.equals((await decode(gif)).data)).toBe(isExact);
 });

@@ -20,7 +20,7 @@ import {
 } from '../../support/images.js';
 import { elements, eventually, PROJECT, site, write } from '../../support/site.js';
 
-const { root, gravure, picture, json, header } = site({});
+const { root, gravure, image, json, header } = site({});
 const fixture = (name) => readFileSync(join(PROJECT, 'test/fixtures', name));
 const put = async (name, content) => {
   write(root, { [name]: await content });
@@ -48,7 +48,7 @@ const WHOLE = {
 
 test.each(Object.keys(WHOLE))('%s is read when complete, and is a 422 when half of it is missing', async (name) => {
   const bytes = await WHOLE[name];
-  await picture(`${await put(name, bytes)}?resize=30&format=png`);
+  await image(`${await put(name, bytes)}?resize=30&format=png`);
   for (const share of [0.3, 0.51]) {
     const half = await put(`half${share}-${name}`, bytes.subarray(0, bytes.length * share));
     for (const format of ['png', 'gif']) expect((await json(`${half}?resize=30&format=${format}`)).status).toBe(422);
@@ -70,7 +70,7 @@ describe('damaged files', async () => {
   ])('a JPEG with %s is shown', async (name, content) => {
     await put(`${name}.jpg`, content);
     await put('whole.jpg', whole);
-    const corner = async (file, format) => (await picture(`/${file}.jpg?resize=100&format=${format}`)).at(99, 74);
+    const corner = async (file, format) => (await image(`/${file}.jpg?resize=100&format=${format}`)).at(99, 74);
     expectColour(await corner(name, 'png'), await corner('whole', 'png'), 0);
     // The whole file's draft comes from the JPEG reader, which leaves these files to sharp.
     expectColour(await corner(name, 'jpg'), await corner('whole', 'jpg'), 5);
@@ -84,9 +84,9 @@ describe('damaged files', async () => {
     ['half.png', (await png(textured(400, 300))).subarray(0, 9000), /PNG/],
   ])('%s is a 422 with the cause', async (name, content, cause) => {
     await put(name, content);
-    const answer = await json(`/${name}?resize=100`);
-    expect(answer).toMatchObject({ status: 422, message: expect.stringMatching(cause) });
-    expect(answer.message).not.toContain(root);
+    const response = await json(`/${name}?resize=100`);
+    expect(response).toMatchObject({ status: 422, message: expect.stringMatching(cause) });
+    expect(response.message).not.toContain(root);
   });
 
   test('a file that is still being copied is rejected, and served once it is complete', async () => {
@@ -96,7 +96,7 @@ describe('damaged files', async () => {
     await put('copying.jpg', complete.subarray(0, complete.length / 2));
     expect((await json('/copying.jpg?resize=100')).status).toBe(422);
     await put('copying.jpg', complete);
-    expectColour((await eventually(() => picture('/copying.jpg?resize=100'))).at(97, 72), WHITE);
+    expectColour((await eventually(() => image('/copying.jpg?resize=100'))).at(97, 72), WHITE);
   });
 });
 
@@ -153,7 +153,7 @@ test('the error for an unsupported file names its format or compression', async 
 test('JPEG XL is served unchanged, and markup requests a JPEG of its upright size', async () => {
   expect(await header(await put('x.jxl', fixture('quadrants.jxl')), 'content-type')).toBe('image/jxl');
   const medium = gravure.media['x.jxl'];
-  const made = await picture(medium.url());
+  const made = await image(medium.url());
   expect([made.format, made.size]).toEqual(['jpeg', [medium.width, medium.height]]);
   expectCorners(made);
 });
@@ -163,12 +163,12 @@ test('an AVIF that lists its rotation before its size is not stretched', async (
   // In `ipma`, the first item's number of properties comes after the version, the count of items and its id.
   const count = bytes.indexOf('ipma') + 14;
   bytes.subarray(count + 1, count + 1 + bytes[count]).reverse();
-  expect((await picture(`${await put('turned.avif', bytes)}?format=png`)).size).toEqual([80, 120]);
+  expect((await image(`${await put('turned.avif', bytes)}?format=png`)).size).toEqual([80, 120]);
 });
 
 test('an animated AVIF returns its first frame, and an .apng is a PNG', async () => {
-  expectCorners(await picture(`${await put('moving.avif', fixture('moving.avif'))}?format=png`));
-  expectCorners(await picture(`${await put('a.apng', png(quadrants()))}?resize=60`));
+  expectCorners(await image(`${await put('moving.avif', fixture('moving.avif'))}?format=png`));
+  expectCorners(await image(`${await put('a.apng', png(quadrants()))}?resize=60`));
 });
 
 test.each([
@@ -180,7 +180,7 @@ test.each([
     [16, await png(quadrants(16, 16))],
     [33, { bits, hidden: (x) => x < 4, ...bitmap }],
   ]);
-  const made = await picture(`${await put(`${bits}.ico`, icon)}?format=png`);
+  const made = await image(`${await put(`${bits}.ico`, icon)}?format=png`);
   expect([made.size, made.at(1, 1)[3]]).toEqual([[33, 33], 0]);
   expectColour(made.at(20, 2), [...RED, 255], 0);
   expectColour(made.at(20, 30), [...BLUE, 255], 0);
@@ -188,7 +188,7 @@ test.each([
 
 test('an image too tall for WebP and AVIF keeps a format that supports its size', async () => {
   await put('tall.png', hugePng(40, 30_000));
-  const made = await picture('/tall.png?resize=30&format=auto', { accept: 'image/avif,image/webp' });
+  const made = await image('/tall.png?resize=30&format=auto', { accept: 'image/avif,image/webp' });
   expect([made.format, made.size]).toEqual(['png', [30, 22_500]]);
   const tags = (medium) => elements(medium.picture().html()).map(({ tag }) => tag);
   expect([tags(gravure.media['tall.png']), tags(gravure.media['tall.png'].resize(10))]).toEqual([

@@ -84,24 +84,24 @@ const recording = await sharp(await strip.raw().toBuffer(), { raw, animated: tru
   .gif({ delay: Array(COUNT).fill(50) })
   .toBuffer();
 const coloursOf = ({ data }) => new Set(new Uint32Array(data.buffer, data.byteOffset, data.length / 4));
-const { picture, status } = site({ 'a.gif': recording, 'long.gif': longGif(1280, 450), 'dot.gif': longGif(20, 1) });
+const { image, status } = site({ 'a.gif': recording, 'long.gif': longGif(1280, 450), 'dot.gif': longGif(20, 1) });
 
 test.each(['crop=30,20,200,200', 'flip=0,1', 'resize=200&kernel=nearest'])(
   '%s keeps every colour as it is',
   async (query) => {
-    const [made, own] = [await picture(`/a.gif?${query}`), coloursOf(await decode(recording))];
+    const [made, own] = [await image(`/a.gif?${query}`), coloursOf(await decode(recording))];
     expect([made.meta.pages, [...coloursOf(made)].filter((colour) => !own.has(colour))]).toEqual([COUNT, []]);
     expect(made.bytes.length).toBeLessThan(1.1 * recording.length);
   },
 );
 
 test('an unchanged GIF is no larger than its source', async () => {
-  expect((await picture('/a.gif?cropResize=900')).bytes.length).toBeLessThanOrEqual(1.02 * recording.length);
+  expect((await image('/a.gif?cropResize=900')).bytes.length).toBeLessThanOrEqual(1.02 * recording.length);
 });
 
 test('resized text of two colours gets the shades that its edges need, and its background stays flat', async () => {
   const [made, exact] = await Promise.all(
-    ['', '&format=webp&lossless'].map((more) => picture(`/a.gif?resize=330${more}`)),
+    ['', '&format=webp&lossless'].map((more) => image(`/a.gif?resize=330${more}`)),
   );
   expect(worstBlock(made, exact)).toBeLessThan(7);
   const disc = Array.from({ length: 20 }, (_, x) => made.at(89 + x, 4 * made.height + 82).join());
@@ -111,21 +111,21 @@ test('resized text of two colours gets the shades that its edges need, and its b
 test.each(['png', 'webp&lossless', 'gif'])(
   'as %s, the part of the screen that no frame covers is transparent',
   async (format) => {
-    const made = await picture(`/dot.gif?flip=0,1&format=${format}`);
+    const made = await image(`/dot.gif?flip=0,1&format=${format}`);
     expect([made.at(19, 0)[3], made.at(9, 9)[3]]).toEqual([255, 0]);
   },
 );
 
 test('new colours get a new palette', async () => {
   const [made, exact] = await Promise.all(
-    ['gif', 'webp&lossless'].map((format) => picture(`/a.gif?sepia&text=Hi,center,30,teal&format=${format}`)),
+    ['gif', 'webp&lossless'].map((format) => image(`/a.gif?sepia&text=Hi,center,30,teal&format=${format}`)),
   );
   expect(meanError(made, exact)).toBeLessThan(1);
 });
 
 test('a WebP that is too long to buffer is written frame by frame, with the same pixels', async () => {
   const query = 'forceResize=1200,720&kernel=nearest';
-  const [webp, gif] = await Promise.all([picture(`/a.gif?${query}&format=webp&lossless`), picture(`/a.gif?${query}`)]);
+  const [webp, gif] = await Promise.all([image(`/a.gif?${query}&format=webp&lossless`), image(`/a.gif?${query}`)]);
   expect([meanError(webp, gif), webp.meta.delay, webp.meta.loop]).toEqual([0, Array(COUNT).fill(50), 0]);
 });
 

@@ -26,7 +26,7 @@ const SUBJECTS = {
     paint(width, height, (x, y) => ((y < height / 2 ? x : y) % 3 ? [255, 255, 255] : [0, 0, 0])),
   edges: (width, height) => paint(width, height, (x, y) => ((x + 2 * y) % 74 < 37 ? [255, 0, 0] : [0, 0, 255])),
 };
-const pictureOf = async (subject, width, height) => decode(await png(SUBJECTS[subject](width, height)));
+const imageOf = async (subject, width, height) => decode(await png(SUBJECTS[subject](width, height)));
 const read = (bytes, eighths) => {
   const jpeg = baselineOf(bytes);
   return jpeg && readScaled(jpeg, eighths);
@@ -62,7 +62,7 @@ test('every subsampling, with restart markers, at odd sizes and at every scale',
   await fc.assert(
     fc.asyncProperty(side, side, coding, async (width, height, options) => {
       const bytes = baselineJpeg(
-        await pictureOf('waves', width + 200, height + 200).then((all) => ({ ...all, width, height })),
+        await imageOf('waves', width + 200, height + 200).then((all) => ({ ...all, width, height })),
         options,
       );
       const full = await decode(bytes);
@@ -97,7 +97,7 @@ test.each(Object.keys(SUBJECTS))(
       put({ [`${subject}${index}.jpg`]: bytes });
       const width = Math.round((side * percent) / 100);
       const truth = await decode(await png(sharp(bytes).resize(width, width, { fastShrinkOnLoad: false })));
-      const ours = meanError(await quick.picture(`/${subject}${index}.jpg?resize=${width}`), truth);
+      const ours = meanError(await quick.image(`/${subject}${index}.jpg?resize=${width}`), truth);
       const sharps = meanError(await decode(await sharp(bytes).resize(width).jpeg({ quality: 85 }).toBuffer()), truth);
       expect(ours, `${side} px to ${width}`).toBeLessThan(1.25 * sharps + 1.5);
     }
@@ -133,7 +133,7 @@ test('orientations and profiles come out as without the reader', async () => {
     files[`${orientation}.jpg`] = await waves(803, 597).withMetadata({ orientation }).jpeg().toBuffer();
   put(files);
   for (const name of Object.keys(files)) {
-    const [ours, sharps] = await Promise.all([quick, plain].map(({ picture }) => picture(`/${name}?cropZoom=120,70`)));
+    const [ours, sharps] = await Promise.all([quick, plain].map(({ image }) => image(`/${name}?cropZoom=120,70`)));
     expect(meanError(ours, sharps), name).toBeLessThan(2.5);
   }
 });
@@ -146,7 +146,7 @@ test('a damaged file is still rejected', async () => {
 });
 
 test('a table with an invalid ID is left to sharp, even if it is not used', async () => {
-  const bytes = baselineJpeg(await pictureOf('waves', 40, 40), { grey: true });
+  const bytes = baselineJpeg(await imageOf('waves', 40, 40), { grey: true });
   expect(read(bytes, 1)).toBeDefined();
   // The last table is the chroma table. Its ID comes before 16 counts and 162 symbols.
   bytes[bytes.indexOf(Buffer.from([0xff, 0xda])) - 179] = 5;
@@ -154,8 +154,8 @@ test('a table with an invalid ID is left to sharp, even if it is not used', asyn
 });
 
 test('whatever bytes are changed, the reader terminates, stays in its buffers, and accepts only what sharp decodes', async () => {
-  const picture = await pictureOf('photo', 70, 50);
-  const seeds = fc.sample(coding, { seed: 3, numRuns: 6 }).map((options) => baselineJpeg(picture, options));
+  const image = await imageOf('photo', 70, 50);
+  const seeds = fc.sample(coding, { seed: 3, numRuns: 6 }).map((options) => baselineJpeg(image, options));
   const edits = fc.array(fc.tuple(fc.nat(), fc.constantFrom(0, 1, 17, 0x7f, 0xd9, 0xff), fc.boolean()), {
     minLength: 1,
     maxLength: 4,

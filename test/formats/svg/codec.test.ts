@@ -6,7 +6,7 @@ import { BLUE, expectColour, GREEN, jpeg, RED, solid } from '../../support/image
 import { listen, run } from '../../support/processes.js';
 import { find, folder, site, write } from '../../support/site.js';
 
-const { root, gravure, picture, json, bytes } = site({});
+const { root, gravure, image, json, bytes } = site({});
 const svg = (attributes, inner = '') => `<svg xmlns="http://www.w3.org/2000/svg" ${attributes}>${inner}</svg>`;
 const [red, green, blue] = [RED, GREEN, BLUE].map((colour) => `rgb(${colour})`);
 let count = 0;
@@ -14,7 +14,7 @@ function put(content, ending = 'svg') {
   write(root, { [`${++count}.${ending}`]: content });
   return `${count}.${ending}`;
 }
-const drawn = (content, query = '') => picture(`/${put(content)}?format=png&${query}`);
+const drawn = (content, query = '') => image(`/${put(content)}?format=png&${query}`);
 const SIZE = 'width="40" height="20"';
 const halves = (left, right) => `<rect width="20" height="20" ${left}/><rect x="20" width="20" height="20" ${right}/>`;
 
@@ -129,23 +129,23 @@ test('an SVG makes a worker read neither a file nor a URL', async () => {
   });
   const svg = (inner, doctype = '') =>
     `${doctype}<svg xmlns="http://www.w3.org/2000/svg" xmlns:xi="http://www.w3.org/2001/XInclude" width="9" height="9">${inner}</svg>`;
-  const image = (href) => svg(`<image href="${href}" width="9" height="9"/>`);
+  const linking = (href) => svg(`<image href="${href}" width="9" height="9"/>`);
   const tries = [
-    ...['b.jpg', `${outside}/b.jpg`, pathToFileURL(`${outside}/b.jpg`), `${address}/b.jpg`].map(image),
+    ...['b.jpg', `${outside}/b.jpg`, pathToFileURL(`${outside}/b.jpg`), `${address}/b.jpg`].map(linking),
     svg(`<xi:include href="${pathToFileURL(`${outside}/c.svg`)}"><xi:fallback/></xi:include>`),
     svg(`<style>@import url(${address}/a.css);</style>`),
     svg('&e;', `<!DOCTYPE svg [<!ENTITY e SYSTEM "${pathToFileURL(`${outside}/c.svg`)}">]>`),
   ];
-  const inline = image(`data:image/jpeg;base64,${files['b.jpg'].toString('base64')}`);
-  const { picture, status } = site({
+  const inline = linking(`data:image/jpeg;base64,${files['b.jpg'].toString('base64')}`);
+  const { image, status } = site({
     ...files,
     'inline.svg': inline,
     ...Object.fromEntries(tries.map((text, at) => [`${at}.svg`, text])),
   });
-  expect((await picture('/inline.svg?format=png')).at(4, 4)[3]).toBe(255);
+  expect((await image('/inline.svg?format=png')).at(4, 4)[3]).toBe(255);
   for (const at of tries.keys()) {
     if ((await status(`/${at}.svg?format=png`)) !== 422)
-      expect((await picture(`/${at}.svg?format=png`)).at(4, 4)[3]).toBe(0);
+      expect((await image(`/${at}.svg?format=png`)).at(4, 4)[3]).toBe(0);
   }
   expect(requests).toEqual([]);
 });

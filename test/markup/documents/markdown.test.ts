@@ -12,7 +12,7 @@ import { jpeg, quadrants } from '../../support/images.js';
 import { elements, find, plain, site } from '../../support/site.js';
 
 const photo = await jpeg(quadrants(600, 400));
-const { root, gravure, picture } = site({
+const { root, gravure, image } = site({
   'pages/01.blog/01.post/a.jpg': photo,
   'pages/01.blog/01.post/my café.jpg': photo,
   'pages/01.blog/01.post/clip.mp4': 'video',
@@ -50,7 +50,7 @@ describe.each(Object.entries(ENGINES))('%s', (_, render) => {
     '<img src="a.jpg?resize=60">',
   ])('finds %s', async (text) => {
     const { src, width } = find(await render(text));
-    expect([width, (await picture(src)).width]).toEqual(['60', 60]);
+    expect([width, (await image(src)).width]).toEqual(['60', 60]);
   });
 
   test('keeps alt text and title as text, and returns the full markup', async () => {

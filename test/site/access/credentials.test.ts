@@ -99,7 +99,7 @@ describe('withheld originals', () => {
 
 describe('watermark_all', () => {
   const watermark = { image: 'image://mark.png', watermark_all: true, scale: 40 };
-  const { picture, status } = site(files, { config: { images: { watermark } } });
+  const { image, status } = site(files, { config: { images: { watermark } } });
 
   test.each([
     'a.jpg',
@@ -115,12 +115,12 @@ describe('watermark_all', () => {
     'set@2x.jpg',
     '_gravure/media/user/a.jpg',
   ])('marks /%s', async (url) => {
-    const made = await picture(`/${url}`);
+    const made = await image(`/${url}`);
     expect(made.at(made.width / 2, made.height / 2)[0]).toBeLessThan(30);
   });
 
   test('cannot be moved onto a margin, or evaded by using the image as an overlay', async () => {
-    expect((await picture('/a.jpg?pad=0,2000,0,0')).at(150, 100)[0]).toBeLessThan(30);
+    expect((await image('/a.jpg?pad=0,2000,0,0')).at(150, 100)[0]).toBeLessThan(30);
     expect(await status('/b.jpg?forceResize=3000,2000&watermark=a.jpg,top-left,10')).toBe(400);
   });
 });

@@ -168,7 +168,7 @@ describe('a sidecar', () => {
       { security: { sidecar_streams: ['brand'], originals: false } },
     ],
   ])('draws %s', async (_, reference, options) => {
-    expectColour((await drawn(reference, options).picture('/a.png')).at(60, 40), RED);
+    expectColour((await drawn(reference, options).image('/a.png')).at(60, 40), RED);
   });
 
   test.each([
@@ -247,7 +247,7 @@ test('a guard on a Grav route also covers its folder, its other letter case and 
 
 test('watermark_all covers its share of the final image', async () => {
   const watermark = { image: 'mark.png', watermark_all: true, scale: 50 };
-  const { picture } = site({ 'a.png': white, 'mark.png': black }, { config: { images: { watermark } } });
+  const { image } = site({ 'a.png': white, 'mark.png': black }, { config: { images: { watermark } } });
   const share = ({ data }) => data.filter((value, at) => at % 4 === 0 && value < 60).length / (data.length / 4);
   for (const query of [
     'forceResize=120,4000&watermark&forceResize=120,80',
@@ -257,8 +257,8 @@ test('watermark_all covers its share of the final image', async () => {
     'pad=200&watermark=1,top-left,1&crop=200,200,120,80',
     'rotate=45&rotate=-45&cropZoom=240,240&crop=60,80,120,80',
   ])
-    expect(share(await picture(`/a.png?${query}`)), query).toBeGreaterThan(0.2);
-  const rotated = await picture('/a.png?pad=0,900,0,0&rotate=180');
+    expect(share(await image(`/a.png?${query}`)), query).toBeGreaterThan(0.2);
+  const rotated = await image('/a.png?pad=0,900,0,0&rotate=180');
   expectColour(rotated.at(960, 40), BLACK);
 });
 
@@ -302,13 +302,13 @@ describe('the root', () => {
     const top = folder({ ...release('one', white), ...release('two', red) });
     symlinkSync('vault/c.png', join(top, 'two/link.png'));
     symlinkSync('one', join(top, 'current'));
-    const { picture, status, json } = site({}, { root: join(top, 'current'), plugins: [guard('/vault/*')] });
-    expectColour((await picture('/a.png?resize=9')).at(1, 1), WHITE);
+    const { image, status, json } = site({}, { root: join(top, 'current'), plugins: [guard('/vault/*')] });
+    expectColour((await image('/a.png?resize=9')).at(1, 1), WHITE);
     symlinkSync('two', join(top, 'next'));
     renameSync(join(top, 'next'), join(top, 'current'));
     rmSync(join(top, 'one'), { recursive: true });
-    await eventually(async () => expectColour((await picture('/a.png?resize=9')).at(1, 1), RED));
-    expectColour((await picture('/d.png', { host: 'x' })).at(1, 1), RED);
+    await eventually(async () => expectColour((await image('/a.png?resize=9')).at(1, 1), RED));
+    expectColour((await image('/d.png', { host: 'x' })).at(1, 1), RED);
     expect(await Promise.all(['/config/b.png', '/link.png', '/env/x/d.png'].map((url) => status(url)))).toEqual([
       404, 404, 404,
     ]);

@@ -12,7 +12,7 @@ const example = (name, settings = '') =>
   `plugins:\n  ${name}: { module: '${join(PROJECT, `examples/${name}.mjs`)}', ${settings} }`;
 
 describe('the duotone example', () => {
-  const { root, gravure, picture } = site({
+  const { root, gravure, image } = site({
     'config/gravure.yaml': example('duotone', 'highlights: lime'),
     'black.png': black,
     'white.png': white,
@@ -32,7 +32,7 @@ describe('the duotone example', () => {
       [0, 128, 128],
     ],
     ['a sidecar', () => '/inked.png', [255, 0, 0]],
-  ])('works in %s', async (_, url, colour) => expectColour((await picture(await url())).at(1, 1), colour, 0));
+  ])('works in %s', async (_, url, colour) => expectColour((await image(await url())).at(1, 1), colour, 0));
 
   test('is in the reference', async () => {
     expect((await run(['actions', '--root', root])).out).toContain('duotone[=shadows,highlights]  (duotone@1)');
@@ -91,7 +91,7 @@ describe('a plugin', () => {
 
   test('makes an action of existing ones, and its version is in the key', async () => {
     const first = site({ 'a.png': red }, { plugins: [framing('1')] });
-    expect((await first.picture('/a.png?framed=5')).size).toEqual([70, 50]);
+    expect((await first.image('/a.png?framed=5')).size).toEqual([70, 50]);
     expect(await first.json('/a.png?framed=10')).toMatchObject({ status: 400, action: 'framed' });
     await first.gravure.close();
     const again = (version) =>
@@ -127,9 +127,9 @@ describe('a plugin', () => {
       },
     });
     const config = { streams: { schemes: { notes: { paths: ['memo://x'] } } } };
-    const { gravure, header, bytes, picture } = site({ 'a.glb': 'x' }, { plugins: [plugin], config });
+    const { gravure, header, bytes, image } = site({ 'a.glb': 'x' }, { plugins: [plugin], config });
     const html = await gravure.render('![](notes://m.png?resize=9)');
-    expect([find(html, 'figure').tag, (await picture(find(html).src)).width]).toEqual(['figure', 9]);
+    expect([find(html, 'figure').tag, (await image(find(html).src)).width]).toEqual(['figure', 9]);
     expect(heard).toEqual(['/_gravure/media/notes/m.png', 'image/png']);
     expect(await header('/a.glb', 'content-type')).toBe('model/gltf-binary');
     expect(await gravure.render('{{ "a"|shout }} {{ route() }}', { as: 'twig' })).toBe('&lt;a!&gt; /');
@@ -151,8 +151,8 @@ describe('a plugin', () => {
 
   test('may keep the name of an action that was built in after it', async () => {
     const actions = [{ name: 'cropFace', summary: 'Its own.', expand: () => 'forceResize=7,3' }];
-    const { picture } = site({ 'a.png': red }, { plugins: [{ name: 'p', version: '1', actions }] });
-    expect((await picture('/a.png?cropFace')).size).toEqual([7, 3]);
+    const { image } = site({ 'a.png': red }, { plugins: [{ name: 'p', version: '1', actions }] });
+    expect((await image('/a.png?cropFace')).size).toEqual([7, 3]);
   });
 
   test('that throws fails only that request, and its message goes only to the log', async () => {

@@ -6,12 +6,12 @@ import { expectCorners, jpeg, png, quadrants, RED, solid } from '../../support/i
 import { listen, run } from '../../support/processes.js';
 import { elements, folder, site } from '../../support/site.js';
 
-const image = await png(quadrants());
+const source = await png(quadrants());
 const requested = [];
 const { address: host } = await listen(({ url }, response) => {
   requested.push(url);
   const exists = /\/(a|a%20b)\.png$/.test(url);
-  response.writeHead(exists ? 200 : 404).end(exists ? image : undefined);
+  response.writeHead(exists ? 200 : 404).end(exists ? source : undefined);
 });
 const schemes = {
   user: { prefixes: { archive: [`${host}/old photos`] } },
@@ -19,7 +19,7 @@ const schemes = {
   vault: { paths: [`${host}/vault/`] },
 };
 const config = { dialects: ['ipx'], streams: { schemes } };
-const { picture, status, json } = site({}, { config });
+const { image, status, json } = site({}, { config });
 
 test.each([
   ['as it is', `${host}/base/a.png`],
@@ -28,7 +28,7 @@ test.each([
   ['with escapes of its own', `${host}/old%20photos/a%20b.png`],
   ['percent-encoded, with escapes and a query', encodeURIComponent(`${host}/old%20photos/a%20b.png?v=3`)],
 ])("IPX's path takes a URL under a remote base, %s", async (_, url) => {
-  const result = await picture(`/_ipx/w_60/${url}`);
+  const result = await image(`/_ipx/w_60/${url}`);
   expect(result.size).toEqual([60, 40]);
   expectCorners(result);
 });
@@ -50,9 +50,9 @@ test("a guard on the file's own path also covers its full URL", async () => {
 
 test('the loader sends the URLs under its remote bases to the origin, and leaves the others', async () => {
   const loader = createLoader({ base: '', remote: [`${host}/base`] });
-  const result = await picture(loader({ src: `${host}/base/a%20b.png?v=3`, width: 60 }), { accept: 'image/webp' });
+  const result = await image(loader({ src: `${host}/base/a%20b.png?v=3`, width: 60 }), { accept: 'image/webp' });
   expect(result).toMatchObject({ size: [60, 40], format: 'webp' });
-  expect((await picture(loader({ src: `${host}/base/a.png?ratio=1&dpl=x`, width: 60 }))).size).toEqual([60, 60]);
+  expect((await image(loader({ src: `${host}/base/a.png?ratio=1&dpl=x`, width: 60 }))).size).toEqual([60, 60]);
   const withOwnQuery = ['width=800', 'format=jpg&name=large'].map((query) => `${host}/base/a.png?${query}`);
   for (const src of [`${host}/basement/a.png`, '/_next/static/media/a.png', ...withOwnQuery])
     expect(loader({ src, width: 60 })).toBe(src);
@@ -61,7 +61,7 @@ test('the loader sends the URLs under its remote bases to the origin, and leaves
 test('the builder signs a full URL', async () => {
   const locked = site({}, { config: { ...config, security: { secret: 'pepper' } } });
   const url = await createUrlBuilder({ secret: 'pepper' })(`${host}/vault/a b.png`).resize(30).url();
-  expect((await locked.picture(url)).size).toEqual([30, 20]);
+  expect((await locked.image(url)).size).toEqual([30, 20]);
 });
 
 test("a purge takes a full URL in IPX's path", async () => {
@@ -75,15 +75,15 @@ test("a purge takes a full URL in IPX's path", async () => {
 });
 
 test("a stream's images need no extension, and a full URL under its base is that medium", async () => {
-  const stored = { '/up/3f9a': await jpeg(solid(RED)), '/up/notes': Buffer.from('private'), '/up/b.png': image };
+  const stored = { '/up/3f9a': await jpeg(solid(RED)), '/up/notes': Buffer.from('private'), '/up/b.png': source };
   const { port } = await listen(({ url }, response) => response.writeHead(url in stored ? 200 : 404).end(stored[url]));
   const base = `http://127.0.0.1:${port}/up`;
   const schemes = {
     uploads: { paths: [base], public: true, extensionless: true },
     plain: { paths: [`${base}/`, 'local'], public: true },
   };
-  const { gravure, picture: fetched, status } = site({ 'local/bare': image }, { config: { streams: { schemes } } });
-  expect(await fetched('/_gravure/media/uploads/3f9a?resize=30')).toMatchObject({ size: [30, 20], format: 'jpeg' });
+  const { gravure, image, status } = site({ 'local/bare': source }, { config: { streams: { schemes } } });
+  expect(await image('/_gravure/media/uploads/3f9a?resize=30')).toMatchObject({ size: [30, 20], format: 'jpeg' });
   for (const path of ['uploads/notes', 'plain/3f9a', 'plain/bare'])
     expect(await status(`/_gravure/media/${path}`)).toBe(404);
   const html = await gravure.render(`![](${base}/3f9a?resize=12) ![](${base}/b.png) ![](${base}x/b.png)`, {

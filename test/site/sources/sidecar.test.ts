@@ -4,7 +4,7 @@ import { find, site, write } from '../../support/site.js';
 import { SAVED_AS } from '../../support/text.js';
 
 const grey = await png(solid([100, 100, 100], 200, 100));
-const { root, gravure, picture, json, status, warnings } = site({});
+const { root, gravure, image, json, status, warnings } = site({});
 let count = 0;
 
 /** Writes a new image with this sidecar, and returns its name. */
@@ -13,7 +13,7 @@ function withSidecar(sidecar, extension = 'meta.yaml') {
   write(root, { [name]: grey, [`${name}.${extension}`]: sidecar });
   return name;
 }
-const imageOf = (name) => find(gravure.media[name].html());
+const imgOf = (name) => find(gravure.media[name].html());
 
 const CLEAN = 'alt_text: Café – “open”\nimage:\n  filters:\n    default:\n      - [cropResize, 50, 50]\n';
 
@@ -32,15 +32,15 @@ describe('a sidecar', () => {
       'config/media.yaml': 'types: { png: { image: { filters: { default: [negate] } } } }',
     });
     for (const url of ['/a.png', '/a.png?reset', '/a.png?cache', '/_gravure/media/user/a.png'])
-      expectColour((await own.picture(url)).at(1, 1), [0, 0, 0], 0);
-    expectColour((await own.picture('/a.png?brightness=7')).at(1, 1), [7, 7, 7], 0);
+      expectColour((await own.image(url)).at(1, 1), [0, 0, 0], 0);
+    expectColour((await own.image('/a.png?brightness=7')).at(1, 1), [7, 7, 7], 0);
   });
 
   test.each(['one.png', 'two@2x.png'])('named %s.meta.yaml applies to the whole density set', async (name) => {
     const stem = name.slice(0, 3);
     write(root, { [`${stem}@2x.png`]: grey, [`${name}.meta.yaml`]: CLEAN });
-    expect(imageOf(`${stem}.png`)).toMatchObject({ alt: 'Café – “open”', width: '50' });
-    expect((await picture(`/${stem}@2x.png`)).width).toBe(100);
+    expect(imgOf(`${stem}.png`)).toMatchObject({ alt: 'Café – “open”', width: '50' });
+    expect((await image(`/${stem}@2x.png`)).width).toBe(100);
   });
 });
 
@@ -52,11 +52,11 @@ describe('a sidecar means the same', () => {
     ['as .yml', CLEAN, 'meta.yml'],
     ['with a filter as a query', CLEAN.replace('[cropResize, 50, 50]', 'cropResize=50,50')],
   ])('%s', (_, content, extension) => {
-    expect(imageOf(withSidecar(content, extension))).toMatchObject({ alt: 'Café – “open”', width: '50' });
+    expect(imgOf(withSidecar(content, extension))).toMatchObject({ alt: 'Café – “open”', width: '50' });
   });
 
   test.each(['007', '1.10', '2024-05-01', 'true', '1e3'])('with %s as its alt text', (typed) => {
-    expect(imageOf(withSidecar(`alt_text: ${typed}`)).alt).toBe(typed);
+    expect(imgOf(withSidecar(`alt_text: ${typed}`)).alt).toBe(typed);
   });
 
   test.each(['', '\n', '# nothing\n', '---\n---\n', 'alt_text:\n'])('as none when it is %j', async (content) => {

@@ -83,7 +83,7 @@ describe('quality=auto', () => {
   });
 
   test('works for an animation', async () => {
-    const { bytes, meta } = await drafts.picture('/film.webp?quality=auto');
+    const { bytes, meta } = await drafts.image('/film.webp?quality=auto');
     expect(meta.pages).toBe(6);
     expect(Math.abs((await scoreOf('film.webp', bytes)) - 71)).toBeLessThan(5);
   });
@@ -115,7 +115,7 @@ describe('quality=auto', () => {
 });
 
 describe('a final', () => {
-  const both = (url, headers) => Promise.all([drafts, finals].map(({ picture }) => picture(url, headers)));
+  const both = (url, headers) => Promise.all([drafts, finals].map(({ image }) => image(url, headers)));
 
   test.each([
     ...['jpg', 'webp', 'avif', 'jpg&quality=60', 'webp&quality=auto'].map((format) => ['photo.png', format]),
@@ -144,15 +144,15 @@ describe('a final', () => {
     const [draft, final] = await both('/red.png?format=jpg');
     expect([draft, final].map(({ meta }) => meta.chromaSubsampling)).toEqual(['4:2:0', '4:4:4']);
     expect(await scoreOf('red.png', final.bytes)).toBeGreaterThan((await scoreOf('red.png', draft.bytes)) + 20);
-    expect((await finals.picture('/red.png?format=jpg&chroma=420')).meta.chromaSubsampling).toBe('4:2:0');
+    expect((await finals.image('/red.png?format=jpg&chroma=420')).meta.chromaSubsampling).toBe('4:2:0');
   });
 
   test('is progressive, unless the URL or the configuration says no', async () => {
     const url = '/photo.png?format=jpg';
     const made = [
-      finals.picture(url),
-      finals.picture(`${url}&enableProgressive=0`),
-      finalsWith({ progressive: false }).picture(url),
+      finals.image(url),
+      finals.image(`${url}&enableProgressive=0`),
+      finalsWith({ progressive: false }).image(url),
     ];
     expect((await Promise.all(made)).map(({ meta }) => meta.isProgressive)).toEqual([true, false, false]);
   });
@@ -163,8 +163,8 @@ describe('a final', () => {
     expect(await finals.header('/chart.png?format=auto', 'content-type', { accept: 'image/avif,image/webp' })).toBe(
       'image/webp',
     );
-    expect((await finals.picture('/chart.png?format=auto', { accept: 'image/avif' })).format).not.toBe('webp');
-    expect((await finals.picture('/chart.png?format=auto')).format).toBe('png');
+    expect((await finals.image('/chart.png?format=auto', { accept: 'image/avif' })).format).not.toBe('webp');
+    expect((await finals.image('/chart.png?format=auto')).format).toBe('png');
   });
 
   test('fits maxBytes, and looks no worse than the draft that does', async () => {

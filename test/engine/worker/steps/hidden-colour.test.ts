@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { paint, png } from '../../../support/images.js';
 import { site, write } from '../../../support/site.js';
 
-const { root, picture } = site({});
+const { root, image } = site({});
 let count = 0;
 
 test.each([
@@ -29,7 +29,7 @@ test.each([
         paint(40, 40, (x, y) => (inside(x, y) ? [90 + 3 * x, 180, 120, 255] : [...hidden, 0])),
       ),
     });
-    const { data } = await picture(`/${count}.png?${query}&background=gray&lossless`);
+    const { data } = await image(`/${count}.png?${query}&background=gray&lossless`);
     results.push(data);
   }
   expect(results[0].equals(results[1])).toBe(true);

@@ -51,23 +51,23 @@ describe('the HTTP driver', () => {
 
 describe('an HTTP base', () => {
   test('provides sources with their sidecars and densities, to requests and to markup', async () => {
-    const { gravure, picture, status } = over(await origin({ 'a@2x.png': red, 'a.png.meta.yaml': 'alt_text: Far' }));
-    const image = find(await gravure.render('![](far/a.png)'));
-    expect(image).toMatchObject({ alt: 'Far', width: '30' });
-    expect((await picture(candidates(image.srcset)[1].url)).width).toBe(60);
+    const { gravure, image, status } = over(await origin({ 'a@2x.png': red, 'a.png.meta.yaml': 'alt_text: Far' }));
+    const img = find(await gravure.render('![](far/a.png)'));
+    expect(img).toMatchObject({ alt: 'Far', width: '30' });
+    expect((await image(candidates(img.srcset)[1].url)).width).toBe(60);
     expect(await status('/far/none.png')).toBe(404);
   });
 
   test('is revalidated by ETag, and a change shows', async () => {
     const far = await origin({ 'a.png': red });
-    const { picture } = over(far, { revalidate_seconds: 0.1 });
+    const { image } = over(far, { revalidate_seconds: 0.1 });
     await eventually(async () => {
-      await picture('/far/a.png?resize=9');
+      await image('/far/a.png?resize=9');
       expect(far.seen).toContain('304 /base/a.png');
     });
     expect(far.seen.filter((line) => line.startsWith('200'))).toHaveLength(1);
     far.files['a.png'] = blue;
-    await eventually(async () => expectColour((await picture('/far/a.png?resize=9')).at(1, 1), BLUE));
+    await eventually(async () => expectColour((await image('/far/a.png?resize=9')).at(1, 1), BLUE));
   });
 
   test('follows a redirect inside the base, and none that leaves it', async () => {
@@ -173,7 +173,7 @@ describe('an HTTP base', () => {
   test('that is down still serves what was fetched, also after a restart', async () => {
     const far = await origin({ 'a.png': red });
     const first = over(far);
-    await first.picture('/far/a.png?resize=9');
+    await first.image('/far/a.png?resize=9');
     await first.gravure.close();
     far.close();
     const { status, json } = over(far, {}, { cache: first.cache });
@@ -187,8 +187,8 @@ describe('an HTTP base', () => {
     const far = await origin(
       Object.fromEntries(names.map((name) => [name, Buffer.concat([red, Buffer.alloc(20_000, name)])])),
     );
-    const { picture, cache, gravure } = over(far, { disk: 100_000 });
-    for (const name of [...names, names[0]]) await picture(`/far/${name}?resize=9`);
+    const { image, cache, gravure } = over(far, { disk: 100_000 });
+    for (const name of [...names, names[0]]) await image(`/far/${name}?resize=9`);
     await gravure.close();
     expect((await measure(join(cache, 'remote-v1'))).bytes).toBeLessThanOrEqual(100_000);
   });
