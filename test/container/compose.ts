@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { parse } from 'yaml';
 import { PROJECT } from '../support/site.js';
 
-/** The tests start the containers in order, and reach them through a relay. */
+/** Compose keys that can be ignored, because the tests start the containers in order and reach them through a relay. */
 const UNUSED = ['profiles', 'depends_on', 'ports', 'restart'];
 
 const OPTIONS = {
@@ -18,7 +18,7 @@ const OPTIONS = {
   entrypoint: (words) => [`--entrypoint=${JSON.stringify(words)}`],
 };
 
-/** `variables` takes the place of the shell's environment. */
+/** Reads the Compose file, with `variables` in place of the shell's environment. */
 export function readServices(variables = {}) {
   const text = readFileSync(join(PROJECT, 'docker-compose.yml'), 'utf8');
   const fill = (value) => value.replace(/\$\{(\w+):-(.*?)\}/g, (_, name, fallback) => variables[name] ?? fallback);

@@ -13,7 +13,7 @@ import { openNetwork } from './network.js';
 import { openPodman } from './podman.js';
 
 const podman = openPodman();
-// The keys are those of the user that `radosgw` makes.
+// These are the access keys of the user that `radosgw` creates.
 const services = readServices({ MEDIA: await makeMedia(), S3_KEY: 'owner', S3_SECRET: 'owner-secret' });
 let network: Awaited<ReturnType<typeof openNetwork>>;
 
@@ -24,18 +24,18 @@ beforeAll(async () => {
 
 const up = (service, ...options) => podman.run(...network.options, ...options, ...argumentsOf(service, IMAGE));
 
-/** Waits until the container answers on this port. */
+/** Waits until the container responds on this port. */
 async function connect(container, port) {
   const client = clientOf(await network.reach(port));
   await eventually(() => client.status('/_gravure/health'), 30_000).catch(async () => {
-    throw new Error(`The container does not answer:\n${await container.logs()}`);
+    throw new Error(`The container does not respond:\n${await container.logs()}`);
   });
   return { ...container, ...client, health: () => client.json('/_gravure/health') };
 }
 
 const startNode = async (service, ...options) => connect(await up(service, ...options), 3000);
 
-/** Debian's nginx is too old to look names up while it runs, so it gets the list of nodes without `resolve`. */
+/** Debian's nginx is too old to resolve host names at run time, so it gets the list of nodes without `resolve`. */
 async function startNginx(service) {
   const volumes = service.volumes.map((volume) => {
     const [source, target, mode] = volume.split(':');
@@ -58,7 +58,7 @@ describe('one node', () => {
     await expectQuadrants(node, '/small.jpg?resize=300', 'jpeg', [300, 200]);
 
     const response = await node.get('/photo.heic?resize=300');
-    // The route tells that the image's heif-convert decoded it, and not the WebAssembly build.
+    // The route shows that the container's heif-convert decoded it, and not the WebAssembly build.
     expect(response.headers.get('server-timing')).toContain('route;desc=native');
     const heic = await decode(Buffer.from(await response.arrayBuffer()));
     expect(heic.size).toEqual([300, 200]);
@@ -71,7 +71,7 @@ describe('one node', () => {
     const page = await node.image('/report.pdf?page=2&resize=300&format=png');
     expect(page.size).toEqual([300, 400]);
     expectColour(page.at(150, 300), [0, 0, 255]);
-    // The page's white text needs a font from the image.
+    // The page's white text needs a font in the container.
     const reds = page.data.filter((_, index) => index % 4 === 0);
     expect(reds.filter((red) => red > 200).length).toBeGreaterThan(200);
     expect(await node.health()).toMatchObject({ status: 'ok' });
@@ -87,13 +87,13 @@ describe('one node', () => {
     const node = await startNode(services.gravure);
     const { out } = await node.exec('sh', '-c', 'grep -h ^Uid /proc/[0-9]*/status');
     expect(new Set(out.match(/\d+/g))).toEqual(new Set(['1000']));
-    // The user owns its home, so only the mount can refuse.
+    // The user owns its home, so only the read-only mount can make the write fail.
     for (const path of ['/home/node/new', '/media/new'])
       expect((await node.exec('touch', path)).err).toContain('Read-only file system');
   });
 
   test('without a tmpfs, uses the cache folder for temporary files and says so in health', async () => {
-    // The named volume may hold a reduction of the HEIC, which would spare it the program.
+    // The named volume may hold a reduction of the HEIC, and then heif-convert would not run.
     const volumes = services.gravure.volumes.filter((volume) => !volume.startsWith('cache:'));
     const node = await startNode({ ...services.gravure, volumes, tmpfs: [] });
     expect(await node.header('/photo.heic?resize=310', 'server-timing')).toContain('route;desc=native');
@@ -117,7 +117,7 @@ describe('one node', () => {
     expect((await node.state()).Health.Status).toBe('healthy');
   });
 
-  test('finishes a render when it is stopped, ends with 0, and keeps its cache for the next container', async () => {
+  test('finishes a render when it is stopped, exits with 0, and keeps its cache for the next container', async () => {
     const url = '/small.jpg?resize=450';
     const node = await startNode(services.gravure);
     // The workers are paused for a while, so that the render cannot end before the signal comes.
@@ -135,7 +135,7 @@ describe('one node', () => {
     expect(await (await startNode(services.gravure)).tier(url)).toBe('disk');
   });
 
-  test('is cached by the shipped nginx, which hides its routes for operators and outlives it', async () => {
+  test('is cached by the shipped nginx, which hides its operator routes and keeps serving after it stops', async () => {
     const url = '/small.jpg?resize=150&format=webp';
     const node = await startNode(services.gravure);
     const nginx = await startNginx(services.nginx);
@@ -235,7 +235,7 @@ describe('the fleet', () => {
     await expectQuadrants(edge, url, 'jpeg', [240, 160]);
   });
 
-  test('has no service of our image that is not run here, and no other image without a version', () => {
+  test('has no Gravure service that these tests skip, and no other image without a version', () => {
     const built = Object.keys(services).filter((name) => services[name].build);
     expect(built).toEqual(['gravure', 'node1', 'node2', 'node3', 'bucket']);
     const pulled = Object.values(services).flatMap(({ image }) => image ?? []);

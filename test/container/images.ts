@@ -36,12 +36,12 @@ export async function buildImages(podman, nginxImage) {
   const [archive, node, cache] = await Promise.all([debianArchive(repository), nodeAndNpm(NODE_MAJOR), npmCache()]);
   const npmHome = folder({ npmrc: 'offline=true\n' });
   const debianPackages = `--volume=${repository}:/mnt:ro`;
-  // `O` is an overlay: npm may write, and the host's cache stays as it is.
+  // The `O` option mounts an overlay: npm may write, and the host's cache stays as it is.
   const npmPackages = [`--volume=${cache}:/root/.npm/_cacache:O`, `--volume=${npmHome}:/usr/local/etc:ro`];
   const standIn = (name) => `--file=${join(import.meta.dirname, `stand-ins/${name}.Dockerfile`)}`;
 
   await podman.importArchive(archive, 'debian-stand-in');
-  // One at a time, because a build that another's failure interrupts leaves a mount behind.
+  // The builds run one at a time, because an interrupted build leaves a mount behind.
   await podman.build(standIn('node'), `--tag=${NODE_IMAGE}`, node);
   await podman.build(standIn('nginx'), `--tag=${nginxImage}`, debianPackages, folder());
   await podman.build(`--tag=${IMAGE}`, debianPackages, ...npmPackages, PROJECT);

@@ -6,7 +6,7 @@ import { animation, BLUE, GREEN, jpeg, png, quadrants, RED } from '../support/im
 import { must } from '../support/processes.js';
 import { folder } from '../support/site.js';
 
-/** Quadrants with grain, which costs bytes and time as a photograph does. */
+/** Quadrants with grain, so that file size and encoding time are like those of a photograph. */
 function grainy(width, height) {
   const noise = { type: 'gaussian', mean: 128, sigma: 6 };
   const grain = { create: { width, height, channels: 3, background: 'grey', noise } };
@@ -32,7 +32,7 @@ export async function makeMedia() {
   const make = (program, args) => must(program, args.split(' '), { cwd: root });
   await make('heif-enc', '-q 80 -p preset=ultrafast flat.png -o photo.heic');
   await make('ffmpeg', '-i colours.gif -vf scale=1920:1080:out_color_matrix=bt709,fps=10 -pix_fmt yuv420p clip.mp4');
-  // The image's user is not the folder's owner.
+  // The container's user does not own the folder.
   chmodSync(root, 0o755);
   return root;
 }

@@ -1,4 +1,4 @@
-// A loopback that several containers share, and that leads nowhere else.
+// A loopback network that several containers share, with no route to the outside.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
@@ -6,14 +6,14 @@ import { join } from 'node:path';
 import { later } from '../support/cleanup.js';
 import { folder } from '../support/site.js';
 
-/** All of `names` resolve to 127.0.0.1 in it. `image` runs the container that holds it open. */
+/** Creates the network, in which all `names` resolve to 127.0.0.1. A container of `image` keeps it alive. */
 export async function openNetwork(podman, image, names) {
   const hosts = join(folder({ hosts: `127.0.0.1 localhost ${names.join(' ')}\n` }), 'hosts');
   const holder = await podman.run('--network=none', '--entrypoint=sleep', image, 'infinity');
   const { Pid } = await holder.state();
   const command = (program, args) => ['nsenter', [`--target=${Pid}`, '--net', program, ...args]];
 
-  /** Gives a port on the host's loopback. Each connection to it is relayed to `port` inside. */
+  /** Returns a port on the host's loopback. Each connection to it is relayed to `port` inside. */
   async function reach(port) {
     const server = createServer({ pauseOnConnect: true }, (socket) => {
       spawn(...command('socat', ['STDIO', `TCP:127.0.0.1:${port}`]), { stdio: [socket, socket, 'ignore'] });

@@ -12,7 +12,7 @@ export async function debianRepository(packages) {
     `Dir::State::lists=${state}`,
     `Dir::Cache=${state}`,
     `Dir::Cache::archives=${repository}`,
-    // apt leaves out what it takes to be installed.
+    // apt does not download the packages that it believes are installed.
     'Dir::State::status=/dev/null',
   ];
   const apt = (...args) => must('apt-get', ['-qq', ...settings.flatMap((each) => ['-o', each]), ...args]);
@@ -25,7 +25,7 @@ export async function debianRepository(packages) {
 
 const npm = (cwd, ...args) => must('npm', [...args, '--prefer-offline', '--no-audit', '--no-fund'], { cwd });
 
-/** The host's npm cache, once it holds all that the lock file names. */
+/** Fills the host's npm cache with every package in the lock file, and returns its path. */
 export async function npmCache() {
   const cwd = folder();
   for (const name of ['package.json', 'package-lock.json']) cpSync(join(PROJECT, name), join(cwd, name));

@@ -16,14 +16,14 @@ export function openPodman() {
     ...['-i', `PATH=${process.env.PATH}:/usr/sbin`, `HOME=${store}`, `TMPDIR=${store}`],
     ...[`CONTAINERS_CONF=${join(store, 'containers.conf')}`, 'podman', '--runtime=runc', '--cgroup-manager=cgroupfs'],
     ...['root', 'runroot', 'tmpdir', 'network-config-dir'].map((name) => `--${name}=${join(store, name)}`),
-    // Without the option, a mount stays in the store and keeps it from being removed.
+    // Without this option, a leftover mount prevents the removal of the store.
     ...['--storage-driver=overlay', '--storage-opt=overlay.skip_mount_home=true', '--events-backend=none'],
   ];
-  // After a kill for memory, Podman's monitor leaves a file in the working folder.
+  // After an out-of-memory kill, Podman's monitor leaves a file in the working folder.
   const podman = (...args) => must('env', [...command, ...args], { cwd: store });
   const attempt = (...args) => exec('env', [...command, ...args], { cwd: store });
 
-  /** Starts a container, and removes it with the test. */
+  /** Starts a container, and removes it after the test. */
   async function run(...args) {
     const id = (await podman('create', ...ISOLATED, '--log-driver=k8s-file', ...args)).trim();
     later(() => podman('rm', '--force', '--time=0', '--volumes', id));

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { BLOG, post } from '../support/api.js';
 import { site } from '../support/site.js';
 
-test('with a secret, both need the bearer token, and sign', async () => {
+test('with a secret, the info and rewrite routes need the bearer token, and URLs are signed', async () => {
   const locked = site(BLOG, { config: { security: { secret: 's', api_token: 't' } } });
   for (const headers of [{}, { authorization: 'Bearer s' }]) {
     expect(await locked.status('/_gravure/info/blog/a.jpg', headers)).toBe(401);

@@ -1,4 +1,4 @@
-// What the built package holds, and what it does when an app bundles it.
+// Checks the contents of the built package, and that it works when an app bundles it.
 import { cpSync, readFileSync, symlinkSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';

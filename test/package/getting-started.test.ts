@@ -8,7 +8,7 @@ import { clientOf, freePort, must, start } from '../support/processes.js';
 import { candidates, elements, eventually, folder, PROJECT } from '../support/site.js';
 import { clone, QUIET_NPM } from './clone.js';
 
-/** Runs a command that the reader leaves running, and returns its Ctrl-C. */
+/** Starts a command that the reader would leave running, and returns a function that stops it as Ctrl-C does. */
 async function leaveRunning(command, options, client) {
   const server = start('bash', ['-c', command], { ...options, detached: true });
   let isRunning = true;

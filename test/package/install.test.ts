@@ -28,7 +28,7 @@ async function expectToInstall(specifier) {
     { cwd },
   );
   expect([await status('/_gravure/'), await status('/_gravure/playground/main.js')]).toEqual([200, 200]);
-  // The packages that find faces are optional peers, which an install leaves out.
+  // The packages for face detection are optional peer dependencies, so npm does not install them.
   expect(await status('/friends.jpg?cropFace=90,90')).toBe(422);
   const installed = join(cwd, 'node_modules/gravure');
   const links = [
@@ -38,7 +38,7 @@ async function expectToInstall(specifier) {
   ].map(([, path]) => path);
   expect(links.length).toBeGreaterThan(20);
   expect([...links, 'php/gravure.php'].filter((path) => !existsSync(join(installed, path)))).toEqual([]);
-  // A module that only a thread loads would else be missed only when that fails.
+  // Without this check, a missing module that only a thread loads would go unnoticed until that thread runs.
   const modules = filesIn(join(installed, 'dist')).filter((name) => name.endsWith('.js'));
   const imported = modules.flatMap((name) =>
     [
@@ -46,7 +46,7 @@ async function expectToInstall(specifier) {
     ].map(([, path]) => join(dirname(name), path)),
   );
   expect([imported.length > 100, imported.filter((name) => !modules.includes(name))]).toEqual([true, []]);
-  // These load what is only loaded on first use: prom-client, and the parser threads.
+  // These requests trigger what is loaded lazily: prom-client and the parser threads.
   expect([
     await status('/_gravure/metrics'),
     (await get('/_gravure/rewrite', {}, { method: 'POST', body: '![](lake.jpg)' })).status,
@@ -62,7 +62,7 @@ async function expectToInstall(specifier) {
   );
 }
 
-test('npm start serves the demo from a fresh clone, and what npm pack makes of that installs', async () => {
+test('npm start serves the demo from a fresh clone, and its npm pack tarball installs', async () => {
   const cwd = await clone();
   // In a process group of its own, because npm does not pass a signal on through its shell.
   const demo = await expectToServe('npm', ['start'], { cwd, detached: true });

@@ -1,4 +1,4 @@
-// The package under Bun and Deno, and its types under each of TypeScript's resolutions.
+// The package under Bun and Deno, and its types under each of TypeScript's module resolutions.
 import { readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -29,12 +29,12 @@ process.stdout.write(rendered);`;
 
 describe.each([
   ['Bun', [installed(`${BUN}/bin/bun`), '--no-install'], 422],
-  // A thread cannot write to the worker's pipe there, so the server is not told why the worker ended.
+  // In this runtime a thread cannot write to the worker's pipe, so the server is not told why the worker ended.
   ['Deno', [installed(`${DENO}/deno`), 'run', '-A'], 503],
 ])('%s', (_, runtime, outOfMemory) => {
   const own = { ...env, DENO_DIR: folder() };
 
-  test('the library reads EXIF and renders, and the program ends by itself', async () => {
+  test('the library reads EXIF and renders, and the program exits by itself', async () => {
     const manifest = '{ "dependencies": { "gravure": "*" } }';
     const cwd = folder({ 'a.jpg': photo, 'main.mjs': PROGRAM, 'package.json': manifest, 'node_modules/.keep': '' });
     symlinkSync(PROJECT, join(cwd, 'node_modules/gravure'));
@@ -46,7 +46,7 @@ describe.each([
     expectCorners(result);
   });
 
-  test('serve renders, parses on a thread, ends a render that takes too much memory, and leaves no worker', async () => {
+  test('serve renders, parses on a thread, kills a render that takes too much memory, and leaves no worker', async () => {
     const config = { ...TROUBLE, pool: { workers: 1, memory: '400MB' } };
     const server = await serve(folder({ 'a.jpg': photo }), { runtime, config, env: own });
     expect(await server.status(`/a.jpg?${trouble('swell').query}`)).toBe(outOfMemory);

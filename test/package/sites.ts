@@ -19,12 +19,12 @@ export const fromDocs = (...names) =>
   );
 
 export const lake = await jpeg(quadrants(1200, 800));
-/** Only its right half, so that the original or another crop cannot pass for it. */
+/** Crops the right half of the image, so that a test can tell the result from the original and from other crops. */
 export const RIGHT = 'crop=600,0,600,800&cropZoom=300,400';
 const MARKDOWN = `# A trip\n\n![markdown](<my lake.jpg?${RIGHT}&derivatives=[150]&picture>)\n*A caption*\n\n\`![](none.jpg?sepia)\`\n`;
 export const BROKEN = '---\ntitle: x\n---\n\n![](<my lake.jpg?cropzom=1,1>)\n';
 
-/** The same half as a file, for where no actions are written. */
+/** The same right half as a file, for images that have no actions. */
 const half = await jpeg(quadrants(600, 400).extract({ left: 300, top: 0, width: 300, height: 400 }));
 
 /** A component from the docs, with the crop that the tests look for. */

@@ -1,4 +1,4 @@
-// Real site generators, with the packed tarball and the configuration that the docs give, seen in Chromium.
+// Runs real site generators with the packed tarball and the docs' configuration, and checks the pages in Chromium.
 import { cpSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import express from 'express';
@@ -20,7 +20,7 @@ const env = {
   NEXT_TELEMETRY_DISABLED: '1',
   NO_COLOR: '1',
   NODE_OPTIONS: `--require ${JSON.stringify(join(PROJECT, 'test/support/loopback-only.cjs'))}`,
-  // Vitest's own would keep the tools from choosing their mode.
+  // Vitest sets these variables, which would override the mode that each tool chooses.
   NODE_ENV: undefined,
   VITEST: undefined,
   BASE_URL: undefined,
@@ -74,7 +74,7 @@ function project(name, files, home = usual) {
   };
 }
 
-/** Each image, by its alt text, must have loaded, and be the right half of the lake. */
+/** Finds each image by its alt text, and checks that it has loaded and shows the right half of the source. */
 async function expectImages(url, alts) {
   const page = await browser.newPage();
   await page.route(
@@ -125,17 +125,17 @@ describe.each(Object.entries(SITES))(
       const server = await site.start(dev);
       await expectPages(server.address);
       expect(await (await fetch(`${server.address}/base/_media/secret.json`)).text()).not.toContain('hidden');
-      // A new sidecar, of which no tool knows.
+      // The page must update for a new sidecar, although the generator does not watch that file.
       write(site.cwd, { [`${changing.image}.meta.yaml`]: 'title: Changed' });
       const html = async () => (await fetch(`${server.address}/base/${encodeURI(changing.page)}`)).text();
       await eventually(async () => expect(await html()).toContain('Changed'), 30_000);
       await server.stop();
     });
 
-    test('in a build, of which the second renders nothing', async () => {
+    test('in a build, and a second build renders nothing', async () => {
       const { cwd, run } = project(name, files, home);
       const cache = join(cwd, 'node_modules/.cache/gravure/v1');
-      // A render replaces an entry's body. Times would mislead: a use touches the body, and a copy's name joins the `.sum`.
+      // A render gives an entry's body a new inode. File times are no guide, because they also change without a render.
       const entries = () =>
         readdirSync(cache, { recursive: true }).flatMap((each) =>
           each.endsWith('.sum') ? `${each} ${statSync(join(cache, each.slice(0, -4))).ino}` : [],
@@ -161,7 +161,7 @@ describe.each(Object.entries(SITES))(
   },
 );
 
-/** Away from the project, as on a host. */
+/** Copies a folder out of the project, as a deployment does. */
 function cpTo(from) {
   const to = folder();
   cpSync(from, to, { recursive: true });

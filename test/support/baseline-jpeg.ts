@@ -19,7 +19,7 @@ function codesOf(table) {
   return codes;
 }
 
-/** The standard's tables, as libjpeg writes them. */
+/** The JPEG standard's Huffman tables, as libjpeg writes them. */
 async function huffmanTables() {
   const create = { width: 8, height: 8, channels: 3, background: 'red' };
   const segments = segmentsOf(await sharp({ create }).jpeg({ optimiseCoding: false }).toBuffer());
@@ -43,7 +43,7 @@ function coded(codes, run, value) {
 
 const dot = (a, b) => a.reduce((sum, value, index) => sum + value * b[index], 0);
 
-/** `image` is what `decode` gives. `step` scales the quantisation. */
+/** Encodes an image that `decode` returned. `step` scales the quantisation. */
 export function baselineJpeg({ width, height, at }, { across = 2, down = 2, grey = false, interval = 0, step = 2 }) {
   const steps = ZIGZAG.map(([u, v]) => Math.ceil(step * (1 + (u + v) / 2)));
   const sample = (channel, x, y) => {

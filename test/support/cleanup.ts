@@ -2,13 +2,13 @@ import { afterAll, onTestFinished } from 'vitest';
 
 const pending = [];
 
-/** A file that fails while it is loaded gets no `afterAll`, so a set-up that starts daemons calls this itself. */
+/** Runs all clean-ups. Vitest skips `afterAll` if a file fails to load, so a failed set-up calls this itself. */
 export async function undoAll() {
   for (const undo of pending.splice(0).reverse()) await undo();
 }
 afterAll(undoAll);
 
-/** Runs when the current test ends or, outside a test, when the file does. */
+/** Registers a clean-up. It runs after the current test or, outside a test, after the whole file. */
 export function later(undo) {
   try {
     onTestFinished(undo);

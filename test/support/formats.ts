@@ -32,7 +32,7 @@ export const ADOBE_RGB = icc('RGB ', {
 
 export const LINEAR_GREY = icc('GRAY', { kTRC: gamma(1) });
 
-/** The same JPEG data, now said to be in this profile. */
+/** Adds an ICC profile to a JPEG, without converting its pixels. */
 export function withProfile(jpeg, profile) {
   const segment = Buffer.concat([Buffer.from('ICC_PROFILE\0\x01\x01', 'latin1'), profile]);
   const marker = Buffer.from([0xff, 0xe2, (segment.length + 2) >> 8, (segment.length + 2) & 255]);
@@ -55,7 +55,7 @@ const chunk = (name, data) => {
   return Buffer.concat([u32(data.length), body, u32(crc32(body))]);
 };
 
-/** The same PNG data, with more chunks after its header. Numbers are words of four bytes. */
+/** Inserts chunks after a PNG's header. A chunk's data is a buffer, or a list of 32-bit numbers. */
 export function withPngChunks(png, chunks) {
   const added = Object.entries(chunks).map(([name, data]) => chunk(name, Buffer.isBuffer(data) ? data : u32(...data)));
   return Buffer.concat([png.subarray(0, 33), ...added, png.subarray(33)]);
@@ -63,7 +63,10 @@ export function withPngChunks(png, chunks) {
 
 export const iccChunk = (profile) => Buffer.concat([Buffer.from('p\0\0'), deflateSync(profile)]);
 
-/** An icon file with these images: each a PNG, or `{ bits, at }` for a bitmap whose `at` gives blue first, or an index. */
+/**
+ * Builds an ICO file from `[side, image]` pairs. An image is a PNG, or `{ bits, at }` for a bitmap, where `at(x, y)`
+ * returns BGR, BGRA or a palette index.
+ */
 export function ico(images) {
   const bitmap = (side, { bits, palette = [], at, hidden = () => false }) => {
     const head = Buffer.alloc(40);
@@ -105,7 +108,7 @@ export function ico(images) {
   return Buffer.concat([Buffer.from([0, 0, 1, 0, images.length, 0]), ...entries, ...bodies]);
 }
 
-/** A black PNG of one bit a pixel: any size in a few kilobytes. */
+/** A black 1-bit PNG, whose file is small even at huge dimensions. */
 export function hugePng(width, height) {
   return Buffer.concat([
     Buffer.from('89504e470d0a1a0a', 'hex'),

@@ -1,3 +1,4 @@
+// Sites in Grav's layout.
 import { animation, png, RED, solid } from './images.js';
 import { plain, site } from './site.js';
 

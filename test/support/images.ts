@@ -8,7 +8,7 @@ export const YELLOW = [240, 220, 40];
 export const WHITE = [255, 255, 255];
 export const BLACK = [0, 0, 0];
 
-/** A sharp pipeline from a function of the place, which gives three or four channels. */
+/** Returns a sharp pipeline for an image in which `colourAt(x, y)` is the RGB or RGBA of each pixel. */
 export function paint(width, height, colourAt) {
   const channels = colourAt(0, 0).length;
   const data = Buffer.alloc(width * height * channels);
@@ -23,14 +23,14 @@ export const solid = ([r, g, b], width = 60, height = 40) =>
 export const quadrants = (width = 120, height = 80) =>
   paint(width, height, (x, y) => (y < height / 2 ? (x < width / 2 ? RED : GREEN) : x < width / 2 ? BLUE : YELLOW));
 
-/** Smooth, with no symmetry: any shift, turn or mirror of it shows. */
+/** A smooth image with no symmetry, so that any shift, rotation or flip changes its pixels. */
 export const waves = (width, height) =>
   paint(width, height, (x, y) => {
     const [u, v] = [x / width, y / height];
     return [30 + 200 * u, 128 + 90 * Math.sin(5 * v + 2 * u), 128 + 100 * Math.cos(7 * u * v + v)];
   });
 
-/** Waves with fine detail, which costs an encoder bytes and time as a photograph does. */
+/** An image with fine detail, so that its file size and encoding time are like those of a photograph. */
 export const textured = (width, height) =>
   paint(width, height, (x, y) => {
     const grain = 30 * Math.sin(x * 0.9 + 3 * Math.sin(y * 0.31)) * Math.cos(y * 0.7 + x * 0.05);
@@ -48,7 +48,7 @@ export async function animation(format, colours, { width = 60, height = 40, ...t
     .toBuffer();
 }
 
-/** RGBA pixels as they are stored. Frames lie below each other, and `height` is that of one. */
+/** Decodes to RGBA, ignoring profile and orientation. Frames are stacked vertically, and `height` is one frame's. */
 export async function decode(bytes) {
   const meta = await sharp(bytes, { animated: true }).metadata();
   const data = await sharp(bytes, { animated: true, failOn: 'warning', ignoreIcc: true })
@@ -63,7 +63,7 @@ export async function decode(bytes) {
   return { bytes, meta, format, data, width, height, size: [width, height], at, corners };
 }
 
-/** The mean difference of a channel. A colour counts as far as it shows. */
+/** The mean difference per channel between two decoded images. Colours are weighted by their alpha. */
 export function meanError(a, b) {
   expect(a.data.length).toBe(b.data.length);
   let sum = 0;
@@ -87,7 +87,7 @@ export function expectCorners(image, wanted = [RED, GREEN, BLUE, YELLOW], tolera
   for (const [index, colour] of image.corners().entries()) expectColour(colour, wanted[index], tolerance);
 }
 
-/** The largest mean difference of a channel in any 8×8 block, of decoded images or rasters. Frames may lie below each other. */
+/** Compares two decoded images or rasters in 8×8 blocks, and returns the largest mean difference of a channel. */
 export function worstBlock(a, b) {
   const rowsOf = ({ data, width, channels = 4 }) => data.length / width / channels;
   expect([a.width, rowsOf(a)]).toEqual([b.width, rowsOf(b)]);

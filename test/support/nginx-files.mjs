@@ -4,7 +4,7 @@ import { join } from 'node:path';
 
 const SHIPPED = join(import.meta.dirname, '../../config/nginx');
 
-/** Gives nginx's arguments. `site` goes into Gravure's server block, and `http` and `main` beside it. */
+/** Returns nginx's arguments. `site`, `http` and `main` are extra directives for the server, http and main contexts. */
 export function layOutNginx(
   folder,
   { port, nodes, site = '', http = '', main = '', workers = 1, edit: editSite = String },

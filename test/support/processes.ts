@@ -7,7 +7,7 @@ import { client, eventually, folder, PROJECT } from './site.js';
 
 export const COMMAND = join(PROJECT, 'dist/cli/main.js');
 
-/** Starts a program, collects what it prints, and ends it with the test. */
+/** Starts a program, collects what it prints, and kills it after the test. */
 export function start(program, args, { env, input, ...options } = {}) {
   const child = spawn(program, args, { env: { ...process.env, ...env }, ...options });
   const chunks = { out: [], err: [] };
@@ -37,7 +37,7 @@ export async function exec(program, args, options) {
   return { code, out: running.out(), err: running.err(), bytes: running.bytes() };
 }
 
-/** Like `exec`, for a step that has to succeed. */
+/** Like `exec`, but returns standard output, and throws if the program fails. */
 export async function must(program, args, options) {
   const { code, out, err } = await exec(program, args, options);
   if (code !== 0) throw new Error(`${program} ${args.join(' ')} ended with ${code}:\n${out}${err}`);
@@ -68,7 +68,7 @@ export const clientOf = (port) => ({
   ...client((path, init) => rawFetch(port, path, init)),
 });
 
-/** `gravure serve` in a process of its own. `shell` runs before it, in the shell that becomes it. */
+/** Starts `gravure serve` in its own process. `shell` is a command, such as `ulimit`, to run first in that process. */
 export async function serve(
   root,
   {
@@ -97,8 +97,8 @@ export async function serve(
     if (!line) throw new Error(`The server has not started: ${running.err()}`);
     return line;
   }, 30_000);
-  const asking = clientOf(Number(new URL(address).port));
-  return { ...running, ...asking, root, cache, logs, health: () => asking.json('/_gravure/health') };
+  const requests = clientOf(Number(new URL(address).port));
+  return { ...running, ...requests, root, cache, logs, health: () => requests.json('/_gravure/health') };
 }
 
 export async function listen(handler) {

@@ -1,9 +1,9 @@
-// A site generator's project, with no tool around it.
+// The `Project` that the site generator plugins share, for tests that run no generator.
 import { join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { Project } from '../../src/integrations/generators/project.js';
 
-/** `rewrite` is for `page.md` at the top of the root. `rules` are added to each link. */
+/** Creates a project. Its `rewrite` resolves links as if they were in `page.md`, and adds `rules` to each link. */
 export function projectIn(root, { responsive, log = () => undefined, ...rules } = {}) {
   const project = new Project({ root, building: true, responsive, log });
   onTestFinished(() => project.close());

@@ -9,7 +9,7 @@ import { eventually, folder, write } from './site.js';
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 
-/** A network says how to run a program in it, and which port of this process's loopback leads to one of its own. */
+/** In a network, `command` wraps a program to run there, and `reach` maps one of its ports to a local port. */
 const OWN_NETWORK = { command: (program, args) => [program, args], reach: async (port) => port };
 
 export const radosgw = ({ network = OWN_NETWORK, port } = {}) =>

@@ -23,14 +23,14 @@ export function folder(files = {}) {
   return root;
 }
 
-/** The paths of the files below a folder, sorted, from that folder. */
+/** The sorted, relative paths of all files in a folder and its subfolders. */
 export const filesIn = (top) =>
   readdirSync(top, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map((entry) => relative(top, join(entry.parentPath, entry.name)))
     .sort();
 
-/** Requests as a client makes them. `image` also checks the status and decodes the answer. */
+/** An HTTP client on top of `send`. `bytes` and `image` expect a 200, and `image` decodes the response. */
 export function client(send) {
   const get = (url, headers = {}, init = {}) => send(url, { headers, redirect: 'manual', ...init });
   const bytes = async (url, headers) => {
@@ -58,7 +58,7 @@ export function client(send) {
   };
 }
 
-/** An installation in this process, on a new folder with these files. */
+/** Runs Gravure in this process, on a new folder with these files, and returns a client for it. */
 export function site(files, options = {}) {
   const root = options.root ?? folder(files);
   const cache = options.cache ?? folder();

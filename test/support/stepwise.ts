@@ -1,4 +1,4 @@
-// The meaning of the actions, written plainly: one action at a time on RGBA pixels, with no planner and no fusing.
+// A reference implementation of the actions: one at a time on RGBA pixels, with no planner and no fusing.
 import sharp from 'sharp';
 
 const byte = (value) => Math.max(0, Math.min(255, Math.floor(value + 1e-6)));

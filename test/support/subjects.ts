@@ -1,4 +1,4 @@
-// Seeded images of the kinds that a shortcut can harm.
+// Seeded random images, of the kinds whose quality a faster decoding or encoding route could harm.
 import sharp from 'sharp';
 import { seeded } from '../../scripts/media/lake.mjs';
 import { paint } from './images.js';
@@ -81,6 +81,6 @@ function stripes(random, width, height) {
 const SUBJECTS = { photo, chart, screenshot, text, stripes };
 export const SUBJECT_NAMES = Object.keys(SUBJECTS);
 
-/** A sharp pipeline. Small seeds would start alike, so they are spread. */
+/** Returns a sharp pipeline. The seed is scrambled, because small seeds would give similar first numbers. */
 export const subject = (name, seed, width, height) =>
   SUBJECTS[name](seeded(Math.imul(seed + 1, 2_654_435_761)), width, height);

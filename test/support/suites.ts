@@ -10,26 +10,26 @@ export const keyOf = (name) => createHash('sha256').update(String(name)).digest(
 export const entry = (fill, length = 1000) => entryOf(Buffer.alloc(length, fill), 'image/png');
 
 export function tierSuite(make) {
-  test('misses a key that it was never given', async () => {
+  test('misses a key that was never stored', async () => {
     const tier = make();
     expect([await tier.get(keyOf('never')), tier.problem]).toEqual([undefined, undefined]);
   });
 
-  test.each([1, 1_000_000])('gives back %i bytes with their type and checksum', async (length) => {
+  test.each([1, 1_000_000])('returns %i bytes with their type and checksum', async (length) => {
     const [tier, entry] = [make(), entryOf(randomBytes(length), 'image/svg+xml')];
     await tier.set(keyOf(length), entry);
     const { body, ...rest } = await tier.get(keyOf(length));
     expect([body.equals(entry.body), rest]).toEqual([true, { mime: entry.mime, sum: entry.sum }]);
   });
 
-  test('keeps apart the keys that are written at once', async () => {
+  test('does not mix up entries that are written concurrently', async () => {
     const [tier, names] = [make(), [...'abcdefghaabb']];
     await Promise.all(names.map((name) => tier.set(keyOf(name), entryOf(Buffer.from(name), 'image/png'))));
     expect(await Promise.all(names.map(async (name) => String((await tier.get(keyOf(name))).body)))).toEqual(names);
   });
 }
 
-/** `make` gives the driver, and a way to put a file where it reads. */
+/** `make` returns the driver, and a `put` function that stores a file for it to read. */
 export function driverSuite(make) {
   const read = async (driver, path, version) => {
     const file = await driver.read(path, { version, signal: AbortSignal.timeout(20_000) });
@@ -45,7 +45,7 @@ export function driverSuite(make) {
     expect((await read(driver, path)).text).toBe(`bytes of ${path}`);
   });
 
-  test('tells an absent file', async () => expect(await read((await make()).driver, 'absent.jpg')).toBe('absent'));
+  test('reports a missing file', async () => expect(await read((await make()).driver, 'absent.jpg')).toBe('absent'));
 
   test('tells an unchanged file from a changed one', async () => {
     const { driver, put } = await make();

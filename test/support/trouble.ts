@@ -5,7 +5,10 @@ import { eventually, folder } from './site.js';
 
 export const TROUBLE = { plugins: { trouble: { module: join(import.meta.dirname, '../fixtures/trouble.mjs') } } };
 
-/** A render that misbehaves: its query, the workers that began it, and for `hold`, the way to let it end. */
+/**
+ * A render that misbehaves as `kind` says (see `fixtures/trouble-pixels.mjs`). `query` requests it, `runs` lists the
+ * process ids of the workers that began it, and `release` lets a `hold` finish.
+ */
 export function trouble(kind) {
   const file = join(folder(), 'runs');
   const runs = () => (existsSync(file) ? readFileSync(file, 'utf8').split('\n').slice(0, -1).map(Number) : []);

@@ -1,10 +1,10 @@
-// An installation of the built package that lacks the packages that find faces.
+// An installation of the built package without the optional packages for face detection.
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 
 const PROJECT = join(import.meta.dirname, '../..');
 
-/** Fills an empty folder, and gives the path of its `gravure` command. */
+/** Installs into an empty folder, and returns the path of its `gravure` command. */
 export function installWithoutFaces(folder) {
   for (const name of ['package.json', 'dist', 'assets'])
     cpSync(join(PROJECT, name), join(folder, name), { recursive: true });

@@ -34,7 +34,7 @@ const { address } = await listen(async (request, response) => {
   if (pages[request.url])
     return html(`<!doctype html><h1>Above</h1>${pages[request.url]}<p>Text below the images.</p>`);
   if (request.url === '/unprotected') return html(script);
-  // Late enough for the page to have been drawn without its images.
+  // Delays the images, so that the page is first drawn without them.
   await sleep(400);
   gravure.handler(request, response);
 });
@@ -70,7 +70,7 @@ describe('a rendered page', () => {
     expect(await layoutShift(page)).toBe(0);
   });
 
-  test('would shift without its stated sizes', async () => {
+  test('would shift without its width and height attributes', async () => {
     expect(await layoutShift(await visit('/unsized'))).toBeGreaterThan(0);
   });
 });
@@ -80,7 +80,7 @@ test.each([
   ['/x.svg?cache', null],
   ['/x.html', null],
   ['/unprotected', 'yes'],
-])('the script in %s leaves the mark %s', async (path, mark) => {
+])('after a visit to %s, the attribute that its script would set is %s', async (path, mark) => {
   const page = await visit(path);
   expect(await page.evaluate(() => document.documentElement.getAttribute('data-ran'))).toBe(mark);
 });

@@ -1,4 +1,4 @@
-// Draws generated images in Chromium, and holds our PNGs of them against its screenshots.
+// Draws generated images in Chromium, and compares its screenshots with Gravure's PNGs of the same images.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';

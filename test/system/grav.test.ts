@@ -1,4 +1,4 @@
-// The Grav plugin on stand-ins for Grav, with a real origin behind the shipped nginx snippet.
+// Tests the Grav plugin against mocks of Grav's classes, with a real origin behind the shipped nginx snippet.
 import { readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -44,7 +44,7 @@ await nginx([origin], {
 });
 const front = clientOf(port);
 
-/** One request to Grav: runs the body of a function of `$page`, `$media`, `$grav` and `$in`. */
+/** Simulates one request to Grav. `body` is PHP code that can use `$page`, `$media`, `$grav` and `$in`. */
 async function grav(body, { plugin = {}, config = {}, env = {}, page = 'pages/01.trip', root = user, input } = {}) {
   const settings = { ...config, plugins: { ...config.plugins, gravure: { origin: '/img', ...plugin } } };
   const code = `set_error_handler(fn ($level, $message) => error_reporting() & $level ? throw new ErrorException($message) : true);
@@ -62,7 +62,7 @@ const SMALL = "return $media['a.jpg']->resize(30)->url();";
 const sizeAt = async (url, host = 'www.test') => (await decode(await front.bytes(url, { host }))).size;
 
 describe('the plugin', () => {
-  test("gives URLs on the site's own host, which have the sizes that were asked for", async () => {
+  test("returns URLs on the site's own host, whose images have the requested sizes", async () => {
     const [url, srcset] = await grav(
       "return [$media['été 2.jpg']->zoomCrop(20, 30)->url(), $media['dense.jpg']->srcset()];",
     );
@@ -76,11 +76,11 @@ describe('the plugin', () => {
     expect(await grav(SMALL, { config: { system: { absolute_urls: true } } })).toMatch(/^https:\/\/www.test\/img\//);
   });
 
-  test('leaves a chain to Grav from its start when the origin lacks an action', async () => {
+  test('leaves the whole chain to Grav if the origin lacks one of its actions', async () => {
     expect(await grav("return $media['a.jpg']->sepia()->fill('red')->url();")).toBe('grav:a.jpg,sepia,fill');
   });
 
-  test('leaves an image to Grav if the origin would not follow its link', async () => {
+  test('leaves an image to Grav if the origin would not follow its symbolic link', async () => {
     const [page, config] = ['pages/04.album', { gravure: { security: { follow_symlinks: true } } }];
     expect(await grav(SMALL, { page })).toBe('grav:a.jpg,resize');
     expect(await grav(SMALL, { page, config })).toContain('/img/user/pages/04.album/a.jpg?');
@@ -117,7 +117,7 @@ describe('the plugin', () => {
     },
   );
 
-  test("with a full address, signs for that host's site and with the secret in its settings", async () => {
+  test("with a full origin URL, signs for that host's site and with the secret in its settings", async () => {
     const env = { HTTP_HOST: 'shop.test', GRAVURE_SECRET: 'another' };
     for (const host of ['img.test', 'localhost:3000']) {
       const url = await grav(SMALL, { env, plugin: { origin: `https://${host}`, secret: 'pepper' } });
@@ -136,7 +136,7 @@ describe('the plugin', () => {
     expect(await signature({ env: { GRAVURE_SECRET: 'pepper, older' } })).toBe(forRoot);
   });
 
-  test("never gives a site's file in the place of the root's", async () => {
+  test("never returns a site's file in place of the root's file of the same name", async () => {
     const [body, env] = ["return $media['covered.jpg']->url();", { HTTP_HOST: 'shop.test' }];
     expect(await grav(body, { env })).toBe('grav:covered.jpg');
     const own = await grav(body, { env, page: 'env/Shop.test/pages/01.trip' });
@@ -152,7 +152,7 @@ describe('the plugin', () => {
       input,
       config: { plugins: { login: { protect_protected_page_media: protects } } },
     });
-    // As in Grav, the URL of a changed image is no medium's name, so that its actions are not lost.
+    // As in Grav, a URL with actions finds no medium, because the lookup would drop the actions.
     expect(found.pop()).toEqual([null, null]);
     for (const [index, [byAddress, byName]] of found.entries()) {
       expect(decodeURI(byAddress)).toContain(`/${input[index]}?`);
@@ -187,7 +187,7 @@ describe('the plugin', () => {
     expect(await grav(body)).toEqual([{ origin: '/new', secret: 'pepper' }, { origin: '/new' }]);
   });
 
-  test("gives a changed file, sidecar or secret a new URL under Grav's page cache, and else keeps the cache", async () => {
+  test("gives a changed file, sidecar or secret a new URL under Grav's page cache, and otherwise keeps the cache", async () => {
     const pasted = '<a href="/img/user/images/a.jpg?v=0123456789ab">';
     const root = realpathSync(
       folder({ 'pages/p/default.md': `{user://images/a b.jpg}${pasted}`, 'images/a b.jpg': image }),
@@ -216,7 +216,7 @@ describe('the plugin', () => {
     expect(urls.size).toBe(changes.length);
   });
 
-  test("has what Grav's package manager asks for", () => {
+  test("has the files and fields that Grav's package manager requires", () => {
     const read = (path) => readFileSync(join(PROJECT, path), 'utf8');
     const { version, author, compatibility, form } = parse(read('php/blueprints.yaml'));
     expect([author.name, compatibility.grav]).toEqual(['The Gravure authors', ['1.7']]);
@@ -228,7 +228,7 @@ describe('the plugin', () => {
 });
 
 describe('the nginx snippet', () => {
-  test("takes /img/ before the site's regular expressions, and nothing else", async () => {
+  test("handles only /img/, and takes priority over the site's regex locations", async () => {
     expect(await sizeAt('/img/cache/a.jpg')).toEqual([120, 80]);
     const statuses = ['/cache/a.jpg', '/img.jpg', '/img/trip/notes.txt', '/img/trip/a.jpg?sepia'].map((url) =>
       front.status(url),

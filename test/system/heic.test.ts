@@ -1,4 +1,4 @@
-// libheif's own command gives the image that its WebAssembly build gives.
+// Checks that heif-convert and the WebAssembly build of libheif decode a HEIC to the same image.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -46,7 +46,7 @@ test.each([
   ['stripes', 'stripes.png'],
   ['adobe', 'adobe.jpg'],
   ['turned', 'turned.jpg'],
-])('%s', async (name, args) => {
+])('the HEIC "%s" looks the same on both routes', async (name, args) => {
   await encode(name, args);
   const native = await rendered(origin, `/${name}.heic?resize=200&quality=90`);
   const exact = await rendered(origin, `/${name}.heic?resize=200&format=png`);
@@ -60,15 +60,15 @@ test('BT.709 has the same colours on both routes', async () => {
   for (const each of made) expectCorners(each, undefined, 5);
 });
 
-test('colours that are stated by codes', async () => {
+test('a colour space that is declared by nclx codes is converted', async () => {
   const made = await rendered(origin, '/linear.heic?resize=16');
   expect(made.route).toBe('native');
   expectColour(made.at(0, 0), [128, 128, 128], 4);
 });
 
-test('a command that codes its colours in another way is used only for files that have that way already', async () => {
+test('a heif-convert that changes the colour encoding is used only for files that need no such change', async () => {
   const real = (await must('sh', ['-c', 'command -v heif-convert'])).trim();
-  // It stands in for such a version by shifting every sample of the trial.
+  // Simulates such a version, by shifting the samples of the test image that Gravure checks the program with.
   const shift = `tr '\\127' '\\137' < "$2" > "$2.new" && mv "$2.new" "$2"`;
   const bin = folder({ 'heif-convert': `#!/bin/sh\n${real} "$@" && if grep -q W128 "$2"; then ${shift}; fi\n` });
   await must('chmod', ['+x', join(bin, 'heif-convert')]);
@@ -77,7 +77,7 @@ test('a command that codes its colours in another way is used only for files tha
   expect(routes.map(({ route }) => route)).toEqual(['reduce', 'native']);
 });
 
-test('of several images, the primary one is the image', async () => {
+test('a file with several images returns its primary image', async () => {
   await encode('pair', 'red.png blue.png');
   const bytes = readFileSync(join(root, 'pair.heic'));
   bytes.writeUInt16BE(2, bytes.indexOf('pitm') + 8);

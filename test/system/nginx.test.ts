@@ -30,7 +30,7 @@ const node = await serve(folder(files), { config });
 const edge = await nginx([node]);
 
 describe('the cache', () => {
-  test('has one entry for each format, however a browser asks for it', async () => {
+  test('has one entry for each format, whatever Accept header selects it', async () => {
     const seen = [];
     for (const accept of [
       'image/avif,image/webp,*/*',
@@ -62,7 +62,7 @@ describe('the cache', () => {
     }
   });
 
-  test('lets one of many first requests through', async () => {
+  test('passes only one of many concurrent misses to the origin', async () => {
     let asked = 0;
     const upstream = await listen((_, response) => {
       asked++;
@@ -74,7 +74,7 @@ describe('the cache', () => {
   });
 
   test('does not make requests for one error wait for each other', async () => {
-    // The upstream answers only once it holds them all.
+    // The upstream responds only after it has received all the requests.
     const held = [];
     const upstream = await listen((_, response) => {
       if (held.push(response) === 20) for (const each of held) each.writeHead(404).end();
@@ -85,7 +85,7 @@ describe('the cache', () => {
     expect(new Set(await statuses)).toEqual(new Set([404]));
   });
 
-  test('is split by language only where the answer varies on it', async () => {
+  test('is split by language only where the response varies on it', async () => {
     const states = async (url) => {
       const seen = [];
       for (const language of ['en', 'fr', 'fr']) seen.push(await edge.cached(url, { 'accept-language': language }));
@@ -95,7 +95,7 @@ describe('the cache', () => {
     expect(await states('/a.png?resize=22&format=auto')).toEqual(['MISS', 'MISS', 'HIT']);
   });
 
-  test('gives up a deleted file and an expired URL, also during a later outage', async () => {
+  test('stops serving a deleted file and an expired URL, also during a later outage', async () => {
     const env = { GRAVURE_SECRET: 's' };
     const own = await serve(folder({ 'a.png': red, 'b.png': red }), { env, config: { http: { max_age: 1 } } });
     const { status } = await nginx([own]);
@@ -117,7 +117,7 @@ describe('the cache', () => {
     expect(readFileSync(log, 'utf8')).not.toContain('5ec2e7');
   });
 
-  test('keeps no private answer, no error and no range', async () => {
+  test('stores no private response, no error and no range', async () => {
     expect([
       await edge.status('/private/p.png', { authorization: 'Bearer pass' }),
       await edge.status('/private/p.png'),
@@ -127,7 +127,7 @@ describe('the cache', () => {
     expect(await edge.bytes('/film.mp4')).toHaveLength(500_000);
   });
 
-  test('keeps nothing that depends on a cookie, and reuses its connection', async () => {
+  test('stores nothing that depends on a cookie, and reuses its connection', async () => {
     const sockets = new Set();
     const upstream = await listen(({ url, headers, socket }, response) => {
       sockets.add(socket);
@@ -167,14 +167,14 @@ test.each([
   '/_gravure/playground/style.css',
   '/_gravure/info/a.png',
   '/_gravure_files/root/config/hidden.png',
-])('%s is the one 404', async (url) => {
+])('%s gets the same 404 as a missing file', async (url) => {
   const [response, absent] = [await edge.get(url), await node.get('/absent.png')];
   expect([response.status, await response.text()]).toEqual([404, await absent.text()]);
   expect(response.headers.get('content-type')).toBe('application/json');
 });
 
 describe('a node that shuts down', () => {
-  /** Fills the one worker of whichever node nginx chooses, queues a request behind it, and stops that node. */
+  /** Blocks the only worker of the node that nginx chooses, queues a second request there, and stops that node. */
   async function askWhileStopping(count) {
     const config = { ...TROUBLE, pool: { workers: 1 } };
     const nodes = await Promise.all(Array.from({ length: count }, () => serve(node.root, { config })));
@@ -191,7 +191,7 @@ describe('a node that shuts down', () => {
     return { front, response };
   }
 
-  test('has its queue answered by another node, and nginx keeps that answer', async () => {
+  test('has its queued requests served by another node, and nginx caches the response', async () => {
     const { front, response } = await askWhileStopping(2);
     expect([response.status, response.headers.get('content-type'), response.headers.get('cache-control')]).toEqual([
       200,
@@ -202,7 +202,7 @@ describe('a node that shuts down', () => {
     expect([response.headers.get('retry-after'), await front.cached('/a.png?resize=23')]).toEqual([null, 'HIT']);
   });
 
-  test('gives a 503 where there is no other', async () => {
+  test('returns a 503 if there is no other node', async () => {
     const { response } = await askWhileStopping(1);
     expect([response.status, response.headers.get('retry-after'), (await response.json()).error]).toEqual([
       503,
@@ -230,7 +230,7 @@ describe('with X-Accel-Redirect', async () => {
   const sending = await nginx([own], {
     site: `set $gravure_root ${own.root}; set $gravure_cache ${own.cache}; include gravure/accel.conf;`,
   });
-  // Gravure's own tags have no dash.
+  // An ETag with a dash comes from nginx, because Gravure's ETags have none.
   const BY_NGINX = /^"[\da-f]+-[\da-f]+"$/;
 
   test('nginx sends originals itself, with the headers that protect them', async () => {
@@ -256,7 +256,7 @@ describe('with X-Accel-Redirect', async () => {
     expect(await sending.bytes('/a.png?resize=22&format=webp')).toEqual(made);
   });
 
-  test('a client can neither ask for it nor name a file', async () => {
+  test('a client can neither turn it on nor request an internal path', async () => {
     expect(await edge.bytes('/a.png?n=1', { 'x-gravure-accel': '1' })).toEqual(red);
     const response = await sending.get('/_gravure_files/root/config/hidden.png');
     expect([response.status, (await response.json()).error]).toEqual([404, 'not_found']);
@@ -276,13 +276,13 @@ test('a built site is served with its compressed files, and without its manifest
   expect(await status('/.gravure-build-v1')).toBe(404);
 });
 
-test('with images.refine a client ends up with the final, which nginx then keeps', async () => {
+test('with images.refine a client ends up with the final, which nginx then caches', async () => {
   const photo = await png(textured(400, 300));
   const refining = await serve(folder({ 'a.png': photo }), {
     config: { images: { refine: true }, http: { max_age: 1 } },
   });
   const front = await nginx([refining]);
-  // The final of the second has its draft's bytes.
+  // For the second query, the final has the same bytes as the draft.
   for (const query of ['resize=300&format=webp', 'resize=300&palette=4']) {
     const { url } = await refining.json(`/_gravure/info/a.png?${query}`);
     const stateOf = async () => {

@@ -1,4 +1,4 @@
-// The PHP client against a running origin, and the Grav plugin's sizes against the planner.
+// Tests the PHP client against a running origin, and compares the Grav plugin's sizes with the planner's.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
@@ -22,7 +22,7 @@ const root = folder({
 const server = await serve(root);
 const { gravure } = site({}, { root });
 
-/** Runs the body of a function of `$gravure` and `$in`, and gives its result or its exception. */
+/** Runs PHP code that can use `$gravure` and `$in`, and returns its result or its exception. */
 async function php(body, input = null, settings = "secret: 'pepper', token: 't'", origin = server.address) {
   const files = folder({
     'in.json': JSON.stringify(input),
@@ -37,7 +37,7 @@ async function php(body, input = null, settings = "secret: 'pepper', token: 't'"
   return JSON.parse(await must('php', [join(files, 'run.php')]));
 }
 
-test("its signatures are the origin's own", async () => {
+test("the client's signatures match the origin's", async () => {
   const queries = [
     'ZOOMCROP=30,20&sepia',
     'resize=50%25',
@@ -55,7 +55,7 @@ test("its signatures are the origin's own", async () => {
   expect((await fetch(await php("return $gravure->url('a.jpg', 'sepia');", null, "secret: 'other'"))).status).toBe(403);
 });
 
-test('in Twig', async () => {
+test('the client works in Twig', async () => {
   const template = `<img src="{{ gravure.image('a.jpg').cropZoom(100 / 3, 20).sepia }}">{{ gravure.image('a.jpg').resize(60).html|raw }}`;
   const html = await php(
     `require '/usr/share/php/Twig/autoload.php';
@@ -72,7 +72,7 @@ test('in Twig', async () => {
   ]);
 });
 
-test("info, a page's media, and rewriting", async () => {
+test("the client gets info, lists a page's media and rewrites documents", async () => {
   expect(await php("return $gravure->info($in, 'resize=30');", NAMES[1])).toMatchObject({ width: 30, height: 20 });
   const list = await php("return $gravure->media('/set', 'cropZoom=10,10');");
   expect(list.map(({ name, width }) => [name, width])).toEqual([
@@ -104,7 +104,7 @@ test('errors name their cause', async () => {
   expect((await php("return $gravure->url('../a.jpg');")).message).toMatch(/plain names/);
 });
 
-test('the Grav plugin foresees every size and srcset, and takes only what the origin takes', async () => {
+test('the Grav plugin predicts every size and srcset, and accepts only what the origin accepts', async () => {
   const side = fc.oneof(fc.integer({ min: 1, max: 500 }), fc.constantFrom('', 33.5, 0));
   const action = fc.oneof(
     fc.tuple(fc.constantFrom('resize', 'cropResize', 'forceResize', 'zoomCrop', 'cropFace', 'pad'), side, side),

@@ -24,7 +24,7 @@ async function open(path, { server = demo, ...options } = {}) {
   await page.goto(server.address + path);
   const shows = (text) => eventually(async () => expect(await page.textContent('#after-metadata')).toMatch(text));
   const reads = (selector, text) => eventually(async () => expect(await page.textContent(selector)).toBe(text));
-  // `page.url()` is a copy, which an event updates at some later time.
+  // `page.url()` can be out of date, because Playwright updates it only when an event arrives.
   const hash = () => page.evaluate(() => location.hash);
   const cards = () => page.locator('.action h3').allTextContents();
   const add = async (name) => {
@@ -36,7 +36,7 @@ async function open(path, { server = demo, ...options } = {}) {
   return { page, trouble, shows, reads, hash, cards, add };
 }
 
-test('/ leads to the media as thumbnails, with no error and no outside host', async () => {
+test('/ shows the media as thumbnails, with no error and no request to another host', async () => {
   const { page, trouble, shows } = await open('/');
   await page.getByRole('link', { name: 'the playground' }).click();
   await shows('1800×1200');
@@ -51,7 +51,7 @@ test('/ leads to the media as thumbnails, with no error and no outside host', as
   expect(trouble).toEqual([]);
 });
 
-test('actions are added, tuned and reordered, and the address keeps them', async () => {
+test('actions are added, tuned and reordered, and the page URL keeps them', async () => {
   const { page, shows, add } = await open('/_gravure/');
   await shows('1800×1200');
   await add('cropZoom');
@@ -68,7 +68,7 @@ test('actions are added, tuned and reordered, and the address keeps them', async
   expect(await page.evaluate(() => navigator.clipboard.readText())).toContain('lake.jpg?rotate=90&cropZoom=310,180)');
 });
 
-test('an error shows beside its control, and goes when it is corrected', async () => {
+test('an error shows beside its control, and disappears when it is corrected', async () => {
   const { page, shows } = await open('/_gravure/#file=lake.jpg?resize=90&quality=101');
   await eventually(async () => expect(await page.textContent('.action.invalid')).toMatch(/^quality.*0 to 100/));
   await page.locator('[aria-invalid]').fill('50');
@@ -104,7 +104,7 @@ test('the faces and the crop are drawn over the image', async () => {
   await eventually(async () => expect(await page.textContent('#face-count')).toBe(''));
 });
 
-test('it fits a phone', async () => {
+test('the page fits a phone screen', async () => {
   const { page, shows } = await open('/_gravure/#file=lake.jpg?cropZoom=900,300&text=Hi', {
     viewport: { width: 360, height: 740 },
     isMobile: true,
@@ -113,7 +113,7 @@ test('it fits a phone', async () => {
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 });
 
-test('with a secret it asks for the token, and file names stay text', async () => {
+test('with a secret the page asks for the token, and file names are escaped', async () => {
   const root = folder({ '<img src=x onerror=alert(1)>.jpg': await jpeg(waves(90, 60)) });
   const server = await serve(root, { args: ['--playground'], config: { security: { secret: 's', api_token: 't' } } });
   const { page, shows } = await open('/_gravure/', { server });
@@ -123,7 +123,7 @@ test('with a secret it asks for the token, and file names stay text', async () =
   expect(await page.textContent('.tile')).toBe('<img src=x onerror=alert(1)>.jpg');
 });
 
-test('the list is searched and counted, is one stop for Tab, keeps the focus, and Back goes back', async () => {
+test('the file list has a search and a count, is one tab stop, keeps the focus, and works with Back', async () => {
   const image = await jpeg(waves(60, 40));
   const names = Array.from({ length: 70 }, (_, index) => `p${index}.jpg`);
   const root = folder(Object.fromEntries([...names, 'trip/t.jpg'].map((name) => [name, image])));
@@ -157,7 +157,7 @@ test('the list is searched and counted, is one stop for Tab, keeps the focus, an
   expect(await focused()).toBe('← trip');
 });
 
-test('a result has its score, and a slider between it and the exact image, pixel for pixel', async () => {
+test('a result shows its score, and a slider compares it with the lossless image, pixel for pixel', async () => {
   const { page, trouble } = await open('/_gravure/#file=lake.jpg?resize=400&quality=5', { deviceScaleFactor: 2 });
   await eventually(async () => expect(await page.textContent('#score')).toMatch(/score -?\d+ \(low\)/));
   await page.getByText('Compare with the exact image').click();
@@ -233,7 +233,7 @@ test('every action that is offered starts with a valid result', async () => {
   }
 });
 
-test('the query field and the cards follow each other, and a typed query is one step back', async () => {
+test('the query field and the cards stay in sync, and a typed query is one history entry', async () => {
   const { page, shows, cards } = await open('/_gravure/#file=lake.jpg');
   await shows('1800×1200');
   await page.getByLabel('Query').pressSequentially('?zoomCrop=300,200&sepia');

@@ -25,7 +25,7 @@ write(root, {
 const { gravure, image, json, bytes, tier } = site({}, { root });
 
 describe('ffmpeg', () => {
-  test('gives the frame at a time, which takes all image actions', async () => {
+  test('returns the frame at a given time, and image actions apply to it', async () => {
     const made = await image('/clip.mp4?frame=0.7&cropZoom=30,30&negate');
     expect([made.format, made.size]).toEqual(['jpeg', [30, 30]]);
     expectColour(
@@ -38,7 +38,7 @@ describe('ffmpeg', () => {
     expect(await json('/clip.mp4?frame=99')).toMatchObject({ status: 400, action: 'frame' });
   });
 
-  test('gives the automatic poster and thumbnail, whose size markup does not guess', async () => {
+  test('makes the automatic poster and thumbnail, whose size markup does not guess', async () => {
     const clip = gravure.media['clip.mp4'];
     expectColour((await image(find(clip.html(), 'video').poster)).at(9, 9), RED, 16);
     expect(find(clip.display('thumbnail').html()).width).toBeUndefined();
@@ -107,7 +107,7 @@ describe('ffmpeg', () => {
     expect([b > 120, b > 2.5 * g, g > r]).toEqual([true, true, true]);
   });
 
-  test('tags the MP4 that it writes, and its colours come back', async () => {
+  test('tags the colour space of the MP4 that it writes, and the colours survive a round trip', async () => {
     write(root, { 'made.mp4': await bytes('/move.gif?format=mp4') });
     const said = await must('ffprobe', [
       '-v',
@@ -131,7 +131,7 @@ describe('ffmpeg', () => {
     expectColour((await image('/paused.mp4?frame=2.5&format=png')).at(9, 9), BLUE, 6);
   });
 
-  test('makes no MP4 of the first frames of a garbled GIF', async () => {
+  test('makes no partial MP4 from a garbled GIF', async () => {
     const gif = await animation('gif', [RED, GREEN, BLUE]);
     write(root, { 'garbled.gif': gif.fill(0xff, gif.length - 20, gif.length - 6) });
     expect(await json('/garbled.gif?format=mp4')).toMatchObject({ status: 422, error: 'bad_source' });
@@ -153,7 +153,7 @@ describe('ffmpeg', () => {
     expect(await json('/a.mp4?frame=0')).toMatchObject({ status: 422, error: 'out_of_memory' });
   });
 
-  test('is ended with its worker at the deadline', async () => {
+  test('is killed with its worker at the deadline', async () => {
     const bin = folder({ ffmpeg: '#!/bin/sh\necho $$ > "$0.pid"\nexec sleep 60\n' });
     await must('chmod', ['+x', join(bin, 'ffmpeg')]);
     const server = await serve(root, {
@@ -166,14 +166,14 @@ describe('ffmpeg', () => {
 });
 
 describe('pdftoppm', () => {
-  test('gives a page as an image, and the first as the thumbnail', async () => {
+  test('renders a page as an image, and the first page as the thumbnail', async () => {
     const made = await image('/report.pdf?page=2&resize=150');
     expect(made.size).toEqual([150, 200]);
     expectColour(made.at(75, 150), [0, 0, 255]);
     expect(plain(find(gravure.media['report.pdf'].link().html()).src)).toBe('/report.pdf?page');
   });
 
-  test('names what is wrong', async () => {
+  test('reports the cause of an error', async () => {
     expect(await json('/report.pdf?page=3')).toMatchObject({ status: 400, accepted: 'a page from 1 to 2' });
     expect((await json('/broken.pdf?page=1')).status).toBe(422);
   });

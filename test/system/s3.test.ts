@@ -26,7 +26,7 @@ describe('the shared tier', async () => {
   };
   tierSuite(make);
 
-  test('gives a claim to one of the nodes that ask at once, until it ends', async () => {
+  test('grants a claim to only one of the nodes that ask concurrently, until the claim ends', async () => {
     const [tiers, key] = [[make(), make(), make()], keyOf('claimed')];
     const granted = await Promise.all(tiers.map((tier) => tier.claim(key, 3000)));
     expect(granted.filter(Boolean)).toHaveLength(1);
@@ -35,7 +35,7 @@ describe('the shared tier', async () => {
     await eventually(async () => expect(await other.claim(key, 3000)).toBe(true));
   });
 
-  test('lets a fleet make a final once, which a new node then sends at once', async () => {
+  test('lets a fleet make a final only once, and a new node serves it immediately', async () => {
     const root = folder({ 'a.jpg': await jpeg(textured(600, 400)) });
     const config = {
       s3: s3.config,
@@ -53,7 +53,7 @@ describe('the shared tier', async () => {
     expect([headers.get('x-gravure-render'), headers.get('x-gravure-cache')]).toEqual(['final', 'shared']);
   });
 
-  test('misses an object that is not what was stored', async () => {
+  test('treats a corrupted object as a miss', async () => {
     const [tier, key] = [make(), keyOf('swapped')];
     await tier.set(key, { ...entryOf(red, 'image/png'), body: blue });
     expect(await tier.get(key)).toBeUndefined();
@@ -98,7 +98,7 @@ describe('a bucket as a source', () => {
     await eventually(async () => expectColour((await image('/far/b.png?resize=9')).at(1, 1), BLUE));
   });
 
-  test('keys by content, whatever the ETag of a multipart upload is', async () => {
+  test('derives the cache key from the content, whatever the ETag of a multipart upload is', async () => {
     const bucket = await s3.bucket({ 'media/whole.png': red });
     const object = { Bucket: bucket.name, Key: 'media/parts.png' };
     const { UploadId } = await s3.client.createMultipartUpload(object);
@@ -113,7 +113,7 @@ describe('a bucket as a source', () => {
     expect([await tier('/far/whole.png?resize=9'), await tier('/far/parts.png?resize=9')]).toEqual(['miss', 'memory']);
   });
 
-  test('takes a 403 for absence where the key may not list, but not wrong keys or a missing bucket', async () => {
+  test('treats a 403 as a missing file if the key cannot list, but reports wrong keys and a missing bucket', async () => {
     const [bucket, reader] = [await s3.bucket({ 'media/a.png': red }), await s3.user('reader')];
     const Statement = [
       {
@@ -167,7 +167,7 @@ describe('three nodes behind nginx', async () => {
   const urls = names.flatMap((name) => [100, 150].map((width) => `/far/${name}?resize=${width}`));
   const requestsOf = ({ logs }) => logs().filter(({ msg }) => msg === 'request');
 
-  /** Asks for new images without a pause until `during` is over, and gives the statuses. */
+  /** Keeps requesting new images until `during` finishes, and returns the statuses. */
   let serial = 0;
   async function underLoad(during) {
     const statuses = [];
@@ -191,7 +191,7 @@ describe('three nodes behind nginx', async () => {
   }
 
   test('render a derivative once in the whole fleet, with all sizes of a source on one node', async () => {
-    // A parameter of its own takes each request past nginx's cache.
+    // A unique parameter makes each request miss nginx's cache.
     await Promise.all([1, 2, 3].flatMap((round) => urls.map((url) => edge.image(`${url}&n=${round}`))));
     await eventually(() => expect(nodes.flatMap(requestsOf)).toHaveLength(3 * urls.length));
     expect(nodes.flatMap(requestsOf).filter(({ cache }) => cache === 'miss')).toHaveLength(urls.length);
@@ -213,7 +213,7 @@ describe('three nodes behind nginx', async () => {
     expect(seen).toEqual([200]);
   });
 
-  test('lose no request in a restart of each in turn', async () => {
+  test('lose no request in a rolling restart', async () => {
     const seen = await underLoad(async (more) => {
       for (const { port, cache, stop } of nodes) {
         await stop();

@@ -17,7 +17,7 @@ async function expectBothRendered(server) {
   expect((await server.bytes(MP4)).toString('latin1', 4, 8)).toBe('ftyp');
 }
 
-test('a folder that cannot be written is passed over, and shows in health without its path until it is mended', async () => {
+test('a folder that cannot be written is skipped, and shows in health without its path until it is fixed', async () => {
   const top = folder({ file: '' });
   const server = await serve(root, { env: { TMPDIR: join(top, 'file/tmp') } });
   expect((await server.health()).problems).toEqual(['The temporary folder cannot be written (ENOTDIR)']);
@@ -26,8 +26,8 @@ test('a folder that cannot be written is passed over, and shows in health withou
   await expectBothRendered(await serve(root, { env: { TMPDIR: '/dev/null/tmp' } }));
 });
 
-// Mounting needs root, which CI has. One size is full at once, and the other only for the program.
-test.runIf(process.getuid() === 0).each(['4k', '1m'])('a folder that fills up at %s is passed over', async (size) => {
+// Mounting needs root, which CI has. The 4k folder is full from the start, and the 1m one fills up during a render.
+test.runIf(process.getuid() === 0).each(['4k', '1m'])('a folder that fills up at %s is skipped', async (size) => {
   const tmp = folder();
   await must('mount', ['-t', 'tmpfs', '-o', `size=${size}`, 'tmpfs', tmp]);
   later(() => must('umount', ['-l', tmp]));

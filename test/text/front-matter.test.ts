@@ -1,3 +1,4 @@
+// Front matter as Grav and its users write it, which is not always valid YAML.
 import { expect, test } from 'vitest';
 import { splitFrontMatter } from '../../src/text/front-matter.js';
 import { grav, page } from '../support/grav.js';

@@ -8,7 +8,7 @@ const moved = {
   'pages/02.deep/01.in/kid/b.png': SMALL_PNG,
 };
 
-test('routes.default and routes.aliases', async () => {
+test("a page's media are found under its routes.default and routes.aliases", async () => {
   const { gravure, status } = grav(moved);
   const found = ['/top/a.png', '/also/here/a.png', '/deep/in/a.png', '/top/kid/b.png'];
   for (const url of found) expect(await status(url), url).toBe(200);
