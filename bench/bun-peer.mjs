@@ -1,4 +1,4 @@
-// The least server around Bun's native image code, with no cache, no crop and no checks: bun bun-peer.mjs PORT PATH
+// A minimal server around Bun's native image code, with no cache, no crop and no checks: bun bun-peer.mjs PORT PATH
 import { join } from 'node:path';
 
 const { serve, Image } = globalThis.Bun;

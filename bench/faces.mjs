@@ -1,4 +1,4 @@
-// What a search for faces costs, and how well crops keep the faces of labelled photos.
+// Measures the cost of face detection, and how well crops keep the faces of labelled photos.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
@@ -9,12 +9,12 @@ import { gravure } from './servers.mjs';
 
 const PLAIN = 'cropZoom=400,150';
 const SHAPES = [3, 16 / 9, 1, 1 / 2];
-/** A face counts as whole from this share on. */
+/** A face counts as whole if at least this share of it is inside the crop. */
 const WHOLE = 0.95;
 
 const timeOf = async ({ address }, name, query) => (await timed(() => bytesOf(`${address}/${name}?${query}`))).ms;
 
-/** A server that has the packages that find faces, and one that lacks them. */
+/** Starts one server with the face detection packages, and one without. */
 const withAndWithout = async (root, config) => [
   await gravure(root, config),
   await gravure(root, config, folder(), installWithoutFaces(folder())),
@@ -29,7 +29,7 @@ export async function faceTimes({ photos, rounds }) {
   const memory = treeMemory(full.pid);
   const loading = await timeOf(full, fresh(photos[0]), `focus=faces&${PLAIN}`);
   console.log(
-    `\nA worker's first search: ${ms(loading)}, and ${megabytes(treeMemory(full.pid) - memory)} more memory.`,
+    `\nA worker's first face detection: ${ms(loading)}, and ${megabytes(treeMemory(full.pid) - memory)} more memory.`,
   );
 
   const rows = [];
@@ -48,7 +48,7 @@ export async function faceTimes({ photos, rounds }) {
         ];
         const [first, usual] = await pair();
         added[index].push(first - usual);
-        // The server repeats a recent answer to the same URL, and plans any other anew.
+        // A repeated URL is served from the response cache. A URL with a new parameter is planned again.
         for (const _ of range(50)) repeated.push(await pair());
         for (const serial of range(50)) planned.push(await pair(`&n=${serial}`));
       }
@@ -60,10 +60,10 @@ export async function faceTimes({ photos, rounds }) {
     const extra = added.map(median);
     rows.push([title, `${ms(Math.min(...extra))} to ${ms(Math.max(...extra))}`, compared(repeated), compared(planned)]);
   }
-  table(['crop', 'the first takes longer by', 'cached, and requested often', 'cached, and requested rarely'], rows);
+  table(['crop', 'extra time for the first render', 'cache hit, frequent URL', 'cache hit, rare URL'], rows);
 }
 
-/** The faces in the XML files of dlib's imglab, by photo, as spans in fractions of it. */
+/** Reads the XML files of dlib's imglab. Returns each photo's faces, as x and y ranges from 0 to 1. */
 async function labelsIn(from) {
   const labels = new Map();
   for (const name of readdirSync(from).filter((each) => each.endsWith('.xml'))) {
@@ -93,7 +93,10 @@ function boundsOf(polygon) {
   return Object.fromEntries(AXES.map((axis) => [axis, spanOf(polygon.map((point) => point[axis]))]));
 }
 
-/** Beside every other crop of its shape: its share of the most face area, and whether one keeps its faces and another. */
+/**
+ * Compares a crop with every other crop of the same shape. `share` is its face area relative to the best crop's.
+ * `isAvoidable` is true if another crop keeps the same faces and at least one more.
+ */
 function judge(crop, faces) {
   const axis = lengthOf(crop.x) < lengthOf(crop.y) ? 'x' : 'y';
   const length = lengthOf(crop[axis]);
@@ -135,7 +138,7 @@ export async function facesKept({ from }) {
     const mean = sum(verdicts.map(({ share }) => share)) / verdicts.length;
     rows.push([title, percent(mean), `${avoidable} of ${verdicts.length}`]);
   }
-  table(['placed by', 'face area kept', 'crops that lose a face that fits'], rows);
+  table(['crop position', 'face area kept', 'crops that lose a face that would fit'], rows);
 
   let [labelled, found, all] = [0, 0, 0];
   for (const [file, faces] of labels) {

@@ -1,4 +1,4 @@
-// What is paid once: starting, importing, and the first sizes of a HEIC.
+// Measures one-time costs: startup, import, and the first sizes of a HEIC.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -7,7 +7,7 @@ import { bytesOf, median, ms, range, table, timed, times } from './measure.mjs';
 import { folder, unseen } from './photos.mjs';
 import { gravure, isInstalled, peer } from './servers.mjs';
 
-const HEAD = ['first use', 'Gravure', 'peer', 'speed'];
+const HEAD = ['first use', 'Gravure', 'compared with', 'relative speed'];
 const rowOf = (title, name, pairs) => {
   const [own, other] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
   return [title, ms(own), `${name}, ${ms(other)}`, times(other / own)];
@@ -37,10 +37,13 @@ export async function start({ photos, rounds }) {
     ]);
   }
   const imports = range(rounds).map(() => ['gravure', '@11ty/eleventy-img'].map(toImport));
-  table(HEAD, [rowOf('from process start to an image', 'IPX', starts), rowOf('`import`', 'eleventy-img', imports)]);
+  table(HEAD, [
+    rowOf('from process start to the first image', 'IPX', starts),
+    rowOf('`import`', 'eleventy-img', imports),
+  ]);
 }
 
-/** Takes the largest HEIC among the photos. */
+/** Measures the largest HEIC among the photos. */
 export async function heic({ photos, from, rounds }) {
   const names = from ? readdirSync(from).filter((name) => /\.heic$/i.test(name)) : [];
   if (names.length === 0 || !isInstalled('heif-convert')) return console.log('\nHEIC needs a photo and heif-convert.');

@@ -1,4 +1,4 @@
-// Hits, with wrk as the client: one thread and 32 connections.
+// Measures cache hits per second, with wrk as the client: one thread and 32 connections.
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -20,7 +20,7 @@ async function rate(url) {
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]);
 }
 
-/** The median rate of each URL, taken in turns after one that warms up. */
+/** The median requests per second of each URL. The URLs take turns, and the first round is a warm-up. */
 async function rates(urls, rounds) {
   const taken = urls.map(() => []);
   for (const _ of range(rounds + 1)) for (const [index, url] of urls.entries()) taken[index].push(await rate(url));
@@ -49,13 +49,13 @@ async function throughNginx(node, files, rounds) {
   const [own, still, least, open] = await rates(urls, rounds);
   return [
     row('through the shipped nginx configuration', own, still, 'the same nginx sending a static file'),
-    row('the same', own, open, 'a static file with `open_file_cache`'),
+    row('through the shipped nginx configuration', own, open, 'a static file with `open_file_cache`'),
     row('through `proxy_cache` with nothing else configured', least, still, 'the plain static file'),
   ];
 }
 
 export async function hits({ photos, rounds }) {
-  if (!isInstalled('wrk')) return console.log('\nHits are left out: wrk is not installed.');
+  if (!isInstalled('wrk')) return console.log('\nCache hits are skipped: wrk is not installed.');
   const one = await gravure(folder({ 'a.jpg': photos[0].bytes }));
   const many = await gravure(folder({ 'a.jpg': photos[0].bytes, ...hundredSites() }));
   const files = folder({ 'a.jpg': await bytesOf(one.address + THUMBNAIL) });
@@ -65,16 +65,16 @@ export async function hits({ photos, rounds }) {
     rounds,
   );
   table(
-    ['hits', 'a second', 'share'],
+    ['cache hits', 'requests per second', 'comparison'],
     [
-      row('from memory, each one logged', own, floor, 'a bare `node:http` server'),
-      row('the same with 100 sites', sites, own, 'one site'),
+      row('from memory, with request logging', own, floor, 'a bare `node:http` server'),
+      row('from memory, with 100 sites', sites, own, 'one site'),
       ...(isInstalled('nginx') ? await throughNginx(one, files, rounds) : []),
     ],
   );
 }
 
-/** What a hit and a small render have to wait for while slow encodes fill the pool. */
+/** The latency of a cache hit and of a small render while slow encodes fill the pool. */
 export async function busy({ photos }) {
   const root = folder({ 'a.jpg': photos[0].bytes });
   const { address } = await gravure(root);
@@ -100,8 +100,8 @@ export async function busy({ photos }) {
     sample(300, (count) => `${address}/a.jpg?resize=${100 + count}`),
   ]);
   table(
-    [`during a backlog of AVIF encodes of ${ms((await backlog).ms)}`, 'median', 'p99'],
-    Object.entries({ 'a hit': hit, 'a new small size': small }).map(([title, taken]) => [
+    [`latency during ${ms((await backlog).ms)} of queued AVIF encodes`, 'median', 'p99'],
+    Object.entries({ 'cache hit': hit, 'small render': small }).map(([title, taken]) => [
       title,
       ms(median(taken)),
       ms(percentile(taken, 0.99)),

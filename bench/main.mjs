@@ -40,8 +40,8 @@ const options = program
   .name('npm run bench --')
   .option('--photos <dir>', 'a folder of JPEGs (default: images drawn for the run)')
   .addOption(new Option('--only <parts...>', 'the parts to run').choices(Object.keys(PARTS)))
-  .option('--match <text>', 'of the renders, only the workloads with this in their title', '')
-  .option('--rounds <count>', 'timed rounds, of which the median counts', Number, 5)
+  .option('--match <text>', 'run only the render workloads whose title matches', '')
+  .option('--rounds <count>', 'the number of timed rounds; the median is reported', Number, 5)
   .parse()
   .opts();
 

@@ -18,7 +18,7 @@ const pageAt = (width) =>
     .map((index) => `${PARAGRAPH}\n\n![View ${index}](p${index}.jpg?cropZoom=${width},200&sepia)\n`)
     .join('\n');
 
-/** The mean time of each over some seconds, taken in turns, so that what is redone now and then counts too. */
+/** The mean time of each renderer. They take turns for six seconds, so that periodic revalidation is included. */
 function inTurns(renderers, textAt) {
   const taken = renderers.map(() => []);
   for (let turn = 0, end = performance.now() + 6000; performance.now() < end; turn++) {
@@ -31,7 +31,7 @@ function inTurns(renderers, textAt) {
   return taken.map((each) => sum(each) / each.length);
 }
 
-/** The files and folders that some work opens. */
+/** Counts the files and folders that `work` opens. */
 function opened(work) {
   const [paths, real] = [new Set(), { ...fs }];
   for (const name of ['openSync', 'readdirSync', 'opendirSync'])
@@ -59,7 +59,10 @@ export async function markup({ photos }) {
     const [plain, own, sites] = inTurns(renderers, textAt);
     return [title, ms(own), times(own / plain), times(sites / own)];
   });
-  table(['Markdown with 200 known images', 'time', 'against plain markdown-it', '100 sites against one'], rows);
+  table(
+    ['Markdown with 200 already probed images', 'time', 'against plain markdown-it', '100 sites against one'],
+    rows,
+  );
 
   const { media } = createGravure({ root: folder(files(10_000)), cache: folder() });
   const counts = range(20).map((index) => opened(() => media[`p${index * 400}.jpg`].resize(300).html()));

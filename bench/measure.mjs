@@ -30,7 +30,7 @@ export async function timed(work) {
   return { ms: performance.now() - started, result };
 }
 
-/** Sends all at once, and waits for the last. */
+/** Requests all URLs concurrently, and measures the time until the last response. */
 export const batch = (urls) => timed(() => Promise.all(urls.map(bytesOf)));
 
 export async function inLanes(lanes, items, each) {
@@ -42,7 +42,7 @@ export async function inLanes(lanes, items, each) {
   );
 }
 
-/** The mean error of a channel against a resize of the fully decoded photo that is never encoded. */
+/** The mean error per channel, compared with a lossless resize of the fully decoded photo. */
 export async function errorOf(body, photo) {
   const { data, info } = await sharp(body).removeAlpha().raw().toBuffer({ resolveWithObject: true });
   photo.decoded ??= await sharp(photo.bytes).autoOrient().raw().toBuffer({ resolveWithObject: true });
@@ -57,7 +57,7 @@ export async function errorOf(body, photo) {
   return total / data.length;
 }
 
-/** The resident megabytes of a process and all below it. Shared pages count once for each. Linux only. */
+/** The resident memory of a process and its descendants, in MB. Shared pages count once per process. Linux only. */
 export function treeMemory(pid) {
   try {
     const own = Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0) / 976.5625;
@@ -70,7 +70,7 @@ export function treeMemory(pid) {
   }
 }
 
-/** Samples a tree's memory until the function that it gives is called, which gives the samples. */
+/** Samples the memory of a process tree. Returns a function that stops the sampling and returns the samples. */
 export function watchMemory(pid) {
   const samples = [];
   const timer = setInterval(() => samples.push(treeMemory(pid)), 100).unref();

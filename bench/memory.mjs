@@ -7,7 +7,7 @@ import { gravure } from './servers.mjs';
 const RENDERS = 5000;
 const EXTRAS = ['', '', '', '&sepia', '&format=webp', '&rotate=90', '&sharp'];
 
-/** The process tree over renders that all differ: 60 sources, 100 to 1,600 px, 16 requests at a time. */
+/** The memory of the process tree during distinct renders: 60 sources, 100 to 1,600 px, 16 requests at a time. */
 export async function memory({ photos }) {
   const [root, random] = [folder(), seeded(5)];
   const files = unseen(root, photos, 60);
@@ -28,9 +28,11 @@ export async function memory({ photos }) {
       (await timed(() => inLanes(16, [...urls].slice((quarter * RENDERS) / 4, ((quarter + 1) * RENDERS) / 4), bytesOf)))
         .ms / 1000;
     const samples = stop();
-    rows.push([`to ${((quarter + 1) * RENDERS) / 4}`, megabytes(median(samples)), megabytes(Math.max(...samples))]);
+    rows.push([`up to ${((quarter + 1) * RENDERS) / 4}`, megabytes(median(samples)), megabytes(Math.max(...samples))]);
   }
   table(['renders', 'median memory', 'peak'], rows);
   const replaced = readFileSync(log, 'utf8').split('"cause":"memory"').length - 1;
-  console.log(`\n${Math.round(RENDERS / seconds)} renders a second. Workers replaced for their size: ${replaced}.`);
+  console.log(
+    `\n${Math.round(RENDERS / seconds)} renders per second. Workers replaced for their memory use: ${replaced}.`,
+  );
 }

@@ -1,4 +1,4 @@
-// One of the servers that Gravure is held against: node peer.mjs ipx|sharp|bare PORT PATH
+// One of the servers that Gravure is compared with: node peer.mjs ipx|sharp|bare PORT PATH
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';

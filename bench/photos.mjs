@@ -4,7 +4,7 @@ import { dirname, extname, join } from 'node:path';
 import sharp from 'sharp';
 import { seeded } from '../scripts/media/lake.mjs';
 
-/** All that a run writes is below this folder. */
+/** A run writes only inside this folder. */
 export const SCRATCH = mkdtempSync(join(tmpdir(), 'gravure-bench-'));
 
 export function folder(files = {}) {
@@ -16,7 +16,7 @@ export function folder(files = {}) {
   return made;
 }
 
-/** The demo's drawing under grain of several sizes, which gives it about the bytes a pixel of a photograph. */
+/** The demo's drawing with noise at several scales, so that its file size is like that of a photograph. */
 async function drawn(width, height, seed, progressive) {
   const random = seeded(seed);
   const grain = async (step) => {
@@ -68,7 +68,7 @@ async function recording({ bytes }) {
   return sharp(Buffer.concat(pages), { raw, animated: true }).gif({ dither: 0, effort: 1 }).toBuffer();
 }
 
-/** The photos by kind, and other kinds of file made from them. */
+/** Groups the photos into baseline and progressive JPEGs, and makes PNGs and a GIF from them. */
 export async function kindsOf(photos) {
   const metadata = await Promise.all(photos.map(({ bytes }) => sharp(bytes).metadata()));
   const asPng = async ({ name, bytes }) => ({
@@ -86,11 +86,11 @@ export async function kindsOf(photos) {
 
 let serial = 0;
 
-/** Copies that no cache has seen: each has a new name and, by bytes after its end, a new hash. */
+/** Writes copies that no cache has seen. Each has a new name, and trailing bytes that give it a new hash. */
 export function unseen(root, photos, count) {
   return Array.from({ length: count }, (_, index) => {
     const [photo, name] = [photos[index % photos.length], `u${++serial}${extname(photos[0].name)}`];
-    // An empty box, which HEIF allows too.
+    // The trailing bytes form a `free` box, so that a HEIC stays valid too.
     writeFileSync(
       join(root, name),
       Buffer.concat([photo.bytes, Buffer.from(`\0\0\0\x10free${String(serial).padStart(8)}`)]),

@@ -1,4 +1,4 @@
-// Bytes at an equal SSIMULACRA 2 score, and what quality=auto gives.
+// Measures file sizes at an equal SSIMULACRA 2 score, and the results of quality=auto.
 import sharp from 'sharp';
 import { scorerOf } from '../build/engine/worker/quality/score.js';
 import { open, toRaster } from '../build/formats/raster.js';
@@ -8,14 +8,17 @@ import { finalOf } from './refine.mjs';
 import { gravure } from './servers.mjs';
 
 const WIDTH = 560;
-/** Those of sharp's default encoders, between which their bytes at any score are found. */
+/** The qualities at which sharp's default encoders are sampled. The file size at any score is interpolated. */
 const QUALITIES = { jpeg: [60, 78, 85, 91], webp: [55, 75, 82, 90], avif: [35, 47, 55, 68] };
 const EFFORTS = { jpeg: [], webp: [2, 4], avif: [0, 1, 2, 3] };
 
 export const geometricMean = (values) =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
-/** Tells of any result of this photo its score, and its share of the bytes that sharp's defaults need for that. */
+/**
+ * Returns a `judge` for encoded versions of this photo. It reports a version's score, and its file size relative to
+ * the size that sharp's defaults need for the same score.
+ */
 export async function judgeOf({ bytes }, format, like) {
   const { width, height } = await sharp(like).metadata();
   const exact = await toRaster(
@@ -90,7 +93,10 @@ export async function quality({ photos }) {
       ]);
   }
   sharp.concurrency(0);
-  table(['format', 'draft', 'final', 'a final saves', 'and comes after'], renders);
-  table(['format', 'effort', 'bytes', 'one encode'], efforts);
-  table(['format', 'scores at the default quality', 'with `quality=auto`', 'its bytes'], automatics);
+  table(['format', 'draft file size', 'final file size', 'saved by the final', 'time until the final'], renders);
+  table(['format', 'effort', 'file size', 'encoding time'], efforts);
+  table(
+    ['format', 'scores at the default quality', 'scores with `quality=auto`', 'file size with `quality=auto`'],
+    automatics,
+  );
 }

@@ -1,4 +1,4 @@
-// What a backlog of finals costs the requests that come meanwhile.
+// Measures how much a backlog of finals slows other requests down.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ask, batch, bytesOf, median, ms, range, table, timed, times } from './measure.mjs';
 import { folder, unseen } from './photos.mjs';
@@ -30,7 +30,7 @@ export async function refine({ photos, rounds }) {
   const waiting = async ({ address }) =>
     Number(/^gravure_finals_waiting (\d+)/m.exec(await bytesOf(`${address}/_gravure/metrics`))[1]);
 
-  /** A server of its own for each side, since a backlog cannot be paused. Both make the same drafts first. */
+  /** Measures on a new server, because a backlog cannot be paused. Every server makes the same drafts first. */
   async function side(hasBacklog) {
     const server = await gravure(root, { images: { refine: true } });
     const slow = unseen(root, photos, 4).map(({ name }) => `${server.address}/${name}?cropResize=1000&format=avif`);
@@ -55,7 +55,7 @@ export async function refine({ photos, rounds }) {
     runs.push(run);
   }
   table(
-    ['workload', 'with no final to make', 'speed during a backlog of finals'],
+    ['workload', 'time without a backlog', 'speed during a backlog of finals'],
     Object.keys(WORKLOADS).map((title, at) => [
       title,
       ms(median(runs.map(({ quiet }) => quiet[at]))),

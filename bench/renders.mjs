@@ -1,4 +1,4 @@
-// Renders beside IPX, Bun, nginx's image_filter and a direct call of sharp. The sides take turns in each round.
+// Compares render speed with IPX, Bun, nginx's image_filter and plain sharp. The servers take turns in each round.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,19 +11,19 @@ const widths = (...all) => all.map((width) => ({ width }));
 
 const SET = [THUMBNAIL, ...widths(320, 640, 960, 1280, 1500)];
 
-/** `before` is asked for first, and not timed. */
+/** The sizes in `before` are requested first, and are not timed. */
 const WORKLOADS = {
-  'baseline JPEGs: a first 300×200': { of: 'baseline', copies: 24, sizes: [THUMBNAIL] },
-  'baseline JPEGs: a first 300 px': { of: 'baseline', copies: 12, sizes: widths(300) },
+  'baseline JPEGs: first 300×200 thumbnail': { of: 'baseline', copies: 24, sizes: [THUMBNAIL] },
+  'baseline JPEGs: first 300 px thumbnail': { of: 'baseline', copies: 12, sizes: widths(300) },
   'baseline JPEGs: 640 px, one at a time': { of: 'baseline', copies: 9, sizes: widths(640), serial: true },
   'baseline JPEGs: five widths': { of: 'baseline', copies: 6, sizes: SET.slice(1) },
   'baseline JPEGs: six sizes': { of: 'baseline', copies: 6, sizes: SET },
   'baseline JPEGs: 640 px WebP': { of: 'baseline', copies: 12, sizes: [{ width: 640, format: 'webp' }] },
-  'progressive JPEGs: a first 300×200': { of: 'progressive', copies: 6, sizes: [THUMBNAIL] },
+  'progressive JPEGs: first 300×200 thumbnail': { of: 'progressive', copies: 6, sizes: [THUMBNAIL] },
   'progressive JPEGs: six sizes': { of: 'progressive', copies: 2, sizes: SET },
-  'four small sizes after those six': { of: 'all', copies: 4, before: SET, sizes: widths(150, 240, 330, 400) },
-  '640 px AVIF, each at its own effort': { of: 'all', copies: 4, sizes: [{ width: 640, format: 'avif' }] },
-  'PNG photos of 2000 px to 800': { of: 'png', copies: 4, sizes: [{ width: 800, format: 'png' }] },
+  'four small sizes after six cached sizes': { of: 'all', copies: 4, before: SET, sizes: widths(150, 240, 330, 400) },
+  '640 px AVIF, each server at its default effort': { of: 'all', copies: 4, sizes: [{ width: 640, format: 'avif' }] },
+  'PNG photos: 2000 px to 800 px': { of: 'png', copies: 4, sizes: [{ width: 800, format: 'png' }] },
   'an animated GIF at half size': { of: 'gif', copies: 2, sizes: [{ width: 320, format: 'gif' }] },
 };
 
@@ -44,7 +44,7 @@ const PATHS = {
 async function runOnce(side, { address }, files, { sizes, before = [], serial }) {
   const urls = (list) => files.flatMap(({ name }) => list.map((size) => address + PATHS[side](name, size)));
   await batch(urls(before));
-  // What a side does behind its answers must not run on the next one's time.
+  // Lets background work finish, so that it does not count towards the next measurement.
   await sleep(100);
   if (!serial) return batch(urls(sizes));
   const each = [];
@@ -80,7 +80,7 @@ export async function renders({ photos: given, rounds, match }) {
       [...(workload.before ?? []), ...workload.sizes].every((size) => PATHS[side]('', size)),
     );
     const results = Object.fromEntries(sides.map(([side]) => [side, { times: [] }]));
-    // The first round warms up, and gives the images that are compared.
+    // The first round warms up, and provides the images whose quality is compared.
     for (const round of range(rounds + 1)) {
       const files = unseen(root, photos, Math.max(workload.copies, photos.length));
       for (const [side, server] of round % 2 ? sides : sides.toReversed()) {
@@ -105,14 +105,14 @@ export async function renders({ photos: given, rounds, match }) {
   table(
     [
       'workload',
-      'batch',
+      'time per batch',
       'speed against IPX',
       'Bun',
       'image_filter',
       'direct sharp',
       '`jpeg_reader` off',
-      "bytes, and against IPX's",
-      "error, and against IPX's",
+      'file size, and ratio to IPX',
+      'pixel error, and ratio to IPX',
     ],
     rows,
   );
@@ -127,9 +127,9 @@ export async function colour({ photos, rounds }) {
   const five = 'brightness=10&contrast=-10&sepia&colorize=5,0,-5&negate';
   const rows = [];
   for (const [title, size, kept] of [
-    ['300×200, unseen photos', '300,200'],
-    ['1200×800, unseen photos', '1200,800'],
-    ['300×200, photos just used', '300,200', true],
+    ['300×200, new photos', '300,200'],
+    ['1200×800, new photos', '1200,800'],
+    ['300×200, recently decoded photos', '300,200', true],
   ]) {
     const took = [[], []];
     for (const round of range(2 * rounds + 2)) {
@@ -141,5 +141,5 @@ export async function colour({ photos, rounds }) {
     }
     rows.push([title, ms(median(took[0])), times(median(took[1]) / median(took[0]))]);
   }
-  table(['`cropZoom` to', 'alone', 'time with five colour actions'], rows);
+  table(['`cropZoom` to', 'time alone', 'time with five colour actions'], rows);
 }

@@ -1,4 +1,4 @@
-// The same work at its usual size and at ten times that.
+// Measures the same work at a typical size and at ten times that size.
 import { createHash } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -37,7 +37,7 @@ async function source(photo, factor) {
   await server.stop();
   return {
     'first thumbnail of a source of 8 or 80 megapixels': [median(taken), ms],
-    'peak memory for that': [peak, megabytes],
+    'peak memory for that thumbnail': [peak, megabytes],
   };
 }
 
@@ -78,7 +78,7 @@ async function entries(photo, factor) {
   return {
     'start-up on a disk cache of 20,000 or 200,000 entries': [startUp, ms],
     'evicting half of them, in the background': [eviction, ms],
-    'p99 of a disk hit meanwhile': [percentile(taken, 0.99), ms],
+    'p99 of a disk hit during the eviction': [percentile(taken, 0.99), ms],
   };
 }
 
@@ -89,5 +89,5 @@ export async function scale({ photos: [photo] }) {
     for (const [title, [value, print]] of Object.entries(usual))
       rows.push([title, print(value), print(tenfold[title][0]), times(tenfold[title][0] / value)]);
   }
-  table(['cost', 'usual', 'tenfold', 'ratio'], rows);
+  table(['measurement', 'typical size', 'ten times the size', 'ratio'], rows);
 }

@@ -64,7 +64,7 @@ export function gravure(root, config = {}, cache = folder(), command = COMMAND) 
 export const peer = (kind, path) =>
   start(process.execPath, (port) => [join(import.meta.dirname, 'peer.mjs'), kind, port, path]);
 
-/** Where a Bun that has `Bun.Image` is on the PATH. */
+/** Starts the Bun server, or returns undefined if no Bun with `Bun.Image` is on the PATH. */
 export async function bun(path) {
   if (spawnSync('bun', ['-e', 'process.exit(Bun.Image ? 0 : 1)']).status !== 0) return undefined;
   return start('bun', (port) => [join(import.meta.dirname, 'bun-peer.mjs'), port, path]);
@@ -72,7 +72,7 @@ export async function bun(path) {
 
 export const nginx = (options) => start('nginx', (port) => layOutNginx(folder(), { port, nodes: [1], ...options }));
 
-/** nginx's own resizing, by GD, where that is installed. */
+/** Starts nginx with its image_filter module, or returns undefined if that is not installed. */
 export async function imageFilter(root) {
   if (!existsSync(IMAGE_FILTER) || !isInstalled('nginx')) return undefined;
   const port = await freePort();

@@ -1,4 +1,4 @@
-// A site's first build with the `responsive` option, beside eleventy-img as Eleventy's starter blog sets it up.
+// Compares a site's first build with `responsive` against eleventy-img, set up as in Eleventy's starter blog.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Image from '@11ty/eleventy-img';
@@ -9,7 +9,7 @@ import { geometricMean, judgeOf } from './quality.mjs';
 
 const FORMATS = ['avif', 'webp', 'jpeg'];
 
-/** For each photo and format, the files by rising width. */
+/** Builds the site, and returns the files of each photo and format, from the narrowest to the widest. */
 async function ours(root, photos) {
   const project = new Project({ root, building: true, responsive: {}, log: () => undefined });
   const linkOf = (destination) => ({ file: '', destination, base: '', places: (path) => [join(root, path)] });
@@ -40,6 +40,6 @@ export async function site({ photos }) {
     const against = (files) => times(sum(files.map(({ length }) => length)) / whole);
     rows.push([format, times(geometricMean(shares)), against(sets.map((set) => set.at(-1))), against(sets.flat())]);
   }
-  table(['format', 'bytes at an equal size and score', 'the widest files', 'all widths'], rows);
+  table(['format', 'file size at equal dimensions and score', 'size of the widest files', 'size of all files'], rows);
   console.log(`\nTime: ${times(mine.ms / theirs.ms)} eleventy-img's ${(theirs.ms / 1000).toFixed(0)} s`);
 }

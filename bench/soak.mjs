@@ -20,7 +20,7 @@ const options = program
 const photos = await loadPhotos(options.photos);
 const root = folder({ 'empty.jpg': '', 'page.jpg': '<html>', 'half.jpg': photos[0].bytes.subarray(0, 99_999) });
 const names = unseen(root, photos, 16).map(({ name }) => name);
-// Small tiers, so that both evict all the time.
+// The cache tiers are small, so that both evict all the time.
 const server = await gravure(root, { cache: { memory: '8MB', disk: '20MB' } });
 const random = seeded(1);
 const pick = (list) => list[Math.floor(random() * list.length)];
@@ -83,7 +83,7 @@ const mixed = () => pick([() => good(3), () => good(3), () => good(500), () => g
 await Promise.all([repeat(kill), ...range(16).map(() => repeat(mixed))]);
 
 const samples = stopWatching();
-// Until the client has let its idle connections go.
+// Waits until the client has closed its idle connections.
 await sleep(6000);
 const [after, { busy, queue, problems }] = [descriptors(), await health()];
 if (busy + queue > 0 || after > before + 4)
@@ -96,8 +96,8 @@ table(
   [`in ${options.seconds} s`, 'result'],
   [
     ...Object.entries(counts),
-    ['descriptors before and after', `${before}, ${after}`],
-    ['median memory of each half', halves.map((half) => megabytes(median(half))).join(', ')],
+    ['file descriptors before and after', `${before}, ${after}`],
+    ['median memory in each half of the run', halves.map((half) => megabytes(median(half))).join(', ')],
     ['errors', errors.length],
   ],
 );

@@ -1,4 +1,4 @@
-// The longest that a cached image waits while the server takes one large input.
+// Measures the slowest cache hit while the server processes one large input.
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -65,5 +65,5 @@ export async function stalls({ photos }) {
     rows.push([title, ms((await work).ms), ms(worst)]);
     await stop();
   }
-  table(['while', 'which takes', 'the worst hit takes'], rows);
+  table(['large input', 'its time', 'slowest cache hit meanwhile'], rows);
 }

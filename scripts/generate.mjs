@@ -1,4 +1,4 @@
-// Writes what follows from the action definitions and the schema. The images need ffmpeg and pdftoppm.
+// Writes the files generated from the action definitions and the schema. The images need ffmpeg and pdftoppm.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 

@@ -1,4 +1,4 @@
-// Draws groups of people into a folder, with their faces in an XML file of dlib's imglab.
+// Draws groups of people into a folder, and lists their faces in an XML file in the format of dlib's imglab.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { seeded } from './media/lake.mjs';

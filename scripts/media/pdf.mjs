@@ -1,4 +1,4 @@
-/** A PDF whose pages are each filled with one colour, given as three numbers from 0 to 1, and numbered. */
+/** Builds a PDF with one numbered page for each colour. A colour is three numbers from 0 to 1. */
 export function pdf(colours) {
   const pages = colours.flatMap((colour, index) => {
     const drawing = `${colour.join(' ')} rg 0 0 300 400 re f 1 g BT /F 28 Tf 30 340 Td (Page ${index + 1}) Tj ET`;

@@ -9,7 +9,7 @@ const OUTLINE = 'M-44 -24Q-44 -70 0 -70T44 -24Q44 20 24 41Q0 60 -24 41Q-44 20 -4
 
 const bothSides = (part) => `${part}<g transform="scale(-1 1)">${part}</g>`;
 
-/** The face is about `size` pixels wide, around `x` and `y`. `look` picks the colours, and `tilt` is clockwise. */
+/** Draws a person with a face about `size` pixels wide at `x`, `y`. `look` picks the colours. `tilt` is clockwise. */
 function person({ x, y, size, look = 0, tilt = 0 }) {
   const [skin, hair, shirt] = [SKINS, HAIRS, SHIRTS].map((list) => list[look % list.length]);
   const eye = `<ellipse cx="19" cy="-21" rx="15" ry="10" fill="#301808" opacity=".25" filter="url(#soft)"/>
@@ -33,7 +33,7 @@ function person({ x, y, size, look = 0, tilt = 0 }) {
   </g></g>`;
 }
 
-/** Those who come later stand in front. */
+/** Draws a group. People later in the list stand in front. */
 export function people(width, height, persons) {
   return sharp(
     Buffer.from(`<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">
