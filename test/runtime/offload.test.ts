@@ -2,7 +2,10 @@
 import { truncateSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { parseOffThread, runInSteps } from '../../src/runtime/offload.js';
+import { PendingWork } from '../../src/runtime/pending-work.js';
+import { sortNaturally } from '../../src/site/sources/names.js';
 import { post } from '../support/api.js';
 import { animation, BLUE, png, quadrants, RED } from '../support/images.js';
 import { elements, site } from '../support/site.js';
@@ -63,4 +66,58 @@ test('a GIF of very many blocks is probed on a thread, with the same metadata', 
   const comment = Buffer.concat([Buffer.from([0x21, 0xfe]), Buffer.alloc(200_000, 1), Buffer.from([0])]);
   const { json } = site({ 'a.gif': Buffer.concat([gif.subarray(0, -1), comment, gif.subarray(-1)]) });
   expect(await json('/_gravure/info/a.gif?resize=30')).toMatchObject({ width: 30, height: 20 });
+});
+
+describe('concurrent requests', () => {
+  /** Runs each function as its own request, all in the same tick. */
+  const requests = (...runs) => Promise.all(runs.map((run) => new PendingWork().serve(run)));
+  const stepsFor = (result) => vi.fn(() => ({ steps: [() => undefined], finish: () => result }));
+  // Each run on a thread returns a new copy, so two results are the same object only if they come from one run.
+  const sort = (names, id) => () => parseOffThread('sortNaturally', sortNaturally, [names], id);
+
+  test('that parse the same input share one run, and a later request starts a new one', async () => {
+    const request = sort(['b10', 'b2'], 'same');
+    const [first, second] = await requests(request, request);
+    const [later] = await requests(request);
+    expect([first, later]).toEqual([
+      ['b2', 'b10'],
+      ['b2', 'b10'],
+    ]);
+    expect(second).toBe(first);
+    expect(later).not.toBe(first);
+  });
+
+  test('that parse inputs with different ids get their own results', async () => {
+    expect(await requests(sort(['b', 'a'], 'one'), sort(['d', 'c'], 'two'))).toEqual([
+      ['a', 'b'],
+      ['c', 'd'],
+    ]);
+  });
+
+  test('that need the same steps of the same owner share one run', async () => {
+    const [owner, start] = [{}, stepsFor('index')];
+    const request = () => runInSteps(owner, 'key', start);
+    expect(await requests(request, request)).toEqual(['index', 'index']);
+    expect(start).toHaveBeenCalledTimes(1);
+  });
+
+  test('share no steps between different owners or keys', async () => {
+    const [one, two] = [{}, {}];
+    const results = await requests(
+      () => runInSteps(one, 'a', stepsFor('a of one')),
+      () => runInSteps(two, 'a', stepsFor('a of two')),
+      () => runInSteps(one, 'b', stepsFor('b of one')),
+    );
+    expect(results).toEqual(['a of one', 'a of two', 'b of one']);
+  });
+
+  test('all get the error of a shared run, and a later request tries again', async () => {
+    const [owner, start] = [{}, stepsFor('index')];
+    start.mockImplementationOnce(() => {
+      throw new Error('unreadable');
+    });
+    const request = () => requests(() => runInSteps(owner, 'key', start)).catch(({ message }) => message);
+    expect(await Promise.all([request(), request()])).toEqual(['unreadable', 'unreadable']);
+    expect(await request()).toEqual(['index']);
+  });
 });
