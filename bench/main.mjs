@@ -8,16 +8,20 @@ import { busy, hits } from './hits.mjs';
 import { markup } from './markup.mjs';
 import { memory } from './memory.mjs';
 import { loadPhotos, SCRATCH } from './photos.mjs';
+import { processorTime } from './processor-time.mjs';
 import { quality } from './quality.mjs';
 import { refine } from './refine.mjs';
 import { colour, renders } from './renders.mjs';
 import { scale } from './scale.mjs';
 import { stopAll } from './servers.mjs';
+import { shortcuts } from './shortcuts.mjs';
 import { site } from './site.mjs';
 import { stalls } from './stalls.mjs';
 
 const PARTS = {
   renders,
+  processorTime,
+  shortcuts,
   start,
   heic,
   colour,
