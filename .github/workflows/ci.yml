@@ -23,4 +23,5 @@ jobs:
       GIT_CONFIG_VALUE_0: "*"
     steps:
       - uses: actions/checkout@v4
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run

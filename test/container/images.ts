@@ -37,7 +37,7 @@ export async function buildImages(podman, nginxImage) {
   const npmHome = folder({ npmrc: 'offline=true\n' });
   const debianPackages = `--volume=${repository}:/mnt:ro`;
   // The `O` option mounts an overlay: npm may write, and the host's cache stays as it is.
-  const npmPackages = [`--volume=${cache}:/root/.npm/_cacache:O`, `--volume=${npmHome}:/usr/local/etc:ro`];
+  const npmPackages = [`--volume=${cache}:/root/.npm/_cacache:O`, `--volume=${npmHome}:/opt/node/etc:ro`];
   const standIn = (name) => `--file=${join(import.meta.dirname, `stand-ins/${name}.Dockerfile`)}`;
 
   await podman.importArchive(archive, 'debian-stand-in');

@@ -1,4 +1,4 @@
-// Fetches, with the host's apt and npm, the packages that the builds install without a network.
+// Fetches, with the host's apt, npm and micromamba, the packages that the builds install without a network.
 import { cpSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { must } from '../support/processes.js';
@@ -33,9 +33,10 @@ export async function npmCache() {
   return join((await npm(cwd, 'config', 'get', 'cache')).trim(), '_cacache');
 }
 
-/** A folder whose node_modules holds `node` and `npm`. */
+/** A conda environment with `node` and `npm`. */
 export async function nodeAndNpm(major) {
-  const cwd = folder({ 'package.json': '{}' });
-  await npm(cwd, 'install', '--ignore-scripts', `node@npm:node-linux-${process.arch}@${major}`, 'npm@11');
-  return cwd;
+  const prefix = join(folder(), 'node');
+  const channel = ['--override-channels', '--channel', 'conda-forge'];
+  await must('micromamba', ['create', '--quiet', '--yes', '--prefix', prefix, ...channel, `nodejs=${major}`]);
+  return prefix;
 }
