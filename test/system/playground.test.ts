@@ -203,7 +203,7 @@ test('a card describes its action, and starts at values that fit the image', asy
   await add('quality');
   await add('pad');
   expect(await hash()).toBe('#file=lake.jpg?crop=900,180,780,660&quality=85&pad=31,94');
-  expect(await page.locator('.action').nth(1).innerText()).toContain('Sets the quality of JPEG, WebP and AVIF. auto');
+  expect(await page.locator('.action').nth(1).innerText()).toContain('A lower value makes a smaller file.');
   expect(await page.locator('.action').nth(2).innerText()).toContain('Example: pad=12,36&background=gold');
   expect(await page.$$eval('#choice :disabled', (all) => all.map(({ value }) => value))).toEqual(['frame', 'page']);
 });
