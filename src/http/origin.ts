@@ -4,7 +4,6 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { unescape as percentDecode } from 'node:querystring';
 
 import { type Context, Hono } from 'hono';
-import { routePath } from 'hono/route';
 import { type Stage, timingsOf } from '../engine/stages.js';
 import { failureOf, notFound } from '../errors.js';
 import { lazy } from '../runtime/lazy.js';
@@ -64,7 +63,8 @@ interface Completed {
 
 function targetOf(context: Context): Target {
   const [, path = '/', query = ''] = /^[^/]*\/\/[^/]*([^?]*)\??(.*)$/s.exec(context.req.url) ?? [];
-  const mount = routePath(context).split('/').length - 2;
+  // Not the `routePath` helper of hono/route, which fails if the mounting app has its own copy of Hono.
+  const mount = context.req.routePath.split('/').length - 2;
   return {
     path: percentDecode(
       `/${path

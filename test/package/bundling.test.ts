@@ -32,8 +32,15 @@ const APP = `import { createGravure } from 'gravure';
 const gravure = createGravure({ root: '.' });
 gravure.media['a.jpg'].resize(60).toBuffer().then((image) => process.stdout.write(image)).finally(gravure.close);`;
 
-async function bundledApp(format, options) {
-  const cwd = folder({ 'a.jpg': await jpeg(quadrants()), 'main.js': APP, 'node_modules/.keep': '' });
+const HONO_APP = `import { createGravure } from 'gravure';
+import { Hono } from 'hono';
+const gravure = createGravure({ root: '.' });
+const response = await new Hono().route('/my/media', gravure.app).request('/my/media/a.jpg?resize=60');
+process.stdout.write(Buffer.from(await response.arrayBuffer()));
+await gravure.close();`;
+
+async function bundledApp(format, options, code = APP) {
+  const cwd = folder({ 'a.jpg': await jpeg(quadrants()), 'main.js': code, 'node_modules/.keep': '' });
   symlinkSync(PROJECT, join(cwd, 'node_modules/gravure'));
   const outfile = join(cwd, format === 'esm' ? 'app.mjs' : 'app.cjs');
   const entryPoints = [join(cwd, 'main.js')];
@@ -44,8 +51,14 @@ async function bundledApp(format, options) {
 test.each([
   ['bundled as an ES module', 'esm', {}],
   ['marked as external', 'cjs', { external: ['gravure'] }],
-])('an app renders with the package %s', async (_, format, options) => {
-  const { cwd, outfile } = await bundledApp(format, options);
+  [
+    "mounted in the app's own copy of Hono",
+    'esm',
+    { external: ['gravure'], nodePaths: [join(PROJECT, 'node_modules')] },
+    HONO_APP,
+  ],
+])('an app renders with the package %s', async (_, format, options, app) => {
+  const { cwd, outfile } = await bundledApp(format, options, app);
   const { code, err, bytes } = await exec(process.execPath, [outfile], { cwd });
   expect([code, err]).toEqual([0, '']);
   expect((await decode(bytes)).size).toEqual([60, 40]);
