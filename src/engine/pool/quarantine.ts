@@ -9,6 +9,13 @@ const QUARANTINE_MS = 5 * 60_000;
 export const decoderCrashError = (): GravureError =>
   new GravureError('bad_source', 'The source crashes the decoder, and is refused for a few minutes');
 
+/** The workers exited before they could read the source, so it is not blamed. */
+export const workerStartError = (): GravureError =>
+  new GravureError(
+    'unavailable',
+    'The workers cannot start, and have printed the cause. Check that node_modules has all of gravure and its dependencies',
+  );
+
 /** Every worker that took the job was killed from outside, so the source is not blamed. */
 export const repeatedKillError = (): GravureError =>
   new GravureError('unavailable', 'Every worker that ran this render was killed; the machine may be low on memory');

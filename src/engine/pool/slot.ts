@@ -4,7 +4,13 @@ import type { Logger } from '../../log.js';
 import type { Config } from '../../site/config/schema.js';
 import type { Stage } from '../stages.js';
 import type { Job, Rendered, Reply } from './protocol.js';
-import { decoderCrashError, outOfMemoryError, type Quarantine, repeatedKillError } from './quarantine.js';
+import {
+  decoderCrashError,
+  outOfMemoryError,
+  type Quarantine,
+  repeatedKillError,
+  workerStartError,
+} from './quarantine.js';
 import type { Waiting, WorkerState } from './schedule.js';
 import type { TemporaryFolders } from './temporary-folders.js';
 import { WorkerProcess } from './worker-process.js';
@@ -211,11 +217,12 @@ export class Slot implements WorkerState {
   #onDeath(signal: NodeJS.Signals | null, ageMs: number): void {
     const kill = this.worker?.ready ? STRIKES.kill : STRIKES.killAtStart;
     const killed = signal === 'SIGKILL' || signal === 'SIGTERM';
+    const crashError = this.worker?.ready ? decoderCrashError : workerStartError;
     for (const ticket of this.#run?.tickets.values() ?? []) {
       ticket.strikes += killed ? kill : STRIKES.crash;
       ticket.alone = true;
       if (ticket.strikes >= STRIKES.limit)
-        this.#context.quarantine.add(ticket.job, killed ? repeatedKillError() : decoderCrashError());
+        this.#context.quarantine.add(ticket.job, killed ? repeatedKillError() : crashError());
     }
     this.#replace('died', ageMs > HEALTHY_AFTER_MS, signal);
     this.#release();

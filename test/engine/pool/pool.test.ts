@@ -35,6 +35,15 @@ test.each(['hold', 'spin'])(
   },
 );
 
+test('a worker that cannot load its code is a 503 that does not blame the source', async () => {
+  const preload = folder({ 'fail.cjs': "if (process.send) require('a-missing-package');" });
+  const server = await serve(root, { env: { NODE_OPTIONS: `--require ${preload}/fail.cjs` } });
+  expect(await server.json('/a.jpg?resize=20')).toMatchObject({
+    status: 503,
+    message: expect.stringContaining('The workers cannot start'),
+  });
+});
+
 test('a render past its deadline is a 503, and its worker is replaced', async () => {
   const [server, held] = [await start({ limits: { render_seconds: 3 }, pool: { workers: 1 } }), trouble('hold')];
   const response = await server.get(`/a.jpg?${held.query}`);
