@@ -16,7 +16,12 @@ function parseExpiry(text: string): Date {
   throw new GravureError('bad_request', `Expected ${accepted} for --expires, but received ${quote(text)}`);
 }
 
-export function sign(url: string, options: CommonOptions & { expires?: string }): Promise<void> {
+/** Escapes what a typed file name may have and a URL may not, such as spaces, accents, and a `#` before the query. */
+const escaped = (typed: string): string =>
+  typed.replace(/^[^?]*(?=\?)/, (path) => path.replaceAll('#', '%23')).replace(/[^!-~]+|["<>]/gu, encodeURIComponent);
+
+export function sign(typed: string, options: CommonOptions & { expires?: string }): Promise<void> {
+  const url = escaped(typed);
   return withService(options, async ({ sites, view }) => {
     // Choose the site from the URL's host and path, as the server will.
     const { host, pathname } = new URL(url, 'http://unnamed.invalid');
