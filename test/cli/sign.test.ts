@@ -21,7 +21,7 @@ test('sign escapes a file name that is typed as it is', async () => {
   const { root, status } = site({ 'Café #2.jpg': photo, 'config/gravure.yaml': 'security: { secret: s }' });
   const { out } = await run(['sign', '/Café #2.jpg?resize=9#top', '--root', root]);
   expect(out).toMatch(/^\/Caf%C3%A9%20%232\.jpg\?resize=9&sig=[\w.-]+#top\n$/);
-  expect(await status(out.trim())).toBe(200);
+  expect(await status(out.split('#')[0])).toBe(200);
 });
 
 test('signs for the site that the path names below the base URL', async () => {
