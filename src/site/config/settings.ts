@@ -61,6 +61,14 @@ function coerce(value: unknown, shape: Shape, path: KeyPath, layer: Layer): unkn
   return numeric && /^\s*-?\d+(\.\d+)?\s*$/.test(text) ? Number(text) : value;
 }
 
+function adviceFor(key: string, names: string[]): string {
+  const [first = '', ...inner] = key.split('.');
+  if (inner.length > 0 && names.includes(first))
+    return `nest its parts, as in ${[first, ...inner].reduceRight((value, name) => `{ ${name}: ${value} }`, '…')}`;
+  const suggestion = suggest(key, names);
+  return suggestion ? `did you mean ${suggestion}?` : `expected one of ${names.join(', ')}`;
+}
+
 function* walk(value: unknown, shape: Shape, path: string[], layer: Layer): Generator<Setting> {
   if (shape.bare && value !== undefined) {
     yield { path, value: value ?? '', origin: layer.origin(path), lenient: layer.lenient };
@@ -86,9 +94,7 @@ function* walk(value: unknown, shape: Shape, path: string[], layer: Layer): Gene
       seen.add(child[0]);
       yield* walk(inner, child[1], [...path, child[0]], layer);
     } else if (!layer.lenient) {
-      const names = Object.keys(shape.properties ?? {});
-      const suggestion = suggest(key, names);
-      const advice = suggestion ? `did you mean ${suggestion}?` : `expected one of ${names.join(', ')}`;
+      const advice = adviceFor(key, Object.keys(shape.properties ?? {}));
       throw configError(layer.origin(here), here, `${quote(key)} is not a setting; ${advice}`);
     }
   }

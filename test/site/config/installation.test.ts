@@ -95,6 +95,7 @@ describe('a wrong value names its location, its key and what is accepted', () =>
     ['images:\n  progresive: true', /gravure.yaml:2: .*progresive.*progressive/],
     ['\ncache:\n  memory: lots', /gravure.yaml:3: cache.memory: .*64MB/],
     ['sites:\n  by: port', /gravure.yaml:2: sites.by: .*host.*path/],
+    ['images.cls.auto_sizes: true', /gravure.yaml:1: .*nest its parts, as in { images: { cls: { auto_sizes: … } } }/],
     ['images: [', /gravure.yaml:1: /],
   ])('in %j', (text, message) => expect(() => load({ 'config/gravure.yaml': text })).toThrow(message));
 
