@@ -39,6 +39,12 @@ test('a search covers subfolders only if asked to, nearest first, from the curre
   expect((await search('z/h')).names).toEqual(['z/hill.jpg']);
 });
 
+test('a search ignores accents, in both Unicode forms', async () => {
+  const names = ['Cafe\u0301 1.jpg', 'café 2.jpg', 'cafe 3.jpg'];
+  const { search } = playground([...names, 'cake.jpg']);
+  for (const text of ['cafe', 'CAFÉ']) expect((await search(text)).names.toSorted()).toEqual(names.toSorted());
+});
+
 test('search results come in pages', async () => {
   const names = Array.from({ length: 70 }, (_, index) => `d${index}/p.jpg`);
   const { search } = playground(names);

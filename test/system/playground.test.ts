@@ -160,7 +160,7 @@ test('the file list has a search and a count, is one tab stop, keeps the focus, 
 test('a result shows its score, and a slider compares it with the lossless image, pixel for pixel', async () => {
   const { page, trouble } = await open('/_gravure/#file=lake.jpg?resize=400&quality=5', { deviceScaleFactor: 2 });
   await eventually(async () => expect(await page.textContent('#score')).toMatch(/score -?\d+ \(low\)/));
-  await page.getByText('Compare with the exact image').click();
+  await page.getByText('Compare with the uncompressed image').click();
   await page.getByAltText('Encoded').waitFor();
   expect((await page.getByAltText('Exact').boundingBox()).width).toBe(200);
   const errorAt = async (split) => {

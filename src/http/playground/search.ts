@@ -21,9 +21,14 @@ export interface SearchResult extends Listing {
   truncated: boolean;
 }
 
-/** Ignores case and Unicode form. Text with a slash is looked for in the whole path, other text in the name. */
+/** Ignores case and accents. Text with a slash is looked for in the whole path, other text in the name. */
 export function matcherFor(search: string): (folder: string, name: string) => boolean {
-  const fold = (text: string): string => text.normalize('NFC').toLowerCase();
+  const fold = (text: string): string =>
+    text
+      .normalize('NFD')
+      .replace(/\p{Mn}/gu, '')
+      .normalize()
+      .toLowerCase();
   const wanted = fold(search);
   return (folder, name) => fold(wanted.includes('/') ? joinPath(folder, name) : name).includes(wanted);
 }
