@@ -17,7 +17,7 @@ export interface Warning {
   file?: string;
   /** The line in that file, counted from 1, if it is known. */
   line?: number;
-  /** What went wrong, such as `There is no medium "lake.jpg"`. */
+  /** What went wrong, such as `There is no media file "lake.jpg"`. */
   message: string;
   /** True if the warning is about a feature of the Grav CMS that is unrelated to media, such as menus or taxonomies. */
   cms?: true;

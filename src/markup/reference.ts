@@ -51,4 +51,4 @@ export function resolveDestination(context: MarkupContext, written: string): Des
 }
 
 export const missingMedium = (name: string): GravureError =>
-  new GravureError('not_found', `There is no medium ${quote(name)}`);
+  new GravureError('not_found', `There is no media file ${quote(name)}`);

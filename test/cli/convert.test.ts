@@ -26,7 +26,7 @@ describe('convert', async () => {
     [['a.jpg', 'cropzom=1,1', '-o', 'b.jpg'], /Did you mean cropZoom/],
     [['a.jpg', 'vignette', '-o', 'b.jpg'], /"vignette" is not an action/],
     [['a.jpg', 'format=png', '-o', 'b.jpg'], /to match the output's extension/],
-    [['none.jpg', '-o', 'b.jpg'], /no medium "none.jpg"/],
+    [['none.jpg', '-o', 'b.jpg'], /no media file "none.jpg"/],
   ])('refuses %j', async (args, message) => {
     expect(await run(['convert', ...args], { cwd })).toMatchObject({ code: 1, err: expect.stringMatching(message) });
     expect([existsSync(join(cwd, 'b.jpg')), readFileSync(join(cwd, 'a.jpg')).equals(photo)]).toEqual([false, true]);

@@ -67,7 +67,7 @@ test('it adds the images that the text does not show, with the default actions a
 test('each empty page gets a warning, and an error in a module gets only one', () => {
   expect(built.code).toBe(0);
   expect(built.err.match(/^warning: .*/gm).sort()).toEqual([
-    'warning: pages/01.home/_a/text.md:4: There is no medium "gone.png"',
+    'warning: pages/01.home/_a/text.md:4: There is no media file "gone.png"',
     'warning: pages/04.empty/default.md: the rendered page is empty: it has no text and no media',
     'warning: pages/05.bare/bare.md: the rendered page is empty: it has no text and no media',
   ]);

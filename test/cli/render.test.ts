@@ -10,7 +10,7 @@ describe('render', () => {
   const cwd = folder({ 'blog/a.jpg': photo, 'blog/post.md': '---\ntitle: x\n---\n![](a.jpg)\n![](none.jpg)' });
 
   test('warns on standard error with file and line, and fails if strict', async () => {
-    const warning = 'blog/post.md:5: There is no medium "none.jpg"\n';
+    const warning = 'blog/post.md:5: There is no media file "none.jpg"\n';
     expect(await run(['render', 'blog/post.md'], { cwd })).toMatchObject({
       code: 0,
       err: `warning: ${warning}`,

@@ -11,7 +11,7 @@ describe('the rewrite route', () => {
     const headers = { 'content-type': 'text/markdown', accept: 'application/json' };
     expect(await (await post(open, '', '![](blog/a.jpg)\n![](no.jpg)', headers)).json()).toEqual({
       html: expect.stringContaining('alt="Red"'),
-      warnings: [{ line: 2, message: 'There is no medium "no.jpg"' }],
+      warnings: [{ line: 2, message: 'There is no media file "no.jpg"' }],
     });
   });
 

@@ -51,7 +51,7 @@ test.each([
 test('an error has its file and line', async () => {
   const text = '---\na: 1\n---\n\ntext\n![](no.png?sepia)';
   write(root, { 'page.md': text });
-  await expect(rewritten(text)).rejects.toThrow(/page.md:6: There is no medium "no.png"/);
+  await expect(rewritten(text)).rejects.toThrow(/page.md:6: There is no media file "no.png"/);
 });
 
 test('default actions apply to a Markdown image, and not to a link or a tag', async () => {

@@ -81,7 +81,7 @@ describe.each(Object.entries(ENGINES))('%s', (_, render) => {
     const [text, warnings] = ['# T\n\none\n![](none.jpg)\n\n![](a.jpg?resize=x)\n\n![](a.jpg)', []];
     expect(await render(text, { onWarning: (warning) => warnings.push(warning) })).toContain('width="600"');
     expect(warnings).toEqual([
-      { file: path, line: 4, message: 'There is no medium "none.jpg"' },
+      { file: path, line: 4, message: 'There is no media file "none.jpg"' },
       { file: path, line: 6, message: expect.stringContaining('resize: expected') },
     ]);
     await expect(render(text, { strict: true })).rejects.toThrow(/item.md:4/);

@@ -193,7 +193,7 @@ describe('a sidecar', () => {
       },
       { config: { security: { secret: 's', originals: false }, streams: { schemes: { brand: { paths: [brand] } } } } },
     );
-    expect(() => gravure.media['a.mp4'].html()).toThrow(/There is no medium/);
+    expect(() => gravure.media['a.mp4'].html()).toThrow(/There is no media file/);
     expect(() => gravure.media['b.mp4'].html()).toThrow(/needs a signature/);
     expect(find(gravure.media['a.mp4'].poster('brand://b.png?resize=9').html(), 'video').poster).toContain('sig=');
   });

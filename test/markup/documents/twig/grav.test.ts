@@ -45,7 +45,7 @@ test.each([
   ['{% set x = page.nope %}{{ x|upper }}', 'A page has no member "nope"'],
   ["{% set x = 'a' ~ page.nope %}", 'A page has no member "nope"'],
   ['{% if true %}{{ page.nope }}{% endif %}', 'A page has no member "nope"'],
-  ["{{ url('theme://no.png') }}", 'There is no medium'],
+  ["{{ url('theme://no.png') }}", 'There is no media file'],
   ["{{ page.collection({items: {'@taxonomy.tag': 'x'}})|length }}", 'taxonomy'],
   ["{{ 'a'|absolute_url }}", 'does not support the filter "absolute_url"'],
 ])('%s warns', async (code, message) => {
