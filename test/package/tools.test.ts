@@ -142,7 +142,8 @@ describe.each(Object.entries(SITES))(
         );
       expect(await run(build)).toMatchObject({
         code: 0,
-        err: expect.not.stringMatching(/\[(plugin.)?(gravure|vite-plugin-svelte)\]|_media/),
+        // Svelte may warn about the files that SvelteKit generates, which have no images.
+        err: expect.not.stringMatching(/\[(plugin.)?(gravure|vite-plugin-svelte)\](?! \.svelte-kit\/)|_media/),
       });
       const first = entries();
       expect(first).not.toEqual([]);
