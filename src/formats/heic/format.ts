@@ -11,7 +11,7 @@ export default {
   mime: 'image/heic',
   extensions: ['heic', 'heif', 'hif'],
   notes:
-    'Needs the optional package `libheif-js`. If `heif-convert` is installed, small drafts take less than half the time.',
+    'Needs the optional package `libheif-js`. If `heif-convert` is installed, small drafts are faster.',
   kind: 'image',
   notInBrowsers: true,
   read: {
