@@ -10,8 +10,7 @@ export default {
   title: 'HEIC',
   mime: 'image/heic',
   extensions: ['heic', 'heif', 'hif'],
-  notes:
-    'Needs the optional package `libheif-js`. If `heif-convert` is installed, small drafts are faster.',
+  notes: 'Needs the optional package `libheif-js`. If `heif-convert` is installed, small drafts are faster.',
   kind: 'image',
   notInBrowsers: true,
   read: {
