@@ -149,7 +149,8 @@ describe('a bucket as a source', () => {
 });
 
 describe('three nodes behind nginx', async () => {
-  const names = Array.from({ length: 12 }, (_, index) => `p${index}.jpg`);
+  // nginx picks a node by a hash of the path and the nodes' random ports. With few paths, a node could get none.
+  const names = Array.from({ length: 48 }, (_, index) => `p${index}.jpg`);
   const photos = await Promise.all(
     names.map(async (name, index) => [`media/${name}`, await jpeg(textured(400 + index, 300))]),
   );
@@ -164,7 +165,8 @@ describe('three nodes behind nginx', async () => {
   const node = (options) => serve(root, { config, env: { AWS_EC2_METADATA_DISABLED: 'true' }, ...options });
   const nodes = [await node(), await node(), await node()];
   const edge = await nginx(nodes);
-  const urls = names.flatMap((name) => [100, 150].map((width) => `/far/${name}?resize=${width}`));
+  const few = names.slice(0, 12);
+  const urls = few.flatMap((name) => [100, 150].map((width) => `/far/${name}?resize=${width}`));
   const requestsOf = ({ logs }) => logs().filter(({ msg }) => msg === 'request');
 
   /** Keeps requesting new images until `during` finishes, and returns the statuses. */
@@ -176,7 +178,7 @@ describe('three nodes behind nginx', async () => {
       while (going)
         statuses.push(
           await edge
-            .status(`/far/${names[++serial % 12]}?forceResize=${20 + (serial % 97)},${20 + (serial % 89)}`)
+            .status(`/far/${names[++serial % names.length]}?forceResize=${20 + (serial % 97)},${20 + (serial % 89)}`)
             .catch(String),
         );
     });
@@ -196,7 +198,7 @@ describe('three nodes behind nginx', async () => {
     await eventually(() => expect(nodes.flatMap(requestsOf)).toHaveLength(3 * urls.length));
     expect(nodes.flatMap(requestsOf).filter(({ cache }) => cache === 'miss')).toHaveLength(urls.length);
     const sources = nodes.map((each) => new Set(requestsOf(each).map(({ url }) => url.split('?')[0])).size);
-    expect([sources.reduce((a, b) => a + b), Math.max(...sources) < names.length]).toEqual([names.length, true]);
+    expect([sources.reduce((a, b) => a + b), Math.max(...sources) < few.length]).toEqual([few.length, true]);
   });
 
   test('let a new node with an empty disk serve from the shared tier, without rendering', async () => {
