@@ -1,12 +1,12 @@
 // The cache tier on the local disk.
-import { createHash, randomBytes } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, readFile, rename, rm, utimes, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { readFile, rename, rm, utimes, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
-import { codeOf, messageOf } from '../errors.js';
 import type { Logger } from '../log.js';
+import { FolderWriter, temporaryPath } from './folder-writer.js';
 import type { EntryName } from './labels.js';
 import { labelsIn, pathIn, SUM_BYTES, sweep } from './sweep.js';
 import { type Entry, type Tier, verifiedEntry } from './tier.js';
@@ -21,8 +21,6 @@ const TOUCH_EVERY_MS = 10_000;
 const MAX_LABELS = 2000;
 /** An entry's labels are checked at most this often for each name. */
 const LABEL_EVERY_MS = 60_000;
-/** How long `problem` reports that the cache folder was deleted. */
-const REPORT_DELETION_MS = 60_000;
 /** The size range of the test file that `check` writes. */
 const PROBE_BYTES = { min: 4096, max: 8e6 };
 
@@ -40,29 +38,29 @@ export class DiskTier implements Tier {
   bytes = 0;
   readonly #limit: number;
   readonly #log: Logger;
+  readonly #writer: FolderWriter;
   readonly #writes = new Map<string, Promise<void>>();
   readonly #touched = new LRUCache<string, true>({ maxSize: 20_000, sizeCalculation: () => 1, ttl: TOUCH_EVERY_MS });
   /** Pairs of key and requested name whose labels were recently added to the `.sum` file. */
   readonly #labelled = new LRUCache<string, true>({ maxSize: 20_000, sizeCalculation: () => 1, ttl: LABEL_EVERY_MS });
   #bytesSinceSweep = Infinity;
   #sweeping?: Promise<void>;
-  #folderExisted = false;
   #hasWritten = false;
   #closed = false;
-  #writeProblem?: string;
   /** A nearly full disk still accepts a small file, so `check` writes as many bytes as the last failed entry had. */
   #probeBytes = PROBE_BYTES.min;
-  #deletedAt = -Infinity;
 
   constructor(folder: string, limit: number, log: Logger) {
     this.folder = folder;
     this.#limit = limit;
     this.#log = log;
+    this.#writer = new FolderWriter(folder, log, () => {
+      this.bytes = 0;
+    });
   }
 
   get problem(): string | undefined {
-    const deleted = performance.now() - this.#deletedAt < REPORT_DELETION_MS;
-    return this.#writeProblem ?? (deleted ? 'The cache folder was deleted, and has been recreated' : undefined);
+    return this.#writer.problem;
   }
 
   get isOn(): boolean {
@@ -101,7 +99,7 @@ export class DiskTier implements Tier {
    */
   async hasLost(key: string, bytes: number): Promise<boolean> {
     await this.#writes.get(key);
-    return this.#fits(bytes) && !this.#writeProblem && !this.#hasSumFile(key);
+    return this.#fits(bytes) && !this.#writer.isFailing && !this.#hasSumFile(key);
   }
 
   /** Records a hit in the memory tier, so that the most popular entries are not evicted from disk first. */
@@ -120,7 +118,7 @@ export class DiskTier implements Tier {
       const known = labelsIn(text);
       const added = labels().filter((label) => !known.includes(label));
       if (added.length > 0 && known.length < MAX_LABELS)
-        await this.#writeAtomically(path, `${[text.trimEnd(), ...added].join(' ')}\n`);
+        await this.#writer.writeAtomically(path, `${[text.trimEnd(), ...added].join(' ')}\n`);
     };
     // An entry that is only in memory has no file to label.
     void this.#enqueue(key, () => add().catch(() => undefined));
@@ -140,7 +138,7 @@ export class DiskTier implements Tier {
     mime: string,
     labels?: string[],
   ): Promise<{ sum: string; size: number }> {
-    const [temporary, hash] = [this.#temporaryPath(this.pathOf('0'.repeat(64))), createHash('sha256')];
+    const [temporary, hash] = [temporaryPath(this.pathOf('0'.repeat(64))), createHash('sha256')];
     let size = 0;
     async function* counted(): AsyncGenerator<Uint8Array> {
       for await (const chunk of chunks) {
@@ -150,10 +148,10 @@ export class DiskTier implements Tier {
       }
     }
     try {
-      await this.#makeFolders(temporary);
+      await this.#writer.makeFolders(temporary);
       await writeFile(temporary, counted());
       const sum = hash.digest('hex');
-      await this.#makeFolders(this.pathOf(sum));
+      await this.#writer.makeFolders(this.pathOf(sum));
       await rename(temporary, this.pathOf(sum));
       await this.#writeSumFile(sum, sum, mime, size, labels);
       return { sum, size };
@@ -171,9 +169,9 @@ export class DiskTier implements Tier {
   /** Writes a test file, to detect a deleted folder or the end of a write error even while nothing is rendered. */
   async check(): Promise<void> {
     if (this.#limit === 0) return;
-    const probe = this.#temporaryPath(this.pathOf('0'.repeat(64)));
-    await this.#tryWrite(async () => {
-      await this.#makeFolders(probe);
+    const probe = temporaryPath(this.pathOf('0'.repeat(64)));
+    await this.#writer.tryWrite(async () => {
+      await this.#writer.makeFolders(probe);
       await writeFile(probe, Buffer.alloc(this.#probeBytes)).finally(() => rm(probe, { force: true }));
     });
   }
@@ -211,48 +209,14 @@ export class DiskTier implements Tier {
     utimes(this.pathOf(key), now, now).catch(() => undefined);
   }
 
-  #temporaryPath(path: string): string {
-    return `${path}.${process.pid}.${randomBytes(4).toString('hex')}.tmp`;
-  }
-
-  async #makeFolders(path: string): Promise<void> {
-    const existed = this.#folderExisted;
-    const cache = dirname(this.folder);
-    // Write a `.gitignore` only into a newly created folder. An existing folder may hold files that belong in git.
-    const isNew = !existsSync(cache);
-    const first = await mkdir(this.folder, { recursive: true });
-    if (isNew) await writeFile(join(cache, '.gitignore'), '*\n', { flag: 'wx' }).catch(() => undefined);
-    if (first !== undefined && existed) {
-      this.#deletedAt = performance.now();
-      this.bytes = 0;
-      this.#log.warn({}, 'the cache folder was deleted, and has been recreated');
-    }
-    this.#folderExisted = true;
-    await mkdir(dirname(path), { recursive: true });
-  }
-
-  /** Renames a temporary file into place, so that no reader sees a partial file. */
-  async #writeAtomically(path: string, data: Buffer | string): Promise<void> {
-    const temporary = this.#temporaryPath(path);
-    try {
-      await writeFile(temporary, data).catch(async (error) => {
-        if (codeOf(error) !== 'ENOENT') throw error;
-        await this.#makeFolders(path);
-        await writeFile(temporary, data);
-      });
-      await rename(temporary, path);
-    } catch (error) {
-      await rm(temporary, { force: true }).catch(() => undefined);
-      throw error;
-    }
-  }
-
   async #write(key: string, { body, mime, sum, labels }: Entry): Promise<void> {
-    await this.#tryWrite(async () => {
-      await this.#writeAtomically(this.pathOf(key), body);
+    await this.#writer.tryWrite(async () => {
+      await this.#writer.writeAtomically(this.pathOf(key), body);
       await this.#writeSumFile(key, sum, mime, body.length, labels);
     });
-    this.#probeBytes = this.#writeProblem ? Math.min(body.length, PROBE_BYTES.max) + PROBE_BYTES.min : PROBE_BYTES.min;
+    this.#probeBytes = this.#writer.isFailing
+      ? Math.min(body.length, PROBE_BYTES.max) + PROBE_BYTES.min
+      : PROBE_BYTES.min;
   }
 
   /** Writes the `.sum` file, which completes an entry. The body must already be in place. */
@@ -263,25 +227,14 @@ export class DiskTier implements Tier {
     size: number,
     labels: readonly string[] = [],
   ): Promise<void> {
-    await this.#writeAtomically(`${this.pathOf(key)}.sum`, `${[sum, mime, mimeChecksum(mime), ...labels].join(' ')}\n`);
+    await this.#writer.writeAtomically(
+      `${this.pathOf(key)}.sum`,
+      `${[sum, mime, mimeChecksum(mime), ...labels].join(' ')}\n`,
+    );
     this.#hasWritten = true;
     this.bytes += size + SUM_BYTES;
     this.#bytesSinceSweep += size + SUM_BYTES;
     this.#sweepIfDue();
-  }
-
-  /** Runs a write. An error is logged and recorded for `problem`, and is not thrown. */
-  async #tryWrite(write: () => Promise<void>): Promise<void> {
-    try {
-      await write();
-      if (this.#writeProblem) this.#log.info({}, 'the cache folder is writable again');
-      this.#writeProblem = undefined;
-    } catch (error) {
-      const problem = `The cache folder cannot be written (${codeOf(error) ?? 'unknown cause'})`;
-      if (problem !== this.#writeProblem)
-        this.#log.error({ cause: messageOf(error) }, 'the cache folder cannot be written');
-      this.#writeProblem = problem;
-    }
   }
 
   /**
