@@ -2,7 +2,7 @@
 import { parseActions } from '../actions/parse.js';
 import { GravureError, messageOf, notFound } from '../errors.js';
 import type { Medium } from '../markup/medium.js';
-import { mediumOf, stateOf } from '../markup/medium.js';
+import { mediumOf, stateOf } from '../markup/medium-value.js';
 import { contextOf } from '../markup/page.js';
 import { checkCount } from '../plan/limits.js';
 import { inSlice } from '../runtime/slices.js';

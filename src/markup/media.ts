@@ -2,7 +2,8 @@
 import { GravureError } from '../errors.js';
 import type { MediaKind } from '../site/sources/media-types.js';
 import type { MarkupContext, Warning } from './context.js';
-import { type Medium, mediumOf } from './medium.js';
+import type { Medium } from './medium.js';
+import { mediumOf } from './medium-value.js';
 import { findSource } from './reference.js';
 
 /**

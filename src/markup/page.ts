@@ -11,7 +11,8 @@ import type { Data } from '../text/yaml.js';
 import type { MarkupContext, Warning } from './context.js';
 import type { Use } from './documents/links.js';
 import { type Media, mediaOf } from './media.js';
-import { type Medium, mediumOf } from './medium.js';
+import type { Medium } from './medium.js';
+import { mediumOf } from './medium-value.js';
 import { resolveDestination } from './reference.js';
 
 /**

@@ -4,7 +4,8 @@ import { printQuery, writtenForm } from '../actions/print.js';
 import { isImage } from '../engine/chain.js';
 import { PIPELINE_VERSION } from '../plan/key.js';
 import type { Reference } from './context.js';
-import { type Medium, mediumOf } from './medium.js';
+import type { Medium } from './medium.js';
+import { mediumOf } from './medium-value.js';
 import { MEDIA_FOLDER } from './static-names.js';
 import type { View } from './view.js';
 

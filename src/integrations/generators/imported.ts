@@ -2,7 +2,8 @@
 import { bytesOfBuffer } from '../../formats/bytes.js';
 import { probe } from '../../formats/probe.js';
 import { sourcesOf } from '../../markup/image.js';
-import { displayOf, type Medium, stateOf } from '../../markup/medium.js';
+import type { Medium } from '../../markup/medium.js';
+import { displayOf, stateOf } from '../../markup/medium-value.js';
 
 /**
  * The value of an image import that has actions, in Vite or Astro. For TypeScript, add `gravure/client` to `types` in

@@ -2,7 +2,8 @@
 import { type Catalogue, namesOf } from '../../../actions/catalogue.js';
 import type { Data } from '../../../text/yaml.js';
 import { GROUPS, type MediaRecord } from '../../media.js';
-import { type Medium, stateOf } from '../../medium.js';
+import type { Medium } from '../../medium.js';
+import { stateOf } from '../../medium-value.js';
 import { missingMedium } from '../../reference.js';
 import { attempt, type PageState } from './reporter.js';
 import { type FacadeKind, facadeKind, fromTwig, isObject, METHODS, safe, toTwig, withMethods } from './values.js';
