@@ -1,10 +1,9 @@
 // Measures one-time costs: startup, import, and the first sizes of a HEIC.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { bytesOf, median, ms, range, table, timed, times } from './measure.mjs';
-import { folder, unseen } from './photos.mjs';
+import { folder, loadHeics, unseen } from './photos.mjs';
 import { gravure, isInstalled, peer } from './servers.mjs';
 
 const HEAD = ['first use', 'Gravure', 'compared with', 'relative speed'];
@@ -45,9 +44,8 @@ export async function start({ photos, rounds }) {
 
 /** Measures the largest HEIC among the photos. */
 export async function heic({ photos, from, rounds }) {
-  const names = from ? readdirSync(from).filter((name) => /\.heic$/i.test(name)) : [];
-  if (names.length === 0 || !isInstalled('heif-convert')) return console.log('\nHEIC needs a photo and heif-convert.');
-  const files = names.map((name) => ({ name, bytes: readFileSync(join(from, name)) }));
+  const files = loadHeics(from);
+  if (files.length === 0 || !isInstalled('heif-convert')) return console.log('\nHEIC needs a photo and heif-convert.');
   const largest = files.sort((a, b) => b.bytes.length - a.bytes.length).slice(0, 1);
   const [root, first, again] = [folder(), [], []];
   for (const { name } of unseen(root, largest, rounds)) {

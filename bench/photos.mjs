@@ -35,11 +35,18 @@ async function drawn(width, height, seed, progressive) {
     .toBuffer();
 }
 
+const filesIn = (from, pattern) =>
+  readdirSync(from)
+    .filter((name) => pattern.test(name))
+    .map((name) => ({ name, bytes: readFileSync(join(from, name)) }));
+
+export const loadHeics = (from) => (from ? filesIn(from, /\.heic$/i) : []);
+
 export async function loadPhotos(from) {
   if (from) {
-    const names = readdirSync(from).filter((name) => /\.jpe?g$/i.test(name));
-    if (names.length === 0) throw new Error(`There is no JPEG in ${from}`);
-    return names.map((name) => ({ name, bytes: readFileSync(join(from, name)) }));
+    const files = filesIn(from, /\.jpe?g$/i);
+    if (files.length === 0) throw new Error(`There is no JPEG in ${from}`);
+    return files;
   }
   const sizes = [
     [2048, 1536],

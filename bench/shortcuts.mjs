@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import sharp from 'sharp';
 import { batch, median, range, table, times } from './measure.mjs';
-import { folder, kindsOf, unseen } from './photos.mjs';
+import { folder, kindsOf, loadHeics, unseen } from './photos.mjs';
 import { gravure, stopAll } from './servers.mjs';
 
 const PROJECT = join(import.meta.dirname, '..');
@@ -69,10 +69,7 @@ function editedCommand([pattern, replacement]) {
 
 async function sourcesOf(photos, from) {
   const asWebp = async ({ name, bytes }) => ({ name: `${name}.webp`, bytes: await sharp(bytes).webp().toBuffer() });
-  const heic = (from ? readdirSync(from) : [])
-    .filter((name) => /\.heic$/i.test(name))
-    .map((name) => ({ name, bytes: readFileSync(join(from, name)) }));
-  return { ...(await kindsOf(photos)), webp: await Promise.all(photos.map(asWebp)), heic };
+  return { ...(await kindsOf(photos)), webp: await Promise.all(photos.map(asWebp)), heic: loadHeics(from) };
 }
 
 export async function shortcuts({ photos, from, rounds }) {
