@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { BLOG, post } from '../support/api.js';
+import { BLOG, many, post } from '../support/api.js';
 import { png, quadrants } from '../support/images.js';
 import { find, site } from '../support/site.js';
 
@@ -30,7 +30,6 @@ describe('the rewrite route', () => {
 });
 
 const image = await png(quadrants(600, 400));
-const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
 test('a document with 1,000 responsive images gets the same markup as from the library', async () => {
   const server = site({ 'a.png': image });

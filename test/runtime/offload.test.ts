@@ -6,7 +6,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { parseOffThread, runInSteps } from '../../src/runtime/offload.js';
 import { PendingWork } from '../../src/runtime/pending-work.js';
 import { sortNaturally } from '../../src/site/sources/names.js';
-import { post } from '../support/api.js';
+import { many, post } from '../support/api.js';
 import { animation, BLUE, png, quadrants, RED } from '../support/images.js';
 import { elements, site } from '../support/site.js';
 
@@ -23,7 +23,6 @@ vi.spyOn(yaml, 'parseAllDocuments').mockImplementation((text, options) => {
 });
 
 const image = await png(quadrants(600, 400));
-const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
 /** Returns the result, and the number of event loop iterations that it took. */
 async function countingTurns(work) {

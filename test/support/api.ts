@@ -1,4 +1,4 @@
-// A small site for the tests of the info and rewrite routes, and a way to post a document.
+// A small site for the tests of the info and rewrite routes, and helpers to make and post a large document.
 import { jpeg, RED, solid } from './images.js';
 
 export const BLOG = {
@@ -9,3 +9,5 @@ export const BLOG = {
 
 export const post = (server, query, body, headers) =>
   server.get(`/_gravure/rewrite${query}`, headers, { method: 'POST', body });
+
+export const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
