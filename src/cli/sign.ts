@@ -16,9 +16,11 @@ function parseExpiry(text: string): Date {
   throw new GravureError('bad_request', `Expected ${accepted} for --expires, but received ${quote(text)}`);
 }
 
-/** Escapes what a typed file name may have and a URL may not, such as spaces, accents, and a `#` before the query. */
+/** Escapes what a typed file name may have and a URL may not, such as spaces, accents, `%`, and `#` before the query. */
 const escaped = (typed: string): string =>
-  typed.replace(/^[^?]*(?=\?)/, (path) => path.replaceAll('#', '%23')).replace(/[^!-~]+|["<>]/gu, encodeURIComponent);
+  typed
+    .replace(/^[^?]*(?=\?)/, (path) => path.replaceAll('#', '%23'))
+    .replace(/[^!-~]+|["<>]|%(?![\dA-Fa-f]{2})/gu, encodeURIComponent);
 
 export function sign(typed: string, options: CommonOptions & { expires?: string }): Promise<void> {
   const url = escaped(typed);

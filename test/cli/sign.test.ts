@@ -17,6 +17,13 @@ test('sign prints a URL that the origin accepts', async () => {
   });
 });
 
+test('sign escapes a percent sign that starts no escape, which nginx would refuse', async () => {
+  const { root, status } = site({ '9% b.jpg': photo, 'config/gravure.yaml': 'security: { secret: s }' });
+  const { out } = await run(['sign', '/9%%20b.jpg?text=5%', '--root', root]);
+  expect(out).toMatch(/^\/9%25%20b\.jpg\?text=5%25&sig=/);
+  expect(await status(out.trim())).toBe(200);
+});
+
 test('sign escapes a file name that is typed as it is', async () => {
   const { root, status } = site({ 'Café #2.jpg': photo, 'config/gravure.yaml': 'security: { secret: s }' });
   const { out } = await run(['sign', '/Café #2.jpg?resize=9#top', '--root', root]);
