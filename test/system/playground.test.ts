@@ -367,3 +367,32 @@ test('on a phone the preview stays in view during an edit, and long names do not
     }
   });
 });
+
+test('while a render is pending, the earlier result is dimmed and its snippets cannot be copied', async () => {
+  const { page, shows } = await open('/_gravure/#file=lake.jpg?resize=90');
+  await shows('90×60');
+  const look = () =>
+    page.evaluate(() => [
+      getComputedStyle(document.querySelector('#after')).opacity,
+      document.querySelector('#snippets').inert,
+    ]);
+  const held = [];
+  await page.route(/\/info\/.*resize=60/, (route) => held.push(route));
+  await page.fill('#query', 'resize=60');
+  await eventually(async () => expect([held.length, await look()]).toEqual([1, ['0.35', true]]));
+  await held[0].continue();
+  await shows('60×40');
+  expect(await look()).toEqual(['1', false]);
+});
+
+test('a root with only subfolders asks for a file, and shows no broken image', async () => {
+  const server = await serve(folder({ 'trip/a.jpg': await jpeg(waves(90, 60)) }), { args: ['--playground'] });
+  const { page, shows } = await open('/_gravure/', { server });
+  const prompt = page.getByText('No file is selected');
+  await prompt.waitFor();
+  expect(await page.isVisible('#before')).toBe(false);
+  await page.getByRole('button', { name: 'trip/' }).click();
+  await shows('90×60');
+  await page.locator('#before').waitFor();
+  expect(await prompt.isVisible()).toBe(false);
+});

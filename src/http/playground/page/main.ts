@@ -26,6 +26,12 @@ let latestEdit = 0;
 
 const focusAction = (): Action | undefined => state.actions.findLast(({ definition }) => definition.name === 'focus');
 
+/** Dims the result and its snippets while they belong to an earlier edit, and keeps those from being copied. */
+function markStale(isStale: boolean): void {
+  for (const id of ['after', 'after-metadata', 'score', 'snippets']) byId(id).classList.toggle('stale', isStale);
+  byId('snippets').inert = isStale;
+}
+
 /** Shows the message where the user is working: under the query field, on a card, or else at the preview. */
 function fail(cause: unknown): void {
   const error = cause instanceof ServerError ? cause : new ServerError(String(cause));
@@ -33,7 +39,7 @@ function fail(cause: unknown): void {
   const isOnCard = showError(state.actions, error, !isTyping());
   showQueryError(isTyping() ? error.message : '');
   byId('error').textContent = isOnCard || isTyping() ? '' : error.message;
-  byId('after').classList.add('stale');
+  markStale(true);
   void showOutlines();
 }
 
@@ -44,7 +50,7 @@ async function refresh(isCurrent: () => boolean): Promise<void> {
   showError(state.actions);
   showQueryError('');
   byId('error').textContent = '';
-  byId('after').classList.remove('stale');
+  markStale(false);
   byId('after').replaceChildren(element);
   byId('after-metadata').textContent = metadata;
   loaded.fileSize = encoded?.blob.size;
@@ -56,6 +62,7 @@ async function refresh(isCurrent: () => boolean): Promise<void> {
 function afterPause(task: (isCurrent: () => boolean) => Promise<void>): void {
   const edit = ++latestEdit;
   const isCurrent = (): boolean => edit === latestEdit;
+  markStale(true);
   clearTimeout(timer);
   timer = setTimeout(() => task(isCurrent).catch((error: unknown) => isCurrent() && fail(error)), TYPING_PAUSE_MS);
 }
@@ -75,6 +82,7 @@ function changed(): void {
 function showFile(file: string): void {
   state.file = file;
   markCurrent(file);
+  byId('no-file').hidden = file !== '';
   void showOutlines();
   if (file) showBefore(file, base).then((source) => source && drawMenu(catalogue, source.mime), fail);
 }
