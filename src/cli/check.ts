@@ -108,7 +108,7 @@ export function check(options: CommonOptions & { alt: boolean; plain?: boolean }
       withGps.push(...(await originalsWithGps(site, folder, storage.pending)));
     });
     if (withGps.length > 0) {
-      const what = `an origin would serve ${count(withGps.length, 'original')} with a GPS position, such as ${quote(withGps[0] ?? '')}`;
+      const what = `the server would send ${count(withGps.length, 'original')} with a GPS position, such as ${quote(withGps[0] ?? '')}`;
       console.error(`warning: ${what}. Set "security.originals: false" to withhold originals.`);
     }
     // Only a warning, because an origin on another machine may render the images.
